@@ -1,0 +1,1 @@
+"""The books: schema, the one write path, queries, the member register and users' files."""

@@ -1,0 +1,70 @@
+"""Which events can follow which in a member's life."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ledger import queries, status
+from ledger.batch import Batch
+from ledger.rows import Rows, take
+from ledger.years import date_of
+
+SAME_DAY_ORDER = ("leave", "retire", "transfer", "rejoin", "die")
+
+
+class Event(NamedTuple):
+    day: int
+    rank: int
+    year: int  # in which it is settled
+    place: int  # among the news, or -1 if it is booked already
+
+    @property
+    def kind(self) -> str:
+        return SAME_DAY_ORDER[self.rank]
+
+
+def first_impossible(batch: Batch, booked: Rows, news: Rows) -> tuple[int, str] | None:
+    """The place of a new event that does not fit the member's others, and why not."""
+    books, lives = batch.books, defaultdict(list)
+    for rows in (take(booked, np.isin(booked["member"], news["member"])), news):
+        ranks = {code: SAME_DAY_ORDER.index(batch.name(code)) for code in set(rows["kind"].tolist())}
+        years = books.calendar.year_of(rows["effective"]).tolist()
+        columns = (rows[name].tolist() for name in ("member", "happened", "kind"))
+        for place, (member, day, kind) in enumerate(zip(*columns, strict=True)):
+            lives[member].append(Event(day, ranks[kind], years[place], place if rows is news else -1))
+    retired = np.zeros(books.member_count, bool)
+    if any(event.kind == "rejoin" for life in lives.values() for event in life):
+        latest = max(books.valued.values(), default=None)
+        retired = queries.positions(books, latest)["status"] == status.RETIRED
+    for member, life in lives.items():
+        life.sort()
+        if problem := _impossible(life, retired[member - 1]):
+            event, cause = problem
+            story = ", ".join(f"{one.kind} on {date_of(one.day)}" for one in life)
+            culprit = event.place if event.place >= 0 else max(one.place for one in life)
+            return culprit, f"{cause} ({story})"
+    return None
+
+
+def _impossible(life: list[Event], retired: bool) -> tuple[Event, str] | None:
+    since_joining: dict[str, Event] = {}
+    for event in life:
+        transfer = since_joining.get("transfer")
+        if "die" in since_joining:
+            return event, "cannot have an event after their death"
+        if event.kind in since_joining:
+            return event, f"cannot {event.kind} twice"
+        if event.kind == "retire" and transfer:
+            return event, "cannot retire after their transfer"
+        if event.kind != "rejoin":
+            since_joining[event.kind] = event
+        elif "retire" in since_joining or (retired and event.place >= 0):
+            return event, "has retired and cannot rejoin, though their contributions still count"
+        elif not since_joining:
+            return event, "cannot rejoin without having left"
+        elif transfer and transfer.year == event.year:
+            return event, "cannot rejoin in the year in which their transfer is settled"
+        else:
+            since_joining.clear()
+    return None

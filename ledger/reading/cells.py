@@ -1,0 +1,87 @@
+"""Columns of text: identifiers, names and choices."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ledger.files import unescaped
+from ledger.reading.layouts import plain
+from ledger.reading.table import Table
+from ledger.rows import objects
+
+LONGEST_TEXT = 1000
+_UNTIDY = re.compile(r"[^\n!-~ ]|\n[ '=]| \n")
+
+
+def distinct(cells: list[Any]) -> tuple[list[Any], np.ndarray]:
+    """The different cells, and each row's place among them: each is then parsed only once."""
+    places = dict.fromkeys(cells, 0)
+    places.update(zip(places, range(len(places)), strict=True))
+    return list(places), np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+
+
+def all_text(cells: list[Any]) -> str | None:
+    """The cells as lines, each with its line end, if all are text of one line."""
+    try:
+        lines = "\n".join(cells) + "\n"
+    except TypeError:
+        return None
+    return lines if lines.count("\n") == len(cells) else None
+
+
+def texts(table: Table, column: str, *, required: bool = False) -> np.ndarray:
+    """Text as it was written. A missing column reads as empty."""
+    if column not in table:
+        return np.full(len(table), "", object)
+    cells = table.columns[column]
+    lines = all_text(cells)
+    if lines is None or _UNTIDY.search("\n" + lines):
+        different, index = distinct(cells)
+        values = objects(map(_tidy, different))[index]
+    else:
+        values = objects(cells)
+    lengths = np.fromiter(map(len, values), np.int64, len(values))
+    table.require(lengths <= LONGEST_TEXT, column, f"{{}} is over {LONGEST_TEXT} characters long.")
+    if required:
+        table.require(lengths > 0, column, "the cell is empty.")
+    return values
+
+
+def _tidy(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, dt.datetime) and cell.time() == dt.time():
+        return cell.date().isoformat()
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f\xa0\u2028\u2029]+", " ", str(cell))
+    text = unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\ufeff", "")).strip()
+    # ="00123" is how exporters keep Excel from dropping zeros.
+    kept = re.fullmatch(r'="(\d+)"', text)
+    return kept[1] if kept else unescaped(text)
+
+
+def identifiers(table: Table, column: str = "member_id") -> np.ndarray:
+    ids = texts(table, column, required=True)
+    if re.search(r"[\d.,][Ee]\+\d", "\n".join(ids)):
+        shortened = np.array([bool(re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d+", i)) for i in ids])
+        table.require(
+            ~shortened,
+            column,
+            "{} is an ID that Excel has shortened. Export the column again, formatted as text.",
+        )
+    return ids
+
+
+def choices(
+    table: Table, column: str, spellings: Mapping[str, str], *, empty: str | None = None
+) -> np.ndarray:
+    """One of the keys of `spellings` in each row, whose values list other words for them."""
+    meanings = {word: key for key, words in spellings.items() for word in (plain(key), *words.split())}
+    different, index = distinct(texts(table, column).tolist())
+    found = objects(meanings.get(plain(cell)) if plain(cell) else empty for cell in different)
+    known = np.array([meaning is not None for meaning in found], bool)
+    table.require(known[index], column, f"{{}} is not one of {', '.join(filter(None, spellings))}.")
+    return found[index]

@@ -1,0 +1,129 @@
+"""Rows as columns of arrays, and their way into and out of the database in bulk."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from sqlalchemy import ColumnElement, Connection, Integer, Table, Text, cast, func, select
+
+Rows = dict[str, np.ndarray]
+
+_ROWS_PER_STATEMENT = 64
+_ROWS_PER_CALL = 1024 * _ROWS_PER_STATEMENT
+
+
+def is_number(table: Table, name: str) -> bool:
+    return isinstance(table.c[name].type, Integer)
+
+
+def size(rows: Rows) -> int:
+    return len(next(iter(rows.values()))) if rows else 0
+
+
+def take(rows: Rows, which: np.ndarray | slice) -> Rows:
+    return {name: column[which] for name, column in rows.items()}
+
+
+def objects(values: Iterable[Any]) -> np.ndarray:
+    """Text or bytes as an array, untouched by numpy's fixed-width strings."""
+    return np.fromiter(values, dtype=object)
+
+
+def empty(table: Table, names: Iterable[str] | None = None) -> Rows:
+    return {
+        name: np.zeros(0, np.int64 if is_number(table, name) else object)
+        for name in names or table.c.keys()
+    }
+
+
+def joined(parts: Sequence[Rows]) -> Rows:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def summed(index: np.ndarray, amounts: np.ndarray, length: int) -> np.ndarray:
+    """Exact integer sums by index. `bincount` would add them as floats."""
+    sums = np.zeros(length, np.int64)
+    np.add.at(sums, index, amounts.astype(np.int64, copy=False))
+    return sums
+
+
+def groups(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's group among rows with equal keys, and a row of each group, in key order."""
+    combined, room = np.zeros(len(keys[0]), np.int64), 1
+    if not len(combined):
+        return combined, combined
+    for key in keys:
+        low, width = int(key.min()), int(key.max()) - int(key.min()) + 1
+        if width > 2**24:
+            key, low, width = np.unique(key, return_inverse=True)[1], 0, len(key)
+        if room * width > 2**62:
+            combined, room = np.unique(combined, return_inverse=True)[1], len(key)
+        combined = combined * width + (key - low)
+        room *= width
+    if room <= 2**20:  # few possible keys: a lookup table beats sorting
+        first = np.full(room, -1)
+        first[combined[::-1]] = np.arange(len(combined))[::-1]
+        return (np.cumsum(first >= 0) - 1)[combined], first[first >= 0]
+    _, first, group = np.unique(combined, return_index=True, return_inverse=True)
+    return group, first
+
+
+def netted(rows: Rows, keys: Sequence[str], amount: str) -> Rows:
+    """One row for each key with the amounts added up, leaving out those that cancel."""
+    group, first = groups(*(rows[key] for key in keys))
+    net = take(rows, first) | {amount: summed(group, rows[amount], len(first))}
+    return take(net, net[amount] != 0)
+
+
+def fetch(opened: Connection, table: Table, names: Sequence[str], *where: ColumnElement) -> Rows:
+    """Matching rows, in no set order."""
+    if all(is_number(table, name) for name in names):
+        # One string for each column crosses the driver several times faster than a tuple a row.
+        lists = [func.aggregate_strings(cast(table.c[name], Text), ",") for name in names]
+        found = opened.execute(select(*lists).where(*where)).one()
+        return {
+            name: np.fromstring(listed or "", np.int64, sep=",")
+            for name, listed in zip(names, found, strict=True)
+        }
+    result = opened.execute(select(*(table.c[name] for name in names)).where(*where))
+    records = result.cursor.fetchall()
+    result.close()
+    return {
+        name: np.fromiter((r[i] for r in records), np.int64 if is_number(table, name) else object)
+        for i, name in enumerate(names)
+    }
+
+
+def insert(opened: Connection, table: Table, rows: Rows) -> None:
+    """Append rows through the driver's fastest path."""
+    names = list(rows)
+    into = f"{table.name} ({', '.join(names)})"
+    kind = np.int64 if all(is_number(table, name) for name in names) else object
+    for start in range(0, size(rows), _ROWS_PER_CALL):
+        part = take(rows, slice(start, start + _ROWS_PER_CALL))
+        # `tolist` makes Python integers: SQLite would store numpy's as blobs.
+        matrix = np.empty((size(part), len(names)), kind)
+        for i, name in enumerate(names):
+            matrix[:, i] = part[name]
+        (_insert_sqlite if opened.dialect.name == "sqlite" else _copy)(opened, into, matrix)
+
+
+def _insert_sqlite(opened: Connection, into: str, matrix: np.ndarray) -> None:
+    count, width = matrix.shape
+    whole = count - count % _ROWS_PER_STATEMENT
+    for part, at_once in ((matrix[:whole], _ROWS_PER_STATEMENT), (matrix[whole:], 1)):
+        if len(part):
+            marks = ", ".join([f"({', '.join('?' * width)})"] * at_once)
+            values = list(map(tuple, part.reshape(-1, width * at_once).tolist()))
+            opened.exec_driver_sql(f"INSERT INTO {into} VALUES {marks}", values)
+
+
+def _copy(opened: Connection, into: str, matrix: np.ndarray) -> None:
+    driver: Any = opened.connection.driver_connection
+    with driver.cursor() as cursor, cursor.copy(f"COPY {into} FROM STDIN") as copy:
+        if matrix.dtype == object:
+            for row in matrix.tolist():
+                copy.write_row(row)
+        else:
+            line = "\t".join(["%d"] * matrix.shape[1]) + "\n"
+            copy.write(line * len(matrix) % tuple(matrix.ravel().tolist()))

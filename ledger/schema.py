@@ -1,0 +1,203 @@
+"""The tables, as the code uses them. The migrations create them; a test compares the two.
+
+Days count from 1 January 1970 and money is in minor units. Member 0 is the scheme itself.
+Bulk tables are keyed by batch and then member. New rows therefore always land at the end, and one
+member's history takes one seek for each batch, so there is no index to slow down with age.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Integer,
+    LargeBinary,
+    MetaData,
+    PrimaryKeyConstraint,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+FORMAT = "0001"  # the newest migration
+
+metadata = MetaData()
+
+
+def _table(name: str, key: str, *more: Any, **columns: Any) -> Table:
+    return Table(
+        name,
+        metadata,
+        *(Column(n, kind, nullable=False, autoincrement=False) for n, kind in columns.items()),
+        PrimaryKeyConstraint(*key.split(), name=f"{name}_key"),
+        *more,
+    )
+
+
+batches = _table(
+    "batches",
+    "id",
+    id=Integer,
+    kind=Text,
+    recorded_at=Text,
+    actor=Text,
+    reason=Text,
+    source=Text,
+    detail=Text,
+    product_version=Text,
+    first_year=Integer,  # the scheme years in which its rows take effect; 0 if none do
+    last_year=Integer,
+    hash=Text,
+)
+
+# The names behind the codes in other tables: accounts, flows, kinds of event, employers.
+labels = _table(
+    "labels",
+    "batch_id code",
+    UniqueConstraint("code", name="labels_code"),
+    batch_id=Integer,
+    code=Integer,
+    name=Text,
+)
+
+members = _table(
+    "members",
+    "batch_id member",
+    UniqueConstraint("member_id", name="members_member_id"),
+    batch_id=Integer,
+    member=Integer,
+    member_id=Text,
+)
+
+# What the rules need of a member. A correction is a new row, and the latest one counts.
+register = _table(
+    "register",
+    "batch_id member",
+    batch_id=Integer,
+    member=Integer,
+    birth_year=Integer,
+    age_origin=Integer,
+    joined=Integer,
+    join_age=Integer,
+    sex=Integer,
+    salary=BigInteger,
+    employer=Integer,
+    retirement_age=Integer,  # 0 for the scheme's own
+    withdrawn=Integer,
+)
+
+entries = _table(
+    "entries",
+    "batch_id member line",
+    batch_id=Integer,
+    member=Integer,
+    line=Integer,
+    effective=Integer,
+    happened=Integer,
+    flow=Integer,
+    debit=Integer,
+    credit=Integer,
+    amount=BigInteger,
+)
+
+# A batch's entries added up, so that the scheme's balances need no pass over the journal.
+totals = _table(
+    "totals",
+    "batch_id line",
+    batch_id=Integer,
+    line=Integer,
+    year=Integer,
+    flow=Integer,
+    debit=Integer,
+    credit=Integer,
+    amount=BigInteger,
+)
+
+
+def _reported(name: str, **columns: Any) -> Table:
+    """Rows that users report. One is undone by a copy with the same origin and the other sign."""
+    return _table(
+        name,
+        "batch_id member line",
+        batch_id=Integer,
+        member=Integer,
+        line=Integer,
+        origin_batch=Integer,
+        origin_row=Integer,
+        sign=Integer,
+        effective=Integer,
+        happened=Integer,
+        kind=Integer,
+        **columns,
+    )
+
+
+contributions = _reported(
+    "contributions", employee=BigInteger, employer=BigInteger, salary=BigInteger, reference=Text
+)
+events = _reported("events")
+cash = _reported("cash", amount=BigInteger, reference=Text)
+
+# Cash sent to a member (or, if negative, returned), and what they were still owed afterwards.
+payments = _table(
+    "payments",
+    "batch_id member",
+    batch_id=Integer,
+    member=Integer,
+    amount=BigInteger,
+    carried=BigInteger,
+)
+
+schemes = _table("schemes", "batch_id", batch_id=Integer, from_year=Integer, body=Text)
+valuations = _table("valuations", "batch_id", batch_id=Integer, year=Integer, body=Text)
+reopenings = _table("reopenings", "batch_id", batch_id=Integer, valuation=Integer)
+documents = _table("documents", "batch_id line", batch_id=Integer, line=Integer, name=Text,
+                   content=LargeBinary)  # fmt: skip
+
+positions = _table(
+    "positions",
+    "batch_id member",
+    batch_id=Integer,
+    member=Integer,
+    status=Integer,
+    capital=BigInteger,
+    in_payment=BigInteger,
+    worker=BigInteger,
+    floor=BigInteger,
+    pension=BigInteger,
+    lump_sum=BigInteger,
+)
+
+# A rule's other figures for each member, as little-endian doubles for a run of members.
+holdings = _table(
+    "holdings",
+    "batch_id name chunk",
+    batch_id=Integer,
+    name=Integer,
+    chunk=Integer,
+    content=LargeBinary,
+)
+
+# These two stand outside the hashes: personal details can be corrected and erased, and a payment
+# file is written after its batch is committed.
+people = _table("people", "member", member=Integer, name=Text, birth_date=Text)
+deliveries = _table("deliveries", "batch_id", batch_id=Integer, delivered_at=Text)
+
+# The hash of a batch covers these tables in this order, and each one's columns in theirs.
+HASHED = (
+    labels,
+    members,
+    register,
+    contributions,
+    events,
+    cash,
+    entries,
+    totals,
+    payments,
+    schemes,
+    documents,
+    valuations,
+    reopenings,
+    positions,
+    holdings,
+)

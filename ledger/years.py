@@ -1,0 +1,97 @@
+"""Dates and scheme years. A day is a count from 1 January 1970, as in numpy."""
+
+import calendar
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from ledger.errors import Refusal
+
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+NEVER = 10**6  # later than any real day
+
+
+def day_of(date: dt.date) -> int:
+    return date.toordinal() - _EPOCH
+
+
+def date_of(day: int) -> dt.date:
+    return dt.date.fromordinal(int(day) + _EPOCH)
+
+
+def given_day(date: dt.date | str, what: str) -> int:
+    """A date passed as an argument."""
+    try:
+        return day_of(dt.date.fromisoformat(date) if isinstance(date, str) else date)
+    except ValueError:
+        raise Refusal("bad-argument", f"{what} {date!r} is not a date like 2024-12-31.") from None
+
+
+def iso_dates(days: np.ndarray) -> np.ndarray:
+    distinct, index = np.unique(days, return_inverse=True)
+    return distinct.astype("datetime64[D]").astype(str).astype(object)[index]
+
+
+def stamps(days: np.ndarray) -> np.ndarray:
+    """Days as numbers like 20241231, whose differences give whole years."""
+    dates = np.asarray(days).astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    count = months.astype(np.int64)
+    day = (dates - months).astype(np.int64) + 1
+    return (count // 12 + 1970) * 10000 + (count % 12 + 1) * 100 + day
+
+
+def whole_years(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Completed years. An anniversary of 29 February falls on 1 March in other years."""
+    return (stamps(last) - stamps(first)) // 10000
+
+
+def _clipped(year: int, month: int, day: int) -> dt.date:
+    return dt.date(year, month, min(day, calendar.monthrange(year, month)[1]))
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A scheme year is named by the calendar year in which it ends."""
+
+    month: int = 12
+    day: int = 31
+
+    @classmethod
+    def ending(cls, year_end: str) -> "Calendar":
+        month, day = year_end.split("-")
+        return cls(int(month), int(day))
+
+    def last_day(self, year: int) -> int:
+        return day_of(_clipped(year, self.month, self.day))
+
+    def first_day(self, year: int) -> int:
+        return self.last_day(year - 1) + 1
+
+    def length(self, year: int) -> int:
+        return self.last_day(year) - self.last_day(year - 1)
+
+    def year_of(self, days: np.ndarray) -> np.ndarray:
+        if not len(days):
+            return np.zeros(0, np.int64)
+        first, last = date_of(days.min()).year, date_of(days.max()).year
+        ends = [self.last_day(year) for year in range(first, last + 1)]
+        return first + np.searchsorted(ends, days)
+
+    def fraction(self, year: int, days: np.ndarray) -> np.ndarray:
+        """The part of the year for which a flow earns: its own day and the last both count."""
+        return (self.last_day(year) - days + 1) / self.length(year)
+
+    def due_days(self, year: int, payments_per_year: int) -> np.ndarray:
+        start = date_of(self.first_day(year))
+        months = range(start.month - 1, start.month + 11, 12 // payments_per_year)
+        return np.array(
+            [day_of(_clipped(start.year + m // 12, m % 12 + 1, start.day)) for m in months]
+        )
+
+    def age_origin(self, births: np.ndarray) -> np.ndarray:
+        """The scheme year on whose first day a member was 0, so that age = year - origin."""
+        common_year = 2002
+        start = np.array([self.first_day(common_year)])
+        return common_year - whole_years(births, start)

@@ -1,0 +1,1 @@
+"""Alembic revisions. They alone create and change the schema."""
