@@ -1,0 +1,1 @@
+"""The adjustment rules and their mathematics: arrays in, arrays out."""

@@ -1,0 +1,30 @@
+"""From exact figures to whole minor units."""
+
+import numpy as np
+
+from policies.formula import RuleError
+
+
+def nearest(amounts: np.ndarray) -> np.ndarray:
+    """Halves round away from zero."""
+    if not (np.abs(amounts) < 2**53).all():
+        raise RuleError("an amount came out too large to be held to the cent")
+    return np.copysign(np.floor(np.abs(amounts) + 0.5), amounts).astype(np.int64)
+
+
+def split(total: int, weights: np.ndarray) -> np.ndarray:
+    """Shares of `total` that add up to it, by largest remainder. Ties go to the earlier member."""
+    shares, sharing = np.zeros(len(weights), np.int64), np.flatnonzero(weights)
+    whole = float(np.sum(weights[sharing], dtype=float))
+    if not total:
+        return shares
+    if not whole > 0:
+        raise RuleError("there is money to share out, and nobody who holds a share")
+    exact = weights[sharing] * (total / whole)
+    below = nearest(np.floor(exact))
+    # Float error can leave the remainder a little outside 0..n, which `divmod` absorbs.
+    each, extra = divmod(total - int(below.sum()), len(sharing))
+    below += each
+    below[np.argsort(np.floor(exact) - exact, kind="stable")[:extra]] += 1
+    shares[sharing] = below
+    return shares

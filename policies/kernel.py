@@ -1,0 +1,167 @@
+"""What a rule's projection works on.
+
+A cell is a group of members who are alike. Time t counts valuations from the start, and year t runs
+from valuation t to t + 1. The last axis of `Market` and `State` arrays runs over scenarios: loops
+keep it innermost, so that the processor takes several scenarios at once.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from policies.formula import formula
+from policies.mortality import AGES, Mortality
+from policies.year import Declared
+
+# Rows of `State.fund`. A rule keeps its own figures from OWN on.
+ASSETS, LIABILITIES, LUMP_SUMS, RETURN, SHARE, ADJUSTMENT, PROTECTION, UNDEFINED, OWN = range(9)
+
+
+class Cells(NamedTuple):
+    """The population, which is the same in every scenario."""
+
+    age: np.ndarray  # [cell] at time 0
+    service: np.ndarray  # [cell] at time 0
+    start: np.ndarray  # [cell] the valuation at which it retires
+    end: np.ndarray  # [cell] the valuation by which its pension is over
+    heads: np.ndarray  # [year, cell] at the start of the year
+    died: np.ndarray  # [year, cell]
+    left: np.ndarray  # [year, cell] paid out on leaving
+    retired: np.ndarray  # [year, cell] paid out on retiring
+    staying: np.ndarray  # [year, cell] still there after the valuation
+    dying: np.ndarray  # [year, cell] the chance of dying
+    employee: np.ndarray  # [year, cell] contributions for each head
+    employer: np.ndarray
+    pay: np.ndarray
+    final_pay: np.ndarray  # [year, cell] of someone who retires at its end
+    contributions: np.ndarray  # [year] in all
+    timing: np.ndarray  # [year] the part of the year for which contributions earn
+    fractions: np.ndarray  # [year, payment] the part of the year left on each due date
+    assumed: np.ndarray  # [time] which mortality assumption holds
+    quoted: np.ndarray  # [time] which one new pensions were quoted on
+    live: np.ndarray  # the cells of each year, one year after another
+    live_from: np.ndarray  # [year] where they begin
+
+
+class Market(NamedTuple):
+    """Returns and inflation are factors."""
+
+    equity: np.ndarray  # [year, scenario]
+    bonds: np.ndarray
+    cash: np.ndarray  # known when the year starts; has one year more
+    inflation: np.ndarray
+    curve: np.ndarray  # [time, maturity, scenario] log prices; empty unless the rule needs it
+    shift: np.ndarray  # [time] a known, lasting change in all log returns from then on
+    jolt: np.ndarray  # [year] a factor on the fund's return
+    share: float  # in equity, unless the rule sets the mix
+    fixed_mix: bool
+    volatility: float  # of equity
+    continuous: bool  # whether the mix is rebalanced all the time
+
+
+class State(NamedTuple):
+    value: np.ndarray  # [cell, scenario] for each head
+    pension: np.ndarray  # [cell, scenario] for each head, in the coming year
+    lump: np.ndarray  # [cell, scenario] lump sums just settled, for the whole cell
+    held: np.ndarray  # [cell, slot, scenario] the rule's own figures for each head
+    fund: np.ndarray  # [row, scenario]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that is known before the scenarios are drawn."""
+
+    cells: Cells
+    sex: np.ndarray
+    first_year: int
+    mortality: Sequence[Mortality]  # best estimates, as `cells.assumed` counts them
+    prudent: Sequence[Mortality]
+    declared: Declared  # by the valuation at which the projection starts
+    inflation: float  # the expected rate
+
+    @property
+    def payments_per_year(self) -> int:
+        return int(self.cells.fractions.shape[1])
+
+    def q(self, assumptions: Sequence[Mortality]) -> np.ndarray:
+        """[assumption, cell, age]"""
+        ages = np.arange(AGES) + np.zeros_like(self.sex)[:, None]
+        years = self.first_year + ages - self.cells.age[:, None]
+        return np.stack([one.rates(self.sex[:, None], ages, years) for one in assumptions])
+
+
+@formula
+def live(cells: Cells, t: int) -> np.ndarray:
+    return cells.live[cells.live_from[t] : cells.live_from[t + 1]]
+
+
+@formula
+def age_at(cells: Cells, c: int, t: int) -> int:
+    return min(max(cells.age[c] + t, 0), AGES - 1)
+
+
+@formula
+def add_scaled(total: np.ndarray, weight: float, values: np.ndarray) -> None:
+    if weight != 0:
+        for s in range(len(total)):
+            total[s] += weight * values[s]
+
+
+@formula
+def set_scaled(target: np.ndarray, weight: float, values: np.ndarray) -> None:
+    for s in range(len(target)):
+        target[s] = weight * values[s]
+
+
+@formula
+def part_year(factor: np.ndarray, fraction: float) -> np.ndarray:
+    earned = factor.copy()
+    if fraction != 1:
+        for s in range(len(earned)):
+            earned[s] = factor[s] ** fraction
+    return earned
+
+
+@formula
+def roll(account: np.ndarray, factor: np.ndarray, paid_in: float, earned: np.ndarray) -> None:
+    """A year on: the account earns `factor`, and each unit paid in has become `earned`."""
+    for s in range(len(account)):
+        account[s] = account[s] * factor[s] + paid_in * earned[s]
+
+
+@formula
+def instalments(factor: np.ndarray, fractions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What a year's pension of 1 costs by the year's end, and how much of that a death saves."""
+    m = len(fractions)
+    cost, saved = np.zeros(len(factor)), np.zeros(len(factor))
+    for j in range(m):
+        earned = part_year(factor, fractions[j])
+        add_scaled(cost, 1 / m, earned)
+        add_scaled(saved, j / m / m, earned)
+    return cost, saved
+
+
+@formula
+def pay_out(state: State, c: int, heads: float, amounts: np.ndarray) -> None:
+    """Settle a lump sum for some heads of a cell."""
+    add_scaled(state.lump[c], heads, amounts)
+    add_scaled(state.fund[LUMP_SUMS], heads, amounts)
+    add_scaled(state.fund[LIABILITIES], heads, amounts)
+
+
+@formula
+def mixed(market: Market, share: float, equity: float, bonds: float) -> float:
+    if not market.continuous:
+        return share * equity + (1 - share) * bonds
+    gain = share * (1 - share) * market.volatility**2 / 2
+    return np.exp(share * np.log(equity) + (1 - share) * np.log(bonds) + gain)
+
+
+@formula
+def invest(terms: Any, market: Market, t: int, fund: np.ndarray) -> None:
+    """The fund's return on the mix in its SHARE row."""
+    share, earned, equity, bonds = fund[SHARE], fund[RETURN], market.equity[t], market.bonds[t]
+    for s in range(len(earned)):
+        earned[s] = mixed(market, share[s], equity[s], bonds[s])

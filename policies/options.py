@@ -1,0 +1,20 @@
+"""One-year options, priced as Black, Scholes and Merton do. Strikes are per 1 of holding."""
+
+import math
+
+from policies.formula import formula
+
+
+@formula
+def call_price(strike: float, cash: float, volatility: float) -> float:
+    """`cash` is what 1 grows to without risk."""
+    if strike <= 0 or volatility <= 0:
+        return max(1 - strike / cash, 0.0)
+    d = math.log(cash / strike) / volatility + volatility / 2
+    root = math.sqrt(2.0)
+    return (math.erfc(-d / root) - strike / cash * math.erfc((volatility - d) / root)) / 2
+
+
+@formula
+def put_price(strike: float, cash: float, volatility: float) -> float:
+    return call_price(strike, cash, volatility) - 1 + strike / cash

@@ -1,0 +1,19 @@
+"""Every rule that a scheme file can name."""
+
+from importlib import import_module
+
+from policies.rule import Rule
+
+RULES = {
+    "fair-horizon": "policies.fair_horizon.rule:FairHorizon",
+    "individual": "policies.individual.rule:Individual",
+    "reserve-fund": "policies.reserve_fund.rule:ReserveFund",
+    "reserve-ratio": "policies.reserve_ratio.rule:ReserveRatio",
+    "return-smoothing": "policies.return_smoothing.rule:ReturnSmoothing",
+}
+
+
+def rule_class(kind: str) -> type[Rule]:
+    module, name = RULES[kind].split(":")
+    found: type[Rule] = getattr(import_module(module), name)
+    return found

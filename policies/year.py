@@ -1,0 +1,167 @@
+"""What a rule is given at a valuation, and what it gives back.
+
+Arrays have one place for each member. Money is in minor units, and factors are 1 + a rate.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from policies.accounts import Accounts
+from policies.mortality import AGES, Mortality, life_of
+
+Holdings = Mapping[str, np.ndarray]
+Declared = Mapping[str, Any]  # plain numbers, text, lists and dicts: it is stored as JSON
+# An anniversary is a number of years of service, which a statement shows as a date.
+Unit = Literal["money", "rate", "ratio", "number", "count", "year", "text", "anniversary"]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The assumptions at a valuation. They look to the coming year."""
+
+    coming_year: int
+    mortality: Mortality  # the best estimate
+    prudent: Mortality  # the same, unless the scheme has a prudent table
+    fractions: np.ndarray  # the part of the coming year that is left on each due date
+
+    @property
+    def payments_per_year(self) -> int:
+        return len(self.fractions)
+
+    @cached_property
+    def q(self) -> np.ndarray:
+        return self.mortality.by_horizon(self.coming_year)
+
+
+@dataclass(frozen=True)
+class Members:
+    age: np.ndarray  # on the first day of the coming year
+    sex: np.ndarray
+    retirement_age: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    @cached_property
+    def life(self) -> np.ndarray:
+        """Each member's row in tables by horizon."""
+        return life_of(self.sex, self.age)
+
+    def years_to_pension(self, retired: np.ndarray) -> np.ndarray:
+        return np.where(retired, 0, np.clip(self.retirement_age - self.age, 0, AGES - 1))
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Dated amounts. `fraction` is the part of the year for which each one earns."""
+
+    member: np.ndarray
+    fraction: np.ndarray
+    amount: np.ndarray
+    members: int
+
+    def grown(self, factor: float) -> np.ndarray:
+        """Each member's amounts at the end of the year."""
+        return np.bincount(self.member, self.amount * factor**self.fraction, self.members) + 0.0
+
+    @cached_property
+    def total(self) -> np.ndarray:
+        return self.grown(1.0)
+
+
+@dataclass(frozen=True)
+class Movements:
+    """What happened to each member in the year."""
+
+    was_retired: np.ndarray  # drew a pension from the scheme
+    retiring: np.ndarray
+    died: np.ndarray
+    transferred: np.ndarray
+    leaving: np.ndarray  # is no longer in the scheme after this valuation, for whatever cause
+    active: np.ndarray  # is still paying in
+    service: np.ndarray  # whole years, to their leaving or to the coming year
+
+    @cached_property
+    def retired(self) -> np.ndarray:
+        """Draws a pension from the scheme in the coming year."""
+        return (self.was_retired | self.retiring) & ~self.leaving
+
+
+@dataclass(frozen=True)
+class Moment:
+    """What the opening and every later valuation have in common."""
+
+    basis: Basis
+    members: Members
+    assets: int
+    accounts: Accounts
+    assumptions: Any  # the rule's own `Assumptions`
+    curve: np.ndarray | None  # log prices, if the rule needs them
+
+
+@dataclass(frozen=True)
+class Opening(Moment):
+    balances: Mapping[str, np.ndarray]  # the rule's opening columns
+    retired: np.ndarray
+
+
+@dataclass(frozen=True)
+class Year(Moment):
+    """`accounts` already hold the year's contributions and pensions."""
+
+    fund_return: float
+    movements: Movements
+    employee: Flows
+    contributions: Flows  # the employee's and the employer's
+    pensions: Flows
+    pay: np.ndarray  # pensionable pay earned in the year
+    yearly_pay: np.ndarray  # the same for a whole year of service
+    yearly_employee: np.ndarray  # contributions for a whole year, of members still active
+    yearly_employer: np.ndarray
+    pension: np.ndarray  # as the last valuation set it
+    holdings: Holdings  # as it left them
+    declared: Declared
+    earlier_rule: Any  # its parameters
+    earlier_basis: Basis  # its tables, moved on a year
+
+    def held(self, name: str) -> np.ndarray:
+        return self.holdings[name] if name in self.holdings else np.zeros(len(self.members))
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str
+    label: str
+    value: float | str | None
+    unit: Unit = "rate"
+
+
+@dataclass(frozen=True)
+class Workings:
+    """A table of the rule's own. Each column has a key, a label, a unit and its values."""
+
+    key: str
+    title: str
+    columns: list[tuple[str, str, Unit, list[Any]]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Changes to members' accounts are not here: the rule has made them through `accounts`."""
+
+    pension: np.ndarray  # payable in the coming year
+    built_up: np.ndarray  # the yearly pension that each member has earned so far
+    adjustment: Figure  # the decision
+    reason: str  # which of the rule's wordings explains it
+    declared: Declared
+    working: list[Figure]  # each quantity in the rule's formula
+    credited: float | None = None  # the rate that accounts earned in the year just ended
+    change: np.ndarray | None = None  # what the adjustment added to `built_up`
+    finished: np.ndarray | None = None  # who has drawn all that was theirs
+    holdings: Holdings = field(default_factory=dict)  # only those that changed
+    tables: list[Workings] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
