@@ -42,14 +42,14 @@ class Audit:
             try:
                 self._check(header, previous)
             except (ValueError, TypeError, IndexError, OverflowError):
-                self._fail(header, "holds values that the ledger never writes")
+                self.fail(header, "holds values that the ledger never writes")
             previous = header.hash
             yield header
         self._check_strays()
         if not self.problems:
             self._check_people()
 
-    def _fail(self, header: Header, text: str) -> None:
+    def fail(self, header: Header, text: str) -> None:
         self.problems.append(f"Batch {header.id} ({header.kind}, {header.recorded_at}) {text}.")
 
     def _check(self, header: Header, previous: str) -> None:
@@ -62,14 +62,14 @@ class Audit:
                 table, map(self._add_up, chunks) if table is schema.entries else chunks
             )
         if batch_hash(previous, header, digests) != header.hash:
-            self._fail(header, "does not match its hash: it, or the hash before it, was altered")
+            self.fail(header, "does not match its hash: it, or the hash before it, was altered")
             return
         if self.problems:
             return  # sums over altered rows would only repeat the finding
         keys = ("year", "flow", "debit", "credit")
         totals = joined([{name: part[name] for name in (*keys, "amount")} for part in self._totals])
         if size(netted(totals, keys, "amount")):
-            self._fail(header, "has totals that differ from its entries")
+            self.fail(header, "has totals that differ from its entries")
         if header.kind in ("payment", "recovery"):
             self._check_payments(header)
         if header.id in self._valued:
@@ -94,7 +94,7 @@ class Audit:
         carried = np.zeros_like(self._owed) if header.kind == "payment" else self._owed.copy()
         carried[rows["member"]] = rows["carried"]
         if (carried != self._owed).any():
-            self._fail(header, "carries forward other amounts than were due and not sent")
+            self.fail(header, "carries forward other amounts than were due and not sent")
 
     def _check_positions(self, header: Header, year: int) -> None:
         books = self.books.through(header.id)
@@ -106,14 +106,14 @@ class Audit:
         stated = queries.positions(books, header.id, self.books.everyone)
         for balance, column in zip(journal, accounts.POSITION_COLUMNS.values(), strict=True):
             if balance[0] or (balance[1:] != stated[column]).any():
-                self._fail(header, f"states members' {column} other than the journal does")
+                self.fail(header, f"states members' {column} other than the journal does")
         sheet, summary = queries.scheme_balances(books, year), header.facts
         liabilities = sum(sheet[name] for name in accounts.LIABILITIES)
         found = (sheet[accounts.ASSETS], liabilities, sheet[accounts.RESERVE])
         if found != (summary["assets"], summary["liabilities"], summary["reserve"]):
-            self._fail(header, "states a balance sheet other than the journal does")
+            self.fail(header, "states a balance sheet other than the journal does")
         if found[0] != found[1] + found[2]:
-            self._fail(header, "leaves assets unequal to liabilities plus reserve")
+            self.fail(header, "leaves assets unequal to liabilities plus reserve")
 
     def _check_strays(self) -> None:
         """Rows that no batch seals: the mark of a last batch that was cut off."""

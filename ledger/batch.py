@@ -29,6 +29,7 @@ class Batch:
     ) -> None:
         self.books = books
         self.id = books.head + 1
+        self.kind = kind
         self._stamp = {"kind": kind, "actor": by or _user(), "reason": reason, "source": source}
         self._codes = dict(books.codes)
         self._parts: dict[Table, list[Rows]] = defaultdict(list)

@@ -118,6 +118,15 @@ def transaction(db: Database, *, write: bool = False) -> Iterator[Connection]:
         yield opened
 
 
+def scrub(db: Database, table: str) -> None:
+    """Push erased rows out of the database's own files, as far as readers at work allow."""
+    with connection(db) as opened:
+        if opened.dialect.name == "sqlite":
+            opened.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+        else:
+            opened.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(f"VACUUM {table}")
+
+
 def _explained(db: Database, error: BaseException) -> Refusal:
     cause = " ".join(str(error).split())
     if is_url(db) and (password := _url(db).password):

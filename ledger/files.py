@@ -57,6 +57,17 @@ def write_file(path: FilePath, content: str | bytes, *, durable: bool = False) -
     return Path(path)
 
 
+def require_writable(path: Path) -> None:
+    """Find out now, while nothing is booked, whether a new file can be made."""
+    if path.exists():
+        raise Refusal("conflict", f"{path} exists already, and is left alone. Choose another name.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise Refusal("storage", f"Cannot write {path}: {error.strerror}.") from None
+
+
 def _holds_books(path: Path) -> bool:
     if not path.is_file():
         return False

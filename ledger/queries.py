@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from sqlalchemy import select
 
 from ledger import accounts, schema
 from ledger.books import Books
@@ -108,3 +109,9 @@ def owed(books: Books, members: range | None = None) -> np.ndarray:
     ):
         np.subtract.at(balance, rows["member"] - span.start, change(books, rows, accounts.ASSETS))
     return balance
+
+
+def undelivered(books: Books) -> list[int]:
+    """Payment runs whose file has not been written."""
+    written = set(books.connection.execute(select(schema.deliveries.c.batch_id)).scalars())
+    return [run for run in books.of_kind("payment") if run not in written and books.header(run).facts["payments"]]

@@ -24,6 +24,6 @@ def share_out(year: Year, values: np.ndarray, set_aside: np.ndarray) -> tuple[fl
 
 def bought_with(money: np.ndarray, prices: np.ndarray) -> np.ndarray:
     """The yearly pension that money buys."""
-    if ((prices <= 0) & (money != 0)).any():
-        raise RuleError("a member's retirement age is past the end of the mortality table")
+    if (hopeless := (prices <= 0) & (money != 0)).any():
+        raise RuleError("a retirement age is past the end of the mortality table", hopeless)
     return money / np.where(prices > 0, prices, 1)

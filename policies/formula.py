@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A float, or an array of them.
@@ -21,4 +23,8 @@ def formula(function: Function) -> Function:
 
 
 class RuleError(ValueError):
-    """A state or an input for which a rule defines no result."""
+    """A state or an input for which a rule defines no result, and the members concerned."""
+
+    def __init__(self, cause: str, members: np.ndarray | None = None) -> None:
+        super().__init__(cause)
+        self.members = members

@@ -64,6 +64,7 @@ class Rule(Section):
     holds_pensions: ClassVar[bool] = False  # members hold a yearly pension, rather than capital
     cohorts_by_joining: ClassVar[bool] = False  # rather than by year of birth
     opening_columns: ClassVar[tuple[str, ...]] = ("capital",)
+    needed_opening_columns: ClassVar[tuple[str, ...]] = ()  # beyond at least one of them
     projection_only: ClassVar[tuple[str, ...]] = ()  # keys that books refuse
     uses_prudent_table: ClassVar[bool] = False
     Assumptions: ClassVar[type[Section]] = NoAssumptions  # what a valuation may be told

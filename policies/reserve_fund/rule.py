@@ -43,7 +43,7 @@ class ReserveFund(Rule):
     kind = "reserve-fund"
     keeps_leavers = False
     cohorts_by_joining = True
-    opening_columns = ("capital", "worker", "floor")
+    opening_columns = needed_opening_columns = ("capital", "worker", "floor")
     projection_only = ("sell_calls", "share_scale", "share_slope")
     wording = WORDING
     sample = """ceiling_rate = 0.08

@@ -33,6 +33,7 @@ WORDING = {
 class ReturnSmoothing(Rule):
     kind = "return-smoothing"
     opening_columns = ("capital", "payments_left")
+    needed_opening_columns = ("capital",)
     wording = WORDING
     sample = "expected_return = 0.045\nadjustment_speed = 0.3\npayout_years = 20"
 

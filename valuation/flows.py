@@ -1,0 +1,39 @@
+"""The flows in words, and the order in which reports list them."""
+
+# Cash first, then the rule's work in the order in which rules do it.
+FLOW_NAMES = {
+    "opening": "Opening balances",
+    "employee_contribution": "Members' contributions",
+    "employer_contribution": "Employers' contributions",
+    "employee_refund": "Refunds to members",
+    "employer_refund": "Refunds to employers",
+    "reserve_payment": "Payments into the reserve",
+    "pension": "Pensions",
+    "lump_sum": "Lump sums",
+    "expense": "Expenses",
+    "write_off": "Overpayments written off",
+    "return": "Investment return",
+    "credit": "Credited to members",
+    "interest": "Interest and survival",
+    "accrual": "Accrual beyond contributions",
+    "sweep": "Sweep above the ceiling",
+    "reserve_share": "Reserve's share of flows",
+    "adjustment": "Adjustment",
+    "mortality": "Mortality",
+    "experience": "Experience",
+    "basis": "Change of basis",
+    "forfeiture": "Forfeiture",
+    "cap": "Cap on benefits",
+    "top_up": "Top-ups",
+    "rebate": "Rebate",
+    "rounding": "Rounding",
+    "settlement": "Settled as a lump sum",
+}
+
+
+def flow_name(flow: str) -> str:
+    return FLOW_NAMES.get(flow, flow.replace("_", " ").capitalize())
+
+
+def flow_place(flow: str) -> int:
+    return list(FLOW_NAMES).index(flow if flow in FLOW_NAMES else "rounding")

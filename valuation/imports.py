@@ -1,0 +1,64 @@
+"""Booking an administrator's files, whole or not at all."""
+
+from typing import Literal
+
+from ledger.batch import Batch
+from ledger.books import open_books
+from ledger.database import Database
+from ledger.enrolment import enrol
+from ledger.errors import Refusal, counted, nearest
+from ledger.files import FilePath
+from ledger.importing import book_cash, book_contributions, book_events
+from ledger.reading.options import FileOptions
+from ledger.reading.records import read_records
+from ledger.reading.source import load_source
+from valuation.receipts import Receipt
+from valuation.stored import file_settings
+
+Kind = Literal["members", "contributions", "events", "cash"]
+_BOOKERS = {"contributions": book_contributions, "events": book_events, "cash": book_cash}
+
+
+def import_file(
+    db: Database,
+    kind: Kind,
+    file: FilePath,
+    *,
+    options: FileOptions | None = None,
+    update: bool = False,
+    dry_run: bool = False,
+    reason: str = "",
+    by: str | None = None,
+) -> Receipt:
+    """Book a file. Rows that are booked already are passed over.
+
+    With `update`, a members file may also correct the details of known members.
+    """
+    if kind not in (kinds := ["members", *_BOOKERS]):
+        raise Refusal("bad-argument", f"There is no kind of file {kind!r}. {nearest(kind, kinds)}")
+    if update and kind != "members":
+        raise Refusal("bad-argument", "Only members can be updated. For other rows see `cdc reverse`.")
+    source = load_source(file)
+    with open_books(db, write=not dry_run) as books:
+        currency = books.currency
+        records = read_records(source, kind, currency, *file_settings(books, options, kind))
+        batch = Batch(books, kind, by=by, reason=reason, source=source.name)
+        if kind == "members":
+            new = enrol(batch, records, update=update, dry_run=dry_run)
+        else:
+            new = _BOOKERS[kind](batch, records)
+        rows, repeats = int(new.sum()), int((~new).sum())
+        money = {"contributions": ("employee", "employer"), "cash": ("amount",)}.get(kind, ())
+        total = sum(sum(records.columns[name][new].tolist()) for name in money)
+        if rows and not dry_run:
+            opens = books.calendar.first_day(books.open_year)
+            late = "date" in records.columns and bool((records.columns["date"][new] < opens).any())
+            batch.seal(rows=rows, amount=total, late=late, sha256=source.sha256)
+    what = counted(rows, "row") + (f" for {currency.text(total)} {currency.code}" if money else "")
+    passed = f" {counted(repeats, 'row')} had been booked already." if repeats else ""
+    if not rows:
+        summary = f"{source.name}: nothing new.{passed}"
+    else:
+        summary = f"{source.name}: {what} {'would be booked' if dry_run else f'booked as batch {batch.id}'}.{passed}"
+    booked = batch.id if rows and not dry_run else None
+    return Receipt(booked, summary, rows, repeats, currency.major(total) if money else None, source.notes)

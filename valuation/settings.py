@@ -1,0 +1,148 @@
+"""The keys of a scheme file, but for a rule's own and those of studies."""
+
+import datetime as dt
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from ledger.errors import nearest
+from ledger.reading.layouts import BOOKED
+from policies.curves import Extrapolation
+from policies.fields import Section
+from policies.mortality import LAWS
+from valuation.study_settings import MarketSettings, Objective, Population
+
+
+class Spelling(Section):
+    """How a scheme's files spell things, where they do not show it themselves."""
+
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    two_digit_years_from: int | None = Field(None, ge=1800, le=2300)
+    rates: Literal["decimal", "percent"] | None = None
+
+
+class Files(Spelling):
+    compounding: Literal["yearly", "continuous"] | None = None
+    country: str | None = None
+    columns: dict[str, dict[str, str]] = {}  # noqa: RUF012
+
+    @field_validator("columns")
+    @classmethod
+    def _known(cls, columns: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
+        for kind, mapping in columns.items():
+            if kind not in BOOKED:
+                raise ValueError(f"{kind} is not a kind of file. {nearest(kind, BOOKED)}")
+            for name in mapping.keys() - BOOKED[kind].headers.keys():
+                raise ValueError(f"{kind} has no column {name}. {nearest(name, BOOKED[kind].headers)}")
+        return columns
+
+
+def _from_name(value: Any) -> Any:
+    return {"law" if value in LAWS else "file": value} if isinstance(value, str) else value
+
+
+def _text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+class TableChoice(Spelling):
+    file: str | None = None
+    law: str | None = None
+    sheet: Annotated[str | None, BeforeValidator(_text)] = None
+    table: Annotated[str | None, BeforeValidator(_text)] = None
+    year: int | None = None
+    sex: str | None = None
+    select_age: int | None = None
+    columns: dict[str, str] = {}  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.file is None) == (self.law is None):
+            raise ValueError("give a file or a law")
+        if self.law is not None and self.law not in LAWS:
+            raise ValueError(f"there is no law {self.law}. {nearest(self.law, LAWS)}")
+        return self
+
+
+Choice = Annotated[TableChoice, BeforeValidator(_from_name)]
+
+
+class BySex(Section):
+    male: Choice
+    female: Choice
+
+
+def _for_both(value: Any) -> Any:
+    by_sex = isinstance(value, dict) and {"male", "female"} & value.keys()
+    return value if by_sex or value is None else {"male": value, "female": value}
+
+
+Tables = Annotated[BySex | None, BeforeValidator(_for_both)]
+
+
+class BasisSettings(Section):
+    mortality: Tables = None
+    prudent_mortality: Tables = None
+    improvement: Tables = None
+    base_year: int | None = Field(None, ge=1800, le=2300)
+    curve_extrapolation: Extrapolation = "flat-rate"
+
+    @model_validator(mode="after")
+    def _dated(self) -> Self:
+        if (self.improvement is None) != (self.base_year is None):
+            raise ValueError("improvement and base_year, the year of the table's rates, go together")
+        if self.improvement and (self.improvement.male.law or self.improvement.female.law):
+            raise ValueError("an improvement scale is a file")
+        return self
+
+
+class StatementSettings(Section):
+    locale: str = "en_GB"
+    contact: str = ""
+    logo: str | None = None
+    colour: str = Field("#17455c", pattern="^#[0-9a-fA-F]{6}$")
+    wording: dict[str, str] = {}  # noqa: RUF012
+
+    @field_validator("locale")
+    @classmethod
+    def _known(cls, locale: str) -> str:
+        from babel import localedata
+
+        if not localedata.exists(locale := locale.replace("-", "_")):
+            raise ValueError(f"{locale!r} is not a locale, as en_GB, nl_NL and de_DE are")
+        return locale
+
+
+class Settings(Section):
+    name: str = Field(min_length=1, max_length=300)
+    currency: str = Field("EUR", pattern="^[A-Z]{3}$")
+    first_year: int = Field(1, ge=1, le=2300)
+    year_end: str = "12-31"
+    retirement_age: int = Field(ge=18, le=100)
+    payments_per_year: int = 1
+    basis: BasisSettings = Field(default_factory=BasisSettings)
+    policy: dict[str, Any]
+    files: Files = Field(default_factory=Files)
+    statements: StatementSettings = Field(default_factory=StatementSettings)
+    market: MarketSettings = Field(default_factory=MarketSettings)
+    population: Population = Field(default_factory=Population)
+    objective: Objective | None = None
+    variants: dict[str, dict[str, Any]] = {}  # noqa: RUF012
+
+    @field_validator("payments_per_year")
+    @classmethod
+    def _usual(cls, count: int) -> int:
+        if count not in (1, 4, 12):
+            raise ValueError("it must be 1, 4 or 12")
+        return count
+
+    @field_validator("year_end")
+    @classmethod
+    def _a_day(cls, year_end: str) -> str:
+        try:
+            dt.date.fromisoformat(f"2000-{year_end}")
+        except ValueError:
+            raise ValueError('it must be a month and a day, like "12-31"') from None
+        return year_end

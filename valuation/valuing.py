@@ -1,0 +1,101 @@
+"""Opening a scheme, valuing a year, and reading a valuation back."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ledger import accounts
+from ledger.batch import Batch
+from ledger.books import open_books
+from ledger.database import Database
+from ledger.errors import Refusal
+from ledger.files import FilePath
+from ledger.money import Amount
+from ledger.reading.options import FileOptions
+from ledger.reading.records import read_records
+from ledger.reading.source import load_source
+from valuation.annual import value_year
+from valuation.closing import closing_of
+from valuation.inputs import gather_inputs
+from valuation.opening import opening_balances, store_balances, value_opening
+from valuation.posting import Result, post_result, store_result
+from valuation.scheme import stored_scheme
+from valuation.stored import file_settings
+from valuation.summary import Valuation, summarise
+
+GAIN_FLOWS = {"opening": "opening", "valuation": accounts.RETURN}
+
+
+def open_scheme(
+    db: Database,
+    balances: FilePath | None = None,
+    *,
+    assets: Amount,
+    curve: FilePath | None = None,
+    assumptions: Mapping[str, Any] | None = None,
+    options: FileOptions | None = None,
+    curve_options: FileOptions | None = None,
+    dry_run: bool = False,
+    by: str | None = None,
+) -> Valuation:
+    """Take on an existing scheme, as the valuation of the year before its first."""
+    source = None if balances is None else load_source(balances)
+    with open_books(db, write=not dry_run) as books:
+        if books.valued:
+            raise Refusal(
+                "conflict",
+                f"The books have been valued up to {books.open_year - 1}, so they cannot be opened. "
+                "To start over, `cdc reopen` each year back to the first.",
+            )
+        rule = stored_scheme(books, books.first_year - 1).rule
+        inputs, notes = gather_inputs(books, rule, assets, None, curve, curve_options, assumptions)
+        records = source and read_records(source, "balances", books.currency, *file_settings(books, options, "balances"))
+        given = opening_balances(books, rule, records)
+        batch = Batch(books, "opening", by=by, source=source.name if source else "")
+        store_balances(batch, given)
+        result = value_opening(books, inputs, given)
+        return _finish(batch, result, [*notes, *(source.notes if source else [])], dry_run)
+
+
+def value(
+    db: Database,
+    year: int,
+    *,
+    assets: Amount | None = None,
+    fund_return: float | None = None,
+    curve: FilePath | None = None,
+    assumptions: Mapping[str, Any] | None = None,
+    curve_options: FileOptions | None = None,
+    dry_run: bool = False,
+    by: str | None = None,
+) -> Valuation:
+    """Value and close the open year, from its closing assets or from the fund's return."""
+    with open_books(db, write=not dry_run) as books:
+        if year in books.valued:
+            batch_id = books.valued[year]
+            raise Refusal("conflict", f"{year} has been valued already, in batch {batch_id}. See `cdc reopen`.")
+        if year != books.open_year:
+            raise Refusal("wrong-year", f"The next year to value is {books.open_year}, not {year}.")
+        rule = stored_scheme(books, year).rule
+        inputs, notes = gather_inputs(books, rule, assets, fund_return, curve, curve_options, assumptions)
+        batch = Batch(books, "valuation", by=by)
+        return _finish(batch, value_year(batch, inputs), notes, dry_run)
+
+
+def _finish(batch: Batch, result: Result, notes: list[str], dry_run: bool) -> Valuation:
+    result = replace(result, warnings=[*notes, *result.warnings])
+    summary, record = post_result(batch, result, GAIN_FLOWS[batch.kind])
+    if dry_run:
+        return summarise(batch.books, result.scheme, record | summary, None, None)
+    store_result(batch, result, record)
+    scheme = result.scheme
+    header = batch.seal(**summary)
+    return summarise(batch.books, scheme, record | summary, header.id, header.hash)
+
+
+def valuation(db: Database, year: int | None = None) -> Valuation:
+    """The stored valuation of a year, or the latest."""
+    with open_books(db) as books:
+        closing = closing_of(books, year)
+        header = closing.books.headers[-1]
+        return summarise(books, closing.scheme, closing.body, header.id, header.hash)

@@ -1,0 +1,127 @@
+"""The words of a member statement. A rule adds its own, and a scheme can replace any of them.
+
+`{name}` stands for a figure: one of FIGURES, a key of the rule's working, or a key of `[policy]`.
+"""
+
+import re
+from collections.abc import Mapping
+
+from policies.rule import Rule
+
+FIGURES = (
+    "scheme", "year", "year_start", "year_end", "next_date", "next_adjustment_date", "return",
+    "credited", "adjustment", "funding", "costs", "costs_share", "retirement_age",
+    "retirement_date", "inflation", "pay_growth", "fund_return", "scenarios", "amount", "rate",
+    "old", "new",
+)  # fmt: skip
+
+WORDING = {
+    "title": "Your pension statement",
+    "period": "For the year to {year_end}",
+    "member": "Member",
+    "born": "Born",
+    "joined": "Joined",
+    "status_active": "Paying in",
+    "status_deferred": "No longer paying in",
+    "status_retired": "Retired",
+    "status_left": "Left the scheme",
+    "status_transferred": "Transferred out",
+    "status_dead": "For the estate",
+    "built_up": "Pension built up so far",
+    "built_up_note": "a year, from age {retirement_age}",
+    "pension": "Your pension from {next_date}",
+    "a_year": "a year, before tax",
+    "instalment": "Each payment",
+    "paid_1": "paid once a year",
+    "paid_4": "paid every quarter",
+    "paid_12": "paid every month",
+    "value": "What it is worth",
+    "value_note": "on {year_end}",
+    "lump_sum": "Lump sum",
+    "lump_sum_note": "due on {next_date}",
+    "annuity": "Pension that it buys",
+    "annuity_note": "a year, outside the scheme",
+    "closed": "Your account is closed",
+    "closed_note": "The scheme holds nothing more after {year_end}.",
+    "change": "This year's adjustment",
+    "change_note": "{rate} on your account",
+    "change_pension_note": "{rate} on your yearly pension",
+    "outlook": "What you could get from {retirement_date}",
+    "outlook_note": "A year, before tax, in today's prices.",
+    "outlook_retired": "What your pension could be in {retirement_date}",
+    "if_continued": "If payments go on",
+    "if_stopped": "If payments stop now",
+    "if_deferred": "From what you have built up",
+    "if_retired": "Your pension then",
+    "unfavourable": "Unfavourable",
+    "middle": "Middle",
+    "favourable": "Favourable",
+    "outcomes_note": "We tried {scenarios} possible futures. One in twenty was worse than the "
+    "unfavourable outcome, and one in twenty better than the favourable one.",
+    "why": "Why your pension changed",
+    "changed_account": "Your account earned {rate} this year, which came to {amount}.",
+    "changed_pension": "Your yearly pension changed by {rate}, or {amount}: from {old} to {new}.",
+    "reason_pensioner": "",
+    "next": "",
+    "account": "From last year to this year",
+    "opening_value": "Value at the start of the year",
+    "closing_value": "Value on {year_end}",
+    "flow_employee_contribution": "You paid in",
+    "flow_employer_contribution": "Your employer paid in",
+    "flow_employee_refund": "Refunded to you",
+    "flow_employer_refund": "Refunded to your employer",
+    "flow_pension": "Pension paid to you",
+    "flow_credit": "Return credited",
+    "flow_interest": "Change from time and interest rates",
+    "flow_accrual": "Pension earned, less what was paid in",
+    "flow_adjustment": "This year's adjustment",
+    "flow_mortality": "Sharing of life expectancy",
+    "flow_experience": "Share of the scheme's other gains and losses",
+    "flow_basis": "Change in assumptions",
+    "flow_reserve_share": "To or from the shared reserve",
+    "flow_forfeiture": "Difference from what had vested",
+    "flow_cap": "Above the scheme's limit",
+    "flow_top_up": "Top-up from the shared reserve",
+    "flow_rebate": "Share of the reserve's surplus",
+    "flow_rounding": "Rounding",
+    "flow_settlement": "Paid out as a lump sum",
+    "flow_other": "Other",
+    "scheme_heading": "How the scheme is doing",
+    "scheme_funding": "On {year_end} the scheme's assets were {funding} of what it holds for members.",
+    "scheme_costs": "Its investments returned {return} after costs. Running it cost {costs}, or "
+    "{costs_share} of its assets.",
+    "leaving": "If you die or transfer",
+    "death": "If you die before you retire, the value of your account is paid as a lump sum.",
+    "death_retired": "",
+    "transfer": "You can ask to transfer its value to another scheme. Transfers are settled at the "
+    "end of the scheme year.",
+    "transfer_value": "Value on {year_end}",
+    "duration": "",
+    "warning": "Nothing here is guaranteed",
+    "warning_text": "Your pension depends on how the scheme's investments do. It can fall as well "
+    "as rise, also after you have retired.",
+    "assumptions": "What we assumed",
+    "assumptions_text": "The figures stand at {year_end}. The outlook assumes that prices rise by "
+    "{inflation} a year and pay by {pay_growth}, and that the investments earn {fund_return} a year "
+    "in the middle case.",
+    "assumptions_plain": "The figures stand at {year_end}.",
+    "contact": "Questions?",
+    "contact_text": "Ask the administrator of {scheme}, and quote your member number.",
+}
+
+
+def wording_for(rule: Rule, own: Mapping[str, str]) -> dict[str, str]:
+    return {**WORDING, **rule.wording, **own}
+
+
+def placeholders(rule: Rule) -> set[str]:
+    used = re.findall(r"\{(\w+)\}", " ".join(rule.wording.values()))
+    return {*FIGURES, *used, *type(rule).model_fields}
+
+
+def logo_format(content: bytes) -> str | None:
+    if content.startswith(b"\x89PNG"):
+        return "png"
+    if content.startswith(b"\xff\xd8"):
+        return "jpg"
+    return "svg" if b"<svg" in content[:2000] else None
