@@ -26,6 +26,7 @@ class Cells(NamedTuple):
     service: np.ndarray  # [cell] at time 0
     start: np.ndarray  # [cell] the valuation at which it retires
     end: np.ndarray  # [cell] the valuation by which its pension is over
+    linear: np.ndarray  # [cell] to be given no protection, so that its results can be scaled
     heads: np.ndarray  # [year, cell] at the start of the year
     died: np.ndarray  # [year, cell]
     left: np.ndarray  # [year, cell] paid out on leaving

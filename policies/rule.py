@@ -9,6 +9,7 @@ import numpy as np
 
 from policies import kernel
 from policies.fields import Section
+from policies.formula import Number
 from policies.year import Declared, Figure, Holdings, Members, Opening, Outcome, Workings, Year
 
 
@@ -69,6 +70,7 @@ class Rule(Section):
     uses_prudent_table: ClassVar[bool] = False
     Assumptions: ClassVar[type[Section]] = NoAssumptions  # what a valuation may be told
     wording: ClassVar[Mapping[str, str]] = {}  # for statements
+    tunable: ClassVar[Mapping[str, tuple[float, float]]] = {}  # what to optimise by default
     sample: ClassVar[str] = ""  # the `[policy]` keys of the demo
 
     @property
@@ -184,9 +186,9 @@ class Rule(Section):
         """The parameter that sets a scheduled benefit, if the rule has one."""
         return None
 
-    def scheduled(self, prospects: Prospects) -> np.ndarray | None:
-        """The yearly pension that the rule aims not to fall below."""
-        return None
+    def scheduled(self, floor: Number, years: Number, accumulate: Callable[[float], Number]) -> Number:
+        """That benefit after `years`, from today's floor account and the contributions to come."""
+        raise NotImplementedError
 
     def protected(self, pensions: np.ndarray, cover: np.ndarray, prospects: Prospects) -> np.ndarray:
         """[member, scenario] Pensions after any protection. `cover` is the PROTECTION row."""

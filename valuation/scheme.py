@@ -106,7 +106,8 @@ class Scheme:
         """The value of `section.key`, whether written or the default."""
         place: Any = self.settings
         for part in name.split("."):
-            place = self.rule if (place, part) == (self.settings, "policy") else getattr(place, part, None)
+            is_rule = place is self.settings and part == "policy"
+            place = self.rule if is_rule else getattr(place, part, None)
         return place
 
 

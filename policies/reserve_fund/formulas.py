@@ -164,6 +164,8 @@ def _pay_leavers(terms: Terms, cells: Cells, t: int, c: int, state: State, share
         if service < terms.vesting_years:
             kernel.set_scaled(amount, 1.0, held[WORKER])
             add_scaled(amount, 1.0, held[EMPLOYER_PART])
+        elif cells.linear[c]:
+            kernel.set_scaled(amount, 1.0, capital)
         else:
             for s in range(len(amount)):
                 amount[s] = min(capital[s], most) + share[s] * shortfall(capital[s], promised[s], most)

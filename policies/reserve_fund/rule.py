@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +10,7 @@ from pydantic import Field
 from policies.accounts import ASSETS, CAPITAL, FLOOR, RESERVE, WORKER
 from policies.cents import nearest, split
 from policies.fields import Rate, Ratio, Share
+from policies.formula import Number
 from policies.kernel import Plan
 from policies.reserve_fund import formulas
 from policies.rule import MemberFacts, Prospects, Rule, Valued
@@ -46,6 +47,7 @@ class ReserveFund(Rule):
     opening_columns = needed_opening_columns = ("capital", "worker", "floor")
     projection_only = ("sell_calls", "share_scale", "share_slope")
     wording = WORDING
+    tunable: ClassVar = {"ceiling_rate": (0.02, 0.2), "reserve_multiple": (0.0, 3.0)}
     sample = """ceiling_rate = 0.08
 floor_rate = 0.025
 reserve_multiple = 1.5
@@ -182,15 +184,18 @@ annuity_factor = 0.05"""
     def scheduled_by(self) -> str:
         return "floor_rate"
 
-    def scheduled(self, prospects: Prospects) -> np.ndarray:
-        factor, floor = 1 + self.floor_rate, prospects.valued.balances[FLOOR]
-        return self.annuity_factor * (floor * factor**prospects.years + prospects.accumulate(factor))
+    def scheduled(self, floor: Number, years: Number, accumulate: Callable[[float], Number]) -> Number:
+        factor = 1 + self.floor_rate
+        return self.annuity_factor * (floor * factor**years + accumulate(factor))
+
+    def _scheduled(self, prospects: Prospects) -> np.ndarray:
+        return self.scheduled(prospects.valued.balances[FLOOR], prospects.years, prospects.accumulate)
 
     def protected(self, pensions: np.ndarray, cover: np.ndarray, prospects: Prospects) -> np.ndarray:
         valued = prospects.valued
         most = np.where(prospects.final_pay > 0, prospects.final_pay, np.inf)
         most = (most * (self.max_replacement_rate or np.inf))[:, None]
-        short = formulas.shortfall(pensions, self.scheduled(prospects)[:, None], most)
+        short = formulas.shortfall(pensions, self._scheduled(prospects)[:, None], most)
         # Whoever retires unvested gets their own part, taken to grow as the account does.
         own = valued.balances[WORKER] + prospects.accumulate(1.0) * prospects.own_share
         whole = valued.balances[CAPITAL] + prospects.accumulate(1.0)
@@ -202,7 +207,7 @@ annuity_factor = 0.05"""
         vesting = Figure("vesting_date", "vesting_date", self.vesting_years, "anniversary")
         return [
             MemberFacts([Figure("scheduled", "scheduled", pension, "money"), vesting])
-            for pension in self.scheduled(prospects).tolist()
+            for pension in self._scheduled(prospects).tolist()
         ]
 
 

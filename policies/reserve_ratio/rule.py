@@ -33,6 +33,7 @@ class ReserveRatio(Rule):
     uses_prudent_table = True
     Assumptions: ClassVar[type[Section]] = Given
     wording = WORDING
+    tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     sample = """target_funding = 1.15
 adjustment_speed = 0.2
 target_risk = 0.1

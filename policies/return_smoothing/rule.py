@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -35,6 +36,7 @@ class ReturnSmoothing(Rule):
     opening_columns = ("capital", "payments_left")
     needed_opening_columns = ("capital",)
     wording = WORDING
+    tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     sample = "expected_return = 0.045\nadjustment_speed = 0.3\npayout_years = 20"
 
     expected_return: Rate

@@ -1,0 +1,1 @@
+"""Markets, populations, the numba engine, and the studies built on it."""
