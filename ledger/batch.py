@@ -41,6 +41,10 @@ class Batch:
             self.add(schema.labels, code=self._codes[name], name=name)
         return self._codes[name]
 
+    def use_codes_of(self, books: Books) -> None:
+        """Label as later books do, so that a batch made again compares with the stored one."""
+        self._codes = dict(books.codes)
+
     def name(self, code: int) -> str:
         return next(name for name, its in self._codes.items() if its == code)
 

@@ -124,7 +124,9 @@ def scrub(db: Database, table: str) -> None:
         if opened.dialect.name == "sqlite":
             opened.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
         else:
-            opened.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(f"VACUUM {table}")
+            opened.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(
+                f"VACUUM {table}"
+            )
 
 
 def _explained(db: Database, error: BaseException) -> Refusal:

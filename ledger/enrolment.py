@@ -99,7 +99,9 @@ def _first_of_each(records: Records) -> np.ndarray:
 def _changes(
     batch: Batch, records: Records, keys: np.ndarray, rows: Rows, before: Rows, update: bool
 ) -> np.ndarray:
-    names, births = (np.append("", column)[keys] for column in people(batch.books, batch.books.everyone))
+    names, births = (
+        np.append("", column)[keys] for column in people(batch.books, batch.books.everyone)
+    )
     known, withdrawn = keys > 0, before["withdrawn"] > 0
     forgotten = known & (names == "") & ~withdrawn
     differences = {
@@ -125,7 +127,9 @@ def _require_kept_zeros(books: Books, records: Records, new: np.ndarray) -> None
     for index in np.flatnonzero(new).tolist() if padded else []:
         if twin := padded.get((ids[index], births[index])):
             advice = _lost_zeros(objects([twin]), ids[index])
-            raise records.table.refusal(index, "member_id", f"{ids[index]!r} is not registered. {advice}")
+            raise records.table.refusal(
+                index, "member_id", f"{ids[index]!r} is not registered. {advice}"
+            )
 
 
 def replace_people(books: Books, rows: Rows) -> None:
@@ -141,12 +145,17 @@ def erase_people(books: Books, keys: np.ndarray) -> None:
 
 def require_owed_nothing(books: Books, key: int, member_id: str) -> None:
     member, latest = just(key), max(books.valued.values(), default=None)
-    held = sum(int(balance[0]) for balance in queries.member_balances(books, members=member).values())
+    held = sum(
+        int(balance[0]) for balance in queries.member_balances(books, members=member).values()
+    )
     if status.in_scheme(queries.positions(books, latest, member)["status"])[0]:
         cause = "is still in the scheme"
     elif held or queries.owed(books, member)[0]:
         cause = "has money in the books, or payments that are not settled"
-    elif any(size(standing(books, t, books.open_year, member)) for t in (schema.events, schema.contributions)):
+    elif any(
+        size(standing(books, t, books.open_year, member))
+        for t in (schema.events, schema.contributions)
+    ):
         cause = "has news that the next valuation must settle"
     else:
         return

@@ -57,6 +57,13 @@ def write_file(path: FilePath, content: str | bytes, *, durable: bool = False) -
     return Path(path)
 
 
+def private_folder(path: Path) -> None:
+    try:
+        path.mkdir(0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise Refusal("storage", f"Cannot make the folder {path}: {error.strerror}.") from None
+
+
 def require_writable(path: Path) -> None:
     """Find out now, while nothing is booked, whether a new file can be made."""
     if path.exists():

@@ -39,7 +39,9 @@ def book_contributions(batch: Batch, records: Records) -> np.ndarray:
     total = columns["employee"] + columns["employer"]
     if (new & (total < 0)).any():
         cause = "this takes back more than the books hold for member {}."
-        table.require(covered(books, keys[new], total[new])[keys] | (total >= 0), "member_id", cause)
+        table.require(
+            covered(books, keys[new], total[new])[keys] | (total >= 0), "member_id", cause
+        )
     return _book(batch, schema.contributions, records, rows, new)
 
 
@@ -52,17 +54,27 @@ def covered(books: Books, keys: np.ndarray, amounts: np.ndarray) -> np.ndarray:
 
 def book_cash(batch: Batch, records: Records) -> np.ndarray:
     columns = records.columns
-    rows = _rows(batch, records, np.zeros(len(records.table), np.int64), _codes(batch, columns["kind"]))
+    rows = _rows(
+        batch, records, np.zeros(len(records.table), np.int64), _codes(batch, columns["kind"])
+    )
     rows |= {name: columns[name] for name in ("amount", "reference")}
     identity = ("happened", "kind", "reference", "amount")
-    return _book(batch, schema.cash, records, rows, _new_rows(batch.books, schema.cash, records, rows, identity))
+    return _book(
+        batch,
+        schema.cash,
+        records,
+        rows,
+        _new_rows(batch.books, schema.cash, records, rows, identity),
+    )
 
 
 def book_events(batch: Batch, records: Records) -> np.ndarray:
     books, table, columns = batch.books, records.table, records.columns
     members = register(books)
     keys = known_keys(books, records, members.withdrawn)
-    table.require(columns["date"] >= members.joined[keys - 1], "date", "{} is before the member joined.")
+    table.require(
+        columns["date"] >= members.joined[keys - 1], "date", "{} is before the member joined."
+    )
     rows = _rows(batch, records, keys, _codes(batch, columns["event"]))
     booked = reported.in_force(books, schema.events)
     both = joined([{name: part[name] for name in rows} for part in (booked, rows)])
@@ -72,7 +84,9 @@ def book_events(batch: Batch, records: Records) -> np.ndarray:
     news = take(rows, new)
     if problem := first_impossible(batch, booked, news):
         index, cause = np.flatnonzero(new)[problem[0]], problem[1]
-        raise table.refusal(index, "event", f"member {columns['member_id'][index]} {cause}.", "conflict")
+        raise table.refusal(
+            index, "event", f"member {columns['member_id'][index]} {cause}.", "conflict"
+        )
     return _book(batch, schema.events, records, rows, new)
 
 
@@ -143,5 +157,7 @@ def _new_rows(
     repeated = new & (first[alike[known:]] != known + np.arange(len(new)))
     cause = "this row repeats an earlier one, reference and all."
     records.table.require(~repeated | (rows["reference"] == ""), "reference", cause, "conflict")
-    records.table.warn(repeated, "the same as an earlier row. Both are booked: check that both are real.")
+    records.table.warn(
+        repeated, "the same as an earlier row. Both are booked: check that both are real."
+    )
     return new

@@ -28,11 +28,15 @@ def first_impossible(batch: Batch, booked: Rows, news: Rows) -> tuple[int, str] 
     """The place of a new event that does not fit the member's others, and why not."""
     books, lives = batch.books, defaultdict(list)
     for rows in (take(booked, np.isin(booked["member"], news["member"])), news):
-        ranks = {code: SAME_DAY_ORDER.index(batch.name(code)) for code in set(rows["kind"].tolist())}
+        ranks = {
+            code: SAME_DAY_ORDER.index(batch.name(code)) for code in set(rows["kind"].tolist())
+        }
         years = books.calendar.year_of(rows["effective"]).tolist()
         columns = (rows[name].tolist() for name in ("member", "happened", "kind"))
         for place, (member, day, kind) in enumerate(zip(*columns, strict=True)):
-            lives[member].append(Event(day, ranks[kind], years[place], place if rows is news else -1))
+            lives[member].append(
+                Event(day, ranks[kind], years[place], place if rows is news else -1)
+            )
     retired = np.zeros(books.member_count, bool)
     if any(event.kind == "rejoin" for life in lives.values() for event in life):
         latest = max(books.valued.values(), default=None)

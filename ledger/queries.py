@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from ledger import accounts, schema
 from ledger.books import Books
@@ -34,7 +34,7 @@ def entry_chunks(
     after_batch: int = 0,
 ) -> Iterator[Rows]:
     """Entries that take effect within some years. The totals say which batches hold any."""
-    totals, columns, where = books.totals, schema.entries.c, []
+    totals, columns, where = books.totals, schema.entries.c, list[ColumnElement]()
     wanted = (totals["year"] >= first_year) & (totals["year"] <= last_year)
     if flows is not None:
         codes = [books.code(flow) for flow in flows]
@@ -114,4 +114,8 @@ def owed(books: Books, members: range | None = None) -> np.ndarray:
 def undelivered(books: Books) -> list[int]:
     """Payment runs whose file has not been written."""
     written = set(books.connection.execute(select(schema.deliveries.c.batch_id)).scalars())
-    return [run for run in books.of_kind("payment") if run not in written and books.header(run).facts["payments"]]
+    return [
+        run
+        for run in books.of_kind("payment")
+        if run not in written and books.header(run).facts["payments"]
+    ]

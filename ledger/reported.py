@@ -62,11 +62,15 @@ def standing(books: Books, table: Table, first_year: int, members: range | None 
 
 
 def in_force(
-    books: Books, table: Table, *, members: range | None = None, dated: tuple[int, int] | None = None
+    books: Books,
+    table: Table,
+    *,
+    members: range | None = None,
+    dated: tuple[int, int] | None = None,
 ) -> Rows:
     """Rows that are not reversed, each with the date on which it now takes effect."""
     first_year = int(books.calendar.year_of(np.array(dated))[0]) if dated else 1
-    within = [table.c.happened.between(*map(int, dated))] if dated else []
+    within = [table.c.happened.between(int(dated[0]), int(dated[1]))] if dated else []
     rows = books.read(table, batches_for(books, first_year), None, *within, members=members)
     return netted(take(rows, slice(None, None, -1)), ORIGIN, "sign")  # the latest row speaks
 

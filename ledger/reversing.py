@@ -112,7 +112,9 @@ def supersede(batch: Batch, year: int) -> int:
     target = books.valuation_batch(year)
     if year != books.open_year - 1:
         latest = books.open_year - 1
-        raise Refusal("wrong-year", f"Only the latest valuation can be reopened: reopen {latest} first.")
+        raise Refusal(
+            "wrong-year", f"Only the latest valuation can be reopened: reopen {latest} first."
+        )
     batch.add(schema.reopenings, valuation=target)
     owed = [books.code(flow) for flow in accounts.OWED_FLOWS]
     for rows in books.chunks(schema.entries, [target], None, schema.entries.c.flow.not_in(owed)):

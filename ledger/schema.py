@@ -24,7 +24,7 @@ FORMAT = "0001"  # the newest migration
 metadata = MetaData()
 
 
-def _table(name: str, key: str, *more: Any, **columns: Any) -> Table:
+def _table(name: str, key: str, /, *more: Any, **columns: Any) -> Table:
     return Table(
         name,
         metadata,
@@ -114,7 +114,7 @@ totals = _table(
 )
 
 
-def _reported(name: str, **columns: Any) -> Table:
+def _reported(name: str, /, **columns: Any) -> Table:
     """Rows that users report. One is undone by a copy with the same origin and the other sign."""
     return _table(
         name,

@@ -22,7 +22,10 @@ def new_database(db: Database, revision: str = "head") -> Iterator[Connection]:
     path = sqlite_path(db)
     if path is None:
         with transaction(db, write=True) as opened:
-            if set(inspect(opened).get_table_names()) & {"alembic_version", *schema.metadata.tables}:
+            if set(inspect(opened).get_table_names()) & {
+                "alembic_version",
+                *schema.metadata.tables,
+            }:
                 raise Refusal("conflict", f"{shown(db)} holds books already, which are left alone.")
             migrate(opened, revision)
             yield opened

@@ -24,7 +24,9 @@ def _from_log(value: Any) -> Any:
 
 def _plausible(rate: float) -> float:
     if not -0.9 < rate < 1:
-        raise ValueError(f"a rate is a decimal between -0.9 and 1: for {rate:g}% write {rate / 100:g}")
+        raise ValueError(
+            f"a rate is a decimal between -0.9 and 1: for {rate:g}% write {rate / 100:g}"
+        )
     return rate
 
 

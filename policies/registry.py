@@ -1,8 +1,10 @@
 """Every rule that a scheme file can name."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-from policies.rule import Rule
+if TYPE_CHECKING:
+    from policies.rule import Rule
 
 RULES = {
     "fair-horizon": "policies.fair_horizon.rule:FairHorizon",
@@ -13,7 +15,7 @@ RULES = {
 }
 
 
-def rule_class(kind: str) -> type[Rule]:
+def rule_class(kind: str) -> "type[Rule]":
     module, name = RULES[kind].split(":")
     found: type[Rule] = getattr(import_module(module), name)
     return found

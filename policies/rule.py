@@ -186,11 +186,15 @@ class Rule(Section):
         """The parameter that sets a scheduled benefit, if the rule has one."""
         return None
 
-    def scheduled(self, floor: Number, years: Number, accumulate: Callable[[float], Number]) -> Number:
+    def scheduled(
+        self, floor: Number, years: Number, accumulate: Callable[[float], Number]
+    ) -> Number:
         """That benefit after `years`, from today's floor account and the contributions to come."""
         raise NotImplementedError
 
-    def protected(self, pensions: np.ndarray, cover: np.ndarray, prospects: Prospects) -> np.ndarray:
+    def protected(
+        self, pensions: np.ndarray, cover: np.ndarray, prospects: Prospects
+    ) -> np.ndarray:
         """[member, scenario] Pensions after any protection. `cover` is the PROTECTION row."""
         return pensions
 

@@ -160,7 +160,7 @@ class Outcome:
     declared: Declared
     working: list[Figure]  # each quantity in the rule's formula
     credited: float | None = None  # the rate that accounts earned in the year just ended
-    change: np.ndarray | None = None  # what the adjustment added to `built_up`
+    adjusted: tuple[np.ndarray, np.ndarray] | None = None  # pensions held, before and after it
     finished: np.ndarray | None = None  # who has drawn all that was theirs
     holdings: Holdings = field(default_factory=dict)  # only those that changed
     tables: list[Workings] = field(default_factory=list)

@@ -6,7 +6,9 @@ from policies.kernel import Cells
 from projection.driver import LUMP, PENSION, VALUE
 
 
-def net_benefits(cells: Cells, traced: np.ndarray, trace: np.ndarray, growth: np.ndarray, t: int) -> np.ndarray:
+def net_benefits(
+    cells: Cells, traced: np.ndarray, trace: np.ndarray, growth: np.ndarray, t: int
+) -> np.ndarray:
     """[cell, scenario] Year t's pensions and lump sums less its contributions, at its end.
 
     `growth` is what money earns in that year. The year must not be the first.
@@ -15,7 +17,9 @@ def net_benefits(cells: Cells, traced: np.ndarray, trace: np.ndarray, growth: np
     heads, died = cells.heads[t, traced, None], cells.died[t, traced, None]
     paid = sum((heads - died * j / m) * growth ** cells.fractions[t, j] for j in range(m)) / m
     pensions = trace[PENSION, t - 1] * paid * (t >= cells.start[traced, None])
-    contributions = heads * (cells.employee + cells.employer)[t, traced, None] * growth ** cells.timing[t]
+    contributions = (
+        heads * (cells.employee + cells.employer)[t, traced, None] * growth ** cells.timing[t]
+    )
     return pensions + trace[LUMP, t] - contributions
 
 
@@ -24,7 +28,9 @@ def holdings(cells: Cells, traced: np.ndarray, trace: np.ndarray, t: int) -> np.
     return cells.staying[t, traced, None] * trace[VALUE, t]
 
 
-def worth(cells: Cells, traced: np.ndarray, trace: np.ndarray, growth: np.ndarray, last: int) -> np.ndarray:
+def worth(
+    cells: Cells, traced: np.ndarray, trace: np.ndarray, growth: np.ndarray, last: int
+) -> np.ndarray:
     """[cell, scenario] Years 1 to `last` and what is held after them, discounted to the end of year 0."""
     discount = 1 / np.cumprod(growth[1 : last + 1], axis=0)
     total = holdings(cells, traced, trace, last) * discount[-1]

@@ -22,11 +22,15 @@ def runner(cluster: str | None, threads: int | None) -> Iterator[Runner]:
     try:
         from distributed import Client
     except ImportError:
-        raise Refusal("missing-extra", "A cluster needs the extra `cluster`: pip install '.[cluster]'") from None
+        raise Refusal(
+            "missing-extra", "A cluster needs the extra `cluster`: pip install '.[cluster]'"
+        ) from None
     try:
         client = Client(cluster, timeout=_WAIT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise Refusal("bad-argument", f"Cannot reach a Dask scheduler at {cluster}: {error}") from None
+        raise Refusal(
+            "bad-argument", f"Cannot reach a Dask scheduler at {cluster}: {error}"
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=_WAIT_SECONDS)
@@ -46,7 +50,9 @@ class _Cluster:
         room = 4 * max(sum(client.nthreads().values()), 1)
         for start in range(0, len(todo), _BLOCKS_PER_TASK):
             part = range(start, min(start + _BLOCKS_PER_TASK, len(todo)))
-            waiting.append(client.submit(_run_blocks, shared, scenarios, part, pure=False, retries=2))
+            waiting.append(
+                client.submit(_run_blocks, shared, scenarios, part, pure=False, retries=2)
+            )
             if len(waiting) > room:
                 yield from waiting.popleft().result()
         while waiting:
@@ -73,5 +79,8 @@ def _version(job: Job) -> tuple[str, ...]:
 
 def _run_blocks(parcel: _Parcel, scenarios: int, part: range) -> list[Any]:
     if _version(parcel.job) != parcel.version:
-        raise Refusal("conflict", "A worker has another version of cdc-ledger or numpy, so its results could differ.")
+        raise Refusal(
+            "conflict",
+            "A worker has another version of cdc-ledger or numpy, so its results could differ.",
+        )
     return [run_block(parcel.job, *blocks(scenarios)[block], parcel.keep) for block in part]

@@ -28,7 +28,9 @@ def fingerprint(rule: type[Rule]) -> str:
     shared = Path(inspect.getfile(Rule)).parent
     files = {Path(inspect.getfile(driver)), *shared.rglob("*.py")}
     # A rule that lives elsewhere may call formulas of any module beside it.
-    files |= {path for step in rule.steps() for path in Path(inspect.getfile(step)).parent.glob("*.py")}
+    files |= {
+        path for step in rule.steps() for path in Path(inspect.getfile(step)).parent.glob("*.py")
+    }
     digest = hashlib.sha256(rule.kind.encode())
     for content in sorted(path.read_bytes() for path in files):
         digest.update(hashlib.sha256(content).digest())
@@ -54,7 +56,9 @@ def _build(rule: type[Rule]) -> Callable[..., None]:
     folder = _cache_folder(f"{fingerprint(rule)}-{numba.__version__}-{checks}")
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        jitted: Callable[..., None] = numba.njit(nogil=True, error_model="numpy", cache=bool(folder))(run)
+        jitted: Callable[..., None] = numba.njit(
+            nogil=True, error_model="numpy", cache=bool(folder)
+        )(run)
     finally:
         numba.config.CACHE_DIR = usual
     return jitted

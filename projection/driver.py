@@ -7,7 +7,16 @@ import numpy as np
 
 from policies import kernel
 from policies.formula import formula
-from policies.kernel import Cells, Market, State, add_scaled, instalments, live, part_year, set_scaled
+from policies.kernel import (
+    Cells,
+    Market,
+    State,
+    add_scaled,
+    instalments,
+    live,
+    part_year,
+    set_scaled,
+)
 
 # Rows of `Output.series`.
 (RETURN, ASSETS, LIABILITIES, PAYOUTS, ADJUSTMENT, PENSION_CHANGE, CONDITION,
@@ -32,7 +41,9 @@ class Output(NamedTuple):
 
 
 def driver(invest: Callable[..., None], settle: Callable[..., None]) -> Callable[..., None]:
-    def run(terms: Any, cells: Cells, market: Market, state: State, watch: Watch, out: Output) -> None:
+    def run(
+        terms: Any, cells: Cells, market: Market, state: State, watch: Watch, out: Output
+    ) -> None:
         fund = state.fund
         # 0 while a scenario runs; 1 once it cannot pay the coming year; 2 when all is gone.
         trouble = np.zeros(fund.shape[1])
@@ -55,7 +66,12 @@ def _cash_flows(
 ) -> np.ndarray:
     """Take the assets to the year's end. Returns the pensions that go on, and the opening assets."""
     fund, count, m = state.fund, state.fund.shape[1], cells.fractions.shape[1]
-    due, saved, spread, before = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros((2, count))
+    due, saved, spread, before = (
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros((2, count)),
+    )
     for c in live(cells, t):
         if t >= cells.start[c] and cells.heads[t, c] > 0:
             pension = state.pension[c]
@@ -120,7 +136,9 @@ def _record(
 
 
 @formula
-def _watch(cells: Cells, t: int, state: State, watch: Watch, trouble: np.ndarray, out: Output) -> None:
+def _watch(
+    cells: Cells, t: int, state: State, watch: Watch, trouble: np.ndarray, out: Output
+) -> None:
     for i in range(len(watch.cells)):
         if watch.times[i] == t + 1:
             for s in range(len(trouble)):

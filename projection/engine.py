@@ -25,7 +25,12 @@ MOST_YEARS, MOST_SCENARIOS, MOST_SCENARIO_YEARS = 500, 2_000_000, 100_000_000
 _NOBODY = np.zeros(0, np.int64)
 
 
-def watching(cells: np.ndarray = _NOBODY, times: np.ndarray = _NOBODY, traced: np.ndarray = _NOBODY, equality: float = 1.0) -> Watch:
+def watching(
+    cells: np.ndarray = _NOBODY,
+    times: np.ndarray = _NOBODY,
+    traced: np.ndarray = _NOBODY,
+    equality: float = 1.0,
+) -> Watch:
     cells, times, traced = (np.array(places, np.int64) for places in (cells, times, traced))
     return Watch(cells, times, traced, float(equality))
 
@@ -43,11 +48,19 @@ class Job:
     watch: Watch = field(default_factory=watching)
 
     def along(self, market: Market) -> tuple[Output, State]:
-        years, count, watch, cells = len(market.equity), market.equity.shape[1], self.watch, len(self.first)
+        years, count, watch, cells = (
+            len(market.equity),
+            market.equity.shape[1],
+            self.watch,
+            len(self.first),
+        )
         held = np.zeros((cells, self.first.held.shape[1], count))
         holding = np.nonzero(self.first.held)  # the rest stays untouched, and takes no memory
         held[holding] = self.first.held[holding][:, None]
-        value, pension, fund = (np.repeat(a[:, None], count, axis=1) for a in (self.first.value, self.first.pension, self.fund))
+        value, pension, fund = (
+            np.repeat(a[:, None], count, axis=1)
+            for a in (self.first.value, self.first.pension, self.fund)
+        )
         fund[kernel.SHARE] = market.share
         state = State(value, pension, np.zeros((cells, count)), held, fund)
         out = Output(
@@ -69,7 +82,10 @@ def run_block(job: Job, block: int, count: int, keep: Keep[Result]) -> Result:
 
 
 def blocks(scenarios: int) -> list[tuple[int, int]]:
-    return [(block, min(BLOCK, scenarios - start)) for block, start in enumerate(range(0, scenarios, BLOCK))]
+    return [
+        (block, min(BLOCK, scenarios - start))
+        for block, start in enumerate(range(0, scenarios, BLOCK))
+    ]
 
 
 class Runner(Protocol):
@@ -87,9 +103,13 @@ class Threads:
         self.count = count or int(os.environ.get("NUMBA_NUM_THREADS") or cores or 1)
 
     def run(self, job: Job, scenarios: int, keep: Keep[Result]) -> Iterator[Result]:
-        return self.map(run_block, [(job, block, count, keep) for block, count in blocks(scenarios)])
+        return self.map(
+            run_block, [(job, block, count, keep) for block, count in blocks(scenarios)]
+        )
 
-    def map(self, function: Callable[..., Result], calls: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
+    def map(
+        self, function: Callable[..., Result], calls: Iterable[tuple[Any, ...]]
+    ) -> Iterator[Result]:
         pool, waiting = ThreadPoolExecutor(self.count), deque[Future[Result]]()
         try:
             for call in calls:
@@ -103,7 +123,10 @@ class Threads:
 
 
 def require_size(years: int, scenarios: int, seed: int = 0) -> None:
-    if not (1 <= years <= MOST_YEARS and 1 <= scenarios <= MOST_SCENARIOS) or years * scenarios > MOST_SCENARIO_YEARS:
+    if (
+        not (1 <= years <= MOST_YEARS and 1 <= scenarios <= MOST_SCENARIOS)
+        or years * scenarios > MOST_SCENARIO_YEARS
+    ):
         raise Refusal(
             "too-large" if min(years, scenarios) > 0 else "bad-argument",
             f"{scenarios:,} scenarios of {years:,} years cannot be run. The limits are 1 to {MOST_YEARS} "

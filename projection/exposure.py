@@ -26,14 +26,20 @@ class Exposure:
 def past_exposure(start: Start, scenarios: int, seed: int, threads: int | None) -> Exposure | None:
     """None where a hundred years of the scheme, with new members, cannot be run."""
     settings, population = start.subject.scheme.settings, start.population
-    if settings.market.file or population.closes_after is not None or not population.entrants * (population.employee + population.employer):
+    if (
+        settings.market.file
+        or population.closes_after is not None
+        or not population.entrants * (population.employee + population.employer)
+    ):
         return None
     probe = career(start, _YEARS, settings.retirement_age - min(population.entry_ages))
     prepared = prepare(start, _YEARS, seed, probe)
     job = replace(prepared.job, watch=watching(prepared.probes, probe.start))
 
     def keep(job: Job, market: Market, out: Output) -> np.ndarray:
-        return np.vstack([1 + out.series[driver.ADJUSTMENT, -1], out.pensions[0], market.equity[::-1][:_LAGS]])
+        return np.vstack(
+            [1 + out.series[driver.ADJUSTMENT, -1], out.pensions[0], market.equity[::-1][:_LAGS]]
+        )
 
     factors = np.concatenate(list(Threads(threads).run(job, scenarios, keep)), axis=1)
     logs = np.log(factors[:, (factors > 0).all(axis=0)]).T

@@ -27,7 +27,12 @@ _PROBE_AGE = 20
 _ERRORS = 4.5  # standard errors: a fair scheme then fails by chance once in a thousand studies
 _ACCRUAL_TOLERANCE = 0.005
 _BUMP = 1e-4
-_NEUTRAL = {"market.model": "vasicek", "market.file": None, "market.measure": "risk-neutral", "market.rebalancing": "yearly"}
+_NEUTRAL = {
+    "market.model": "vasicek",
+    "market.file": None,
+    "market.measure": "risk-neutral",
+    "market.rebalancing": "yearly",
+}
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,9 @@ def fairness(
     """A scheme is unfair if some excess return is beyond `tolerance` and beyond Monte Carlo error."""
     subject = load_subject(source, changes)
     if scenarios < 100 or not 0 <= tolerance < 1:
-        raise Refusal("bad-argument", "Fairness needs at least 100 scenarios, and a tolerance from 0 to 1.")
+        raise Refusal(
+            "bad-argument", "Fairness needs at least 100 scenarios, and a tolerance from 0 to 1."
+        )
     # The scheme has grown up in the real world; only its future is risk-neutral.
     real = start_of(subject)
     start = replace(real, subject=subject.changed(_NEUTRAL))
@@ -103,23 +110,40 @@ def fairness(
     years = 1 + max(int(probes.horizon_years.max()), probes.age_years)
     require_size(years, scenarios * 10, seed)
     prepared = prepare(start, years, seed, groups)
-    job = replace(prepared.job, watch=watching(traced=prepared.probes), scenarios=replace(prepared.job.scenarios, calm_years=1))
+    job = replace(
+        prepared.job,
+        watch=watching(traced=prepared.probes),
+        scenarios=replace(prepared.job.scenarios, calm_years=1),
+    )
     parts = []
     for part in Threads(threads).run(job, scenarios, lambda *block: _measured(probes, *block)):
         parts.append(part)
         if progress:
             progress(sum(p[0].shape[-1] for p in parts), scenarios)
-    by_horizon, by_age, bought, traded, bonds = (np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
+    by_horizon, by_age, bought, traded, bonds = (
+        np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)
+    )
     horizons = [
-        HorizonReturn(k + 1, *_excess(gain, [*traded[:, n - 1], *bonds[k : k + 1], *bonds[19:20]], n))
+        HorizonReturn(
+            k + 1, *_excess(gain, [*traded[:, n - 1], *bonds[k : k + 1], *bonds[19:20]], n)
+        )
         for k, (gain, n) in enumerate(zip(by_horizon, probes.horizon_years.tolist(), strict=True))
     ]
     n, exposures = probes.age_years, _exposures(job, probes)
     ages = [
-        AgeReturn(age + 1, *_excess(gain, [*traded[:, n - 1], *bonds[[4, 19, 44][: len(bonds)]]], n), *exposure)
-        for age, gain, exposure in zip(groups.age[probes.ages].tolist(), by_age, exposures, strict=True)
+        AgeReturn(
+            age + 1,
+            *_excess(gain, [*traded[:, n - 1], *bonds[[4, 19, 44][: len(bonds)]]], n),
+            *exposure,
+        )
+        for age, gain, exposure in zip(
+            groups.age[probes.ages].tolist(), by_age, exposures, strict=True
+        )
     ]
-    accrual = [Accrual(age + 1, float(worth.mean())) for age, worth in zip(groups.age[probes.accrual].tolist(), bought, strict=True)]
+    accrual = [
+        Accrual(age + 1, float(worth.mean()))
+        for age, worth in zip(groups.age[probes.accrual].tolist(), bought, strict=True)
+    ]
     fair, verdict = _verdict(horizons, ages, accrual, tolerance)
     single = len(probes.horizons) and probes.horizon_years.max() == 1
     return Fairness(
@@ -133,7 +157,9 @@ def fairness(
         horizons=horizons,
         ages=ages,
         accrual=accrual,
-        exposure=past_exposure(real, scenarios, seed, threads) if subject.scheme.rule.has_reserve else None,
+        exposure=past_exposure(real, scenarios, seed, threads)
+        if subject.scheme.rule.has_reserve
+        else None,
         inputs=start.subject.provenance(years, scenarios),
         warnings=start.notes,
     )
@@ -142,9 +168,13 @@ def fairness(
 def _probes(start: Start) -> tuple[Groups, _Probes]:
     rule, scheme = start.subject.scheme.rule, start.subject.scheme
     cohorts = pooled(start.members, start.members.age)
-    cohorts = cohorts[(cohorts.value > 0) & (np.minimum(cohorts.end, scheme.mortality.last_age - cohorts.age) > 1)]
+    cohorts = cohorts[
+        (cohorts.value > 0) & (np.minimum(cohorts.end, scheme.mortality.last_age - cohorts.age) > 1)
+    ]
     cohorts = cohorts[rule.keeps_retirees | (cohorts.start > 1)]
-    working = cohorts[(cohorts.start > 1) & (cohorts.employee + cohorts.employer > 0) & (not rule.has_reserve)]
+    working = cohorts[
+        (cohorts.start > 1) & (cohorts.employee + cohorts.employer > 0) & (not rule.has_reserve)
+    ]
     buying = working.but(joins=1, stops=2, active=1, value=0, pension=0, held=0)
     horizon = np.arange(1, min(_LONGEST_HORIZON, scheme.mortality.last_age - _PROBE_AGE - 1) + 1)
     held = [rule.horizon_holding(_PROBE_AGE + 1 + k) for k in horizon.tolist()]
@@ -154,18 +184,35 @@ def _probes(start: Start) -> tuple[Groups, _Probes]:
     else:
         followed, retirement = horizon[:_YEARS_WITH_RESERVE], scheme.settings.retirement_age
         young = np.array([retirement - _YEARS_WITH_RESERVE - 15])
-        single = new_groups(rule, young, start=retirement - young, stops=1, service=99, linear=True, employee=1, pay=1)
+        single = new_groups(
+            rule,
+            young,
+            start=retirement - young,
+            stops=1,
+            service=99,
+            linear=True,
+            employee=1,
+            pay=1,
+        )
         places = np.zeros(len(followed), np.int64)
     groups = (single + cohorts.but(stops=0) + buying).but(heads=SPECK)
     ages = len(single) + np.arange(len(cohorts))
     accrual = len(single) + len(cohorts) + np.arange(len(buying))
-    return groups, _Probes(places, ages, accrual, followed, _YEARS_WITH_RESERVE if rule.has_reserve else 1)
+    return groups, _Probes(
+        places, ages, accrual, followed, _YEARS_WITH_RESERVE if rule.has_reserve else 1
+    )
 
 
 def _gain(job: Job, market: Market, out: Output, places: np.ndarray, years: int) -> np.ndarray:
     """[probe, scenario] What 1 held after year 0 brings, discounted with cash."""
-    cells, traced, trace = job.plan.cells, job.watch.traced[places], out.trace[:, : years + 1, places]
-    return claims.worth(cells, traced, trace, market.cash, years) / claims.holdings(cells, traced, trace, 0)
+    cells, traced, trace = (
+        job.plan.cells,
+        job.watch.traced[places],
+        out.trace[:, : years + 1, places],
+    )
+    return claims.worth(cells, traced, trace, market.cash, years) / claims.holdings(
+        cells, traced, trace, 0
+    )
 
 
 def _measured(probes: _Probes, job: Job, market: Market, out: Output) -> tuple[np.ndarray, ...]:
@@ -173,15 +220,22 @@ def _measured(probes: _Probes, job: Job, market: Market, out: Output) -> tuple[n
     if probes.horizon_years.max() == 1:
         horizons = _gain(job, market, out, probes.horizons, 1)
     else:
-        horizons = np.concatenate([_gain(job, market, out, probes.horizons[:1], n) for n in probes.horizon_years])
+        horizons = np.concatenate(
+            [_gain(job, market, out, probes.horizons[:1], n) for n in probes.horizon_years]
+        )
     traced, trace = job.watch.traced[probes.accrual], out.trace[:, :2, probes.accrual]
-    paid = (cells.heads * (cells.employee + cells.employer))[1, traced, None] * out.series[driver.RETURN, 1] ** cells.timing[1]
+    paid = (cells.heads * (cells.employee + cells.employer))[1, traced, None] * out.series[
+        driver.RETURN, 1
+    ] ** cells.timing[1]
     bought = (claims.holdings(cells, traced, trace, 1) + trace[driver.LUMP, 1]) / paid
     mix = share * market.equity + (1 - share) * market.bonds
     traded = np.cumprod(np.array([market.equity, market.bonds, mix])[:, 1:] / cash, axis=1)
     bonds = np.zeros((0, cash.shape[1]))
     if job.rule.needs_curve:
-        bonds = np.exp(market.curve[2, :_LONGEST_HORIZON] - market.curve[1, 1 : _LONGEST_HORIZON + 1]) / cash[0]
+        bonds = (
+            np.exp(market.curve[2, :_LONGEST_HORIZON] - market.curve[1, 1 : _LONGEST_HORIZON + 1])
+            / cash[0]
+        )
     return horizons, _gain(job, market, out, probes.ages, probes.age_years), bought, traded, bonds
 
 
@@ -196,7 +250,10 @@ def _excess(gain: np.ndarray, traded: list[np.ndarray], years: int) -> tuple[flo
     live = centred.std(axis=0) > 1e-12
     weights = np.linalg.lstsq(centred[:, live], gain - gain.mean(), rcond=1e-7)[0]
     paired = gain - controls[:, live] @ weights
-    mean, error = max(float(paired.mean()), 1e-12), float(paired.std(ddof=1 + int(live.sum()))) / len(gain) ** 0.5
+    mean, error = (
+        max(float(paired.mean()), 1e-12),
+        float(paired.std(ddof=1 + int(live.sum()))) / len(gain) ** 0.5,
+    )
     return mean ** (1 / years) - 1, error * mean ** (1 / years - 1) / years
 
 
@@ -206,21 +263,35 @@ def _exposures(job: Job, probes: _Probes) -> list[list[float]]:
     equity, rates = calm._replace(equity=calm.equity.copy()), shocked(calm, 1, 0.0, _BUMP, 0.0)
     equity.equity[1] *= 1 + _BUMP
     rates.bonds[1] *= np.exp(-maturity * _BUMP)
-    base, richer, dearer = (_gain(job, market, job.along(market)[0], probes.ages, probes.age_years)[:, 0] for market in (calm, equity, rates))
+    base, richer, dearer = (
+        _gain(job, market, job.along(market)[0], probes.ages, probes.age_years)[:, 0]
+        for market in (calm, equity, rates)
+    )
     return (np.array([richer / base - 1, 1 - dearer / base]).T / _BUMP).tolist()
 
 
-def _verdict(horizons: list[HorizonReturn], ages: list[AgeReturn], accrual: list[Accrual], tolerance: float) -> tuple[bool, str]:
+def _verdict(
+    horizons: list[HorizonReturn], ages: list[AgeReturn], accrual: list[Accrual], tolerance: float
+) -> tuple[bool, str]:
     lines = [(f"horizon {h.horizon}", h.excess_return, h.standard_error) for h in horizons]
     lines += [(f"age {a.age}", a.excess_return, a.standard_error) for a in ages]
-    beyond = [(excess, name) for name, excess, error in lines if abs(excess) > max(tolerance, _ERRORS * error)]
+    beyond = [
+        (excess, name)
+        for name, excess, error in lines
+        if abs(excess) > max(tolerance, _ERRORS * error)
+    ]
     findings = [
         f"{name} earns {abs(excess) * 1e4:,.1f} basis points a year {'more' if excess > 0 else 'less'} than the market would pay for its risk"
         for excess, name in dict.fromkeys([max(beyond), min(beyond)] if beyond else [])
     ]
     if any(abs(one.worth - 1) > _ACCRUAL_TOLERANCE for one in accrual):
         low, high = (pick(accrual, key=lambda one: one.worth) for pick in (min, max))
-        findings.append(f"contributions of 1 buy {low.worth:.2f} at age {low.age} and {high.worth:.2f} at age {high.age}")
+        findings.append(
+            f"contributions of 1 buy {low.worth:.2f} at age {low.age} and {high.worth:.2f} at age {high.age}"
+        )
     if findings:
         return False, f"Unfair: {'; '.join(findings)}."
-    return True, f"Fair: no horizon or age earns more than {tolerance * 1e4:g} basis point a year above or below the market's return for its risk, beyond simulation error."
+    return (
+        True,
+        f"Fair: no horizon or age earns more than {tolerance * 1e4:g} basis point a year above or below the market's return for its risk, beyond simulation error.",
+    )

@@ -52,10 +52,18 @@ class Groups:
         return Groups(**{name: column[which] for name, column in vars(self).items()})
 
     def __add__(self, other: "Groups") -> "Groups":
-        return Groups(**{name: np.concatenate([mine, getattr(other, name)]) for name, mine in vars(self).items()})
+        return Groups(
+            **{
+                name: np.concatenate([mine, getattr(other, name)])
+                for name, mine in vars(self).items()
+            }
+        )
 
     def but(self, **columns: Any) -> "Groups":
-        filled = {name: np.broadcast_to(c, getattr(self, name).shape).astype(getattr(self, name).dtype) for name, c in columns.items()}
+        filled = {
+            name: np.broadcast_to(c, getattr(self, name).shape).astype(getattr(self, name).dtype)
+            for name, c in columns.items()
+        }
         return replace(self, **filled)
 
 
@@ -70,7 +78,11 @@ def new_groups(rule: Rule, age: np.ndarray, **columns: Any) -> Groups:
         for f in fields(Groups)
     }
     made = Groups(**blank | {"held": np.zeros((len(age), rule.slots()))}).but(age=age, **columns)
-    return made.but(end=made.start + rule.pension_years) if rule.pension_years and "end" not in columns else made
+    return (
+        made.but(end=made.start + rule.pension_years)
+        if rule.pension_years and "end" not in columns
+        else made
+    )
 
 
 def pooled(groups: Groups, *keys: np.ndarray) -> Groups:
@@ -86,7 +98,10 @@ def pooled(groups: Groups, *keys: np.ndarray) -> Groups:
     paying = groups.heads * groups.active
     return groups[first].but(
         heads=np.bincount(pool, groups.heads, len(first)),
-        **{name: mean(getattr(groups, name), groups.heads) for name in ("active", "value", "pension", "held")},
+        **{
+            name: mean(getattr(groups, name), groups.heads)
+            for name in ("active", "value", "pension", "held")
+        },
         **{name: mean(getattr(groups, name), paying) for name in ("employee", "employer", "pay")},
     )
 
@@ -116,7 +131,9 @@ def timeline(rule: Rule, groups: Groups, demography: Demography, years: int) -> 
     cell_of, first = distinct_rows(own)
     count, last_age = len(first), demography.mortality.last_age
     end = groups.end if rule.keeps_retirees else groups.start
-    until = np.minimum(np.minimum(end, groups.until), np.maximum(last_age + 1 - groups.age, groups.joins + 1))
+    until = np.minimum(
+        np.minimum(end, groups.until), np.maximum(last_age + 1 - groups.age, groups.joins + 1)
+    )
     names = ("heads", "died", "left", "retired", "staying", "dying", "employee", "employer", "pay")
     table = {name: np.zeros((years + 1, count)) for name in names}
     heads, active, lists, later = np.zeros(len(groups)), groups.active.copy(), [], groups
@@ -127,11 +144,17 @@ def timeline(rule: Rule, groups: Groups, demography: Demography, years: int) -> 
         age, working = groups.age[g] + t, t < groups.start[g]
         alive = np.where(groups.joins[g] == t, groups.heads[g], heads[g])
         dying = demography.mortality.rates(groups.sex[g], age, np.array(demography.first_year + t))
-        rate = demography.leave_rates[np.clip(age + 1, 0, AGES - 1)] * groups.may_leave[g] * (t + 1 < groups.start[g])
+        rate = (
+            demography.leave_rates[np.clip(age + 1, 0, AGES - 1)]
+            * groups.may_leave[g]
+            * (t + 1 < groups.start[g])
+        )
         left = alive * (1 - dying) * rate * (not rule.keeps_leavers)
         staying = (alive * (1 - dying) - left) * (t + 1 < end[g])
         retired = alive * (1 - dying) * (t + 1 == groups.start[g]) * (not rule.keeps_retirees)
-        for name, numbers in zip(names[:5], (alive, alive * dying, left, retired, staying), strict=True):
+        for name, numbers in zip(
+            names[:5], (alive, alive * dying, left, retired, staying), strict=True
+        ):
             table[name][t] = np.bincount(cell_of[g], numbers, count)
         level = (1 + demography.pay_growth) ** t * active[g] * working * (t < groups.stops[g])
         table["dying"][t, cell_of[g]] = dying
@@ -144,7 +167,9 @@ def timeline(rule: Rule, groups: Groups, demography: Demography, years: int) -> 
     # A cell of several ages retires bit by bit, which `retired` alone then says.
     start = np.zeros(count, np.int64)
     np.maximum.at(start, cell_of, groups.start)
-    fractions = [demography.fractions[min(t, len(demography.fractions) - 1)] for t in range(years + 1)]
+    fractions = [
+        demography.fractions[min(t, len(demography.fractions) - 1)] for t in range(years + 1)
+    ]
     # Summed exactly, so that adding probes cannot move the last digit.
     paid = (table["employee"] + table["employer"]) * table["heads"]
     cells = Cells(

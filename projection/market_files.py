@@ -39,7 +39,11 @@ def read_scenarios(source: Source, options: FileOptions) -> Paths:
 def step_returns(history: History) -> Paths:
     """The log returns of each month, quarter or year, as one scenario."""
     indices = {"equity": history.equity, "bonds": history.bonds, "inflation": history.prices}
-    logs = {name: np.diff(np.log(index))[:, None] for name, index in indices.items() if index is not None}
+    logs = {
+        name: np.diff(np.log(index))[:, None]
+        for name, index in indices.items()
+        if index is not None
+    }
     return Paths(cash=np.log1p(history.cash_rate[:-1, None]) / history.steps_per_year, **logs)
 
 

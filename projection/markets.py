@@ -27,7 +27,7 @@ class Paths:
     long_rate: np.ndarray | None = None
 
     def part(self, years: object, scenarios: object) -> "Paths":
-        return Paths(**{k: v if v is None else v[years, scenarios] for k, v in vars(self).items()})
+        return Paths(**{k: v[years, scenarios] for k, v in vars(self).items() if v is not None})
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,28 @@ class Scenarios:
             return self._modelled(block, count)
         if self.settings.model == "bootstrap":
             return self.along(self._resampled(self.given, block, count), implied_rates=True)
-        return self.along(self.given.part(slice(self.years), slice(block * BLOCK, block * BLOCK + count)))
+        return self.along(
+            self.given.part(slice(self.years), slice(block * BLOCK, block * BLOCK + count))
+        )
 
     def central(self) -> Market:
         """One path on which every year brings what is expected, and rates follow the curve."""
         settings, logs = self.settings, self._start_curve()
         cash = (logs[: self.years + 1] - logs[1 : self.years + 2])[:, None]
-        equity, bonds, volatility = self._equity_mean(cash[:-1]), cash[:-1], settings.equity_volatility
+        equity, bonds, volatility = (
+            self._equity_mean(cash[:-1]),
+            cash[:-1],
+            settings.equity_volatility,
+        )
         if self.given is not None:
             mean = (np.log(np.exp(given).mean()) for given in (self.given.equity, self.given.bonds))
             equity, bonds = (np.full_like(bonds, log) for log in mean)
         if settings.rebalancing == "continuous":
             equity = equity - volatility**2 / 2  # then the log return is as expected
         inflation = np.full_like(bonds, np.log1p(settings.inflation))
-        return self._market(equity, bonds, cash, inflation, self._forward_curves(logs, 1), volatility)
+        return self._market(
+            equity, bonds, cash, inflation, self._forward_curves(logs, 1), volatility
+        )
 
     def _normals(self, block: int, stream: int, count: int) -> np.ndarray:
         """Whole blocks, year by year: more scenarios or years leave the earlier ones as they were."""
@@ -89,7 +97,9 @@ class Scenarios:
         if not self.needs_curve:
             return np.zeros((1, 1, 1))
         times = np.arange(self.years + 1)[:, None]
-        return np.repeat((logs[times + np.arange(AGES + 1)] - logs[times])[:, :, None], count, axis=2)
+        return np.repeat(
+            (logs[times + np.arange(AGES + 1)] - logs[times])[:, :, None], count, axis=2
+        )
 
     def _equity_mean(self, cash: np.ndarray) -> np.ndarray:
         """The log of equity's expected return."""
@@ -99,7 +109,11 @@ class Scenarios:
         return np.log1p(self.settings.equity_return) + follows_rates
 
     def _modelled(self, block: int, count: int) -> Market:
-        settings, logs, shocks = self.settings, self._start_curve(), self._normals(block, _EQUITY, count)
+        settings, logs, shocks = (
+            self.settings,
+            self._start_curve(),
+            self._normals(block, _EQUITY, count),
+        )
         if settings.model == "vasicek":
             moves = self._normals(block, _RATE, count)
             cash, bonds, curve = self._vasicek(logs, moves)
@@ -117,14 +131,19 @@ class Scenarios:
             inflation = inflation + spread * self._normals(block, _INFLATION, count) - spread**2 / 2
         return self._market(equity, bonds, cash, inflation, curve, volatility)
 
-    def _vasicek(self, logs: np.ndarray, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _vasicek(
+        self, logs: np.ndarray, moves: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Log returns on cash and bonds, and the curves. The model is shifted to fit `logs` at first."""
         settings, terms = self.settings, np.arange(len(logs))
         level, loading = vasicek_terms(settings, self._short_rate, terms)
         speed, volatility = settings.mean_reversion, settings.rate_volatility
         spread = volatility * np.sqrt(-np.expm1(-2 * speed) / (2 * speed))
         # Under the one-year forward measure, so that bonds earn exactly the return on cash.
-        drift = _mean_rate(settings, self._short_rate) * -np.expm1(-speed) - (volatility * loading[1]) ** 2 / 2
+        drift = (
+            _mean_rate(settings, self._short_rate) * -np.expm1(-speed)
+            - (volatility * loading[1]) ** 2 / 2
+        )
         drift -= settings.rate_risk_price * spread * (settings.measure == "real-world")
         rate = np.full((self.years + 1, moves.shape[1]), self._short_rate)
         for t in range(self.years):
@@ -142,7 +161,9 @@ class Scenarios:
     def _resampled(self, history: Paths, block: int, count: int) -> Paths:
         """Runs of whole years from random starts. The history's end is joined to its start."""
         steps, run = len(history.equity), self.settings.block_years
-        starts = self._generator(block, _BOOTSTRAP).integers(steps, size=(-(-self.years // run), BLOCK))
+        starts = self._generator(block, _BOOTSTRAP).integers(
+            steps, size=(-(-self.years // run), BLOCK)
+        )
         year = np.arange(self.years)
         rows = starts[year // run, :count] + (year % run * self.steps_per_year)[:, None]
         return history.part(rows % steps, 0)
@@ -150,29 +171,61 @@ class Scenarios:
     def along(self, paths: Paths, implied_rates: bool = False) -> Market:
         """A market of given returns. With `implied_rates`, the curve moves as the bonds imply."""
         logs, count = self._start_curve(), paths.equity.shape[1]
-        cash = (logs[: self.years] - logs[1 : self.years + 1])[:, None] if paths.cash is None else paths.cash
+        cash = (
+            (logs[: self.years] - logs[1 : self.years + 1])[:, None]
+            if paths.cash is None
+            else paths.cash
+        )
         cash = np.vstack([cash, cash[-1:]])
         curve, maturity = self._forward_curves(logs, count), np.arange(AGES + 1)[:, None]
         if self.needs_curve and paths.short_rate is not None and paths.long_rate is not None:
             far = np.clip((maturity - 1) / (_LONG_MATURITY - 1), 0, 1)
-            curve[1:] = -maturity * (paths.short_rate[:, None] * (1 - far) + paths.long_rate[:, None] * far)
+            curve[1:] = -maturity * (
+                paths.short_rate[:, None] * (1 - far) + paths.long_rate[:, None] * far
+            )
         elif self.needs_curve and implied_rates and self.given is not None:
             usual = self.given.bonds.mean()
             level = np.zeros(count)
             for t in range(self.years):
-                level = _RATE_PERSISTENCE * level - (paths.bonds[t] - usual) / self.settings.bond_duration
+                level = (
+                    _RATE_PERSISTENCE * level
+                    - (paths.bonds[t] - usual) / self.settings.bond_duration
+                )
                 curve[t + 1] = curve[0] - maturity * level
         inflation = np.full((self.years, 1), np.log1p(self.settings.inflation))
         inflation = inflation if paths.inflation is None else paths.inflation
-        return self._market(paths.equity, paths.bonds, cash, inflation, curve, self.settings.equity_volatility)
+        return self._market(
+            paths.equity, paths.bonds, cash, inflation, curve, self.settings.equity_volatility
+        )
 
     def _market(
-        self, equity: np.ndarray, bonds: np.ndarray, cash: np.ndarray, inflation: np.ndarray, curve: np.ndarray, volatility: float
+        self,
+        equity: np.ndarray,
+        bonds: np.ndarray,
+        cash: np.ndarray,
+        inflation: np.ndarray,
+        curve: np.ndarray,
+        volatility: float,
     ) -> Market:
         count = equity.shape[1]
-        factors = [np.array(np.broadcast_to(np.exp(logs), (len(logs), count)), order="C") for logs in (equity, bonds, cash, inflation)]
+        factors = [
+            np.array(np.broadcast_to(np.exp(logs), (len(logs), count)), order="C")
+            for logs in (equity, bonds, cash, inflation)
+        ]
         return with_mix(
-            Market(factors[0], factors[1], factors[2], factors[3], np.ascontiguousarray(curve), np.zeros(self.years + 1), np.ones(self.years), 0.0, False, volatility, False),
+            Market(
+                factors[0],
+                factors[1],
+                factors[2],
+                factors[3],
+                np.ascontiguousarray(curve),
+                np.zeros(self.years + 1),
+                np.ones(self.years),
+                0.0,
+                False,
+                volatility,
+                False,
+            ),
             self.settings,
         )
 
@@ -190,7 +243,9 @@ def _mean_rate(settings: MarketSettings, short_rate: float) -> float:
     return short_rate if settings.mean_rate is None else float(np.log1p(settings.mean_rate))
 
 
-def vasicek_terms(settings: MarketSettings, short_rate: float, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def vasicek_terms(
+    settings: MarketSettings, short_rate: float, terms: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """A and B, such that the log price of a bond is A - B times the short rate."""
     speed, volatility = settings.mean_reversion, settings.rate_volatility
     loading = -np.expm1(-speed * terms) / speed

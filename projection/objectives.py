@@ -33,7 +33,7 @@ class Score:
 def objective_of(subject: Subject) -> Objective:
     """The file's, or the one from the paper that is closest to the rule."""
     usual = "welfare" if subject.scheme.rule.keeps_retirees else "shortfall"
-    return subject.scheme.settings.objective or Objective(kind=usual)  # type: ignore[arg-type]
+    return subject.scheme.settings.objective or Objective.model_validate({"kind": usual})
 
 
 class Scorer:
@@ -43,11 +43,16 @@ class Scorer:
 
     def score(self, subject: Subject) -> Score:
         objective = objective_of(subject)
-        return (self._shortfall if objective.kind == "shortfall" else self._welfare)(start_of(subject), objective)
+        return (self._shortfall if objective.kind == "shortfall" else self._welfare)(
+            start_of(subject), objective
+        )
 
     def _run(self, job: Job, keep: Keep[Result]) -> Iterator[Result]:
         settings, per_year = job.scenarios.settings, 140 if job.rule.needs_curve else 4
-        if not isinstance(self.runner, Threads) or 8 * per_year * self.years * self.scenarios > _MOST_KEPT_BYTES:
+        if (
+            not isinstance(self.runner, Threads)
+            or 8 * per_year * self.years * self.scenarios > _MOST_KEPT_BYTES
+        ):
             return self.runner.run(job, self.scenarios, keep)
         # The mix does not change what is drawn.
         curve = job.scenarios.books_curve
@@ -59,12 +64,21 @@ class Scorer:
 
     def _shortfall(self, start: Start, objective: Objective) -> Score:
         """Lucas and Smith, section 2.1. Benefits are replacement rates."""
-        service, growth, rule = objective.service_years, start.population.pay_growth, start.subject.scheme.rule
+        service, growth, rule = (
+            objective.service_years,
+            start.population.pay_growth,
+            start.subject.scheme.rule,
+        )
         if service > min(self.years, start.subject.scheme.settings.retirement_age):
-            raise Refusal("bad-argument", f"A career of {service} years needs at least as many years of projection.")
+            raise Refusal(
+                "bad-argument",
+                f"A career of {service} years needs at least as many years of projection.",
+            )
         probe = career(start, self.years, service)
         if not probe.pay[0]:
-            raise Refusal("not-applicable", "Replacement rates need pay: set population.pay, or salaries.")
+            raise Refusal(
+                "not-applicable", "Replacement rates need pay: set population.pay, or salaries."
+            )
         prepared = prepare(start, self.years, self.seed, probe)
         job = replace(prepared.job, watch=watching(prepared.probes, probe.start))
         final_pay = probe.pay[0] * (1 + growth) ** (self.years - 1) * final_pay_factor(growth)
@@ -84,7 +98,9 @@ class Scorer:
         def excess(rate: float) -> float:
             candidate = rule.model_copy(update={key: rate})
             scheduled = candidate.scheduled(0.0, 0, lambda factor: float(paid @ factor**earning))
-            tried[rate] = _shortfall_score(benefits(candidate), scheduled / final_pay, objective, {key: rate})
+            tried[rate] = _shortfall_score(
+                benefits(candidate), scheduled / final_pay, objective, {key: rate}
+            )
             return _excess(tried[rate], objective)
 
         _search(excess, getattr(rule, key))
@@ -93,7 +109,9 @@ class Scorer:
 
     def _welfare(self, start: Start, objective: Objective) -> Score:
         """Bams, Schotman and Tyagi, Eq. 11, as the sure yearly payout that would be as good."""
-        job = replace(prepare(start, self.years, self.seed).job, watch=watching(equality=objective.equality))
+        job = replace(
+            prepare(start, self.years, self.seed).job, watch=watching(equality=objective.equality)
+        )
         cells, power = job.plan.cells, 1 - objective.risk_aversion
         drawing = ((np.arange(self.years + 1)[:, None] >= cells.start) * cells.heads).sum(axis=1)
         settled = np.append(0, (cells.left + cells.retired).sum(axis=1)[:-1])
@@ -103,18 +121,34 @@ class Scorer:
         parts = self._run(job, partial(_utilities, weights / weights.sum(), power))
         utility, exhausted = np.concatenate(list(parts), axis=1)
         if not np.isfinite(utility).all():  # a year without any payout is infinitely bad
-            return Score(0.0, {"equivalent_payout": 0.0, "standard_error": 0.0, "assets_exhausted": float(exhausted.mean())})
+            return Score(
+                0.0,
+                {
+                    "equivalent_payout": 0.0,
+                    "standard_error": 0.0,
+                    "assets_exhausted": float(exhausted.mean()),
+                },
+            )
         found = estimate(utility)
         payout = found.mean ** (1 / power) if power else math.exp(found.mean)
         error = payout * found.standard_error / (abs(power * found.mean) if power else 1)
-        return Score(payout, {"equivalent_payout": payout, "standard_error": error, "assets_exhausted": float(exhausted.mean())})
+        return Score(
+            payout,
+            {
+                "equivalent_payout": payout,
+                "standard_error": error,
+                "assets_exhausted": float(exhausted.mean()),
+            },
+        )
 
 
 def _first_pension(job: Job, market: Market, out: Output) -> np.ndarray:
     return out.pensions[0]
 
 
-def _utilities(weights: np.ndarray, power: float, job: Job, market: Market, out: Output) -> np.ndarray:
+def _utilities(
+    weights: np.ndarray, power: float, job: Job, market: Market, out: Output
+) -> np.ndarray:
     payouts = out.series[driver.WELFARE].copy()
     payouts[1:] /= np.cumprod(market.inflation, axis=0)[:-1]
     with np.errstate(divide="ignore", over="ignore"):
@@ -123,8 +157,13 @@ def _utilities(weights: np.ndarray, power: float, job: Job, market: Market, out:
     return np.array([(weights[weights > 0, None] * utility).sum(axis=0), exhausted])
 
 
-def _shortfall_score(benefits: np.ndarray, scheduled: float, objective: Objective, more: dict[str, float]) -> Score:
-    average, short = estimate(benefits), benefits * (1 + 1e-9) / scheduled if scheduled else benefits + 1
+def _shortfall_score(
+    benefits: np.ndarray, scheduled: float, objective: Objective, more: dict[str, float]
+) -> Score:
+    average, short = (
+        estimate(benefits),
+        benefits * (1 + 1e-9) / scheduled if scheduled else benefits + 1,
+    )
     figures = {
         "scheduled_benefit": float(scheduled),
         "average_benefit": average.mean,

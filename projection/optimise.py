@@ -11,12 +11,12 @@ from ledger.database import Database
 from ledger.errors import Refusal
 from policies.kernel import Market
 from projection import driver
-from projection.driver import Output
-from projection.starting import prepare, start_of
 from projection.cluster import runner
+from projection.driver import Output
 from projection.engine import Job, Progress, Runner, require_size
 from projection.objectives import Score, Scorer, objective_of
 from projection.project import CUT, USUAL_SIZE, funding_ratio
+from projection.starting import prepare, start_of
 from projection.subject import Changes, Provenance, Subject, load_subject
 
 _FIRST_LOOK = 8  # trials for each parameter, spread over the bounds
@@ -94,8 +94,14 @@ def optimise(
         scorer, fresh = Scorer(running, *size, seed), Scorer(running, *size, seed + 1)
 
         def loss(unit: np.ndarray) -> float:
-            exact = (low + float(u) * (high - low) for u, (low, high) in zip(unit, bounds.values(), strict=True))
-            point = tuple(round(x) if name in whole else round(x, 6) for name, x in zip(bounds, exact, strict=True))
+            exact = (
+                low + float(u) * (high - low)
+                for u, (low, high) in zip(unit, bounds.values(), strict=True)
+            )
+            point = tuple(
+                round(x) if name in whole else round(x, 6)
+                for name, x in zip(bounds, exact, strict=True)
+            )
             if point not in trials:
                 trials[point] = scorer.score(subject.changed(dict(zip(bounds, point, strict=True))))
                 if progress:
@@ -106,12 +112,25 @@ def optimise(
         point = max(trials, key=lambda one: trials[one].value)
         best = dict(zip(bounds, point, strict=True))
         benchmark = objective.benchmark or {name: subject.scheme.setting(name) for name in bounds}
-        winner, other = fresh.score(subject.changed(best)), fresh.score(subject.changed(objective.benchmark))
-        gains = _gains(fresh, subject.changed(best), winner, other) if objective.kind == "welfare" else {}
-    edges = [name for name, x in best.items() if min(abs(x - end) for end in bounds[name]) <= 1e-3 * np.ptp(bounds[name])]
+        winner, other = (
+            fresh.score(subject.changed(best)),
+            fresh.score(subject.changed(objective.benchmark)),
+        )
+        gains = (
+            _gains(fresh, subject.changed(best), winner, other)
+            if objective.kind == "welfare"
+            else {}
+        )
+    edges = [
+        name
+        for name, x in best.items()
+        if min(abs(x - end) for end in bounds[name]) <= 1e-3 * np.ptp(bounds[name])
+    ]
     warnings = [f"The best {name} lies at a bound: a better one may lie beyond." for name in edges]
     if not winner.value:
-        warnings.append("In some scenarios nothing is paid in some years, so that no design scores above 0.")
+        warnings.append(
+            "In some scenarios nothing is paid in some years, so that no design scores above 0."
+        )
     return Optimum(
         seed=seed,
         objective=objective.kind,
@@ -122,7 +141,9 @@ def optimise(
         fresh=winner.figures,
         benchmark=benchmark,
         benchmark_figures=other.figures,
-        trials=[Trial(dict(zip(bounds, one, strict=True)), score.value) for one, score in trials.items()],
+        trials=[
+            Trial(dict(zip(bounds, one, strict=True)), score.value) for one, score in trials.items()
+        ],
         inputs=subject.provenance(*size),
         warnings=warnings,
         **gains,
@@ -142,9 +163,13 @@ def _bounds(
     whole = {name for name in bounds if type(subject.scheme.setting(name)) is int}
     for name, ends in bounds.items():
         if not ends[0] < ends[1] or name.startswith("objective."):
-            raise Refusal("bad-argument", f"{name} must be a parameter with a lower bound below its upper.")
+            raise Refusal(
+                "bad-argument", f"{name} must be a parameter with a lower bound below its upper."
+            )
         if name == f"policy.{rule.scheduled_by()}" and objective_of(subject).kind == "shortfall":
-            raise Refusal("bad-argument", f"{name} is set by the shortfall limits, so it cannot be varied.")
+            raise Refusal(
+                "bad-argument", f"{name} is set by the shortfall limits, so it cannot be varied."
+            )
         for end in ends:
             subject.changed({name: round(end) if name in whole else end})
     return bounds, whole
@@ -159,11 +184,22 @@ def _minimise(loss: Callable[[np.ndarray], float], dimensions: int) -> None:
         grid = np.linspace(0, 1, _FIRST_LOOK + 1)
         at = int(np.argmin([loss(np.array([u])) for u in grid]))
         near = (grid[max(at - 1, 0)], grid[min(at + 1, _FIRST_LOOK)])
-        minimize_scalar(lambda u: loss(np.array([u])), bounds=near, options={"xatol": 1e-3, "maxiter": _CLOSER_LOOK})
+        minimize_scalar(
+            lambda u: loss(np.array([u])),
+            bounds=near,
+            options={"xatol": 1e-3, "maxiter": _CLOSER_LOOK},
+        )
         return
-    first = min(qmc.Halton(dimensions, scramble=False).random(_FIRST_LOOK * dimensions + 1)[1:], key=loss)
+    first = min(
+        qmc.Halton(dimensions, scramble=False).random(_FIRST_LOOK * dimensions + 1)[1:], key=loss
+    )
     simplex = np.vstack([first, first + np.diag(np.where(first < 0.5, 0.2, -0.2))])
-    options = {"initial_simplex": simplex, "maxfev": _CLOSER_LOOK * dimensions, "xatol": 5e-3, "fatol": np.inf}
+    options = {
+        "initial_simplex": simplex,
+        "maxfev": _CLOSER_LOOK * dimensions,
+        "xatol": 5e-3,
+        "fatol": np.inf,
+    }
     minimize(loss, first, method="Nelder-Mead", bounds=[(0, 1)] * dimensions, options=options)
 
 
@@ -173,11 +209,19 @@ def _gains(scorer: Scorer, design: Subject, own: Score, benchmark: Score) -> dic
 
     if not own.value or not benchmark.value:
         return {}
-    gains: dict[str, float | None] = {"certainty_equivalent": own.value / benchmark.value, "equivalent_funding_ratio": None}
-    if design.scheme.rule.has_reserve and (design.books or design.scheme.settings.population.start == "steady"):
+    gains: dict[str, float | None] = {
+        "certainty_equivalent": own.value / benchmark.value,
+        "equivalent_funding_ratio": None,
+    }
+    if design.scheme.rule.has_reserve and (
+        design.books or design.scheme.settings.population.start == "steady"
+    ):
 
         def excess(funding: float) -> float:
-            return scorer.score(design.changed({"population.funding": funding})).value - benchmark.value
+            return (
+                scorer.score(design.changed({"population.funding": funding})).value
+                - benchmark.value
+            )
 
         if excess(0.6) < 0 < excess(2.0):
             gains["equivalent_funding_ratio"] = float(brentq(excess, 0.6, 2.0, xtol=2e-4))
@@ -199,9 +243,14 @@ def sweep(
     """Results for every combination of the values of one or two parameters, on the same scenarios."""
     subject = load_subject(source, changes)
     objective, size = objective_of(subject), _size(subject, years, scenarios, seed)
-    points = [dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]
+    points = [
+        dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())
+    ]
     if len(values) not in (1, 2) or not 1 <= len(points) <= _MOST_SWEPT:
-        raise Refusal("bad-argument", f"A sweep takes one or two parameters, and 1 to {_MOST_SWEPT} combinations.")
+        raise Refusal(
+            "bad-argument",
+            f"A sweep takes one or two parameters, and 1 to {_MOST_SWEPT} combinations.",
+        )
     designs, rows, scores = [subject.changed(point) for point in points], [], []
     with runner(cluster, threads) as running:
         scorer = Scorer(running, *size, seed)
@@ -209,14 +258,20 @@ def sweep(
         for point, design in zip(points, designs, strict=True):
             score = scorer.score(design)
             gains = _gains(scorer, design, score, benchmark) if objective.kind == "welfare" else {}
-            rows.append(SweepRow(point, score.figures | gains | _outlook(design, running, size, seed)))
+            rows.append(
+                SweepRow(point, score.figures | gains | _outlook(design, running, size, seed))
+            )
             scores.append(score.value)
             if progress:
                 progress(len(rows), len(points))
-    return Sweep(seed, objective.kind, points[int(np.argmax(scores))], rows, subject.provenance(*size), [])
+    return Sweep(
+        seed, objective.kind, points[int(np.argmax(scores))], rows, subject.provenance(*size), []
+    )
 
 
-def _outlook(design: Subject, running: Runner, size: tuple[int, int], seed: int) -> dict[str, float]:
+def _outlook(
+    design: Subject, running: Runner, size: tuple[int, int], seed: int
+) -> dict[str, float]:
     job = prepare(start_of(design), size[0], seed).job
     funding, cuts = np.concatenate(list(running.run(job, size[1], _funding_and_cuts)), axis=1)
     low, middle = np.quantile(funding, [0.05, 0.5]).tolist()
@@ -225,5 +280,7 @@ def _outlook(design: Subject, running: Runner, size: tuple[int, int], seed: int)
 
 def _funding_and_cuts(job: Job, market: Market, out: Output) -> np.ndarray:
     last = out.series[:, -1]
-    funding = funding_ratio(last[driver.ASSETS], last[driver.LIABILITIES], last[driver.CONDITION] == driver.EXHAUSTED)
+    funding = funding_ratio(
+        last[driver.ASSETS], last[driver.LIABILITIES], last[driver.CONDITION] == driver.EXHAUSTED
+    )
     return np.array([funding, (out.series[driver.PENSION_CHANGE] < CUT).mean(axis=0)])

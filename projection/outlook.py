@@ -42,9 +42,15 @@ class Outlook:
     middle_return: float
 
     def prospects(self, valued: Valued, paying: np.ndarray) -> Prospects:
-        growth, timing = 1 + self.start.population.pay_growth, self.start.population.contribution_timing
+        growth, timing = (
+            1 + self.start.population.pay_growth,
+            self.start.population.contribution_timing,
+        )
         years = kinds_of(valued)[:, 2]
-        own, both = valued.held("employee") * paying, (valued.held("employee") + valued.held("employer")) * paying
+        own, both = (
+            valued.held("employee") * paying,
+            (valued.held("employee") + valued.held("employer")) * paying,
+        )
 
         def accumulate(factor: float) -> np.ndarray:
             sums = [0.0]
@@ -58,13 +64,24 @@ class Outlook:
     def pensions(self, valued: Valued, paying: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """[member, percentile] in today's prices, and the years until then: 0 where there is none."""
         rule, growth = self.start.subject.scheme.rule, 1 + self.start.population.pay_growth
-        place = np.array([self.places.get(tuple(kind), -1) for kind in kinds_of(valued).tolist()], np.int64)
+        place = np.array(
+            [self.places.get(tuple(kind), -1) for kind in kinds_of(valued).tolist()], np.int64
+        )
         years, levels = np.where(place < 0, 0, self.years[place]), rule.levels(valued)
         holding = np.where(valued.retired, valued.pension, valued.balances["capital"])
         if rule.holds_pensions:
-            holding = valued.held("built_up") if levels is None else levels[np.arange(len(years)), years]
-        yearly = valued.held("pay") if rule.accrues_on_pay else valued.held("employee") + valued.held("employer")
-        pensions = holding[:, None] * self.held[place] + (yearly * paying * growth)[:, None] * self.paid[place]
+            holding = (
+                valued.held("built_up") if levels is None else levels[np.arange(len(years)), years]
+            )
+        yearly = (
+            valued.held("pay")
+            if rule.accrues_on_pay
+            else valued.held("employee") + valued.held("employer")
+        )
+        pensions = (
+            holding[:, None] * self.held[place]
+            + (yearly * paying * growth)[:, None] * self.paid[place]
+        )
         pensions = rule.protected(pensions, self.cover[years - 1], self.prospects(valued, paying))
         ranks = [round(share * (SCENARIOS - 1)) for share in PERCENTILES]
         return np.sort(pensions / self.prices[years - 1], axis=1)[:, ranks], years
@@ -76,23 +93,39 @@ def outlook(start: Start, kinds: np.ndarray) -> Outlook:
     age, sex, retires, left = kinds.T
     last = left - 1 if rule.pension_years else scheme.mortality.last_age - age
     years = np.where(retires > 0, retires, np.clip(last, 0, PENSIONER_YEARS))
-    term = np.where(retires > 0, retires + (rule.pension_years or 0), left) if rule.pension_years else NEVER
-    blank = new_groups(rule, age, sex=sex, start=retires, end=term, until=years, service=99, linear=True)
+    term = (
+        np.where(retires > 0, retires + (rule.pension_years or 0), left)
+        if rule.pension_years
+        else NEVER
+    )
+    blank = new_groups(
+        rule, age, sex=sex, start=retires, end=term, until=years, service=99, linear=True
+    )
     paying = blank.but(**{"pay" if rule.accrues_on_pay else "employee": 1})
     horizon = max(int(years.max()), _RETURN_YEARS)
     # A scenario file has a size of its own, so statements use the model's settings instead.
     if scheme.settings.market.file:
-        start = replace(start, subject=start.subject.changed({"market.model": "lognormal", "market.file": None}))
+        start = replace(
+            start, subject=start.subject.changed({"market.model": "lognormal", "market.file": None})
+        )
     prepared = prepare(start, horizon, SEED, _holding_one(start, blank) + paying)
     job = replace(prepared.job, watch=watching(prepared.probes, np.tile(years, 2)))
 
     def keep(job: Job, market: Market, out: Output) -> list[np.ndarray]:
-        return [out.pensions, np.cumprod(market.inflation, axis=0), *out.series[[driver.PROTECTION, driver.RETURN]]]
+        return [
+            out.pensions,
+            np.cumprod(market.inflation, axis=0),
+            *out.series[[driver.PROTECTION, driver.RETURN]],
+        ]
 
-    pensions, prices, cover, returns = (np.hstack(part) for part in zip(*Threads().run(job, SCENARIOS, keep), strict=True))
+    pensions, prices, cover, returns = (
+        np.hstack(part) for part in zip(*Threads().run(job, SCENARIOS, keep), strict=True)
+    )
     middle = float(np.median(returns[:_RETURN_YEARS].prod(axis=0))) ** (1 / _RETURN_YEARS) - 1
     places = {tuple(kind): place for place, kind in enumerate(kinds.tolist())}
-    return Outlook(start, places, years, pensions[: len(kinds)], pensions[len(kinds) :], prices, cover, middle)
+    return Outlook(
+        start, places, years, pensions[: len(kinds)], pensions[len(kinds) :], prices, cover, middle
+    )
 
 
 def _holding_one(start: Start, blank: Groups) -> Groups:
@@ -102,7 +135,11 @@ def _holding_one(start: Start, blank: Groups) -> Groups:
         return blank.but(held=rule.unit_holding(), pension=blank.start == 0)
     probes = blank.but(value=1.0 * (blank.start > 0), pension=0, held=0)
     for i in np.flatnonzero(blank.start == 0):
-        alike = (members.age == blank.age[i]) & (members.sex == blank.sex[i]) & (members.end == blank.end[i])
+        alike = (
+            (members.age == blank.age[i])
+            & (members.sex == blank.sex[i])
+            & (members.end == blank.end[i])
+        )
         for cell in np.flatnonzero(alike & (members.pension > 0))[:1]:
             for name in ("value", "pension", "held"):
                 getattr(probes, name)[i] = getattr(members, name)[cell] / members.pension[cell]

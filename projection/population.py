@@ -46,7 +46,10 @@ def assumed(subject: Subject) -> Assumed:
     leave_rates = _by_age(given.leave_rates or {"0-100": books.leave_rate if books else 0.0}, False)
     entry = _by_age(given.entry_ages, True) if given.entry_ages else _usual_entry(books, retirement)
     if entry[retirement:].any() or not entry.any():
-        raise Refusal("bad-scheme", f"{subject.source}: population.entry_ages must be below the retirement age.")
+        raise Refusal(
+            "bad-scheme",
+            f"{subject.source}: population.entry_ages must be below the retirement age.",
+        )
     entry /= entry.sum()
     pay_growth = given.pay_growth
     if pay_growth is None:
@@ -83,7 +86,11 @@ def _entrants(subject: Subject, entry: np.ndarray, leave_rates: np.ndarray) -> f
         workforce = subject.books.record["members"]["active"]
     if workforce is None:
         return _USUAL["entrants"]
-    q, serving, total = scheme.mortality.rates(np.array(0), np.arange(AGES), np.array(subject.first_year)), 0.0, 0.0
+    q, serving, total = (
+        scheme.mortality.rates(np.array(0), np.arange(AGES), np.array(subject.first_year)),
+        0.0,
+        0.0,
+    )
     for age in range(scheme.settings.retirement_age):
         serving += entry[age]
         total += serving
@@ -95,13 +102,23 @@ def _entrant_money(subject: Subject, pay_growth: float) -> tuple[float, float, f
     given, books = subject.scheme.settings.population, subject.books
     rates = {"employee": given.employee_rate, "employer": given.employer_rate}
     if books is None:
-        pay, unset = given.pay or _USUAL["pay"], not any(rate is not None for rate in rates.values())
-        own, other = (_USUAL[f"{payer}_rate"] if unset else rate or 0.0 for payer, rate in rates.items())
+        pay, unset = (
+            given.pay or _USUAL["pay"],
+            not any(rate is not None for rate in rates.values()),
+        )
+        own, other = (
+            _USUAL[f"{payer}_rate"] if unset else rate or 0.0 for payer, rate in rates.items()
+        )
         return pay, pay * own, pay * other
-    known = {name: amount / books.scale * (1 + pay_growth) for name, amount in books.cells["entrant"].items()}
+    known = {
+        name: amount / books.scale * (1 + pay_growth)
+        for name, amount in books.cells["entrant"].items()
+    }
     pay = given.pay or known["pay"]
     scale = pay / known["pay"] if known["pay"] else 1.0
-    own, other = (known[payer] * scale if rate is None else pay * rate for payer, rate in rates.items())
+    own, other = (
+        known[payer] * scale if rate is None else pay * rate for payer, rate in rates.items()
+    )
     return pay, own, other
 
 
@@ -126,7 +143,9 @@ def entrants(subject: Subject, population: Assumed, years: range) -> Groups:
     """Those who join on the first day of each of `years`, which count from the projection's start."""
     rule, ages = subject.scheme.rule, population.entry_ages
     closes = NEVER if population.closes_after is None else population.closes_after
-    joins = np.repeat([year for year in years if year < closes and population.entrants], len(ages)).astype(np.int64)
+    joins = np.repeat(
+        [year for year in years if year < closes and population.entrants], len(ages)
+    ).astype(np.int64)
     entry_age, share = (np.resize(list(column), len(joins)) for column in (ages, ages.values()))
     return new_groups(
         rule,
@@ -148,7 +167,10 @@ def members(subject: Subject, books: Gathered, pay_growth: float) -> Groups:
     rule, given = subject.scheme.rule, subject.scheme.settings.population
     cells = {name: np.array(column, float) for name, column in books.cells["cells"].items()}
     heads, retired = cells["heads"], cells["status"] == status.RETIRED
-    each = {name: cells[name] / heads / books.scale for name in ("value", "pension", "employee", "employer", "pay")}
+    each = {
+        name: cells[name] / heads / books.scale
+        for name in ("value", "pension", "employee", "employer", "pay")
+    }
     for payer, rate in (("employee", given.employee_rate), ("employer", given.employer_rate)):
         each[payer] = each[payer] if rate is None else each["pay"] * rate
     start = np.where(retired, 0, np.maximum(cells["retirement_age"] - cells["age"], 1))

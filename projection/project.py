@@ -107,16 +107,25 @@ def project(
                 progress(min(len(ever) * ever[0].shape[1], scenarios), scenarios)
         objective = subject.scheme.settings.objective
         if objective and objective.kind == "shortfall" and years < objective.service_years:
-            warnings.append(f"The scheduled benefit needs at least {objective.service_years} years.")
+            warnings.append(
+                f"The scheduled benefit needs at least {objective.service_years} years."
+            )
         elif objective and objective.kind == "shortfall":
             scored = Scorer(running, years, scenarios, seed).score(subject).figures
     parts = Threads(threads).map(_summarised, ((slab,) for slab in by_year.slabs()))
-    rows = [ProjectedYear(subject.first_year + t, *row) for t, row in enumerate(r for part in parts for r in part)]
+    rows = [
+        ProjectedYear(subject.first_year + t, *row)
+        for t, row in enumerate(r for part in parts for r in part)
+    ]
     cut, no_reserve, no_assets = map(estimate, np.concatenate(ever, axis=1))
     if no_assets.mean:
-        warnings.append(f"The assets run out in {no_assets.mean:.2%} of scenarios, which count with zeros from then on.")
+        warnings.append(
+            f"The assets run out in {no_assets.mean:.2%} of scenarios, which count with zeros from then on."
+        )
     if ended := next((row.year for row in rows if row.no_members_left.mean), None):
-        warnings.append(f"No members are left from {ended}. The funding ratio is given as 1 from then on.")
+        warnings.append(
+            f"No members are left from {ended}. The funding ratio is given as 1 from then on."
+        )
     return Projection(
         seed=seed,
         opening_assets=float(start.fund[kernel.ASSETS]),
@@ -138,7 +147,9 @@ def project(
 def _cohort_probes(start: Start, years: int) -> Groups:
     working = start.members[(start.members.start > 0) & (start.members.active > 0)]
     ages = start.population.entry_ages
-    coming = entrants(start.subject, replace(start.population, entry_ages={min(ages): 1.0}), range(years))
+    coming = entrants(
+        start.subject, replace(start.population, entry_ages={min(ages): 1.0}), range(years)
+    )
     probes = pooled(working, working.age) + coming[~np.isin(coming.age, working.age)]
     probes = probes[probes.start <= years]
     probes = probes[np.argsort(-probes.age)]
@@ -153,11 +164,19 @@ def _no_reserve(job: Job, series: np.ndarray) -> np.ndarray:
 
 def _keep(job: Job, market: Market, out: Output) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     series, no_reserve = out.series, _no_reserve(job, out.series)
-    ever = [series[driver.PENSION_CHANGE] < CUT, no_reserve, series[driver.CONDITION] == driver.EXHAUSTED]
+    ever = [
+        series[driver.PENSION_CHANGE] < CUT,
+        no_reserve,
+        series[driver.CONDITION] == driver.EXHAUSTED,
+    ]
     prices = np.cumprod(market.inflation, axis=0)[job.watch.times - 1]
     kept = np.stack([series[row] for row in _KEPT], axis=1)
     kept[:, -1] += 0.5 * no_reserve  # rides on the condition, which is a whole number
-    return kept, np.stack([out.pensions, out.pensions / prices], axis=1), np.array([f.any(axis=0) for f in ever])
+    return (
+        kept,
+        np.stack([out.pensions, out.pensions / prices], axis=1),
+        np.array([f.any(axis=0) for f in ever]),
+    )
 
 
 def funding_ratio(assets: np.ndarray, liabilities: np.ndarray, exhausted: np.ndarray) -> np.ndarray:
@@ -169,12 +188,20 @@ def _summarised(slab: np.ndarray) -> list[tuple]:
     assets, liabilities, payouts, adjustment, growth, change, condition = slab
     state = condition.astype(np.int8)
     funding = funding_ratio(assets, liabilities, state == driver.EXHAUSTED)
-    reserve = np.where(np.abs(funding - 1) > 1e-12, assets - liabilities, assets * (liabilities <= 0))
-    spreads = [distributions(rows) for rows in (assets, liabilities, reserve, funding, payouts, adjustment, growth - 1)]
+    reserve = np.where(
+        np.abs(funding - 1) > 1e-12, assets - liabilities, assets * (liabilities <= 0)
+    )
+    spreads = [
+        distributions(rows)
+        for rows in (assets, liabilities, reserve, funding, payouts, adjustment, growth - 1)
+    ]
     chances = [
         [estimate(row < CUT) for row in change],
         [estimate(-row[row < CUT]) for row in change],
-        *([estimate(row) for row in rows] for rows in (condition != state, state == driver.EXHAUSTED, state == driver.ENDED)),
+        *(
+            [estimate(row) for row in rows]
+            for rows in (condition != state, state == driver.EXHAUSTED, state == driver.ENDED)
+        ),
     ]
     return list(zip(*spreads, *chances, strict=True))
 
@@ -187,7 +214,9 @@ def _cohorts(start: Start, probes: Groups, spool: Spool) -> list[ProjectedCohort
             i = len(cohorts)
             rate = distributions(pensions[None] / final_pay[i])[0] if final_pay[i] else None
             retires = start.subject.first_year + int(probes.start[i])
-            cohorts.append(ProjectedCohort(start.birth_year - int(probes.age[i]), retires, today, rate))
+            cohorts.append(
+                ProjectedCohort(start.birth_year - int(probes.age[i]), retires, today, rate)
+            )
     return cohorts
 
 
@@ -214,7 +243,10 @@ def paths(
     job = prepare(start_of(subject), years, seed).job
 
     def keep(job: Job, market: Market, out: Output) -> np.ndarray:
-        returns = [factors[:years] for factors in (market.equity, market.bonds, market.cash, market.inflation)]
+        returns = [
+            factors[:years]
+            for factors in (market.equity, market.bonds, market.cash, market.inflation)
+        ]
         return np.concatenate([out.series, returns])[:, shown].copy()
 
     rows = np.concatenate(list(Threads(threads).run(job, scenarios, keep)), axis=2).swapaxes(1, 2)

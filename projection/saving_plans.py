@@ -44,7 +44,10 @@ def level_capital(log_rate: np.ndarray, steps: int) -> np.ndarray:
 
 
 def yields(capital: np.ndarray, steps: int, steps_per_year: int) -> np.ndarray:
-    low, high = np.full(len(capital), -3.0 / steps_per_year), np.full(len(capital), 1.0 / steps_per_year)
+    low, high = (
+        np.full(len(capital), -3.0 / steps_per_year),
+        np.full(len(capital), 1.0 / steps_per_year),
+    )
     for _ in range(50):
         middle = (low + high) / 2
         above = level_capital(middle, steps) > capital
@@ -53,12 +56,18 @@ def yields(capital: np.ndarray, steps: int, steps_per_year: int) -> np.ndarray:
 
 
 def measure(
-    vehicle: str, returns: np.ndarray, starts: np.ndarray, steps_per_year: int, final: np.ndarray | None = None
+    vehicle: str,
+    returns: np.ndarray,
+    starts: np.ndarray,
+    steps_per_year: int,
+    final: np.ndarray | None = None,
 ) -> PlanResults:
     """`returns` is [plan, step]. `final` is the capital at maturity, if something is added to it."""
     capital, (plans, steps), months = accrued(returns), returns.shape, 12 // steps_per_year
     found = yields(capital[:, -1] if final is None else final, steps, steps_per_year)
-    gaps = [np.abs(found[lag:] - found[:-lag]).max() for lag in range(1, min(steps_per_year + 1, plans))]
+    gaps = [
+        np.abs(found[lag:] - found[:-lag]).max() for lag in range(1, min(steps_per_year + 1, plans))
+    ]
     peak, step = np.maximum.accumulate(capital, axis=1), np.arange(steps)
     since_peak = step - np.maximum.accumulate(np.where(capital >= peak, step, 0), axis=1)
     paths = (
@@ -67,7 +76,9 @@ def measure(
         (1 - capital / peak).max(axis=1),
         since_peak.max(axis=1) * months,
     )
-    volatility, negative, drawdown, recovery = (Range(float(p.min()), float(p.mean()), float(p.max())) for p in paths)
+    volatility, negative, drawdown, recovery = (
+        Range(float(p.min()), float(p.mean()), float(p.max())) for p in paths
+    )
     return PlanResults(
         vehicle=vehicle,
         years=steps // steps_per_year,

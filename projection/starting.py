@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -42,18 +43,26 @@ class Prepared:
 
 def start_of(subject: Subject) -> Start:
     population, rule, books = assumed(subject), subject.scheme.rule, subject.books
-    fund = np.append(np.zeros(kernel.OWN), rule.fund_rows(subject.declared, books.scale if books else 1))
+    fund = np.append(
+        np.zeros(kernel.OWN), rule.fund_rows(subject.declared, books.scale if books else 1)
+    )
     funding = subject.scheme.settings.population.funding
     if funding not in (None, 1.0) and not rule.has_reserve:
-        raise Refusal("not-applicable", f"{rule.kind} has no reserve, so population.funding is always 1.")
+        raise Refusal(
+            "not-applicable", f"{rule.kind} has no reserve, so population.funding is always 1."
+        )
     if books is None:
         return _grown(Start(subject, population, entrants(subject, population, range(0)), fund, []))
     fund[kernel.LIABILITIES] = books.record["liabilities"] / books.scale
-    fund[kernel.ASSETS] = funding * fund[kernel.LIABILITIES] if funding else books.record["assets"] / books.scale
+    fund[kernel.ASSETS] = (
+        funding * fund[kernel.LIABILITIES] if funding else books.record["assets"] / books.scale
+    )
     fund[kernel.LUMP_SUMS] = books.cells["lump_sums"] / books.scale
     groups, notes = members(subject, books, population.pay_growth), []
     if groups.active.any() and not (groups.employee + groups.employer).any():
-        notes = ["The books show no contributions yet, so none are projected. See population.employee_rate."]
+        notes = [
+            "The books show no contributions yet, so none are projected. See population.employee_rate."
+        ]
     return Start(subject, population, groups, fund, notes)
 
 
@@ -71,36 +80,54 @@ def _grown(empty: Start) -> Start:
         past += pension * rule.keeps_retirees + _SETTLING_YEARS * rule.has_reserve
     # Those who join at time 0 are there too, as the last valuation looks to their contributions.
     groups = _moved(entrants(subject, population, range(-past, 1)), -past, population.pay_growth)
-    assumptions = replace(demography(subject, population, past), first_year=subject.first_year - past)
+    assumptions = replace(
+        demography(subject, population, past), first_year=subject.first_year - past
+    )
     line = timeline(rule, groups, assumptions, past)
     later, fund = line.later, empty.fund
     if given.start == "steady":
         state = _run_in(empty, groups, line, assumptions, past)
         fund = state.fund[:, 0]
-        later = later.but(**{name: getattr(state, name)[line.cell_of, ..., 0] for name in ("value", "pension", "held")})
+        later = later.but(
+            **{
+                name: getattr(state, name)[line.cell_of, ..., 0]
+                for name in ("value", "pension", "held")
+            }
+        )
     later = _moved(later, past, population.pay_growth)
-    return replace(empty, members=later[(later.heads > 0) & (later.joins < 0)].but(joins=0), fund=fund)
+    return replace(
+        empty, members=later[(later.heads > 0) & (later.joins < 0)].but(joins=0), fund=fund
+    )
 
 
 def _moved(groups: Groups, years: int, pay_growth: float) -> Groups:
     """The same groups, with time 0 set `years` later."""
     times = {name: getattr(groups, name) - years for name in ("joins", "start", "end")}
-    money = {name: getattr(groups, name) * (1 + pay_growth) ** years for name in ("employee", "employer", "pay")}
+    money = {
+        name: getattr(groups, name) * (1 + pay_growth) ** years
+        for name in ("employee", "employer", "pay")
+    }
     return groups.but(age=groups.age + years, service=groups.service + years, **times, **money)
 
 
-def _run_in(empty: Start, groups: Groups, line: Timeline, assumptions: Demography, years: int) -> kernel.State:
+def _run_in(
+    empty: Start, groups: Groups, line: Timeline, assumptions: Demography, years: int
+) -> kernel.State:
     subject, funding = empty.subject, empty.subject.scheme.settings.population.funding
     job = _job(empty, groups, line, assumptions.first_year, years, 0)
     # Every past year looks like the first to come.
     coming = subject.scenarios(1, 0).central()
-    market = coming._replace(
-        **{name: np.repeat(getattr(coming, name)[:1], years + extra, axis=0) for name, extra in _MARKET_ARRAYS.items()}
-    )
+    arrays: dict[str, Any] = {
+        name: np.repeat(getattr(coming, name)[:1], years + extra, axis=0)
+        for name, extra in _MARKET_ARRAYS.items()
+    }
+    market = coming._replace(**arrays)
     out, state = job.along(market)
     for _ in range(4 if funding else 0):
         # The last year's return brings the funding about, so that the rule has answered to it.
-        market.jolt[-1] *= funding * out.series[driver.LIABILITIES, -1, 0] / out.series[driver.ASSETS, -1, 0]
+        market.jolt[-1] *= (
+            funding * out.series[driver.LIABILITIES, -1, 0] / out.series[driver.ASSETS, -1, 0]
+        )
         out, state = job.along(market)
     if out.series[driver.CONDITION, -1, 0] == driver.EXHAUSTED:
         raise Refusal(
@@ -111,15 +138,48 @@ def _run_in(empty: Start, groups: Groups, line: Timeline, assumptions: Demograph
     return state
 
 
-_MARKET_ARRAYS = {"equity": 0, "bonds": 0, "cash": 1, "inflation": 0, "curve": 1, "shift": 1, "jolt": 0}
+_MARKET_ARRAYS = {
+    "equity": 0,
+    "bonds": 0,
+    "cash": 1,
+    "inflation": 0,
+    "curve": 1,
+    "shift": 1,
+    "jolt": 0,
+}
 
 
-def _job(start: Start, groups: Groups, line: Timeline, first_year: int, years: int, seed: int, shifts: Sequence[float] = (0.0,)) -> Job:
+def _job(
+    start: Start,
+    groups: Groups,
+    line: Timeline,
+    first_year: int,
+    years: int,
+    seed: int,
+    shifts: Sequence[float] = (0.0,),
+) -> Job:
     subject, scheme = start.subject, start.subject.scheme
     first = groups[line.first]
-    tables = [[table.shifted(shift) for shift in shifts] for table in (scheme.mortality, scheme.prudent)]
-    plan = Plan(line.cells, first.sex, first_year, tables[0], tables[1], subject.declared, scheme.settings.market.inflation)
-    return Job(scheme.rule, plan, scheme.rule.terms(plan), first, start.fund, subject.scenarios(years, seed))
+    tables = [
+        [table.shifted(shift) for shift in shifts] for table in (scheme.mortality, scheme.prudent)
+    ]
+    plan = Plan(
+        line.cells,
+        first.sex,
+        first_year,
+        tables[0],
+        tables[1],
+        subject.declared,
+        scheme.settings.market.inflation,
+    )
+    return Job(
+        scheme.rule,
+        plan,
+        scheme.rule.terms(plan),
+        first,
+        start.fund,
+        subject.scenarios(years, seed),
+    )
 
 
 def prepare(
@@ -145,9 +205,13 @@ def prepare(
     real = len(groups)
     groups = groups if probes is None else groups + probes.but(shared=NEVER, may_leave=False)
     assumptions = demography(subject, start.population, years)
-    line = timeline(rule, groups, replace(assumptions, mortality=mortality or assumptions.mortality), years)
+    line = timeline(
+        rule, groups, replace(assumptions, mortality=mortality or assumptions.mortality), years
+    )
     version = np.minimum(np.arange(years + 2), len(recognised) - 1)
-    line = replace(line, cells=line.cells._replace(assumed=version, quoted=np.append(0, version[:-1])))
+    line = replace(
+        line, cells=line.cells._replace(assumed=version, quoted=np.append(0, version[:-1]))
+    )
     job = _job(start, groups, line, subject.first_year, years, seed, recognised)
     return Prepared(job, line, groups, line.cell_of[real:])
 
@@ -155,5 +219,9 @@ def prepare(
 def career(start: Start, years: int, service: int) -> Groups:
     """A probe who retires after `years`, with `service` years behind them."""
     retirement, population = start.subject.scheme.settings.retirement_age, start.population
-    one = entrants(start.subject, replace(population, entry_ages={retirement - service: 1.0}, entrants=1, closes_after=None), range(years - service, years - service + 1))
+    one = entrants(
+        start.subject,
+        replace(population, entry_ages={retirement - service: 1.0}, entrants=1, closes_after=None),
+        range(years - service, years - service + 1),
+    )
     return one.but(heads=0, until=years)

@@ -82,6 +82,8 @@ class Spool:
                 for place, count in self._blocks:
                     self._file.seek(place + 8 * first * figures * count)
                     read = np.frombuffer(self._file.read(8 * slab.shape[1] * figures * count))
-                    slab[:, :, done : done + count] = read.reshape(-1, figures, count).swapaxes(0, 1)
+                    slab[:, :, done : done + count] = read.reshape(-1, figures, count).swapaxes(
+                        0, 1
+                    )
                     done += count
                 yield slab

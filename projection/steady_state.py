@@ -58,14 +58,22 @@ class _Life:
     working: int  # years
     growth: float
 
-    def accounts(self, credit: float, adjustment: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def accounts(
+        self, credit: float, adjustment: float
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """By years since entry: each member's value, and the cohort's death benefits and other net outflow."""
         years, z = np.arange(len(self.alive)), self.working
         paid = np.exp(self.growth * years) * (years < z)
-        capital = np.exp(credit * years) * np.append(0, np.cumsum(paid * np.exp(-credit * years))[:-1])
+        capital = np.exp(credit * years) * np.append(
+            0, np.cumsum(paid * np.exp(-credit * years))[:-1]
+        )
         pension = capital[z] / self.annuity[z] * np.exp(adjustment * (years - z)) * (years >= z)
         deaths = np.append(0, -np.diff(self.alive)) * capital * (years <= z)
-        return np.where(years < z, capital, pension * self.annuity), deaths, self.alive * (pension - paid)
+        return (
+            np.where(years < z, capital, pension * self.annuity),
+            deaths,
+            self.alive * (pension - paid),
+        )
 
     def today(self, amounts: np.ndarray) -> np.ndarray:
         """Older cohorts entered when pay was lower."""
@@ -74,7 +82,9 @@ class _Life:
     def liabilities(self, credit: float, adjustment: float) -> tuple[float, float]:
         """And the net outflow."""
         value, deaths, others = self.accounts(credit, adjustment)
-        return float(self.today(self.alive * value + deaths).sum()), float(self.today(deaths + others).sum())
+        return float(self.today(self.alive * value + deaths).sum()), float(
+            self.today(deaths + others).sum()
+        )
 
     def worth(self, credit: float, adjustment: float, log_return: float) -> np.ndarray:
         """For each member alive: benefits to come less contributions, discounted at the return."""
@@ -84,28 +94,44 @@ class _Life:
         return self.today(to_come / self.alive)
 
 
-def steady_state(source: Database, *, wage_growth: float | None = None, changes: Changes | None = None) -> SteadyState:
+def steady_state(
+    source: Database, *, wage_growth: float | None = None, changes: Changes | None = None
+) -> SteadyState:
     """At the rule's target funding. `wage_growth` is a yearly rate, by default the population's."""
     from scipy.optimize import brentq
 
     subject = load_subject(source, changes)
     scheme, rule = subject.scheme, subject.scheme.rule
-    start = start_of(subject.changed({"population.funding": rule.resting_funding()} if rule.has_reserve else {}))
+    start = start_of(
+        subject.changed({"population.funding": rule.resting_funding()} if rule.has_reserve else {})
+    )
     growth = start.population.pay_growth if wage_growth is None else wage_growth
     if not -0.2 < growth < 0.2:
-        raise Refusal("bad-argument", f"Wage growth of {growth} is beyond ±0.2. Rates are decimals.")
+        raise Refusal(
+            "bad-argument", f"Wage growth of {growth} is beyond ±0.2. Rates are decimals."
+        )
     job = prepare(start, 2).job
-    mu, w = math.log(job.along(job.scenarios.central())[0].series[driver.RETURN, -1, 0]), math.log1p(growth)
+    mu, w = (
+        math.log(job.along(job.scenarios.central())[0].series[driver.RETURN, -1, 0]),
+        math.log1p(growth),
+    )
     try:
         rates = rule.steady_rates(mu, w)
     except RuleError as error:
         raise Refusal("undefined-state", f"{subject.source}: {error}.") from None
     if rates is None:
-        raise Refusal("not-applicable", f"The steady state of Goecke (2018) has no meaning for {rule.kind}.")
+        raise Refusal(
+            "not-applicable", f"The steady state of Goecke (2018) has no meaning for {rule.kind}."
+        )
     ages = np.arange(min(start.population.entry_ages), scheme.mortality.last_age + 1)
     q = scheme.mortality.rates(np.array(0), ages, np.array(subject.first_year))
     credit, interest, funding = rates["credit"], rates["actuarial_rate"], rule.resting_funding()
-    life = _Life(survival(q), whole_life(q, math.expm1(interest), 1), scheme.settings.retirement_age - ages[0], w)
+    life = _Life(
+        survival(q),
+        whole_life(q, math.expm1(interest), 1),
+        scheme.settings.retirement_age - ages[0],
+        w,
+    )
     added = life.worth(credit, credit - interest, mu) - life.worth(mu, mu - interest, mu)
     values = life.accounts(credit, credit - interest)[0]
 
@@ -124,8 +150,15 @@ def steady_state(source: Database, *, wage_growth: float | None = None, changes:
         capital_at_retirement=float(life.today(values)[life.working]),
         annuity_at_retirement=float(life.annuity[life.working]),
         liabilities=life.liabilities(credit, credit - interest)[0],
-        ages=[SteadyAge(*row) for row in zip(ages.tolist(), life.today(values).tolist(), added.tolist(), strict=True)],
-        compatible=[SteadyPair(eta, brentq(imbalance, -0.3, 0.3, args=(eta,))) for eta in tried if imbalance(-0.3, eta) < 0 < imbalance(0.3, eta)],
+        ages=[
+            SteadyAge(*row)
+            for row in zip(ages.tolist(), life.today(values).tolist(), added.tolist(), strict=True)
+        ],
+        compatible=[
+            SteadyPair(eta, brentq(imbalance, -0.3, 0.3, args=(eta,)))
+            for eta in tried
+            if imbalance(-0.3, eta) < 0 < imbalance(0.3, eta)
+        ],
         inputs=subject.provenance(None, None),
         warnings=[],
     )

@@ -74,10 +74,17 @@ def stress(
     off the logit of q, so a positive one lengthens lives.
     """
     shock = (0.0 if rate_shift or mortality_shift else USUAL_SHOCK) if shock is None else shock
-    limits = {"shock": (shock, 2), "rate shift": (rate_shift, 0.2), "duration": (duration, 100), "mortality shift": (mortality_shift, 3)}
+    limits = {
+        "shock": (shock, 2),
+        "rate shift": (rate_shift, 0.2),
+        "duration": (duration, 100),
+        "mortality shift": (mortality_shift, 3),
+    }
     for name, (size, most) in limits.items():
         if not abs(size) <= most:
-            raise Refusal("bad-argument", f"A {name} of {size} is beyond ±{most}. Rates are decimals.")
+            raise Refusal(
+                "bad-argument", f"A {name} of {size} is beyond ±{most}. Rates are decimals."
+            )
     steps = {"delayed": 0, "instant": 1, "gradual": recognition_years}.get(recognition, -1)
     if not 0 <= steps <= 50 or (duration and not rate_shift) or years < 2:
         raise Refusal(
@@ -89,18 +96,42 @@ def stress(
     subject = load_subject(source, changes)
     start, rule = start_of(subject), subject.scheme.rule
     if mortality_shift and not rule.needs_mortality and not (shock or rate_shift):
-        raise Refusal("not-applicable", f"{rule.kind} pays no pensions for life, so it shares no longevity risk.")
+        raise Refusal(
+            "not-applicable",
+            f"{rule.kind} pays no pensions for life, so it shares no longevity risk.",
+        )
     recognised = np.linspace(0, mortality_shift, steps + 1).tolist()
     plain = prepare(start, years, by_age=True)
-    changed = prepare(start, years, by_age=True, mortality=subject.scheme.mortality.shifted(mortality_shift), recognised=recognised)
+    changed = prepare(
+        start,
+        years,
+        by_age=True,
+        mortality=subject.scheme.mortality.shifted(mortality_shift),
+        recognised=recognised,
+    )
     calm, everyone = plain.job.scenarios.central(), watching(traced=np.arange(len(plain.job.first)))
     without = replace(plain.job, watch=everyone).along(calm)[0]
-    after = replace(changed.job, watch=everyone).along(shocked(calm, 0, shock, rate_shift, duration))[0]
-    failed = np.flatnonzero((np.array([without.series, after.series])[:, driver.CONDITION] == driver.EXHAUSTED).any(axis=(0, 2)))
+    after = replace(changed.job, watch=everyone).along(
+        shocked(calm, 0, shock, rate_shift, duration)
+    )[0]
+    failed = np.flatnonzero(
+        (np.array([without.series, after.series])[:, driver.CONDITION] == driver.EXHAUSTED).any(
+            axis=(0, 2)
+        )
+    )
     last = int(failed[0]) - 2 if len(failed) else years - 1
     if last < 1 or not without.series[driver.LIABILITIES, 0, 0]:
-        raise Refusal("undefined-state", "The scheme holds nothing, or runs out of assets at once: there is nothing to share.")
-    event = {"shock": shock, "rate_shift": rate_shift, "duration": duration, "mortality_shift": mortality_shift, "recognition": recognition}
+        raise Refusal(
+            "undefined-state",
+            "The scheme holds nothing, or runs out of assets at once: there is nothing to share.",
+        )
+    event = {
+        "shock": shock,
+        "rate_shift": rate_shift,
+        "duration": duration,
+        "mortality_shift": mortality_shift,
+        "recognition": recognition,
+    }
     assets, transfers, later = _transfers((plain, changed), (without, after), last)
     cohorts = _by_cohort(start, changed, (without, after), transfers, last)
     return Stress(
@@ -112,39 +143,82 @@ def stress(
         years=_paths(subject.first_year, without, after, last),
         cohorts=cohorts,
         inputs=subject.provenance(years, None),
-        warnings=start.notes + [f"The assets run out in {subject.first_year + last + 2}, so the study stops before."] * bool(len(failed)),
+        warnings=start.notes
+        + [f"The assets run out in {subject.first_year + last + 2}, so the study stops before."]
+        * bool(len(failed)),
     )
 
 
-def _transfers(runs: tuple[Prepared, Prepared], outs: tuple[Output, Output], last: int) -> tuple[float, np.ndarray, float]:
+def _transfers(
+    runs: tuple[Prepared, Prepared], outs: tuple[Output, Output], last: int
+) -> tuple[float, np.ndarray, float]:
     """Each cell's change in worth, less its share of the change in assets; and the same for the rest."""
     worth, rest, assets = [], [], []
     for run, out in zip(runs, outs, strict=True):
-        cells, growth, traced = run.job.plan.cells, out.series[driver.RETURN], np.arange(len(run.job.first))
-        worth.append((out.trace[driver.LUMP, 0] + claims.worth(cells, traced, out.trace, growth, last))[:, 0])
+        cells, growth, traced = (
+            run.job.plan.cells,
+            out.series[driver.RETURN],
+            np.arange(len(run.job.first)),
+        )
+        worth.append(
+            (out.trace[driver.LUMP, 0] + claims.worth(cells, traced, out.trace, growth, last))[:, 0]
+        )
         reserve = out.series[driver.ASSETS, last, 0] - out.series[driver.LIABILITIES, last, 0]
         rest.append(float(reserve / growth[1 : last + 1].prod()))
         assets.append(float(out.series[driver.ASSETS, 0, 0]))
-    own = (claims.holdings(runs[0].job.plan.cells, traced, outs[0].trace, 0) + outs[0].trace[driver.LUMP, 0])[:, 0]
-    return assets[0], worth[1] - worth[0] - own / own.sum() * (assets[1] - assets[0]), rest[1] - rest[0]
+    own = (
+        claims.holdings(runs[0].job.plan.cells, traced, outs[0].trace, 0)
+        + outs[0].trace[driver.LUMP, 0]
+    )[:, 0]
+    return (
+        assets[0],
+        worth[1] - worth[0] - own / own.sum() * (assets[1] - assets[0]),
+        rest[1] - rest[0],
+    )
 
 
-def _by_cohort(start: Start, run: Prepared, outs: tuple[Output, Output], transfers: np.ndarray, last: int) -> list[Transfer]:
+def _by_cohort(
+    start: Start, run: Prepared, outs: tuple[Output, Output], transfers: np.ndarray, last: int
+) -> list[Transfer]:
     cells, first, cohorts = run.job.plan.cells, run.job.first, []
-    heads = np.where(first.joins > 0, first.heads, cells.staying[0] + cells.retired[0] + cells.left[0]) * (first.joins <= last)
+    heads = np.where(
+        first.joins > 0, first.heads, cells.staying[0] + cells.retired[0] + cells.left[0]
+    ) * (first.joins <= last)
     when = np.maximum(cells.start, 1) - 1
-    pensions = [out.trace[driver.PENSION, np.minimum(when, last), np.arange(len(first)), 0] * heads * (when <= last) for out in outs]
+    pensions = [
+        out.trace[driver.PENSION, np.minimum(when, last), np.arange(len(first)), 0]
+        * heads
+        * (when <= last)
+        for out in outs
+    ]
     for age in np.unique(first.age[first.joins <= last])[::-1].tolist():
         same = first.age == age
-        count, transfer, before, after = (float(column[same].sum()) for column in (heads, transfers, *pensions))
+        count, transfer, before, after = (
+            float(column[same].sum()) for column in (heads, transfers, *pensions)
+        )
         change = after / before - 1 if before > 0 else None
-        cohorts.append(Transfer(age + 1, start.birth_year - age, count, transfer, transfer / count if count > 0 else 0.0, change))
+        cohorts.append(
+            Transfer(
+                age + 1,
+                start.birth_year - age,
+                count,
+                transfer,
+                transfer / count if count > 0 else 0.0,
+                change,
+            )
+        )
     return cohorts
 
 
 def _paths(first_year: int, without: Output, after: Output, last: int) -> list[StressedYear]:
     both = np.array([after.series, without.series])[:, :, : last + 1, 0]
-    funding = funding_ratio(both[:, driver.ASSETS], both[:, driver.LIABILITIES], both[:, driver.CONDITION] == driver.EXHAUSTED)
+    funding = funding_ratio(
+        both[:, driver.ASSETS],
+        both[:, driver.LIABILITIES],
+        both[:, driver.CONDITION] == driver.EXHAUSTED,
+    )
     steps = np.maximum(1 + both[:, driver.PENSION_CHANGE], 1e-9)
     columns = [*funding, *both[:, driver.ADJUSTMENT], np.cumprod(steps[0] / steps[1])]
-    return [StressedYear(first_year + t, *row) for t, row in enumerate(np.array(columns).T.tolist())]
+    return [
+        StressedYear(first_year + t, *row) for t, row in enumerate(np.array(columns).T.tolist())
+    ]

@@ -69,9 +69,14 @@ class Subject:
         scheme = self.scheme.changed(changes)
         for name in ("policy.kind", "payments_per_year", "retirement_age", "year_end"):
             if self.books and scheme.setting(name) != self.scheme.setting(name):
-                raise Refusal("not-applicable", f"A study of the books cannot change {name}. Use a model file.")
+                raise Refusal(
+                    "not-applicable",
+                    f"A study of the books cannot change {name}. Use a model file.",
+                )
         other = replace(self, scheme=scheme, changes={**self.changes, **changes})
-        if not any(name.startswith(("market.file", "market.history", "market.model")) for name in changes):
+        if not any(
+            name.startswith(("market.file", "market.history", "market.model")) for name in changes
+        ):
             vars(other)["given"] = self.given
         return other
 
@@ -99,16 +104,24 @@ class Subject:
             return year_returns(history), history.steps_per_year
         return None, 1
 
-    def size(self, years: int | None, scenarios: int | None, usual: tuple[int, int]) -> tuple[int, int]:
+    def size(
+        self, years: int | None, scenarios: int | None, usual: tuple[int, int]
+    ) -> tuple[int, int]:
         """As asked, or else as the objective, a scenario file or custom has it."""
         objective, most = self.scheme.settings.objective, None
         if objective:
             usual = (objective.years or usual[0], objective.scenarios or usual[1])
         if self.scheme.settings.market.file and self.given[0]:
             usual = most = (self.given[0].equity.shape[0], self.given[0].equity.shape[1])
-        chosen = (usual[0] if years is None else years, usual[1] if scenarios is None else scenarios)
+        chosen = (
+            usual[0] if years is None else years,
+            usual[1] if scenarios is None else scenarios,
+        )
         if most and (chosen[0] > most[0] or chosen[1] > most[1]):
-            raise Refusal("bad-argument", f"The scenario file has only {most[1]:,} scenarios of {most[0]} years.")
+            raise Refusal(
+                "bad-argument",
+                f"The scenario file has only {most[1]:,} scenarios of {most[0]} years.",
+            )
         return chosen
 
     def scenarios(self, years: int, seed: int) -> Scenarios:
@@ -118,8 +131,13 @@ class Subject:
 
     def provenance(self, years: int | None, scenarios: int | None) -> Provenance:
         settings = self.scheme.settings
-        used = settings.model_dump(exclude={"files", "statements", "variants", "basis"}, exclude_none=True)
-        used |= {"policy": self.scheme.rule.model_dump(exclude_none=True), "basis": self.scheme.described()}
+        used = settings.model_dump(
+            exclude={"files", "statements", "variants", "basis"}, exclude_none=True
+        )
+        used |= {
+            "policy": self.scheme.rule.model_dump(exclude_none=True),
+            "basis": self.scheme.described(),
+        }
         return Provenance(
             scheme=settings.name,
             rule=self.scheme.rule.kind,
@@ -151,7 +169,11 @@ def gathered(books: Books, year: int | None) -> Gathered:
     closing = closing_of(books, year)
     then = closing.books
     recent = [then.header(batch).facts for batch in list(then.valued.values())[-5:]]
-    gone = sum(facts.get("movements", {}).get(cause, 0) for facts in recent for cause in ("left", "transferred"))
+    gone = sum(
+        facts.get("movements", {}).get(cause, 0)
+        for facts in recent
+        for cause in ("left", "transferred")
+    )
     active = sum(facts["members"]["active"] for facts in recent if "movements" in facts)
     return Gathered(
         year=closing.year,

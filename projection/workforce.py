@@ -43,5 +43,7 @@ def _service_at_exit(start: Start) -> dict[int, float]:
     subject, unit = start.subject, replace(start.population, entrants=1, closes_after=None)
     cohort = entrants(subject, unit, range(1)).but(employee=1, employer=0, shared=NEVER)
     years = int(cohort.start.max())
-    serving = timeline(subject.scheme.rule, cohort, demography(subject, replace(unit, pay_growth=0), years), years).cells.contributions
+    serving = timeline(
+        subject.scheme.rule, cohort, demography(subject, replace(unit, pay_growth=0), years), years
+    ).cells.contributions
     return dict(enumerate((-np.diff(serving)).tolist(), 1))

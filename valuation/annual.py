@@ -87,12 +87,16 @@ def value_year(batch: Batch, inputs: Mapping[str, Any]) -> Result:
     facts = {
         "return": factor - 1,
         "movements": followed.counts | {"completed": int((after != followed.status).sum())},
-        "timing": float(weights @ contributions.fraction / weights.sum()) if weights.any() else None,
+        "timing": float(weights @ contributions.fraction / weights.sum())
+        if weights.any()
+        else None,
     }
     kept = yearly | {"rejoined": followed.rejoined, "stopped": followed.stopped}
     warnings = _warnings(books, given, newly_due, late, position["status"])
     state = (after, followed.movements.service, kept, held)
-    return Result(year, scheme, roll, people, given, outcome, *state, before, inputs, facts, warnings)
+    return Result(
+        year, scheme, roll, people, given, outcome, *state, before, inputs, facts, warnings
+    )
 
 
 def _contributions(books: Books, year: int) -> tuple[Rows, int]:
@@ -123,7 +127,12 @@ def _events(books: Books, roll: Roll, days: range) -> list[tuple[int, int, str]]
 
 
 def _pay(
-    roll: Roll, paid: Rows, salary: np.ndarray, followed: Followed, own: np.ndarray, both: np.ndarray
+    roll: Roll,
+    paid: Rows,
+    salary: np.ndarray,
+    followed: Followed,
+    own: np.ndarray,
+    both: np.ndarray,
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The year's pay; and pay and contributions as they would be for a whole year."""
     reported_pay = summed(roll.places(paid["member"]), paid["salary"], len(salary))
@@ -142,7 +151,9 @@ def _assets_and_return(
     year, calendar = books.open_year, books.calendar
     first, length = calendar.first_day(year), calendar.length(year)
     cash = reported.standing(books, schema.cash, year)
-    cash = take(cash, (cash["kind"] == books.code("reserve")) & (cash["effective"] < first + length))
+    cash = take(
+        cash, (cash["kind"] == books.code("reserve")) & (cash["effective"] < first + length)
+    )
     flows = summed(paid["effective"] - first, paid["both"], length)
     flows += summed(cash["effective"] - first, cash["amount"] * cash["sign"], length)
     flows -= summed(due["effective"] - first, due["amount"], length)
@@ -166,13 +177,25 @@ def _warnings(books: Books, year: Year, newly_due: int, late: int, before: np.nd
     warnings, moves = [], year.movements
     if newly_due > 0:
         amount = books.currency.text(newly_due)
-        warnings.append(f"{amount} fell due in the year and was not booked yet. `cdc pay` has still to send it.")
+        warnings.append(
+            f"{amount} fell due in the year and was not booked yet. `cdc pay` has still to send it."
+        )
     if abs(year.fund_return - 1) > _UNUSUAL_RETURN:
-        warnings.append(f"The return comes to {year.fund_return - 1:.1%}. Check the assets and the year's files.")
+        warnings.append(
+            f"The return comes to {year.fund_return - 1:.1%}. Check the assets and the year's files."
+        )
     if moves.active.any() and not len(year.contributions.amount):
-        warnings.append("No contributions are booked for the year, though there are active members.")
+        warnings.append(
+            "No contributions are booked for the year, though there are active members."
+        )
     if late:
-        warnings.append(f"Late news: {counted(abs(late), 'contribution row')} of earlier years took effect in this one.")
-    if gone := int(((before > status.RETIRED) & moves.leaving & (year.contributions.total != 0)).sum()):
-        warnings.append(f"Contributions for {counted(gone, 'member')} who had left are settled as lump sums.")
+        warnings.append(
+            f"Late news: {counted(abs(late), 'contribution row')} of earlier years took effect in this one."
+        )
+    if gone := int(
+        ((before > status.RETIRED) & moves.leaving & (year.contributions.total != 0)).sum()
+    ):
+        warnings.append(
+            f"Contributions for {counted(gone, 'member')} who had left are settled as lump sums."
+        )
     return warnings

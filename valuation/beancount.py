@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 
 from ledger import accounts, queries
 from ledger.books import Books
@@ -40,19 +39,32 @@ def beancount_text(books: Books, year: int | None) -> Iterator[str]:
     for rows in queries.entry_chunks(books, last_year=last_year):
         last = max(last, int(rows["effective"].max()))
         named = (books.names(rows[name]) for name in ("flow", "debit", "credit"))
-        columns = (iso_dates(rows["effective"]), rows["batch_id"], rows["member"], *named, rows["amount"])
+        columns = (
+            iso_dates(rows["effective"]),
+            rows["batch_id"],
+            rows["member"],
+            *named,
+            rows["amount"],
+        )
         lines = []
-        for day, batch, member, flow, debit, credit, minor in zip(*(c.tolist() for c in columns), strict=True):
-            used |= {(side, member * (side in accounts.POSITION_COLUMNS)) for side in (debit, credit)}
+        for day, batch, member, flow, debit, credit, minor in zip(
+            *(c.tolist() for c in columns), strict=True
+        ):
+            used |= {
+                (side, member * (side in accounts.POSITION_COLUMNS)) for side in (debit, credit)
+            }
             lines.append(
                 f'{day} * {ids[member]} "{flow}" #batch-{batch}\n'
                 f"  {_account(debit, member)}  {currency.major(minor):f} {currency.code}\n"
                 f"  {_account(credit, member)}  {currency.major(-minor):f} {currency.code}\n\n"
             )
         yield "".join(lines)
-    scheme, members = queries.scheme_balances(books, last_year), queries.member_balances(books, last_year)
+    scheme, members = (
+        queries.scheme_balances(books, last_year),
+        queries.member_balances(books, last_year),
+    )
     for name, member in sorted(used):
-        balance = members[name][member - 1] if member else np.int64(scheme[name])
+        balance = members[name][member - 1] if member else scheme[name]
         signed = currency.major(balance if name in accounts.DEBIT_SIDE else -balance)
         yield f"{date_of(opened)} open {_account(name, member)} {currency.code}\n"
         yield f"  member_id: {ids[member]}\n" if member else ""

@@ -51,8 +51,13 @@ def gathered(
         "cells": {name: column[inside[first]].tolist() for name, column in columns.items()},
         "lump_sums": int(valued.balances[PAYABLE].sum()),
         "timing": facts.get("timing"),
-        "entry_ages": np.bincount(np.clip((members.age - valued.service - 1)[model], 16, 100)).tolist(),
-        "entrant": {name: float(sums[name][model].sum() / max(model.sum(), 1)) for name in ("employee", "employer", "pay")},
+        "entry_ages": np.bincount(
+            np.clip((members.age - valued.service - 1)[model], 16, 100)
+        ).tolist(),
+        "entrant": {
+            name: float(sums[name][model].sum() / max(model.sum(), 1))
+            for name in ("employee", "employer", "pay")
+        },
     }
     return zlib.compress(json.dumps(body).encode(), 3)
 

@@ -62,7 +62,9 @@ class Closing:
     @cached_property
     def valued(self) -> Valued:
         held = self.holdings()
-        joined = np.maximum(self.register.joined, np.where(held["rejoined"], held["rejoined"], -1e6))
+        joined = np.maximum(
+            self.register.joined, np.where(held["rejoined"], held["rejoined"], -1e6)
+        )
         today = np.array([self.books.calendar.first_day(self.year + 1)])
         return Valued(
             members_at(self.register, self.scheme, self.year + 1),

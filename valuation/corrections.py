@@ -25,11 +25,15 @@ def reverse(
     """Undo an import or a refund, or one member's rows of it, with new entries."""
     with open_books(db, write=True) as books:
         new = Batch(books, "reversal", by=by, reason=reason)
-        rows = reversing.reverse(new, batch, None if member is None else just(member_key(books, member)))
+        rows = reversing.reverse(
+            new, batch, None if member is None else just(member_key(books, member))
+        )
         new.seal(reverses=batch, rows=size(rows))
         opens = books.calendar.first_day(books.open_year)
     late = int((rows["effective"] < opens).sum()) if "effective" in rows else 0
-    warnings = [f"Late: {counted(late, 'row')} of closed years, undone on {date_of(opens)}."] * bool(late)
+    warnings = [
+        f"Late: {counted(late, 'row')} of closed years, undone on {date_of(opens)}."
+    ] * bool(late)
     summary = f"Reversed {counted(size(rows), 'row')} of batch {batch}, as batch {new.id}."
     return Receipt(new.id, summary, size(rows), warnings=warnings)
 
@@ -40,7 +44,9 @@ def reopen(db: Database, year: int, *, reason: str = "", by: str | None = None) 
         batch = Batch(books, "reopening", by=by, reason=reason)
         superseded = reversing.supersede(batch, year)
         batch.seal(year=year, supersedes=superseded)
-    return Receipt(batch.id, f"{year} is open again: batch {batch.id} supersedes batch {superseded}.")
+    return Receipt(
+        batch.id, f"{year} is open again: batch {batch.id} supersedes batch {superseded}."
+    )
 
 
 def correct(
@@ -71,23 +77,44 @@ def correct(
             "employer": employer,
             "retirement_age": retirement_age,
         }
-        columns = {k: objects([v]) if isinstance(v, str) else np.array([v]) for k, v in given.items() if v is not None}
+        columns = {
+            k: objects([v]) if isinstance(v, str) else np.array([v])
+            for k, v in given.items()
+            if v is not None
+        }
         batch = Batch(books, "correction", by=by, reason=reason)
         old = {field: getattr(current, field) for field in FIELDS}
         rows = old | register_rows(batch, columns)
-        personal = {"name": names if name is None else objects([name.strip()]), "birth_date": iso_dates(columns["birth_date"])}
+        personal = {
+            "name": names if name is None else objects([name.strip()]),
+            "birth_date": iso_dates(columns["birth_date"]),
+        }
         for fine, cause in (
             (10 <= rows["join_age"][0] <= 120, "The age at joining must be from 10 to 120."),
             (given["sex"] in (None, *SEXES), "The sex must be male, female or unknown."),
             (rows["salary"][0] >= 0, "The salary cannot be negative."),
-            (not retirement_age or 18 <= retirement_age <= 100, "The retirement age must be from 18 to 100."),
-            (personal["name"][0] and f"{name}{employer}".isprintable(), "A name must be one line of text."),
+            (
+                not retirement_age or 18 <= retirement_age <= 100,
+                "The retirement age must be from 18 to 100.",
+            ),
+            (
+                personal["name"][0] and f"{name}{employer}".isprintable(),
+                "A name must be one line of text.",
+            ),
         ):
             if not fine:
                 raise Refusal("bad-argument", cause)
         # The record names the fields only: their values must stay erasable.
-        changed = [field for field in ("joined", "sex", "salary", "employer", "retirement_age") if rows[field] != old[field]]
-        changed += [field for field, was in (("name", names), ("birth_date", births)) if personal[field] != was]
+        changed = [
+            field
+            for field in ("joined", "sex", "salary", "employer", "retirement_age")
+            if rows[field] != old[field]
+        ]
+        changed += [
+            field
+            for field, was in (("name", names), ("birth_date", births))
+            if personal[field] != was
+        ]
         if not changed:
             return Receipt(None, f"Member {member} has these details already.")
         batch.add(schema.register, member=key, **rows)
@@ -95,7 +122,12 @@ def correct(
         batch.seal(member=key, fields=changed)
         late = [f"Late: closed years stay as they are; this counts from {books.open_year}."]
     warnings = late if books.open_year > books.first_year and changed != ["name"] else []
-    return Receipt(batch.id, f"Corrected {', '.join(changed)} of member {member}, as batch {batch.id}.", 1, warnings=warnings)
+    return Receipt(
+        batch.id,
+        f"Corrected {', '.join(changed)} of member {member}, as batch {batch.id}.",
+        1,
+        warnings=warnings,
+    )
 
 
 def forget(db: Database, member: str, *, reason: str = "", by: str | None = None) -> Receipt:
@@ -110,7 +142,12 @@ def forget(db: Database, member: str, *, reason: str = "", by: str | None = None
         batch.seal(member=key)
     scrub(db, schema.people.name)
     warning = "Backups, statements and payment files made earlier still hold the details."
-    return Receipt(batch.id, f"Erased the details of member {member}, as batch {batch.id}.", 1, warnings=[warning])
+    return Receipt(
+        batch.id,
+        f"Erased the details of member {member}, as batch {batch.id}.",
+        1,
+        warnings=[warning],
+    )
 
 
 def refund(
@@ -125,29 +162,60 @@ def refund(
 ) -> Receipt:
     """Take contributions out again. The next payment run sends the member their own part."""
     with open_books(db, write=True) as books:
-        key, currency, day = member_key(books, member), books.currency, np.array([given_day(date, "The date")])
-        parts = {"employee": currency.minor(employee, "The refund"), "employer": currency.minor(employer, "The refund")}
+        key, currency, day = (
+            member_key(books, member),
+            books.currency,
+            np.array([given_day(date, "The date")]),
+        )
+        parts = {
+            "employee": currency.minor(employee, "The refund"),
+            "employer": currency.minor(employer, "The refund"),
+        }
         total = sum(parts.values())
         if min(parts.values()) < 0 or not total:
-            raise Refusal("bad-argument", "Give the amount to refund, above 0, as --employee or --employer.")
+            raise Refusal(
+                "bad-argument", "Give the amount to refund, above 0, as --employee or --employer."
+            )
         paid = reported.in_force(books, schema.contributions, members=just(key))
-        if ((paid["happened"] == day) & (paid["employee"] == -parts["employee"]) & (paid["employer"] == -parts["employer"])).any():
-            return Receipt(None, f"This refund to member {member} has been booked already.", repeats=1)
+        if (
+            (paid["happened"] == day)
+            & (paid["employee"] == -parts["employee"])
+            & (paid["employer"] == -parts["employer"])
+        ).any():
+            return Receipt(
+                None, f"This refund to member {member} has been booked already.", repeats=1
+            )
         for payer, amount in parts.items():
             if amount > (most := int(paid[payer][paid["happened"] <= day].sum())):
-                cause = f"The {payer} had paid only {currency.text(most)} for member {member} by then."
+                cause = (
+                    f"The {payer} had paid only {currency.text(most)} for member {member} by then."
+                )
                 raise Refusal("conflict", cause)
         if not covered(books, np.array([key]), np.array([-total]))[key]:
             raise Refusal("conflict", f"The books hold less than that for member {member}.")
         batch = Batch(books, "refund", by=by, reason=reason)
         row = {"member": key, "origin_batch": batch.id, "origin_row": 1, "sign": 1, "salary": 0}
-        row |= {"kind": batch.code(reported.REFUND)} | {payer: -amount for payer, amount in parts.items()}
-        dated = {"happened": day, "effective": reported.effective_days(books, day), "reference": objects([""])}
-        reported.record(batch, schema.contributions, {k: np.array([v]) for k, v in row.items()} | dated)
+        row |= {"kind": batch.code(reported.REFUND)} | {
+            payer: -amount for payer, amount in parts.items()
+        }
+        dated = {
+            "happened": day,
+            "effective": reported.effective_days(books, day),
+            "reference": objects([""]),
+        }
+        reported.record(
+            batch, schema.contributions, {k: np.array([v]) for k, v in row.items()} | dated
+        )
         batch.seal(member=key, amount=total)
     back = f"Return {currency.text(parts['employer'])} to the employer: payment files hold members only."
     summary = f"Refunded {currency.text(total)} for member {member}, as batch {batch.id}."
-    return Receipt(batch.id, summary, 1, amount=currency.major(total), warnings=[back] * bool(parts["employer"]))
+    return Receipt(
+        batch.id,
+        summary,
+        1,
+        amount=currency.major(total),
+        warnings=[back] * bool(parts["employer"]),
+    )
 
 
 def recover(
@@ -173,7 +241,14 @@ def recover(
         batch = Batch(books, "write-off" if write_off else "recovery", by=by, reason=reason)
         if write_off:
             day = books.calendar.first_day(books.open_year)
-            batch.post(accounts.WRITE_OFF, accounts.RESERVE, accounts.ASSETS, minor, member=key, effective=day)
+            batch.post(
+                accounts.WRITE_OFF,
+                accounts.RESERVE,
+                accounts.ASSETS,
+                minor,
+                member=key,
+                effective=day,
+            )
         else:
             batch.add(schema.payments, member=key, amount=-minor, carried=minor - overpaid)
         batch.seal(member=key, amount=minor, sent=0 if write_off else -minor)

@@ -32,7 +32,9 @@ def book_dues(batch: Batch, before: Closing, through: int) -> Rows:
     due = _book_year(batch, before, books.open_year, pension, death, through)
     # Until its valuation comes, a later year goes on at the old level.
     for year in range(books.open_year + 1, int(calendar.year_of(np.array([through]))[0]) + 1):
-        gone = (events["kind"] == books.code("transfer")) & (events["effective"] < calendar.first_day(year))
+        gone = (events["kind"] == books.code("transfer")) & (
+            events["effective"] < calendar.first_day(year)
+        )
         pension = pension.copy()
         pension[events["member"][gone] - 1] = 0
         if before.scheme.rule.pension_years:
@@ -44,7 +46,9 @@ def book_dues(batch: Batch, before: Closing, through: int) -> Rows:
 def _book_lump_sums(batch: Batch, before: Closing, day: int) -> None:
     books, year = batch.books, batch.books.open_year
     booked = queries.entries(books, year, year, flows=[LUMP_SUM], names=_COLUMNS)
-    missing = before.position["lump_sum"] - summed(booked["member"] - 1, booked["amount"], books.member_count)
+    missing = before.position["lump_sum"] - summed(
+        booked["member"] - 1, booked["amount"], books.member_count
+    )
     batch.post(LUMP_SUM, PAYABLE, ASSETS, missing, member=np.array(books.everyone), effective=day)
 
 
@@ -63,7 +67,9 @@ def _book_year(
     for rows in queries.entry_chunks(books, year, year, flows=[PENSION], names=_COLUMNS):
         late.append(take(rows, rows["happened"] < days[0]))
         own = take(rows, rows["happened"] >= days[0])
-        np.add.at(booked, (own["member"] - 1, np.searchsorted(days, own["happened"])), own["amount"])
+        np.add.at(
+            booked, (own["member"] - 1, np.searchsorted(days, own["happened"])), own["amount"]
+        )
     paid = np.flatnonzero((pension != 0) | booked.any(axis=1))
     booked, due = booked[paid], instalments(pension[paid], len(days))
     if not settled:
@@ -71,13 +77,25 @@ def _book_year(
     due *= (death[paid, None] >= days) & ((days <= through) | (booked != 0))
     row, column = np.nonzero(due != booked)
     difference = (due - booked)[row, column]
-    batch.post(PENSION, IN_PAYMENT, ASSETS, difference, member=paid[row] + 1, effective=days[column])
+    batch.post(
+        PENSION, IN_PAYMENT, ASSETS, difference, member=paid[row] + 1, effective=days[column]
+    )
 
     taken_back = _after_late_deaths(books, death) if settled else late[0]
     undone = joined(late)
-    change = netted(joined([taken_back, undone | {"amount": -undone["amount"]}]), _COLUMNS[:2], "amount")
-    when = {"effective": int(days[0]), "happened": change["happened"]}
-    batch.post(PENSION, IN_PAYMENT, ASSETS, change["amount"], member=change["member"], **when)
+    change = netted(
+        joined([taken_back, undone | {"amount": -undone["amount"]}]), _COLUMNS[:2], "amount"
+    )
+
+    batch.post(
+        PENSION,
+        IN_PAYMENT,
+        ASSETS,
+        change["amount"],
+        member=change["member"],
+        effective=int(days[0]),
+        happened=change["happened"],
+    )
     row, column = np.nonzero(due)
     return {
         "member": np.append(paid[row] + 1, taken_back["member"]),
@@ -91,6 +109,8 @@ def _after_late_deaths(books: Books, death: np.ndarray) -> Rows:
     parts, closed = [empty(schema.entries, _COLUMNS)], books.open_year - 1
     for index in np.flatnonzero(death < books.calendar.last_day(closed)).tolist():
         since = int(books.calendar.year_of(death[index : index + 1])[0])
-        rows = queries.entries(books, since, closed, flows=[PENSION], names=_COLUMNS, members=just(index + 1))
+        rows = queries.entries(
+            books, since, closed, flows=[PENSION], names=_COLUMNS, members=just(index + 1)
+        )
         parts.append(take(rows | {"amount": -rows["amount"]}, rows["happened"] > death[index]))
     return joined(parts)

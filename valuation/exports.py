@@ -50,7 +50,9 @@ def write_export(
         raise Refusal("bad-argument", "Only the journal can be exported in beancount's format.")
     with open_books(db) as books:
         if out is None:
-            sys.stdout.writelines(beancount_text(books, year) if beancount else csv_text(_exporter(what)(books, year)))
+            sys.stdout.writelines(
+                beancount_text(books, year) if beancount else csv_text(_exporter(what)(books, year))
+            )
         elif beancount:
             with replacing(out) as scratch, scratch.open("w", encoding="utf-8") as file:
                 file.writelines(beancount_text(books, year))
@@ -76,7 +78,11 @@ def _members(books: Books, year: int | None) -> Iterator[Sheet]:
             "pension": position["pension"],
             "lump_sum": position["lump_sum"],
             "built_up": to_cents(held["built_up"]) * status.in_scheme(position["status"]),
-        } | {name: position[name] for name in (accounts.WORKER, accounts.FLOOR) if name in closing.scheme.rule.opening_columns}
+        } | {
+            name: position[name]
+            for name in (accounts.WORKER, accounts.FLOOR)
+            if name in closing.scheme.rule.opening_columns
+        }
         columns = {"member_id": member_ids(books, span), "status": status.names(position["status"])}
         columns |= money | {name: to_cents(values) for name, (values, _) in own.items()}
         columns |= {
@@ -86,7 +92,9 @@ def _members(books: Books, year: int | None) -> Iterator[Sheet]:
             "sex": np.array(SEXES, object)[details.sex],
             "salary": details.salary,
             "employer": books.names(details.employer),
-            "retirement_age": np.where(details.retirement_age > 0, details.retirement_age.astype(object), ""),
+            "retirement_age": np.where(
+                details.retirement_age > 0, details.retirement_age.astype(object), ""
+            ),
         }
         amounts = (*money, "salary", *(name for name, (_, is_money) in own.items() if is_money))
         yield Sheet(take(columns, details.withdrawn == 0), amounts, books.currency)
@@ -96,14 +104,20 @@ def cohort_sheet(closing: Closing) -> Sheet:
     position, details, rule = closing.position, closing.register, closing.scheme.rule
     keys = {"birth_year": details.birth_year}
     if rule.cohorts_by_joining:
-        keys = {"join_year": closing.books.calendar.year_of(details.joined), "join_age": details.join_age}
+        keys = {
+            "join_year": closing.books.calendar.year_of(details.joined),
+            "join_age": details.join_age,
+        }
     inside = status.in_scheme(position["status"])
     counted = inside | (position["lump_sum"] != 0)
     money = {"value": position["capital"] + position["in_payment"]}
     money |= {name: position[name] for name in ("pension", "lump_sum", accounts.WORKER, accounts.FLOOR)
               if name in ("pension", "lump_sum", *rule.opening_columns)}  # fmt: skip
     group, first = groups(*take(keys, counted).values())
-    sums = {name: summed(group, values[counted], len(first)) for name, values in ({"members": inside} | money).items()}
+    sums = {
+        name: summed(group, values[counted], len(first))
+        for name, values in ({"members": inside} | money).items()
+    }
     return Sheet(take(take(keys, counted), first) | sums, tuple(money), closing.books.currency)
 
 
@@ -120,7 +134,9 @@ def _benefits(books: Books, year: int | None) -> Iterator[Sheet]:
         levels = closing.scheme.rule.levels(valued)
         amounts = valued.pension[:, None] if levels is None else to_cents(levels)
         horizons = np.arange(amounts.shape[1])
-        reachable = (valued.members.age[:, None] + horizons <= closing.scheme.mortality.last_age) | (horizons == 0)
+        reachable = (
+            valued.members.age[:, None] + horizons <= closing.scheme.mortality.last_age
+        ) | (horizons == 0)
         member, horizon = np.nonzero(amounts * reachable)
         columns = {
             "member_id": member_ids(books, span)[member],
@@ -139,7 +155,10 @@ def _reserve(books: Books, year: int | None) -> Iterator[Sheet]:
             balance += flows[flow]
             lines += [(one, flow, flows[flow], balance)] * (year in (None, one))
     kinds = {"year": np.int64, "flow": object, "amount": np.int64, "balance": np.int64}
-    columns = {name: np.array([line[i] for line in lines], kind) for i, (name, kind) in enumerate(kinds.items())}
+    columns = {
+        name: np.array([line[i] for line in lines], kind)
+        for i, (name, kind) in enumerate(kinds.items())
+    }
     yield Sheet(columns, ("amount", "balance"), books.currency)
 
 
@@ -167,7 +186,13 @@ def _journal(books: Books, year: int | None) -> Iterator[Sheet]:
 
 
 def _exporter(what: str) -> Callable[[Books, int | None], Iterator[Sheet]]:
-    known = {"members": _members, "cohorts": _cohorts, "benefits": _benefits, "reserve": _reserve, "journal": _journal}
+    known = {
+        "members": _members,
+        "cohorts": _cohorts,
+        "benefits": _benefits,
+        "reserve": _reserve,
+        "journal": _journal,
+    }
     if what not in known:
         raise Refusal("bad-argument", f"There is no export {what!r}. {nearest(what, known)}")
     return known[what]

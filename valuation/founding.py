@@ -1,17 +1,15 @@
 """Creating the books from a scheme file, and amending the scheme."""
 
-import re
-
 from ledger import accounts
 from ledger.batch import Batch
 from ledger.books import Books, open_books
 from ledger.database import Database, shown
-from ledger.errors import Refusal, nearest
+from ledger.errors import Refusal
 from ledger.files import FilePath
 from ledger.storage import new_database
 from valuation.receipts import Receipt
 from valuation.scheme import Scheme, read_scheme, store_scheme, stored_scheme
-from valuation.wording import logo_format, placeholders, wording_for
+from valuation.wording import require_wording
 
 _FIXED = ("currency", "first_year", "year_end", "payments_per_year", "policy.kind")
 
@@ -35,7 +33,9 @@ def init(db: Database, scheme: FilePath, *, by: str | None = None) -> Receipt:
             declared=read.rule.start(),
         )
     tables = "".join(f"\n{key.capitalize()}: {text}." for key, text in read.described().items())
-    summary = f"Created {shown(db)} for {settings.name} ({read.rule.kind}), from {settings.first_year}."
+    summary = (
+        f"Created {shown(db)} for {settings.name} ({read.rule.kind}), from {settings.first_year}."
+    )
     return Receipt(1, summary + tables, warnings=_notes(read))
 
 
@@ -47,7 +47,8 @@ def amend(
     with open_books(db, write=True) as books:
         if from_year < books.open_year - (not books.valued):
             raise Refusal(
-                "wrong-year", f"{from_year} is closed. Amend from {books.open_year} on, or reopen it first."
+                "wrong-year",
+                f"{from_year} is closed. Amend from {books.open_year} on, or reopen it first.",
             )
         old = stored_scheme(books, from_year, with_files=True)
         for name in _FIXED:
@@ -56,7 +57,9 @@ def amend(
                 raise Refusal("conflict", f"{read.source}: {cause}.")
         changes = _differences(old, read)
         if not changes and not _differences(stored_scheme(books, 9999, with_files=True), read):
-            return Receipt(None, f"{read.source} is already in force from {from_year}. Nothing was changed.")
+            return Receipt(
+                None, f"{read.source} is already in force from {from_year}. Nothing was changed."
+            )
         batch = Batch(books, "amendment", by=by, reason=reason, source=read.source)
         store_scheme(batch, read, from_year)
         batch.seal(from_year=from_year, changes=changes)
@@ -101,12 +104,5 @@ def _fit_for_books(scheme: Scheme) -> Scheme:
     for key in rule.projection_only:
         if getattr(rule, key) != type(rule).model_fields[key].default:
             raise refusal(f"policy.{key} is for projections only. Give it to a study with --set.")
-    known, allowed = wording_for(rule, {}), placeholders(rule)
-    for key, text in settings.statements.wording.items():
-        if key not in known:
-            raise refusal(f"statements.wording.{key}: unknown key. {nearest(key, known)}")
-        for name in set(re.findall(r"\{(\w+)\}", text)) - allowed:
-            raise refusal(f"statements.wording.{key}: no figure {{{name}}}. {nearest(name, allowed)}")
-    if (logo := settings.statements.logo) and not logo_format(scheme.files[logo].content):
-        raise refusal(f"statements.logo: {logo} is not a PNG, JPEG or SVG image.")
+    require_wording(scheme)
     return scheme

@@ -74,14 +74,25 @@ def member(db: Database, member: str, *, year: int | None = None) -> Member:
 
 
 def _years(books: Books, span: range, last_year: int) -> list[MemberYear]:
-    entries, events = queries.entries(books, members=span), reported.in_force(books, schema.events, members=span)
+    entries, events = (
+        queries.entries(books, members=span),
+        reported.in_force(books, schema.events, members=span),
+    )
     positions = books.read(schema.positions, books.valued.values(), members=span)
-    entry_years, event_years = (books.calendar.year_of(rows["effective"]) for rows in (entries, events))
+    entry_years, event_years = (
+        books.calendar.year_of(rows["effective"]) for rows in (entries, events)
+    )
     inside = positions["batch_id"][status.in_scheme(positions["status"])]
-    years = {*entry_years.tolist(), *event_years.tolist(), *(y for y, b in books.valued.items() if b in inside)}
+    years = {
+        *entry_years.tolist(),
+        *event_years.tolist(),
+        *(y for y, b in books.valued.items() if b in inside),
+    }
     history, value, major = [], 0, books.currency.major
     for year in sorted(y for y in years if y <= last_year):
-        flows = queries.flow_totals(books, take(entries, entry_years == year), accounts.CAPITAL, accounts.IN_PAYMENT)
+        flows = queries.flow_totals(
+            books, take(entries, entry_years == year), accounts.CAPITAL, accounts.IN_PAYMENT
+        )
         opening, value = value, value + sum(flows.values())
         history.append(
             MemberYear(
@@ -98,7 +109,11 @@ def _years(books: Books, span: range, last_year: int) -> list[MemberYear]:
 
 def _events(books: Books, rows: Rows) -> list[MemberEvent]:
     return [
-        MemberEvent(date_of(rows["happened"][i]), books.names(rows["kind"])[i], bool(rows["happened"][i] < rows["effective"][i]))
+        MemberEvent(
+            date_of(rows["happened"][i]),
+            books.names(rows["kind"])[i],
+            bool(rows["happened"][i] < rows["effective"][i]),
+        )
         for i in np.argsort(rows["happened"])
     ]
 
@@ -107,6 +122,9 @@ def _valued(books: Books, position: Rows) -> dict:
     if not len(position["status"]):
         return {}
     facts = books.header(position["batch_id"][0]).facts
-    money = {name: books.currency.major(position[name][0]) for name in ("pension", "lump_sum", "worker", "floor")}
+    money = {
+        name: books.currency.major(position[name][0])
+        for name in ("pension", "lump_sum", "worker", "floor")
+    }
     rates = {name: facts[name] for name in ("credited", "adjustment")}
     return {"status": status.names(position["status"])[0]} | money | rates

@@ -37,7 +37,9 @@ def import_file(
     if kind not in (kinds := ["members", *_BOOKERS]):
         raise Refusal("bad-argument", f"There is no kind of file {kind!r}. {nearest(kind, kinds)}")
     if update and kind != "members":
-        raise Refusal("bad-argument", "Only members can be updated. For other rows see `cdc reverse`.")
+        raise Refusal(
+            "bad-argument", "Only members can be updated. For other rows see `cdc reverse`."
+        )
     source = load_source(file)
     with open_books(db, write=not dry_run) as books:
         currency = books.currency
@@ -61,4 +63,6 @@ def import_file(
     else:
         summary = f"{source.name}: {what} {'would be booked' if dry_run else f'booked as batch {batch.id}'}.{passed}"
     booked = batch.id if rows and not dry_run else None
-    return Receipt(booked, summary, rows, repeats, currency.major(total) if money else None, source.notes)
+    return Receipt(
+        booked, summary, rows, repeats, currency.major(total) if money else None, source.notes
+    )

@@ -30,15 +30,21 @@ def gather_inputs(
 ) -> tuple[dict[str, Any], list[str]]:
     """The inputs, and warnings about them."""
     if (assets is None) == (fund_return is None):
-        raise Refusal("bad-argument", "Give either the closing assets (--assets) or the return (--return).")
+        raise Refusal(
+            "bad-argument", "Give either the closing assets (--assets) or the return (--return)."
+        )
     if fund_return is not None and not -1 < fund_return < 1:
-        raise Refusal("bad-argument", f"A return of {fund_return} is not between -1 and 1. For 5% give 0.05.")
+        raise Refusal(
+            "bad-argument", f"A return of {fund_return} is not between -1 and 1. For 5% give 0.05."
+        )
     minor = None if assets is None else books.currency.minor(assets, "The assets")
     if minor is not None and minor < 0:
         raise Refusal("bad-argument", "The assets cannot be negative.")
-    inputs = {"assets": minor, "return": fund_return, "curve": None, "assumptions": {}}
+    inputs: dict[str, Any] = {"assets": minor, "return": fund_return, "curve": None}
     inputs["assumptions"] = {
-        key: float(books.currency.major(books.currency.minor(value, key))) if _is_money(rule, key) else value
+        key: float(books.currency.major(books.currency.minor(value, key)))
+        if _is_money(rule, key)
+        else value
         for key, value in (assumptions or {}).items()
         if value is not None
     }
@@ -46,7 +52,9 @@ def gather_inputs(
     if not rule.needs_curve:
         return inputs, [] if curve is None else [f"{rule.kind} uses no curve, so it was not read."]
     if curve is None:
-        raise Refusal("bad-argument", f"Every {rule.kind} valuation needs a zero curve: --curve FILE.")
+        raise Refusal(
+            "bad-argument", f"Every {rule.kind} valuation needs a zero curve: --curve FILE."
+        )
     source = load_source(curve)
     inputs["curve"] = asdict(read_curve(source, file_settings(books, curve_options)[0]))
     return inputs, source.notes
@@ -68,4 +76,6 @@ def given_assumptions(rule: Rule, inputs: Mapping[str, Any], currency: Currency)
 def curve_of(scheme: Scheme, inputs: Mapping[str, Any]) -> np.ndarray | None:
     if (curve := inputs["curve"]) is None:
         return None
-    return log_prices(curve["maturities"], curve["rates"], scheme.settings.basis.curve_extrapolation)
+    return log_prices(
+        curve["maturities"], curve["rates"], scheme.settings.basis.curve_extrapolation
+    )

@@ -48,10 +48,19 @@ def status(db: Database, *, year: int | None = None) -> Status:
     """Where the books stand now, or stood when `year` had just been valued."""
     with open_books(db) as books:
         books = books if year is None else books.through(books.valuation_batch(year))
-        written, currency, totals = written_scheme(books, books.open_year), books.currency, books.totals
+        written, currency, totals = (
+            written_scheme(books, books.open_year),
+            books.currency,
+            books.totals,
+        )
         last = books.header(books.valuation_batch(None)).facts if books.valued else {}
-        money = {key: currency.major(last[key]) if last else None for key in ("assets", "liabilities", "reserve")}
-        since = queries.flow_totals(books, take(totals, totals["year"] >= books.open_year), accounts.ASSETS)
+        money = {
+            key: currency.major(last[key]) if last else None
+            for key in ("assets", "liabilities", "reserve")
+        }
+        since = queries.flow_totals(
+            books, take(totals, totals["year"] >= books.open_year), accounts.ASSETS
+        )
         runs = [books.header(run).facts["through"] for run in books.of_kind("payment")]
         return Status(
             scheme=written["name"],
@@ -63,7 +72,9 @@ def status(db: Database, *, year: int | None = None) -> Status:
             valued_year=last.get("year"),
             funding_ratio=last["assets"] / last["liabilities"] if last.get("liabilities") else None,
             members=last.get("members", {}),
-            contributions=currency.major(sum(since.get(flow, 0) for flow in reported.CONTRIBUTION_FLOWS)),
+            contributions=currency.major(
+                sum(since.get(flow, 0) for flow in reported.CONTRIBUTION_FLOWS)
+            ),
             paid_through=max(runs, default=None),
             unsent=currency.major(unsent(books)),
             batches=len(books.headers),
@@ -80,29 +91,45 @@ def unsent(books: Books) -> int:
 
 
 def _attention(books: Books) -> list[str]:
-    warnings = [f"Payment run {run} has no file yet. Run `cdc pay` again." for run in queries.undelivered(books)]
-    opens, batches = books.calendar.first_day(books.open_year), reported.batches_for(books, books.open_year)
+    warnings = [
+        f"Payment run {run} has no file yet. Run `cdc pay` again."
+        for run in queries.undelivered(books)
+    ]
+    opens, batches = (
+        books.calendar.first_day(books.open_year),
+        reported.batches_for(books, books.open_year),
+    )
     late_batches = [b for b in batches if books.header(b).facts.get("late", True)]
     for table in reported.TABLES:
-        late = (table.c.batch_id.in_(late_batches), table.c.effective == opens, table.c.happened < opens)
+        late = (
+            table.c.batch_id.in_(late_batches),
+            table.c.effective == opens,
+            table.c.happened < opens,
+        )
         if count := books.connection.execute(select(func.sum(table.c.sign)).where(*late)).scalar():
-            warnings.append(f"Late {table.name}: {abs(count):,} of closed years take effect in {books.open_year}.")
+            warnings.append(
+                f"Late {table.name}: {abs(count):,} of closed years take effect in {books.open_year}."
+            )
     return warnings
 
 
 def balances(db: Database, *, year: int | None = None, members: bool = False) -> "pd.DataFrame":
     """The scheme's accounts, or each member's, now or at the end of a year."""
-    return frame([balance_sheet(db, year, members)])
+    return frame([balance_table(db, year, members)])
 
 
-def balance_sheet(db: Database, year: int | None, members: bool) -> Sheet:
+def balance_table(db: Database, year: int | None, members: bool) -> Sheet:
     with open_books(db) as books:
         if members:
             held = queries.member_balances(books, year or 9999)
             return Sheet({"member_id": member_ids(books)} | held, tuple(held), books.currency)
         found = queries.scheme_balances(books, year or 9999)
-        names = [name for name in found if found[name] or name not in accounts.OUTSIDE_BALANCE_SHEET]
-        sides = {accounts.ASSETS: "assets", accounts.RESERVE: "reserve"} | dict.fromkeys(accounts.LIABILITIES, "liabilities")
+        names = [
+            name for name in found if found[name] or name not in accounts.OUTSIDE_BALANCE_SHEET
+        ]
+        sides = {accounts.ASSETS: "assets", accounts.RESERVE: "reserve"} | dict.fromkeys(
+            accounts.LIABILITIES, "liabilities"
+        )
         columns = {
             "account": objects(names),
             "side": objects(sides.get(name, "memorandum") for name in names),
@@ -124,16 +151,26 @@ def journal(
 
     with open_books(db) as books:
         span = None if member is None else just(member_key(books, member))
-        wanted = [books.header(batch).id] if batch is not None else books.touching(year or 1, year or 9999)
+        wanted = (
+            [books.header(batch).id]
+            if batch is not None
+            else books.touching(year or 1, year or 9999)
+        )
         parts = [empty(schema.entries)]
         for one in reversed(wanted):
             rows = books.read(schema.entries, [one], members=span)
-            parts.append(take(rows, (books.calendar.year_of(rows["effective"]) == year) | (year is None)))
+            parts.append(
+                take(rows, (books.calendar.year_of(rows["effective"]) == year) | (year is None))
+            )
             if limit is not None and sum(map(size, parts)) >= limit:
                 break
         rows = joined(parts[::-1])
         rows = rows if limit is None else take(rows, slice(max(size(rows) - limit, 0), None))
-        ids = np.append("", member_ids(books))[rows["member"]] if span is None else np.full(size(rows), member, object)
+        ids = (
+            np.append("", member_ids(books))[rows["member"]]
+            if span is None
+            else np.full(size(rows), member, object)
+        )
         return frame([journal_sheet(books, rows, ids)])
 
 
@@ -160,11 +197,17 @@ def batches(db: Database) -> "pd.DataFrame":
 
 
 def _what(books: Books, facts: dict[str, Any]) -> str:
-    words = [f"{key.replace('_', ' ')} {facts[key]}" for key in ("year", "from_year", "through", "reverses", "rows") if key in facts]
+    words = [
+        f"{key.replace('_', ' ')} {facts[key]}"
+        for key in ("year", "from_year", "through", "reverses", "rows")
+        if key in facts
+    ]
     if "member" in facts:
         words.append(f"member {member_ids(books, just(facts['member']))[0]}")
     amount = facts.get("amount") or facts.get("sent")
-    return ", ".join([*words, *facts.get("fields", []), *([books.currency.text(amount)] if amount else [])])
+    return ", ".join(
+        [*words, *facts.get("fields", []), *([books.currency.text(amount)] if amount else [])]
+    )
 
 
 def overpayments(db: Database) -> "pd.DataFrame":
@@ -174,5 +217,11 @@ def overpayments(db: Database) -> "pd.DataFrame":
         events = reported.in_force(books, schema.events)
         deaths = take(events, events["kind"] == books.code("die"))
         died[deaths["member"] - 1] = iso_dates(deaths["happened"])
-        columns = {"member_id": member_ids(books), "name": people(books, books.everyone)[0], "died": died}
-        return frame([Sheet(take(columns | {"overpaid": -owed}, owed < 0), ("overpaid",), books.currency)])
+        columns = {
+            "member_id": member_ids(books),
+            "name": people(books, books.everyone)[0],
+            "died": died,
+        }
+        return frame(
+            [Sheet(take(columns | {"overpaid": -owed}, owed < 0), ("overpaid",), books.currency)]
+        )

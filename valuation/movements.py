@@ -6,7 +6,15 @@ import numpy as np
 
 from ledger.life_events import SAME_DAY_ORDER
 from ledger.status import (
-    ACTIVE, DEAD, DEFERRED, LEFT, PENDING, RETIRED, RETIRED_OUT, TRANSFERRED, in_scheme,
+    ACTIVE,
+    DEAD,
+    DEFERRED,
+    LEFT,
+    PENDING,
+    RETIRED,
+    RETIRED_OUT,
+    TRANSFERRED,
+    in_scheme,
 )  # fmt: skip
 from ledger.years import NEVER, whole_years
 from policies.rule import Rule
@@ -88,6 +96,8 @@ def _after(kind: str, status: int, keeps_leavers: bool) -> int:
     return TRANSFERRED if kind == "transfer" else RETIRED
 
 
-def joining_days(joined: np.ndarray, withdrawn: np.ndarray, paid: np.ndarray, last: int) -> np.ndarray:
+def joining_days(
+    joined: np.ndarray, withdrawn: np.ndarray, paid: np.ndarray, last: int
+) -> np.ndarray:
     """Whoever has paid in has joined, even if their date was corrected to a later one."""
     return np.where(withdrawn > 0, NEVER, np.where(paid, np.minimum(joined, last), joined))

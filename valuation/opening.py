@@ -38,7 +38,9 @@ def opening_balances(books: Books, rule: Rule, records: Records | None) -> Rows:
         wanted = ", ".join(missing)
         raise Refusal("bad-file", f"{table.place}: {rule.kind} needs the column {wanted}.")
     for name in sorted(columns.keys() - balances.keys() - {"member_id"}):
-        table.require(columns[name] == 0, name, f"{rule.kind} has no use for {name}, so {{}} would be lost.")
+        table.require(
+            columns[name] == 0, name, f"{rule.kind} has no use for {name}, so {{}} would be lost."
+        )
     for name in given:
         balances[name][keys - 1] = columns[name]
     own = take(balances, keys - 1)
@@ -56,8 +58,12 @@ def store_balances(batch: Batch, balances: Rows) -> None:
 
 
 def stored_balances(books: Books, batch: int, rule: Rule, members: range) -> Rows:
-    stored = holdings.load(books, {f"opening_{name}": batch for name in rule.opening_columns}, members)
-    return {name.removeprefix("opening_"): values.astype(np.int64) for name, values in stored.items()}
+    stored = holdings.load(
+        books, {f"opening_{name}": batch for name in rule.opening_columns}, members
+    )
+    return {
+        name.removeprefix("opening_"): values.astype(np.int64) for name, values in stored.items()
+    }
 
 
 def value_opening(books: Books, inputs: Mapping[str, Any], balances: Rows) -> Result:
@@ -85,6 +91,22 @@ def value_opening(books: Books, inputs: Mapping[str, Any], balances: Rows) -> Re
     kept["pay"] = people.salary * (state == status.ACTIVE)
     service = whole_years(people.joined, np.array([today]))
     without = int((inside & (sum(balances.values()) == 0)).sum())
-    warnings = [f"{counted(without, 'member')} joined earlier and had no opening balance."] * bool(without)
-    state_after = (state, service, kept, {})
-    return Result(year, scheme, roll, people, given, outcome, *state_after, latest_closing(books), inputs, {}, warnings)
+    warnings = [f"{counted(without, 'member')} joined earlier and had no opening balance."] * bool(
+        without
+    )
+    return Result(
+        year=year,
+        scheme=scheme,
+        roll=roll,
+        people=people,
+        given=given,
+        outcome=outcome,
+        status=state,
+        service=service,
+        kept=kept,
+        held={},
+        before=latest_closing(books),
+        inputs=inputs,
+        facts={},
+        warnings=warnings,
+    )

@@ -52,11 +52,17 @@ def pay(
             # The last run died before its file was safe. That comes first, and alone.
             header = books.header(waiting[0])
             run = _deliver(books, header.id, out)
-            again = "" if header.facts["through"] == str(date_of(day)) else " Run the command again for later payments."
+            again = (
+                ""
+                if header.facts["through"] == str(date_of(day))
+                else " Run the command again for later payments."
+            )
             note = f"Run {header.id} was booked but interrupted. This is its file: send it once only.{again}"
             return replace(run, warnings=[note, *run.warnings])
         if day > books.calendar.last_day(books.open_year + _MOST_YEARS_AHEAD):
-            raise Refusal("wrong-year", f"{date_of(day)} is too far ahead: value {books.open_year} first.")
+            raise Refusal(
+                "wrong-year", f"{date_of(day)} is too far ahead: value {books.open_year} first."
+            )
         batch = Batch(books, "payment", by=by)
         facts = _book(batch, day)
         if dry_run or not (facts["payments"] or len(batch.rows(schema.entries)["amount"])):
@@ -71,7 +77,9 @@ def pay(
     try:
         with open_books(db, write=True) as books:
             if batch.id not in queries.undelivered(books):
-                raise Refusal("conflict", f"Another command has written the file of run {batch.id}.")
+                raise Refusal(
+                    "conflict", f"Another command has written the file of run {batch.id}."
+                )
             return _deliver(books, batch.id, out)
     except Refusal as refusal:
         if refusal.code == "conflict":
@@ -117,7 +125,9 @@ def _described(books: Books, facts: dict, run: int | None, file: Path | None) ->
     currency, warnings = books.currency, []
     if facts["overpaid"]:
         who = counted(facts["overpaid_members"], "member")
-        warnings.append(f"{currency.text(facts['overpaid'])} is overpaid to {who}. See `cdc overpayments`.")
+        warnings.append(
+            f"{currency.text(facts['overpaid'])} is overpaid to {who}. See `cdc overpayments`."
+        )
     if facts["provisional"] and facts["payments"]:
         warnings.append("Last year is not valued yet, so pensions go on at the old level.")
     through = dt.date.fromisoformat(facts["through"])
@@ -139,7 +149,9 @@ def _deliver(books: Books, run: int, out: FilePath, again: bool = False) -> Paym
         with replacing(target, durable=True, new=True) as scratch:
             scratch.write_bytes(content)
     if run in queries.undelivered(books):
-        books.connection.execute(schema.deliveries.insert(), {"batch_id": run, "delivered_at": now()})
+        books.connection.execute(
+            schema.deliveries.insert(), {"batch_id": run, "delivered_at": now()}
+        )
     return _described(books, facts, run, written or target)
 
 
@@ -150,7 +162,9 @@ def _content(books: Books, run: int) -> str:
     parts = {}
     for flow in (accounts.PENSION, accounts.LUMP_SUM):
         parts[flow] = np.zeros(books.member_count, np.int64)
-        for due in queries.entry_chunks(then, flows=[flow], names=["member", "amount"], after_batch=earlier):
+        for due in queries.entry_chunks(
+            then, flows=[flow], names=["member", "amount"], after_batch=earlier
+        ):
             np.add.at(parts[flow], due["member"] - 1, due["amount"])
     pension, lump_sum = parts[accounts.PENSION][index], parts[accounts.LUMP_SUM][index]
     columns = {
@@ -164,4 +178,6 @@ def _content(books: Books, run: int) -> str:
         "lump_sum": lump_sum,
         "other": rows["amount"] - pension - lump_sum,
     }
-    return "".join(csv_text([Sheet(columns, ("amount", "pension", "lump_sum", "other"), books.currency)]))
+    return "".join(
+        csv_text([Sheet(columns, ("amount", "pension", "lump_sum", "other"), books.currency)])
+    )

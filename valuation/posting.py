@@ -55,7 +55,11 @@ def refusing_undefined(roll: Roll, year: int) -> Iterator[None]:
     try:
         yield
     except RuleError as error:
-        who = "" if error.members is None else f" (member {some(roll.ids[roll.order[error.members]])})"
+        who = (
+            ""
+            if error.members is None
+            else f" (member {some(roll.ids[roll.order[error.members]])})"
+        )
         raise Refusal("undefined-state", f"{year} cannot be valued: {error}{who}.") from None
 
 
@@ -79,7 +83,9 @@ class Result:
     warnings: list[str] = field(default_factory=list)
 
 
-def post_result(batch: Batch, result: Result, gain_flow: str) -> tuple[dict[str, Any], dict[str, Any]]:
+def post_result(
+    batch: Batch, result: Result, gain_flow: str
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """Post entries and positions. Returns the valuation's summary, and its full record."""
     books, given, outcome, roll = batch.books, result.given, result.outcome, result.roll
     day = books.calendar.last_day(result.year)
@@ -89,12 +95,21 @@ def post_result(batch: Batch, result: Result, gain_flow: str) -> tuple[dict[str,
     gain = given.assets - booked[accounts.ASSETS]
     for posting in given.accounts.postings:
         member = 0 if posting.members is None else roll.order[posting.members] + 1
-        batch.post(posting.flow, posting.debit, posting.credit, posting.amounts, member=member, effective=day)
+        batch.post(
+            posting.flow,
+            posting.debit,
+            posting.credit,
+            posting.amounts,
+            member=member,
+            effective=day,
+        )
         taken = (posting.debit == accounts.ASSETS) - (posting.credit == accounts.ASSETS)
         gain -= taken * int(posting.amounts.sum())
     given.accounts.postings.clear()
     batch.post(gain_flow, accounts.ASSETS, accounts.RESERVE, gain, effective=day)
-    columns = {column: given.accounts.balances[name] for name, column in accounts.POSITION_COLUMNS.items()}
+    columns = {
+        column: given.accounts.balances[name] for name, column in accounts.POSITION_COLUMNS.items()
+    }
     columns |= {"status": result.status, "pension": outcome.pension}
     batch.add(schema.positions, member=np.array(books.everyone), **take(columns, roll.rank))
 
@@ -104,7 +119,9 @@ def post_result(batch: Batch, result: Result, gain_flow: str) -> tuple[dict[str,
     if (sheet[accounts.RESERVE], sheet["liabilities"]) != (reserve, liabilities):
         raise Refusal("storage", "The journal disagrees with the last valuation. Run `cdc verify`.")
     if reserve and not result.scheme.rule.has_reserve:
-        raise Refusal("undefined-state", f"{result.year} cannot be valued: no member holds the assets.")
+        raise Refusal(
+            "undefined-state", f"{result.year} cannot be valued: no member holds the assets."
+        )
     return _summary(result), _record(batch, result, totals, booked)
 
 
@@ -112,14 +129,18 @@ def _require_payable(result: Result) -> None:
     given = result.given
     if (given.accounts.value < 0).any():
         raise RuleError("more was taken back than the books hold", given.accounts.value < 0)
-    if given.accounts.lump_sums.sum() > given.assets or (given.assets <= 0 < given.accounts.liabilities):
+    if given.accounts.lump_sums.sum() > given.assets or (
+        given.assets <= 0 < given.accounts.liabilities
+    ):
         raise RuleError("the assets are exhausted: they do not cover the benefits now due")
 
 
 def _totals(batch: Batch) -> Rows:
     """The books' totals, and those of the batch so far."""
     own = totals_of(batch.rows(schema.entries), batch.books.calendar)
-    return joined([{name: rows[name] for name in _TOTAL_COLUMNS} for rows in (batch.books.totals, own)])
+    return joined(
+        [{name: rows[name] for name in _TOTAL_COLUMNS} for rows in (batch.books.totals, own)]
+    )
 
 
 def _sheet(books: Books, totals: Rows, year: int) -> dict[str, int]:
@@ -130,28 +151,37 @@ def _sheet(books: Books, totals: Rows, year: int) -> dict[str, int]:
 
 def _summary(result: Result) -> dict[str, Any]:
     given, counts = result.given, np.bincount(result.status, minlength=status.RETIRED + 1)
-    return {"return": None} | result.facts | {
-        "year": result.year,
-        "assets": given.assets,
-        "liabilities": given.accounts.liabilities,
-        "reserve": given.assets - given.accounts.liabilities,
-        "adjustment": result.outcome.adjustment.value,
-        "credited": result.outcome.credited,
-        "members": {
-            "active": int(counts[status.ACTIVE]),
-            "deferred": int(counts[status.DEFERRED]),
-            "retired": int(counts[status.RETIRED]),
-        },
-        "pensions": int(result.outcome.pension.sum()),
-    }
+    return (
+        {"return": None}
+        | result.facts
+        | {
+            "year": result.year,
+            "assets": given.assets,
+            "liabilities": given.accounts.liabilities,
+            "reserve": given.assets - given.accounts.liabilities,
+            "adjustment": result.outcome.adjustment.value,
+            "credited": result.outcome.credited,
+            "members": {
+                "active": int(counts[status.ACTIVE]),
+                "deferred": int(counts[status.DEFERRED]),
+                "retired": int(counts[status.RETIRED]),
+            },
+            "pensions": int(result.outcome.pension.sum()),
+        }
+    )
 
 
 def _record(batch: Batch, result: Result, totals: Rows, booked: dict[str, int]) -> dict[str, Any]:
     books, outcome = batch.books, result.outcome
     flows: dict[str, list[int]] = {}
     year = take(totals, totals["year"] == result.year)
-    sides = [queries.change(books, year, *side) for side in ([accounts.ASSETS], accounts.LIABILITIES, [accounts.RESERVE])]
-    for code, *changes in zip(year["flow"].tolist(), *(side.tolist() for side in sides), strict=True):
+    sides = [
+        queries.change(books, year, *side)
+        for side in ([accounts.ASSETS], accounts.LIABILITIES, [accounts.RESERVE])
+    ]
+    for code, *changes in zip(
+        year["flow"].tolist(), *(side.tolist() for side in sides), strict=True
+    ):
         so_far = flows.get(batch.name(code), [0, 0, 0])
         flows[batch.name(code)] = [a + b for a, b in zip(so_far, changes, strict=True)]
     after = _sheet(books, totals, result.year)
@@ -174,7 +204,11 @@ def _record(batch: Batch, result: Result, totals: Rows, booked: dict[str, int]) 
 
 
 def _mortality_warnings(result: Result) -> list[str]:
-    mortality, members, inside = result.scheme.mortality, result.given.members, status.in_scheme(result.status)
+    mortality, members, inside = (
+        result.scheme.mortality,
+        result.given.members,
+        status.in_scheme(result.status),
+    )
     if not result.scheme.rule.needs_mortality:
         return []
     unknown = int((inside & (members.sex == UNKNOWN)).sum()) * mortality.by_sex
@@ -193,12 +227,14 @@ def store_result(batch: Batch, result: Result, record: dict[str, Any]) -> None:
     """Add what later valuations, statements and projections start from."""
     outcome, given = result.outcome, result.given
     changed = result.kept | {"built_up": outcome.built_up, **outcome.holdings}
-    if outcome.change is not None:
-        changed["change"] = outcome.change
+    if outcome.adjusted is not None:
+        changed["unadjusted"], changed["adjusted"] = outcome.adjusted
     for name, values in changed.items():
         holdings.store(batch, name, values[result.roll.rank])
     body = record | {"holdings": result.before.body["holdings"] | dict.fromkeys(changed, batch.id)}
-    batch.add(schema.valuations, year=result.year, body=json.dumps(body, allow_nan=False, default=float))
+    batch.add(
+        schema.valuations, year=result.year, body=json.dumps(body, allow_nan=False, default=float)
+    )
     valued = Valued(
         given.members,
         result.status == status.RETIRED,

@@ -70,16 +70,22 @@ def reconcile(
     """`control` is the period's total contributions; `control_file` has `employer, amount`."""
     days = range(given_day(first, "The first day"), given_day(last, "The last day") + 1)
     if not 0 < len(days) < 40_000:
-        raise Refusal("bad-argument", f"{first} to {last} is not a period of up to a hundred years.")
+        raise Refusal(
+            "bad-argument", f"{first} to {last} is not a period of up to a hundred years."
+        )
     with open_books(db) as books:
         major, details = books.currency.major, register(books)
         paid = reported.in_force(books, schema.contributions, dated=(days[0], days[-1]))
         paid = take(paid, paid["kind"] == books.code(reported.CONTRIBUTION))
         employers = _by_employer(books, details, paid, _controls(books, control_file))
         total = major(int(paid["employee"].sum() + paid["employer"].sum()))
-        wanted = None if control is None else major(books.currency.minor(control, "The control total"))
+        wanted = (
+            None if control is None else major(books.currency.minor(control, "The control total"))
+        )
         due = dict.fromkeys(accounts.OWED_FLOWS, 0)
-        for rows in queries.entry_chunks(books, int(books.calendar.year_of(np.array(days[:1]))[0]), flows=accounts.OWED_FLOWS):
+        for rows in queries.entry_chunks(
+            books, int(books.calendar.year_of(np.array(days[:1]))[0]), flows=accounts.OWED_FLOWS
+        ):
             within = take(rows, (rows["happened"] >= days[0]) & (rows["happened"] <= days[-1]))
             for flow, amount in queries.flow_totals(books, within, accounts.ASSETS).items():
                 due[flow] -= amount
@@ -105,7 +111,11 @@ def _controls(books: Books, file: FilePath | None) -> dict[str, int] | None:
     table = find_table(load_source(file), CONTROL_TOTALS, file_settings(books, None)[0])
     table = without_totals(table, CONTROL_TOTALS, books.currency)
     controls: dict[str, int] = {}
-    for name, amount in zip(texts(table, "employer"), amounts(table, "amount", books.currency, required=True).tolist(), strict=True):
+    for name, amount in zip(
+        texts(table, "employer"),
+        amounts(table, "amount", books.currency, required=True).tolist(),
+        strict=True,
+    ):
         controls[name] = controls.get(name, 0) + amount
     return controls
 
@@ -114,7 +124,9 @@ def _employers_then(books: Books, details: Register, paid: Rows) -> np.ndarray:
     """The employer of each row's member when the row was imported."""
     employers = details.employer[paid["member"] - 1]
     changes = np.array([h.id for h in books.headers if h.kind in ("members", "correction")])
-    version = changes[np.searchsorted(changes, paid["origin_batch"]) - 1] if len(changes) else changes
+    version = (
+        changes[np.searchsorted(changes, paid["origin_batch"]) - 1] if len(changes) else changes
+    )
     for batch in np.unique(version[version < changes.max(initial=0)]).tolist():
         rows = version == batch
         employers[rows] = register(books.through(batch)).employer[paid["member"][rows] - 1]
@@ -130,7 +142,17 @@ def _by_employer(
         own, other = int(rows["employee"].sum()), int(rows["employer"].sum())
         control = None if controls is None else major(controls.get(name, 0))
         total, members = major(own + other), len(np.unique(rows["member"]))
-        lines.append(EmployerTotal(name, members, major(own), major(other), total, control, None if control is None else total - control))
+        lines.append(
+            EmployerTotal(
+                name,
+                members,
+                major(own),
+                major(other),
+                total,
+                control,
+                None if control is None else total - control,
+            )
+        )
     return lines
 
 
@@ -142,20 +164,29 @@ def _missing(books: Books, details: Register, paid: Rows, days: range) -> list[M
     for year, batch in reversed(books.valued.items()):
         if books.calendar.first_day(year + 2) > days[0] or year == books.open_year - 1:
             state = queries.positions(books, batch)["status"]
-            retired_from[(state == status.RETIRED) | (state == status.RETIRED_OUT)] = books.calendar.first_day(year + 1)
+            retired_from[(state == status.RETIRED) | (state == status.RETIRED_OUT)] = (
+                books.calendar.first_day(year + 1)
+            )
 
     def serving(first: int, last: int) -> np.ndarray:
         since = np.where(details.withdrawn, NEVER, details.joined)
         past = take(events, events["happened"] <= last)
-        since[past["member"] - 1] = np.where(past["kind"] == books.code("rejoin"), past["happened"], NEVER)
+        since[past["member"] - 1] = np.where(
+            past["kind"] == books.code("rejoin"), past["happened"], NEVER
+        )
         return (since <= first) & (retired_from > last)
 
-    months, gaps = paid["happened"].astype("datetime64[D]").astype("datetime64[M]"), {}
+    months, gaps = (
+        paid["happened"].astype("datetime64[D]").astype("datetime64[M]"),
+        dict[int, list[str]](),
+    )
     for month in np.unique(months):
         start, stop = np.array([month, month + 1]).astype("datetime64[D]").astype(np.int64)
         expected = serving(start, stop - 1)
         absent = expected & (np.bincount(paid["member"][months == month] - 1, minlength=count) == 0)
-        staff, silent = (summed(details.employer, who, len(books.codes) + 1) for who in (expected, absent))
+        staff, silent = (
+            summed(details.employer, who, len(books.codes) + 1) for who in (expected, absent)
+        )
         for index in np.flatnonzero(absent & (2 * silent < staff)[details.employer]).tolist():
             gaps.setdefault(index, []).append(str(month))
     nothing = np.bincount(paid["member"] - 1, minlength=count) == 0

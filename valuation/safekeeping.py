@@ -30,7 +30,9 @@ def copy_books(db: Database, target: Database, *, progress: Progress | None = No
         copy_rows(books, opened)
         checked = verify_books(load(opened), books.headers[-1].hash, progress)
         if not checked.ok:
-            raise Refusal("storage", f"No copy was kept, as it does not verify. {checked.problems[0]}")
+            raise Refusal(
+                "storage", f"No copy was kept, as it does not verify. {checked.problems[0]}"
+            )
     return Copy(shown(target), checked.batches, checked.hash)
 
 
@@ -60,5 +62,9 @@ def upgrade(db: Database, *, backup_to: FilePath | None = None) -> Receipt:
             copy_any_format(opened, saved)
         migrate(opened)
         if problems := verify_books(load(opened)).problems:
-            raise Refusal("storage", f"The upgrade was undone, as the books do not verify. {problems[0]}")
-    return Receipt(None, f"Upgraded {shown(db)} to format {schema.FORMAT}. The old books are in {path}.")
+            raise Refusal(
+                "storage", f"The upgrade was undone, as the books do not verify. {problems[0]}"
+            )
+    return Receipt(
+        None, f"Upgraded {shown(db)} to format {schema.FORMAT}. The old books are in {path}."
+    )

@@ -52,7 +52,11 @@ class Scheme:
 
     @cached_property
     def prudent(self) -> Mortality:
-        return self._mortality("prudent_mortality") if "prudent_mortality" in self.tables else self.mortality
+        return (
+            self._mortality("prudent_mortality")
+            if "prudent_mortality" in self.tables
+            else self.mortality
+        )
 
     def _mortality(self, key: str) -> Mortality:
         rates, scales = self.tables.get(key), self.tables.get("improvement", [None, None])
@@ -71,7 +75,9 @@ class Scheme:
 
     def basis(self, coming_year: int) -> Basis:
         due = self.calendar.due_days(coming_year, self.settings.payments_per_year)
-        return Basis(coming_year, self.mortality, self.prudent, self.calendar.fraction(coming_year, due))
+        return Basis(
+            coming_year, self.mortality, self.prudent, self.calendar.fraction(coming_year, due)
+        )
 
     def described(self) -> dict[str, str]:
         """Each table in words: where it comes from and how it is closed."""
@@ -138,7 +144,9 @@ def _assemble(
     def source(file: str) -> Source:
         return files[file] if file in files else files.setdefault(file, load(file))
 
-    for file in filter(None, (settings.statements.logo, settings.market.file, *settings.market.history)):
+    for file in filter(
+        None, (settings.statements.logo, settings.market.file, *settings.market.history)
+    ):
         source(file)
     if tables is None:
         tables = {
@@ -156,7 +164,9 @@ def _checked(name: str, written: dict[str, Any], text: str = "") -> tuple[Settin
     settings = validated(Settings, written, name, text=text)
     kind = settings.policy.get("kind")
     if not isinstance(kind, str) or kind not in RULES:
-        raise Refusal("bad-scheme", f"{name}: policy.kind must name a rule. {nearest(str(kind), RULES)}")
+        raise Refusal(
+            "bad-scheme", f"{name}: policy.kind must name a rule. {nearest(str(kind), RULES)}"
+        )
     keys = {key: value for key, value in settings.policy.items() if key != "kind"}
     rule = validated(rule_class(kind), keys, name, section="policy", text=text)
     if rule.needs_mortality and settings.basis.mortality is None:
@@ -170,15 +180,23 @@ def _read_table(
     key: str, choice: TableChoice, settings: Settings, source: Callable[[str], Source]
 ) -> dict[str, Any]:
     if choice.law:
-        return asdict(LifeTable(f"the built-in law `{choice.law}`", 0, (*LAWS[choice.law]()[:130].tolist(), 1.0)))
-    given = {f.name: getattr(choice, f.name) for f in fields(FileOptions) if hasattr(choice, f.name)}
+        return asdict(
+            LifeTable(
+                f"the built-in law `{choice.law}`", 0, (*LAWS[choice.law]()[:130].tolist(), 1.0)
+            )
+        )
+    given = {
+        f.name: getattr(choice, f.name) for f in fields(FileOptions) if hasattr(choice, f.name)
+    }
     options = FileOptions(**given).over(FileOptions(decimal=settings.files.decimal))
     if key == "improvement":
         return asdict(read_improvement(source(choice.file or ""), options))
     return asdict(read_life_table(source(choice.file or ""), options))
 
 
-def validated(model: type[Model], data: Any, source: str, section: str = "", text: str = "") -> Model:
+def validated(
+    model: type[Model], data: Any, source: str, section: str = "", text: str = ""
+) -> Model:
     """The model, or a refusal that names each wrong key, with its line if `text` shows it."""
     try:
         return model.model_validate(data)
@@ -194,13 +212,21 @@ def _problem(model: type[BaseModel], problem: Any, source: str, section: str, te
     if problem["type"] == "extra_forbidden":
         for part in path[:-1]:
             kind = model.model_fields[part].annotation
-            model = next(k for k in (kind, *get_args(kind)) if isinstance(k, type) and issubclass(k, BaseModel))
+            model = next(
+                k
+                for k in (kind, *get_args(kind))
+                if isinstance(k, type) and issubclass(k, BaseModel)
+            )
         cause = f"unknown key. {nearest(path[-1], model.model_fields)}"
     elif problem["type"] == "missing":
         cause = "this key is missing."
     elif problem["type"] != "value_error":
         cause += f", not {problem['input']!r}"
-    places = [m.start() for m in re.finditer(rf"(?m)^[ \t]*{re.escape(path[-1])}\s*=", text)] if path else []
+    places = (
+        [m.start() for m in re.finditer(rf"(?m)^[ \t]*{re.escape(path[-1])}\s*=", text)]
+        if path
+        else []
+    )
     line = f", line {text.count(chr(10), 0, places[0]) + 1}" if len(places) == 1 else ""
     if len(path) > 2 and path[2] in ("male", "female") and f"{path[2]} " not in text:
         del path[2]  # one table for both
@@ -222,4 +248,10 @@ def stored_scheme(books: Books, year: int, *, with_files: bool = False) -> Schem
     if with_files:
         rows = books.read(schema.documents, [batch])
         files = {n: Source(n, bytes(c)) for n, c in zip(rows["name"], rows["content"], strict=True)}
-    return Scheme(body["source"], body["written"], *_checked(body["source"], body["written"]), body["tables"], files)
+    return Scheme(
+        body["source"],
+        body["written"],
+        *_checked(body["source"], body["written"]),
+        body["tables"],
+        files,
+    )

@@ -19,7 +19,7 @@ class Spelling(Section):
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["day-first", "month-first"] | None = None
-    two_digit_years_from: int | None = Field(None, ge=1800, le=2300)
+    two_digit_years_from: int | None = Field(default=None, ge=1800, le=2300)
     rates: Literal["decimal", "percent"] | None = None
 
 
@@ -35,7 +35,9 @@ class Files(Spelling):
             if kind not in BOOKED:
                 raise ValueError(f"{kind} is not a kind of file. {nearest(kind, BOOKED)}")
             for name in mapping.keys() - BOOKED[kind].headers.keys():
-                raise ValueError(f"{kind} has no column {name}. {nearest(name, BOOKED[kind].headers)}")
+                raise ValueError(
+                    f"{kind} has no column {name}. {nearest(name, BOOKED[kind].headers)}"
+                )
         return columns
 
 
@@ -86,13 +88,15 @@ class BasisSettings(Section):
     mortality: Tables = None
     prudent_mortality: Tables = None
     improvement: Tables = None
-    base_year: int | None = Field(None, ge=1800, le=2300)
+    base_year: int | None = Field(default=None, ge=1800, le=2300)
     curve_extrapolation: Extrapolation = "flat-rate"
 
     @model_validator(mode="after")
     def _dated(self) -> Self:
         if (self.improvement is None) != (self.base_year is None):
-            raise ValueError("improvement and base_year, the year of the table's rates, go together")
+            raise ValueError(
+                "improvement and base_year, the year of the table's rates, go together"
+            )
         if self.improvement and (self.improvement.male.law or self.improvement.female.law):
             raise ValueError("an improvement scale is a file")
         return self
@@ -102,7 +106,7 @@ class StatementSettings(Section):
     locale: str = "en_GB"
     contact: str = ""
     logo: str | None = None
-    colour: str = Field("#17455c", pattern="^#[0-9a-fA-F]{6}$")
+    colour: str = Field(default="#17455c", pattern="^#[0-9a-fA-F]{6}$")
     wording: dict[str, str] = {}  # noqa: RUF012
 
     @field_validator("locale")
@@ -117,8 +121,8 @@ class StatementSettings(Section):
 
 class Settings(Section):
     name: str = Field(min_length=1, max_length=300)
-    currency: str = Field("EUR", pattern="^[A-Z]{3}$")
-    first_year: int = Field(1, ge=1, le=2300)
+    currency: str = Field(default="EUR", pattern="^[A-Z]{3}$")
+    first_year: int = Field(default=1, ge=1, le=2300)
     year_end: str = "12-31"
     retirement_age: int = Field(ge=18, le=100)
     payments_per_year: int = 1

@@ -28,7 +28,10 @@ class Sheet:
 
     def values(self) -> dict[str, Any]:
         scale = self.currency.scale
-        return {name: cells / scale if name in self.money else cells for name, cells in self.columns.items()}
+        return {
+            name: cells / scale if name in self.money else cells
+            for name, cells in self.columns.items()
+        }
 
 
 def frame(parts: Iterable[Sheet]) -> "pd.DataFrame":
@@ -74,6 +77,11 @@ def write_table(parts: Iterable[Sheet], path: FilePath, name: str) -> Path:
     return Path(path)
 
 
+def write_frame(table: "pd.DataFrame", path: FilePath, name: str) -> Path:
+    columns = {column: table[column].to_numpy(object) for column in table}
+    return write_table([Sheet(columns, (), Currency(""))], path, name)
+
+
 def new_workbook(path: Path) -> Any:
     from xlsxwriter import Workbook
 
@@ -83,7 +91,9 @@ def new_workbook(path: Path) -> Any:
 
 def write_cell(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
     # `write` would still turn "{=...}" into an array formula.
-    (sheet.write_string if isinstance(value, str) and value else sheet.write)(row, column, value, style)
+    (sheet.write_string if isinstance(value, str) and value else sheet.write)(
+        row, column, value, style
+    )
 
 
 def _write_workbook(parts: Iterable[Sheet], path: Path, name: str) -> None:
@@ -91,14 +101,23 @@ def _write_workbook(parts: Iterable[Sheet], path: Path, name: str) -> None:
         sheet, row = workbook.add_worksheet(name), 0
         for part in parts:
             if row == 0:
-                money = workbook.add_format({"num_format": f"#,##0.{'0' * part.currency.decimals}".rstrip(".")})
+                money = workbook.add_format(
+                    {"num_format": f"#,##0.{'0' * part.currency.decimals}".rstrip(".")}
+                )
                 for place, column in enumerate(part.columns):
-                    sheet.set_column(place, place, 28 if column == "name" else 16, money if column in part.money else None)
+                    sheet.set_column(
+                        place,
+                        place,
+                        28 if column == "name" else 16,
+                        money if column in part.money else None,
+                    )
                 sheet.write_row(0, 0, list(part.columns), workbook.add_format({"bold": True}))
                 sheet.freeze_panes(1, 0)
             for cells in zip(*(column.tolist() for column in part.values().values()), strict=True):
                 if (row := row + 1) >= _SHEET_ROWS:
-                    raise Refusal("too-large", f"A sheet holds only {_SHEET_ROWS:,} rows. Export to .csv.")
+                    raise Refusal(
+                        "too-large", f"A sheet holds only {_SHEET_ROWS:,} rows. Export to .csv."
+                    )
                 for place, value in enumerate(cells):
                     # The reader takes an apostrophe before a formula sign for an escape.
                     quoted = isinstance(value, str) and value.startswith("'")

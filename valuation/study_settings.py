@@ -16,15 +16,15 @@ class MarketSettings(Section):
     equity_volatility: Share = 0.18
     risk_free_rate: Rate | None = None  # else the books' curve, or 2%
     inflation: Rate = 0.02
-    inflation_volatility: float = Field(0.0, ge=0, le=0.5)
+    inflation_volatility: float = Field(default=0.0, ge=0, le=0.5)
     mean_rate: Rate | None = None
-    mean_reversion: float = Field(0.0347, ge=0.001, le=5)
-    rate_volatility: float = Field(0.01, ge=0, le=0.1)
-    rate_risk_price: float = Field(0.0, ge=-2, le=2)
-    correlation: float = Field(0.0, ge=-1, le=1)  # of equity with the short rate
-    bond_duration: int = Field(10, ge=1, le=100)
+    mean_reversion: float = Field(default=0.0347, ge=0.001, le=5)
+    rate_volatility: float = Field(default=0.01, ge=0, le=0.1)
+    rate_risk_price: float = Field(default=0.0, ge=-2, le=2)
+    correlation: float = Field(default=0.0, ge=-1, le=1)  # of equity with the short rate
+    bond_duration: int = Field(default=10, ge=1, le=100)
     history: Annotated[list[str], BeforeValidator(as_list)] = []  # noqa: RUF012
-    block_years: int = Field(5, ge=1)
+    block_years: int = Field(default=5, ge=1)
     file: str | None = None
 
     @model_validator(mode="after")
@@ -41,7 +41,11 @@ class MarketSettings(Section):
 def _bands(bands: dict[str, float]) -> dict[str, float]:
     for ages in bands:
         ends = ages.split("-")
-        if len(ends) > 2 or not all(e.isdecimal() and int(e) <= 100 for e in ends) or int(ends[0]) > int(ends[-1]):
+        if (
+            len(ends) > 2
+            or not all(e.isdecimal() and int(e) <= 100 for e in ends)
+            or int(ends[0]) > int(ends[-1])
+        ):
             raise ValueError(f'{ages!r} is not an age or a range of ages, like "25-34"')
     return bands
 
@@ -79,12 +83,12 @@ class Population(Section):
     start: Literal["steady", "empty", "new"] = "steady"
     funding: Ratio | None = None
     entry_ages: Annotated[Bands | None, BeforeValidator(_one_age)] = None
-    entrants: float | None = Field(None, ge=0)
-    workforce: float | None = Field(None, gt=0)
+    entrants: float | None = Field(default=None, ge=0)
+    workforce: float | None = Field(default=None, gt=0)
     growth: Rate = 0.0
-    closes_after: int | None = Field(None, ge=0)
+    closes_after: int | None = Field(default=None, ge=0)
     leave_rates: Annotated[Bands | None, BeforeValidator(_all_ages)] = None
-    pay: float | None = Field(None, gt=0)
+    pay: float | None = Field(default=None, gt=0)
     pay_growth: Rate | None = None
     employee_rate: Share | None = None
     employer_rate: Share | None = None
@@ -100,16 +104,16 @@ class Population(Section):
 
 class Objective(Section):
     kind: Literal["shortfall", "welfare"]
-    years: int | None = Field(None, ge=1)
-    scenarios: int | None = Field(None, ge=1)
+    years: int | None = Field(default=None, ge=1)
+    scenarios: int | None = Field(default=None, ge=1)
     vary: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = {}  # noqa: RUF012
     # Lucas and Smith, section 2.1
-    shortfall_chance: float = Field(0.10, gt=0, lt=1)
-    severe_share: float = Field(0.8, gt=0, le=1)
-    severe_chance: float = Field(0.02, gt=0, lt=1)
-    service_years: int = Field(32, ge=1, le=60)
+    shortfall_chance: float = Field(default=0.10, gt=0, lt=1)
+    severe_share: float = Field(default=0.8, gt=0, le=1)
+    severe_chance: float = Field(default=0.02, gt=0, lt=1)
+    service_years: int = Field(default=32, ge=1, le=60)
     # Bams, Schotman and Tyagi, section 2.2
-    risk_aversion: float = Field(3.0, ge=0, le=20)
-    discount: float = Field(0.97, gt=0, le=1)
-    equality: float = Field(1.0, ge=0.05, le=1)
+    risk_aversion: float = Field(default=3.0, ge=0, le=20)
+    discount: float = Field(default=0.97, gt=0, le=1)
+    equality: float = Field(default=1.0, ge=0.05, le=1)
     benchmark: dict[str, Any] = {}  # noqa: RUF012

@@ -106,21 +106,28 @@ def _sheet(sheet: Mapping[str, int], currency: Currency) -> BalanceSheet:
 def _table(table: Mapping[str, Any], currency: Currency) -> RuleTable:
     keys, labels, units, columns = zip(*table["columns"], strict=True)
     rows = [
-        {key: in_major(value, unit, currency) for key, unit, value in zip(keys, units, row, strict=True)}
+        {
+            key: in_major(value, unit, currency)
+            for key, unit, value in zip(keys, units, row, strict=True)
+        }
         for row in zip(*columns, strict=True)
     ]
     named = [dict(zip(keys, texts, strict=True)) for texts in (labels, units)]
     return RuleTable(table["key"], table["title"], named[0], named[1], rows)
 
 
-def summarise(books: Books, scheme: Scheme, record: Mapping[str, Any], batch: int | None, hash: str | None) -> Valuation:
+def summarise(
+    books: Books, scheme: Scheme, record: Mapping[str, Any], batch: int | None, hash: str | None
+) -> Valuation:
     """`record` is the valuation's stored body together with its batch's facts."""
     currency = books.currency
     sheets = {name: _sheet(sheet, currency) for name, sheet in record["sheets"].items()}
     basis = scheme.described() if scheme.rule.needs_mortality else {}
     if curve := record["inputs"]["curve"]:
         beyond = scheme.settings.basis.curve_extrapolation.replace("-", " ")
-        basis["curve"] = f"{curve['description']}; constant forward rates between maturities, {beyond} beyond"
+        basis["curve"] = (
+            f"{curve['description']}; constant forward rates between maturities, {beyond} beyond"
+        )
     basis |= {key: str(value) for key, value in record["inputs"]["assumptions"].items()}
     after = sheets["after"]
     return Valuation(
@@ -138,9 +145,15 @@ def summarise(books: Books, scheme: Scheme, record: Mapping[str, Any], batch: in
         funding_ratio=after.funding_ratio,
         decision=record["decision"],
         adjustment=record["adjustment"],
-        working=[Quantity(k, label, in_major(v, unit, currency), unit) for k, label, v, unit in record["working"]],
+        working=[
+            Quantity(k, label, in_major(v, unit, currency), unit)
+            for k, label, v, unit in record["working"]
+        ],
         tables=[_table(table, currency) for table in record["tables"]],
-        roll_forward=[Flow(name, *map(currency.major, changes)) for name, *changes in sorted(record["flows"], key=lambda line: flow_place(line[0]))],
+        roll_forward=[
+            Flow(name, *map(currency.major, changes))
+            for name, *changes in sorted(record["flows"], key=lambda line: flow_place(line[0]))
+        ],
         members=record["members"],
         movements=record.get("movements", {}),
         basis=basis,

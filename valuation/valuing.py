@@ -49,7 +49,8 @@ def open_scheme(
             )
         rule = stored_scheme(books, books.first_year - 1).rule
         inputs, notes = gather_inputs(books, rule, assets, None, curve, curve_options, assumptions)
-        records = source and read_records(source, "balances", books.currency, *file_settings(books, options, "balances"))
+        settings = file_settings(books, options, "balances")
+        records = read_records(source, "balances", books.currency, *settings) if source else None
         given = opening_balances(books, rule, records)
         batch = Batch(books, "opening", by=by, source=source.name if source else "")
         store_balances(batch, given)
@@ -73,11 +74,16 @@ def value(
     with open_books(db, write=not dry_run) as books:
         if year in books.valued:
             batch_id = books.valued[year]
-            raise Refusal("conflict", f"{year} has been valued already, in batch {batch_id}. See `cdc reopen`.")
+            raise Refusal(
+                "conflict",
+                f"{year} has been valued already, in batch {batch_id}. See `cdc reopen`.",
+            )
         if year != books.open_year:
             raise Refusal("wrong-year", f"The next year to value is {books.open_year}, not {year}.")
         rule = stored_scheme(books, year).rule
-        inputs, notes = gather_inputs(books, rule, assets, fund_return, curve, curve_options, assumptions)
+        inputs, notes = gather_inputs(
+            books, rule, assets, fund_return, curve, curve_options, assumptions
+        )
         batch = Batch(books, "valuation", by=by)
         return _finish(batch, value_year(batch, inputs), notes, dry_run)
 

@@ -31,7 +31,9 @@ class Verification:
     problems: list[str]
 
 
-def verify(db: Database, *, known_hash: str | None = None, progress: Progress | None = None) -> Verification:
+def verify(
+    db: Database, *, known_hash: str | None = None, progress: Progress | None = None
+) -> Verification:
     """Recheck hashes and balances, and recompute every valuation.
 
     `known_hash` is the hash of any earlier batch, which the books must still hold.
@@ -40,7 +42,9 @@ def verify(db: Database, *, known_hash: str | None = None, progress: Progress | 
         return verify_books(books, known_hash, progress)
 
 
-def verify_books(books: Books, known_hash: str | None = None, progress: Progress | None = None) -> Verification:
+def verify_books(
+    books: Books, known_hash: str | None = None, progress: Progress | None = None
+) -> Verification:
     audit, valuations = Audit(books), 0
     for done, header in enumerate(audit.run(), 1):
         if header.kind in GAIN_FLOWS and not audit.problems:
@@ -51,14 +55,22 @@ def verify_books(books: Books, known_hash: str | None = None, progress: Progress
             progress(done, len(books.headers))
     problems = audit.problems
     if known_hash is not None and not any(h.hash == known_hash.lower() for h in books.headers):
-        problems.append(f"No batch has the hash {known_hash}: the books were rewritten or cut short.")
+        problems.append(
+            f"No batch has the hash {known_hash}: the books were rewritten or cut short."
+        )
     counts = (len(books.headers), audit.entry_count, valuations)
     return Verification(not problems, *counts, books.headers[-1].hash, problems)
 
 
-def _recomputed_difference(books: Books, header: Header, digests: dict[str, str | None]) -> str | None:
-    before, inputs = books.through(header.id - 1), books.body(schema.valuations, header.id)["inputs"]
+def _recomputed_difference(
+    books: Books, header: Header, digests: dict[str, str | None]
+) -> str | None:
+    before, inputs = (
+        books.through(header.id - 1),
+        books.body(schema.valuations, header.id)["inputs"],
+    )
     batch = Batch(before, header.kind)
+    batch.use_codes_of(books.through(header.id))
     try:
         if header.kind == "opening":
             rule = stored_scheme(before, before.first_year - 1).rule

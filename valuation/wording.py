@@ -6,7 +6,9 @@
 import re
 from collections.abc import Mapping
 
+from ledger.errors import Refusal, nearest
 from policies.rule import Rule
+from valuation.scheme import Scheme
 
 FIGURES = (
     "scheme", "year", "year_start", "year_end", "next_date", "next_adjustment_date", "return",
@@ -19,7 +21,6 @@ WORDING = {
     "title": "Your pension statement",
     "period": "For the year to {year_end}",
     "member": "Member",
-    "born": "Born",
     "joined": "Joined",
     "status_active": "Paying in",
     "status_deferred": "No longer paying in",
@@ -48,7 +49,7 @@ WORDING = {
     "change_pension_note": "{rate} on your yearly pension",
     "outlook": "What you could get from {retirement_date}",
     "outlook_note": "A year, before tax, in today's prices.",
-    "outlook_retired": "What your pension could be in {retirement_date}",
+    "outlook_retired": "What your pension could be on {retirement_date}",
     "if_continued": "If payments go on",
     "if_stopped": "If payments stop now",
     "if_deferred": "From what you have built up",
@@ -58,9 +59,12 @@ WORDING = {
     "favourable": "Favourable",
     "outcomes_note": "We tried {scenarios} possible futures. One in twenty was worse than the "
     "unfavourable outcome, and one in twenty better than the favourable one.",
-    "why": "Why your pension changed",
+    "why": "This year's adjustment, and why",
     "changed_account": "Your account earned {rate} this year, which came to {amount}.",
     "changed_pension": "Your yearly pension changed by {rate}, or {amount}: from {old} to {new}.",
+    "changed_built_up": "The pension that you had built up changed by {rate}, or {amount} a year: "
+    "from {old} to {new}. What you earned this year may come on top of that.",
+    "changed_nothing": "You had no earlier pension for this year's adjustment to change.",
     "reason_pensioner": "",
     "next": "",
     "account": "From last year to this year",
@@ -76,6 +80,7 @@ WORDING = {
     "flow_accrual": "Pension earned, less what was paid in",
     "flow_adjustment": "This year's adjustment",
     "flow_mortality": "Sharing of life expectancy",
+    "flow_released": "Stays in the scheme, as the pension has ended",
     "flow_experience": "Share of the scheme's other gains and losses",
     "flow_basis": "Change in assumptions",
     "flow_reserve_share": "To or from the shared reserve",
@@ -88,14 +93,15 @@ WORDING = {
     "flow_other": "Other",
     "scheme_heading": "How the scheme is doing",
     "scheme_funding": "On {year_end} the scheme's assets were {funding} of what it holds for members.",
+    "scheme_no_reserve": "The scheme keeps no reserve: all its assets are shared among its members, "
+    "so its funding level is always {funding}.",
     "scheme_costs": "Its investments returned {return} after costs. Running it cost {costs}, or "
     "{costs_share} of its assets.",
     "leaving": "If you die or transfer",
     "death": "If you die before you retire, the value of your account is paid as a lump sum.",
     "death_retired": "",
-    "transfer": "You can ask to transfer its value to another scheme. Transfers are settled at the "
-    "end of the scheme year.",
-    "transfer_value": "Value on {year_end}",
+    "transfer": "If you transfer to another scheme, it receives what your pension is worth at the "
+    "end of that scheme year. That may be more or less than it is worth today.",
     "duration": "",
     "warning": "Nothing here is guaranteed",
     "warning_text": "Your pension depends on how the scheme's investments do. It can fall as well "
@@ -114,9 +120,27 @@ def wording_for(rule: Rule, own: Mapping[str, str]) -> dict[str, str]:
     return {**WORDING, **rule.wording, **own}
 
 
-def placeholders(rule: Rule) -> set[str]:
-    used = re.findall(r"\{(\w+)\}", " ".join(rule.wording.values()))
-    return {*FIGURES, *used, *type(rule).model_fields}
+def require_wording(scheme: Scheme) -> None:
+    """Refuse a scheme's own wording or logo if statements could not use it."""
+    rule, own, place = scheme.rule, scheme.settings.statements, f"{scheme.source}: statements"
+    known = wording_for(rule, {})
+    figures = {
+        *FIGURES,
+        *re.findall(r"\{(\w+)\}", " ".join(known.values())),
+        *type(rule).model_fields,
+    }
+    for key, text in own.wording.items():
+        if key not in known:
+            raise Refusal(
+                "bad-scheme", f"{place}.wording.{key}: unknown key. {nearest(key, known)}"
+            )
+        for name in set(re.findall(r"\{(\w+)\}", text)) - figures:
+            raise Refusal(
+                "bad-scheme",
+                f"{place}.wording.{key}: no figure {{{name}}}. {nearest(name, figures)}",
+            )
+    if own.logo and not logo_format(scheme.files[own.logo].content):
+        raise Refusal("bad-scheme", f"{place}.logo: {own.logo} is not a PNG, JPEG or SVG image.")
 
 
 def logo_format(content: bytes) -> str | None:

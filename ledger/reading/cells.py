@@ -79,7 +79,9 @@ def choices(
     table: Table, column: str, spellings: Mapping[str, str], *, empty: str | None = None
 ) -> np.ndarray:
     """One of the keys of `spellings` in each row, whose values list other words for them."""
-    meanings = {word: key for key, words in spellings.items() for word in (plain(key), *words.split())}
+    meanings = {
+        word: key for key, words in spellings.items() for word in (plain(key), *words.split())
+    }
     different, index = distinct(texts(table, column).tolist())
     found = objects(meanings.get(plain(cell)) if plain(cell) else empty for cell in different)
     known = np.array([meaning is not None for meaning in found], bool)

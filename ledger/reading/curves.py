@@ -34,7 +34,9 @@ def read_curve(source: Source, options: FileOptions) -> ZeroRates:
             sheet = pick(source, "sheet", options.sheet or usual, eiopa)
             return _from_eiopa(source, options, workbook.grid(sheet))
         if spot := [name for name in workbook.names if "spot curve" in name]:
-            return _from_bank(source, options, workbook.grid(pick(source, "sheet", options.sheet, spot)))
+            return _from_bank(
+                source, options, workbook.grid(pick(source, "sheet", options.sheet, spot))
+            )
     table = find_table(source, CURVE, options)
     maturities, found = numbers(table, "maturity", small=True), rates(table, "rate", plausible=0.2)
     table.require((maturities >= 0) & (maturities <= 200), "maturity", "{} is not 0 to 200 years.")

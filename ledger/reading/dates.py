@@ -14,8 +14,12 @@ from ledger.reading.table import Table, blanks, quoted
 from ledger.years import day_of
 
 _ORDERS = ("day-first", "month-first")
-_TIME = re.compile(r"(?i)[T\s,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d:?\d\d)?$")
-_WORDS = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b")
+_TIME = re.compile(
+    r"(?i)[T\s,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d:?\d\d)?$"
+)
+_WORDS = re.compile(
+    r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b"
+)
 _EXCEL_ZERO = {False: day_of(dt.date(1899, 12, 30)), True: day_of(dt.date(1904, 1, 1))}
 _EARLIEST, _LATEST = day_of(dt.date(1800, 1, 1)), day_of(dt.date(2400, 1, 1))
 
@@ -55,7 +59,9 @@ def _readings(cell: Any, table: Table, months_too: bool) -> tuple[int | None, in
     if isinstance(cell, dt.date):
         return day_of(cell), day_of(cell)
     text = _TIME.sub("", str(int(cell) if isinstance(cell, float) else cell).strip().lstrip("'"))
-    if (serial := re.fullmatch(r"(\d{4,5})([.,]\d+)?", text)) and not 1800 <= int(serial[1]) <= 2400:
+    if (serial := re.fullmatch(r"(\d{4,5})([.,]\d+)?", text)) and not 1800 <= int(
+        serial[1]
+    ) <= 2400:
         day = _EXCEL_ZERO[table.grid.from_1904] + int(serial[1])
         return day, day
     if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)?", text):
@@ -69,7 +75,7 @@ def _readings(cell: Any, table: Table, months_too: bool) -> tuple[int | None, in
     numbers = [int(part) for part in digits]
     if words:
         numbers.insert(0, _months().get(words[0].casefold(), 0))
-    if words or len(numbers) == 1 or parts[0] == year and len(year) == 4:
+    if words or len(numbers) == 1 or (parts[0] == year and len(year) == 4):
         one = _day(year, numbers[0], numbers[1] if len(numbers) > 1 else None, table)
         return one, one
     return _day(year, numbers[1], numbers[0], table), _day(year, numbers[0], numbers[1], table)
@@ -85,7 +91,9 @@ def _both_ways(table: Table, column: str, months_too: bool) -> np.ndarray:
         except _ShortYear:
             advice = how_to_set("two_digit_years_from", "1940 (for 1940 to 2039)")
             cause = f"{quoted(cell)} has a two-digit year. {advice}"
-            raise table.refusal(int(np.argmax(index == place)), column, cause, "ambiguous") from None
+            raise table.refusal(
+                int(np.argmax(index == place)), column, cause, "ambiguous"
+            ) from None
     both = np.array(found, float).reshape(-1, 2).T
     return np.where((both >= _EARLIEST) & (both < _LATEST), both, np.nan)[:, index]
 

@@ -116,6 +116,7 @@ def _quoted_rows(
             numbers.append(reader.line_num + first_row)
     except csv.Error as error:
         raise Refusal(
-            "bad-file", f"{source.name}, row {numbers[-1]}: a quote is not closed properly ({error})."
+            "bad-file",
+            f"{source.name}, row {numbers[-1]}: a quote is not closed properly ({error}).",
         ) from None
     return rows, numbers[:-1]

@@ -95,7 +95,10 @@ def _dated(source: Source, grid: Grid, pattern: str, **places: int) -> Table:
     columns = {name: grid.columns[place] for name, place in {"date": 0, **places}.items()}
     table = Table(source, FileOptions(), grid, columns, {n: n for n in columns}, grid.row_numbers)
     rows = zip(*columns.values(), strict=True)
-    keep = [bool(re.fullmatch(pattern, row[0].strip())) and row[1].strip() not in (".", "") for row in rows]
+    keep = [
+        bool(re.fullmatch(pattern, row[0].strip())) and row[1].strip() not in (".", "")
+        for row in rows
+    ]
     return table.keeping(np.array(keep))
 
 

@@ -17,7 +17,9 @@ class Layout:
 
     def candidates(self, column: str) -> list[str]:
         others = self.headers[column].split()
-        return [plain(column) if h == "*" else h for h in (others if "*" in others else ["*", *others])]
+        return [
+            plain(column) if h == "*" else h for h in (others if "*" in others else ["*", *others])
+        ]
 
 
 def plain(header: object) -> str:

@@ -143,7 +143,9 @@ def _require_currency(table: Table, column: str, currency: Currency) -> None:
     if named := re.findall(r"[(\[]\s*([A-Z]{3}|[€£$¥])\s*[)\]]", header):
         from babel.numbers import is_currency
 
-        if named[0] not in _own_signs(currency.code) and (len(named[0]) < 3 or is_currency(named[0])):
+        if named[0] not in _own_signs(currency.code) and (
+            len(named[0]) < 3 or is_currency(named[0])
+        ):
             table.require(np.zeros(len(table), bool), column, f"the scheme is in {currency.code}.")
     if "currency" in table:
         own = {"", *_own_signs(currency.code)}
@@ -165,7 +167,9 @@ def without_totals(table: Table, layout: Layout, currency: Currency) -> Table:
                     f"this totals row says {currency.text(total)}, but the rows above add up "
                     f"to {currency.text(sum(rows))}.",
                 )
-    table.source.note(f"row {table.row_numbers[-1]} is a totals row, which agrees and is not booked.")
+    table.source.note(
+        f"row {table.row_numbers[-1]} is a totals row, which agrees and is not booked."
+    )
     return replace(table.keeping(np.arange(len(table)) < len(table) - 1), totals_row=False)
 
 
@@ -190,7 +194,9 @@ def numbers(table: Table, column: str, *, small: bool = False) -> np.ndarray:
     return _floats(table, column, small)[0]
 
 
-def whole_numbers(table: Table, column: str, low: int, high: int, *, empty: int | None = None) -> np.ndarray:
+def whole_numbers(
+    table: Table, column: str, low: int, high: int, *, empty: int | None = None
+) -> np.ndarray:
     """Whole numbers within bounds. `empty` stands in for empty cells, if they are allowed."""
     values = np.full(len(table), empty or 0, np.int64)
     if column in table:
@@ -209,7 +215,9 @@ def rates(table: Table, column: str, *, plausible: float) -> np.ndarray:
     unit: str | None = table.options.rates
     if unit is None and re.search(r"(?i)%|percent", table.headers[column]):
         # A workbook stores 3.5% as 0.035 whatever its header says.
-        typed = all_text(table.columns[column]) is None and np.abs(values).max(initial=0) <= plausible
+        typed = (
+            all_text(table.columns[column]) is None and np.abs(values).max(initial=0) <= plausible
+        )
         unit = None if typed else "percent"
     if unit is None:
         advice = how_to_set("rates", "percent or decimal")

@@ -28,7 +28,6 @@ EVENT_SPELLINGS = {
 }
 _CASH_SPELLINGS = {"expense": "expenses cost costs", "reserve": ""}
 DATE_COLUMNS = ("date", "birth_date", "join_date")
-MONEY_COLUMNS = ("salary", "employee", "employer", "amount", "capital", "worker", "floor", "pension")
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,10 @@ def _marked(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     start = content[:2000]
-    for zeros, others, encoding in ((start[1::2], start[::2], "le"), (start[::2], start[1::2], "be")):
+    for zeros, others, encoding in (
+        (start[1::2], start[::2], "le"),
+        (start[::2], start[1::2], "be"),
+    ):
         if zeros.count(0) > len(zeros) / 3 > 10 * others.count(0):
             return f"utf-16-{encoding}"
     return None

@@ -96,7 +96,10 @@ def find_table(
     wanted = {
         name: [plain(options.columns[name])]
         if name in options.columns
-        else [*([plain(stored[name])] if stored and name in stored else []), *layout.candidates(name)]
+        else [
+            *([plain(stored[name])] if stored and name in stored else []),
+            *layout.candidates(name),
+        ]
         for name in layout.headers
     }
     required = {*layout.required, *options.columns}
@@ -105,7 +108,8 @@ def find_table(
     if len(complete) > 1:
         sheets = ", ".join(grid.sheet for grid, _, _ in complete)
         raise Refusal(
-            "ambiguous", f"{source.name} has several sheets that fit: {sheets}. Pick one with --sheet."
+            "ambiguous",
+            f"{source.name} has several sheets that fit: {sheets}. Pick one with --sheet.",
         )
     if not complete:
         raise _no_header(source, layout, required, *max(found, key=lambda item: len(item[2])))
@@ -212,7 +216,9 @@ def _without_extras(table: Table, layout: Layout, first: int) -> Table:
             totals = _is_totals(table, layout, index, filled)
             break
         keep[index] = False
-        table.source.note(f"row {table.row_numbers[index]} is taken for a remark: {quoted(*filled)}")
+        table.source.note(
+            f"row {table.row_numbers[index]} is taken for a remark: {quoted(*filled)}"
+        )
     return replace(table.keeping(keep), totals_row=totals)
 
 

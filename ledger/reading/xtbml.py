@@ -16,7 +16,9 @@ class XmlTable:
 
 
 def is_xml(source: Source) -> bool:
-    return source.content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")[:1] == b"<"
+    return (
+        source.content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")[:1] == b"<"
+    )
 
 
 def xml_tables(source: Source) -> list[XmlTable]:
@@ -25,7 +27,9 @@ def xml_tables(source: Source) -> list[XmlTable]:
     try:
         root = ElementTree.fromstring(text_of(source).lstrip())
     except DefusedXmlException:
-        raise Refusal("bad-file", f"{source.name} declares XML entities, which are not read.") from None
+        raise Refusal(
+            "bad-file", f"{source.name} declares XML entities, which are not read."
+        ) from None
     except ParseError as error:
         raise Refusal("bad-file", f"{source.name} is not well-formed XML: {error}.") from None
     name = root.findtext(".//{*}TableName", "").strip()

@@ -7,8 +7,21 @@ import numpy as np
 from policies.annuities import year_prices
 from policies.formula import formula
 from policies.kernel import (
-    ADJUSTMENT, ASSETS, LIABILITIES, OWN, RETURN, UNDEFINED, Cells, Market, State,
-    add_scaled, age_at, live, part_year, pay_out, set_scaled,
+    ADJUSTMENT,
+    ASSETS,
+    LIABILITIES,
+    OWN,
+    RETURN,
+    UNDEFINED,
+    Cells,
+    Market,
+    State,
+    add_scaled,
+    age_at,
+    live,
+    part_year,
+    pay_out,
+    set_scaled,
 )  # fmt: skip
 from policies.mortality import AGES
 
@@ -164,7 +177,12 @@ def _revalue(
     value[:], alive = 0.0, 1.0
     for k in range(terms.ages - age):
         if t + 1 + k >= cells.start[c]:
-            level, whole, saved, factor = state.held[c, age + k], prices[0, k], prices[1, k], prices[2, k]
+            level, whole, saved, factor = (
+                state.held[c, age + k],
+                prices[0, k],
+                prices[1, k],
+                prices[2, k],
+            )
             dying = alive * q[age + k]
             for s in range(len(value)):
                 price = alive * whole[s] - dying * saved[s]

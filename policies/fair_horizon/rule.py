@@ -46,7 +46,7 @@ WORDING = {
 
 
 class Given(Section):
-    price_index: float | None = Field(None, gt=0)
+    price_index: float | None = Field(default=None, gt=0)
 
 
 class FairHorizon(Rule):
@@ -151,19 +151,36 @@ class FairHorizon(Rule):
         changes = factor * inflation * experience - 1
         return replace(
             outcome,
-            change=(adjusted.first() - held.first()) * alive,
-            adjustment=Figure("adjustment", "Change in the coming year's pensions", float(changes[0])),
+            adjusted=(held.first() * alive, adjusted.first() * alive),
+            adjustment=Figure(
+                "adjustment", "Change in the coming year's pensions", float(changes[0])
+            ),
             reason=direction(year.fund_return - matching, "ahead", "behind", "level"),
             working=[
                 Figure("matching", "Return on the matching bonds", matching - 1),
-                Figure("mismatch", "Fund's return less the matching return", year.fund_return - matching),
-                *([Figure("inflation", "Rise in the price index", inflation - 1)] if self.indexed else []),
-                Figure("set_aside", "Contributions set aside, with return", float(set_aside.sum()), "money"),
+                Figure(
+                    "mismatch",
+                    "Fund's return less the matching return",
+                    year.fund_return - matching,
+                ),
+                *(
+                    [Figure("inflation", "Rise in the price index", inflation - 1)]
+                    if self.indexed
+                    else []
+                ),
+                Figure(
+                    "set_aside",
+                    "Contributions set aside, with return",
+                    float(set_aside.sum()),
+                    "money",
+                ),
                 Figure("experience", "Experience factor", experience, "number"),
                 Figure("experience_change", "Change from experience", experience - 1),
             ],
             tables=[_by_horizon(year, out, changes)],
-            notes=[f"Levels stopped at zero at {len(stopped)} horizons, from {stopped[0] - 1} years on."]
+            notes=[
+                f"Levels stopped at zero at {len(stopped)} horizons, from {stopped[0] - 1} years on."
+            ]
             if len(stopped)
             else [],
         )
@@ -176,8 +193,14 @@ class FairHorizon(Rule):
         # Last year's prices under today's design, so that a change of basis falls to step 2.
         before = self._tables(np.array(declared["curve"]), m)
         before[VALUE] = declared["values"]
-        now, out, cash = self._tables(_curve(year), m), np.ones((3, AGES)), math.exp(-declared["curve"][1])
-        matching = formulas.adjust(self._design(m), before, now, year.fund_return, cash, inflation, out)
+        now, out, cash = (
+            self._tables(_curve(year), m),
+            np.ones((3, AGES)),
+            math.exp(-declared["curve"][1]),
+        )
+        matching = formulas.adjust(
+            self._design(m), before, now, year.fund_return, cash, inflation, out
+        )
         return inflation, float(matching), out
 
     def _price_index(self, now: Moment) -> float:
@@ -187,7 +210,12 @@ class FairHorizon(Rule):
         return index or 0.0
 
     def _close(
-        self, now: Moment, levels: Levels, bought: np.ndarray, prices: np.ndarray, retired: np.ndarray
+        self,
+        now: Moment,
+        levels: Levels,
+        bought: np.ndarray,
+        prices: np.ndarray,
+        retired: np.ndarray,
     ) -> Outcome:
         year = now.basis.coming_year - 1
         changed = {f"bought_{year}": bought, "since": levels.holdings["since"]}
@@ -257,11 +285,17 @@ class FairHorizon(Rule):
         valued, facts = prospects.valued, []
         coming = max(map(int, valued.declared["factors"])) + 1
         starts = valued.members.years_to_pension(valued.retired).tolist()
-        for levels, start, age in zip(self.levels(valued), starts, valued.members.age.tolist(), strict=True):
+        for levels, start, age in zip(
+            self.levels(valued), starts, valued.members.age.tolist(), strict=True
+        ):
             shown = range(start, min(max(_LAST_AGE_SHOWN - age + 1, start + 5), AGES))
             years = [coming + k for k in shown]
             amounts = levels[shown.start : shown.stop].tolist()
-            table = Workings("levels", "levels", [("year", "year", "year", years), ("level", "level", "money", amounts)])
+            table = Workings(
+                "levels",
+                "levels",
+                [("year", "year", "year", years), ("level", "level", "money", amounts)],
+            )
             facts.append(MemberFacts(tables=[table]))
         return facts
 

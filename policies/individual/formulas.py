@@ -6,8 +6,23 @@ import numpy as np
 
 from policies.formula import formula
 from policies.kernel import (
-    ADJUSTMENT, ASSETS, LIABILITIES, RETURN, SHARE, Cells, Market, State,
-    add_scaled, age_at, instalments, live, mixed, part_year, pay_out, roll, set_scaled,
+    ADJUSTMENT,
+    ASSETS,
+    LIABILITIES,
+    RETURN,
+    SHARE,
+    Cells,
+    Market,
+    State,
+    add_scaled,
+    age_at,
+    instalments,
+    live,
+    mixed,
+    part_year,
+    pay_out,
+    roll,
+    set_scaled,
 )  # fmt: skip
 from policies.options import call_price, put_price
 

@@ -32,7 +32,7 @@ class Individual(Rule):
     wording = WORDING
     sample = "annuity_factor = 0.05"
 
-    annuity_factor: float = Field(0.04, gt=0, le=1)
+    annuity_factor: float = Field(default=0.04, gt=0, le=1)
     call_strike: Ratio | None = None
     put_strike: Ratio | None = None
     fee: Rate = 0.0
@@ -61,10 +61,14 @@ class Individual(Rule):
         opening.accounts.bring_to("opening", split(opening.assets, capital))
         total = int(capital.sum())
         factor = opening.assets / total if total else 1.0
-        note = f"There is no reserve, so every balance was scaled by {factor:.6f} to meet the assets."
+        note = (
+            f"There is no reserve, so every balance was scaled by {factor:.6f} to meet the assets."
+        )
         scaling = Figure("scaling", "Factor on every opening balance", factor, "number")
         nobody = np.zeros(len(capital), bool)
-        return self._outcome(opening, None, nobody, [scaling], [note] if total != opening.assets else [])
+        return self._outcome(
+            opening, None, nobody, [scaling], [note] if total != opening.assets else []
+        )
 
     def value(self, year: Year) -> Outcome:
         accounts, growth = year.accounts, year.fund_return
@@ -79,7 +83,12 @@ class Individual(Rule):
         return self._outcome(year, growth - 1, year.movements.retiring, [credited], [])
 
     def _outcome(
-        self, now: Moment, rate: float | None, retiring: np.ndarray, working: list[Figure], notes: list[str]
+        self,
+        now: Moment,
+        rate: float | None,
+        retiring: np.ndarray,
+        working: list[Figure],
+        notes: list[str],
     ) -> Outcome:
         annuity = nearest(now.accounts.lump_sums * retiring * self.annuity_factor)
         return Outcome(

@@ -7,8 +7,22 @@ import numpy as np
 from policies import kernel
 from policies.formula import Number, formula
 from policies.kernel import (
-    ADJUSTMENT, ASSETS, LIABILITIES, LUMP_SUMS, OWN, PROTECTION, RETURN, SHARE, Cells, Market,
-    State, add_scaled, live, part_year, pay_out, roll,
+    ADJUSTMENT,
+    ASSETS,
+    LIABILITIES,
+    LUMP_SUMS,
+    OWN,
+    PROTECTION,
+    RETURN,
+    SHARE,
+    Cells,
+    Market,
+    State,
+    add_scaled,
+    live,
+    part_year,
+    pay_out,
+    roll,
 )  # fmt: skip
 from policies.options import call_price
 
@@ -121,7 +135,10 @@ def _credit(
     count, timing, full = len(reserve), cells.timing[t], state.fund[RETURN]
     floor, safe = np.full(count, terms.floor), np.full(count, terms.employer_factor)
     earned, fully = part_year(capped, timing), part_year(full, timing)
-    at_floor, safely = np.full(count, terms.floor**timing), np.full(count, terms.employer_factor**timing)
+    at_floor, safely = (
+        np.full(count, terms.floor**timing),
+        np.full(count, terms.employer_factor**timing),
+    )
     needs = np.zeros((rank(terms.longest_first, LONGEST_SERVICE) + 1, count))
     for c in live(cells, t):
         capital, held, service = state.value[c], state.held[c], cells.service[c] + t + 1
@@ -153,9 +170,15 @@ def _most(terms: Terms, cells: Cells, t: int, c: int) -> float:
 
 
 @formula
-def _pay_leavers(terms: Terms, cells: Cells, t: int, c: int, state: State, shares: np.ndarray) -> None:
+def _pay_leavers(
+    terms: Terms, cells: Cells, t: int, c: int, state: State, shares: np.ndarray
+) -> None:
     capital, held, service = state.value[c], state.held[c], cells.service[c] + t + 1
-    share, promised, amount = shares[rank(terms.longest_first, service)], held[FLOOR], state.pension[c]
+    share, promised, amount = (
+        shares[rank(terms.longest_first, service)],
+        held[FLOOR],
+        state.pension[c],
+    )
     for retiring in range(2):
         heads = cells.retired[t, c] if retiring else cells.died[t, c] + cells.left[t, c]
         if heads == 0 and not (retiring and t + 1 == cells.start[c]):
@@ -168,7 +191,9 @@ def _pay_leavers(terms: Terms, cells: Cells, t: int, c: int, state: State, share
             kernel.set_scaled(amount, 1.0, capital)
         else:
             for s in range(len(amount)):
-                amount[s] = min(capital[s], most) + share[s] * shortfall(capital[s], promised[s], most)
+                amount[s] = min(capital[s], most) + share[s] * shortfall(
+                    capital[s], promised[s], most
+                )
         pay_out(state, c, heads, amount)
     if t + 1 == cells.start[c]:
         kernel.set_scaled(amount, terms.annuity_factor, amount)
@@ -185,5 +210,7 @@ def _sell_calls(
         add_scaled(covered, cells.heads[t, c], state.value[c])
     for s in range(len(capped)):
         share, cash = max(fund[SHARE, s], 1e-9), market.cash[t, s]
-        price = share * call_price((terms.ceiling - (1 - share) * cash) / share, cash, market.volatility)
+        price = share * call_price(
+            (terms.ceiling - (1 - share) * cash) / share, cash, market.volatility
+        )
         fund[ASSETS, s] += covered[s] * (price * fund[RETURN, s] - (fund[RETURN, s] - capped[s]))

@@ -62,11 +62,11 @@ annuity_factor = 0.05"""
     vesting_years: int = Field(ge=0, le=60)
     annuity_factor: float = Field(gt=0, le=1)
     top_up_order: Literal["pro-rata", "longest-service"] = "pro-rata"
-    reserve_years: int = Field(1, ge=1, le=formulas.MOST_AVERAGED)
+    reserve_years: int = Field(default=1, ge=1, le=formulas.MOST_AVERAGED)
     unvested_employer_rate: Rate | None = None
     max_replacement_rate: Ratio | None = None
     sell_calls: bool = False
-    share_scale: float = Field(1.0, ge=0)
+    share_scale: float = Field(default=1.0, ge=0)
     share_slope: float = 0.0
 
     @property
@@ -120,14 +120,19 @@ annuity_factor = 0.05"""
         for account in (WORKER, FLOOR):
             accounts.keep_memorandum(account, accounts.balances[account] * ~moves.leaving)
 
-        past = [int(accounts.lump_sums.sum()), *year.declared["lump_sums"]][: formulas.MOST_AVERAGED]
+        past = [int(accounts.lump_sums.sum()), *year.declared["lump_sums"]][
+            : formulas.MOST_AVERAGED
+        ]
         usual = float(np.mean(past[: self.reserve_years]))
         reserve, remaining = year.assets - accounts.liabilities, int(accounts.value.sum())
         rebate = round(formulas.rebate(terms, reserve, usual)) if remaining > 0 else 0
         accounts.add("rebate", split(rebate, accounts.value))
         credited = capped * (1 + rebate / max(remaining, 1)) - 1
         annuity = nearest(accounts.lump_sums * moves.retiring * self.annuity_factor)
-        holdings |= {"annuity": annuity, "employer_part": holdings["employer_part"] * ~moves.leaving}
+        holdings |= {
+            "annuity": annuity,
+            "employer_part": holdings["employer_part"] * ~moves.leaving,
+        }
         return Outcome(
             pension=np.zeros(len(vested), np.int64),
             built_up=accounts.value * self.annuity_factor + annuity,
@@ -184,14 +189,20 @@ annuity_factor = 0.05"""
     def scheduled_by(self) -> str:
         return "floor_rate"
 
-    def scheduled(self, floor: Number, years: Number, accumulate: Callable[[float], Number]) -> Number:
+    def scheduled(
+        self, floor: Number, years: Number, accumulate: Callable[[float], Number]
+    ) -> Number:
         factor = 1 + self.floor_rate
         return self.annuity_factor * (floor * factor**years + accumulate(factor))
 
     def _scheduled(self, prospects: Prospects) -> np.ndarray:
-        return self.scheduled(prospects.valued.balances[FLOOR], prospects.years, prospects.accumulate)
+        return self.scheduled(
+            prospects.valued.balances[FLOOR], prospects.years, prospects.accumulate
+        )
 
-    def protected(self, pensions: np.ndarray, cover: np.ndarray, prospects: Prospects) -> np.ndarray:
+    def protected(
+        self, pensions: np.ndarray, cover: np.ndarray, prospects: Prospects
+    ) -> np.ndarray:
         valued = prospects.valued
         most = np.where(prospects.final_pay > 0, prospects.final_pay, np.inf)
         most = (most * (self.max_replacement_rate or np.inf))[:, None]
@@ -214,7 +225,9 @@ annuity_factor = 0.05"""
 def _credit(terms: formulas.Terms, year: Year, capped: float) -> tuple[int, dict[str, np.ndarray]]:
     """Step 1. Returns the sweep, and the employer's part of the worker accounts."""
     accounts, opening, full = year.accounts, year.accounts.opening, year.fund_return
-    accounts.bring_to("credit", opening[CAPITAL] * capped + year.contributions.grown(capped), source=ASSETS)
+    accounts.bring_to(
+        "credit", opening[CAPITAL] * capped + year.contributions.grown(capped), source=ASSETS
+    )
     uncapped = nearest(opening[CAPITAL] * full + year.contributions.grown(full))
     sweep = int((uncapped - accounts.value).sum())
     accounts.move_total("sweep", ASSETS, RESERVE, sweep)
@@ -223,11 +236,15 @@ def _credit(terms: formulas.Terms, year: Year, capped: float) -> tuple[int, dict
     if safe:
         part = nearest(part * safe + year.contributions.grown(safe) - year.employee.grown(safe))
     accounts.keep_memorandum(WORKER, own + part)
-    accounts.keep_memorandum(FLOOR, opening[FLOOR] * terms.floor + year.contributions.grown(terms.floor))
+    accounts.keep_memorandum(
+        FLOOR, opening[FLOOR] * terms.floor + year.contributions.grown(terms.floor)
+    )
     return sweep, {"employer_part": part}
 
 
-def _pay_leavers(terms: formulas.Terms, year: Year, vested: np.ndarray, most: np.ndarray) -> list[Figure]:
+def _pay_leavers(
+    terms: formulas.Terms, year: Year, vested: np.ndarray, most: np.ndarray
+) -> list[Figure]:
     """Steps 2 and 3."""
     accounts, leaving = year.accounts, year.movements.leaving
     before = accounts.liabilities
@@ -243,6 +260,8 @@ def _pay_leavers(terms: formulas.Terms, year: Year, vested: np.ndarray, most: np
     return [
         Figure("forfeitures", "Forfeited by unvested leavers", forfeited, "money"),
         Figure("reserve_before_top_ups", "Reserve before top-ups", reserve, "money"),
-        Figure("shortfalls", "Vested leavers' shortfalls from their floor", int(short.sum()), "money"),
+        Figure(
+            "shortfalls", "Vested leavers' shortfalls from their floor", int(short.sum()), "money"
+        ),
         Figure("top_ups", "Top-ups paid", paid, "money"),
     ]

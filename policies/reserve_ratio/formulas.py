@@ -7,8 +7,23 @@ import numpy as np
 from policies import kernel
 from policies.formula import Number, formula
 from policies.kernel import (
-    ADJUSTMENT, ASSETS, LIABILITIES, LUMP_SUMS, OWN, SHARE, UNDEFINED, Cells, Market, State,
-    add_scaled, age_at, live, part_year, pay_out, roll, set_scaled,
+    ADJUSTMENT,
+    ASSETS,
+    LIABILITIES,
+    LUMP_SUMS,
+    OWN,
+    SHARE,
+    UNDEFINED,
+    Cells,
+    Market,
+    State,
+    add_scaled,
+    age_at,
+    live,
+    part_year,
+    pay_out,
+    roll,
+    set_scaled,
 )  # fmt: skip
 
 CREDIT, DRIFT, MULTIPLIER, RISK = range(OWN, OWN + 4)

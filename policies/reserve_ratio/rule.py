@@ -23,7 +23,9 @@ from policies.year import Basis, Declared, Figure, Members, Moment, Opening, Out
 
 
 class Given(Section):
-    expected_contributions: float | None = Field(None, ge=0, json_schema_extra={"money": True})
+    expected_contributions: float | None = Field(
+        default=None, ge=0, json_schema_extra={"money": True}
+    )
     risk_free_rate: Rate | None = None
 
 
@@ -54,7 +56,7 @@ actuarial_rate = 0.01"""
     sharpe_ratio: float = Field(ge=-2, le=2)
     actuarial_rate: Rate
     min_funding: Ratio | None = None
-    value_at_risk: float | None = Field(None, gt=0.5, lt=1)
+    value_at_risk: float | None = Field(default=None, gt=0.5, lt=1)
     retrospective: bool = False
     reserve_neutral: bool = False
 
@@ -64,7 +66,9 @@ actuarial_rate = 0.01"""
         if any(given) if self.value_at_risk else not all(given):
             raise ValueError("give either target_risk and risk_response, or value_at_risk")
         if bool(self.value_at_risk or self.retrospective) != bool(self.min_funding):
-            raise ValueError("min_funding goes with value_at_risk or retrospective, and they need it")
+            raise ValueError(
+                "min_funding goes with value_at_risk or retrospective, and they need it"
+            )
         if self.min_funding and self.min_funding > self.target_funding:
             raise ValueError("min_funding is above target_funding")
         if self.min_risk > self.max_risk:
@@ -139,7 +143,9 @@ actuarial_rate = 0.01"""
 
         expected = float(year.contributions.total[moves.active].sum())
         outcome = self._declare(year, annuities, base, moves.retired, expected)
-        declared = Figure("declared", "Rate declared a year ago", math.expm1(year.declared["credit"]))
+        declared = Figure(
+            "declared", "Rate declared a year ago", math.expm1(year.declared["credit"])
+        )
         credited = Figure("credited", "Rate credited for the year", growth - 1)
         change = math.expm1(credit + year.declared["drift"])
         changed = Figure("pension_change", "Change in pensions in payment", change)
@@ -149,27 +155,41 @@ actuarial_rate = 0.01"""
             outcome,
             credited=growth - 1,
             reason="lowered" if lowered else direction(before, "above", "below", "on_target"),
-            working=[*([declared] if self.retrospective else []), credited, changed, *outcome.working],
+            working=[
+                *([declared] if self.retrospective else []),
+                credited,
+                changed,
+                *outcome.working,
+            ],
         )
 
     def _credit(self, year: Year, pensions: np.ndarray) -> float:
         credit: float = year.declared["credit"]
         if not (self.retrospective and self.min_funding):
             return credit
-        stock = year.accounts.opening[CAPITAL].sum() + pensions.sum() * math.exp(year.declared["drift"])
+        stock = year.accounts.opening[CAPITAL].sum() + pensions.sum() * math.exp(
+            year.declared["drift"]
+        )
         fractions, index = np.unique(year.contributions.fraction, return_inverse=True)
         flows = np.bincount(index, year.contributions.amount) / year.declared["multiplier"]
         most = year.assets / self.min_funding
         return float(formulas.affordable(credit, most, stock, flows, fractions))
 
     def _declare(
-        self, now: Moment, annuities: np.ndarray, base: np.ndarray, retired: np.ndarray, expected: float
+        self,
+        now: Moment,
+        annuities: np.ndarray,
+        base: np.ndarray,
+        retired: np.ndarray,
+        expected: float,
     ) -> Outcome:
         accounts, rule, given = now.accounts, self.steering, now.assumptions
         if self.follow_market_rate and given.risk_free_rate is None:
             raise RuleError("the scheme follows the market rate, so it needs --risk-free-rate")
         risk_free = self.risk_free_rate if given.risk_free_rate is None else given.risk_free_rate
-        expected = expected if given.expected_contributions is None else given.expected_contributions
+        expected = (
+            expected if given.expected_contributions is None else given.expected_contributions
+        )
         ratio = funding(now, if_empty=self.target_funding)
         outflow = int(accounts.lump_sums.sum()) + int(base.sum()) - expected
         stock = 0.0 if self.reserve_neutral else _stock_effect(now, outflow)
@@ -183,9 +203,17 @@ actuarial_rate = 0.01"""
         return Outcome(
             pension=pension,
             built_up=np.where(retired, pension, accounts.value * multiplier / at_retirement),
-            adjustment=Figure("adjustment", "Rate declared for the coming year", math.expm1(credit)),
+            adjustment=Figure(
+                "adjustment", "Rate declared for the coming year", math.expm1(credit)
+            ),
             reason="on_target",
-            declared={"credit": credit, "drift": drift, "multiplier": multiplier, "risk": risk, "gap": gap},
+            declared={
+                "credit": credit,
+                "drift": drift,
+                "multiplier": multiplier,
+                "risk": risk,
+                "gap": gap,
+            },
             holdings={"base_pension": base} if self.reserve_neutral else {},
             working=[
                 funding_figure(ratio),
@@ -200,7 +228,11 @@ actuarial_rate = 0.01"""
                 Figure("steering", "Speed θ × gap", self.adjustment_speed * gap),
                 Figure("log_credit", "η = μ + δ + θ × gap", credit),
                 Figure("safety_margin", "Margin in the prudent table, π̂", margin),
-                Figure("next_pension_change", "Change in pensions a year from now", math.expm1(credit + drift)),
+                Figure(
+                    "next_pension_change",
+                    "Change in pensions a year from now",
+                    math.expm1(credit + drift),
+                ),
             ],
         )
 
@@ -236,7 +268,10 @@ actuarial_rate = 0.01"""
         self, log_funding: np.ndarray, risk_free: float, years: float, invest: Invest
     ) -> tuple[np.ndarray, np.ndarray]:
         gap, risk, expected = formulas.steer(self.steering, log_funding, risk_free)
-        credit, earned = years * formulas.credit_rate(self.steering, gap, expected, 0.0), invest(risk)
+        credit, earned = (
+            years * formulas.credit_rate(self.steering, gap, expected, 0.0),
+            invest(risk),
+        )
         if self.retrospective and self.min_funding:
             credit = np.minimum(credit, log_funding + earned - math.log(self.min_funding))
         return credit, earned
@@ -249,7 +284,11 @@ actuarial_rate = 0.01"""
         outflow = -self.target_funding * math.expm1(log_growth - log_return)
         if outflow >= 1:
             raise RuleError("no steady state exists: the outflow would exceed the liabilities")
-        stock = 0.0 if self.reserve_neutral else formulas.stock_effect(self.target_funding, 1.0, outflow)
+        stock = (
+            0.0
+            if self.reserve_neutral
+            else formulas.stock_effect(self.target_funding, 1.0, outflow)
+        )
         return {
             "stock_effect": float(stock),
             "credit": log_return + float(stock),

@@ -6,8 +6,19 @@ import numpy as np
 
 from policies.formula import Number, formula
 from policies.kernel import (
-    ADJUSTMENT, ASSETS, LIABILITIES, OWN, Cells, Market, State,
-    add_scaled, instalments, live, part_year, pay_out, roll,
+    ADJUSTMENT,
+    ASSETS,
+    LIABILITIES,
+    OWN,
+    Cells,
+    Market,
+    State,
+    add_scaled,
+    instalments,
+    live,
+    part_year,
+    pay_out,
+    roll,
 )  # fmt: skip
 
 GROWTH = OWN

@@ -94,7 +94,11 @@ class ReturnSmoothing(Rule):
                 Figure("expected_return", "Expected return", self.expected_return),
                 Figure("adjustment_speed", "Adjustment speed α", self.adjustment_speed, "number"),
                 Figure("growth", "I = (1 + expected return) × F^α", growth, "number"),
-                Figure("payout_rate", "First pension for a capital of 1", float(rates[self.payout_years])),
+                Figure(
+                    "payout_rate",
+                    "First pension for a capital of 1",
+                    float(rates[self.payout_years]),
+                ),
             ],
         )
 

@@ -1,0 +1,1 @@
+"""The `cdc` command: each module parses, calls `cdc`, and prints."""

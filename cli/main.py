@@ -1,0 +1,69 @@
+"""The entry point. It imports little, so that `cdc --help` is quick."""
+
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+import cdc
+from cli import books, corrections, lookups, publishing, safekeeping, studies
+
+_GROUPS = {
+    "Keep the books": books.COMMANDS,
+    "Correct them": corrections.COMMANDS,
+    "Look things up": lookups.COMMANDS,
+    "Publish": publishing.COMMANDS,
+    "Study": studies.COMMANDS,
+    "Keep them safe": safekeeping.COMMANDS,
+}
+
+
+class _Cdc(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(f"{c.name:<12}", c.get_short_help_str(64)) for c in commands])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except cdc.Refusal as refusal:
+            raise click.ClickException(refusal.message) from None
+        except MemoryError:
+            raise click.ClickException(
+                "The machine ran out of memory. Nothing was half written."
+            ) from None
+        except KeyboardInterrupt:
+            click.echo("\nStopped. Nothing was half written.", err=True)
+            ctx.exit(130)
+
+
+@click.group(
+    cls=_Cdc,
+    commands=[c for group in _GROUPS.values() for c in group],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option("--db", metavar="PATH_OR_URL", help="The books. Else CDC_DB, else scheme.db here.")
+@click.version_option(cdc.__version__, prog_name="cdc-ledger")
+def command(db: str | None) -> None:
+    """Keep, value and project a collective defined contribution pension scheme.
+
+    \b
+    Example:
+      cdc demo
+    """
+
+
+def main() -> None:
+    # BLAS would start a thread for each core, at a cost to every command and of use to none.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        command()
+    except OSError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(1)

@@ -1,0 +1,97 @@
+"""Commands that check, copy and upgrade the books."""
+
+import click
+
+import cdc
+from cli import options
+from cli.output import progress, show
+
+
+@click.command()
+@click.option(
+    "--hash", "known_hash", help="The hash of an earlier batch, which the books must still hold."
+)
+@options.books
+def verify(db: str, as_json: bool, known_hash: str | None) -> None:
+    """Recheck hashes and balances, and recompute valuations.
+
+    Exits with 1 if anything is wrong.
+
+    \b
+    Example:
+      cdc verify
+    """
+    with progress("Verifying") as report:
+        found = cdc.verify(db, known_hash=known_hash, progress=report)
+    counts = f"{found.batches:,} batches, {found.entries:,} entries and {found.valuations} recomputed valuations"
+    show(
+        found,
+        as_json,
+        lambda: (
+            f"The books verify: {counts}.\nHash: {found.hash}"
+            if found.ok
+            else "The books do NOT verify."
+        ),
+    )
+    if not found.ok:
+        raise click.ClickException("\n".join(found.problems))
+
+
+def _show_copy(made: "cdc.Copy", as_json: bool) -> None:
+    show(
+        made,
+        as_json,
+        lambda: (
+            f"Copied {made.batches:,} batches to {made.books}, and verified them.\nHash: {made.hash}"
+        ),
+    )
+
+
+@click.command()
+@click.argument("out", metavar="[FILE]", required=False)
+@options.books
+def backup(db: str, as_json: bool, out: str | None) -> None:
+    """Make a verified copy, even while the books are in use.
+
+    FILE is a new SQLite file, or a folder. Else the copy goes beside the books.
+
+    \b
+    Example:
+      cdc backup backups/scheme-2025-03.db
+    """
+    with progress("Backing up") as report:
+        _show_copy(cdc.backup(db, out, progress=report), as_json)
+
+
+@click.command()
+@click.argument("target", metavar="PATH_OR_URL")
+@options.books
+def copy(db: str, as_json: bool, target: str) -> None:
+    """Copy the books between SQLite and PostgreSQL, or restore.
+
+    The target is a new file or an empty database. The copy is verified before it is kept.
+
+    \b
+    Example:
+      cdc copy postgresql://ledger@localhost/pensions --db scheme.db
+    """
+    with progress("Copying") as report:
+        _show_copy(cdc.copy_books(db, target, progress=report), as_json)
+
+
+@click.command()
+@click.option(
+    "--backup-to", metavar="FILE", help="For the copy that is made first. Else beside the books."
+)
+@options.books
+def upgrade(db: str, as_json: bool, backup_to: str | None) -> None:
+    """Back the books up, and bring them to this version's format.
+
+    \b
+    Example:
+      cdc upgrade
+    """
+    show(cdc.upgrade(db, backup_to=backup_to), as_json)
+
+
+COMMANDS = [verify, backup, copy, upgrade]

@@ -1,0 +1,1 @@
+"""Statements and reports: their content, charts and templates."""

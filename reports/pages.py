@@ -1,0 +1,108 @@
+"""Reports as self-contained web pages and as workbooks."""
+
+import itertools
+import re
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from ledger.errors import Refusal
+from ledger.files import FilePath, replacing, write_file
+from reports.charts import chart_svg
+from reports.document import Chart, Document, shown
+from valuation.sheets import new_workbook, write_cell
+
+_EXCEL_FORMATS = {"money": "#,##0.00", "amount": "#,##0.00", "rate": "0.00%", "fine rate": "0.0000%", "ratio": "0.0%",
+                  "chance": "0.0%", "number": "0.0000", "fine number": "0.000000", "short": "0.00",
+                  "count": "#,##0", "basis points": "0.000%"}  # fmt: skip
+
+
+@cache
+def templates() -> Environment:
+    loader = PackageLoader("reports", "templates")
+    return Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def require_report_name(out: FilePath) -> None:
+    if Path(out).suffix.lower() not in (".html", ".htm", ".xlsx"):
+        raise Refusal("bad-argument", f"{out} must end in .html or .xlsx.")
+
+
+def write_document(document: Document, out: FilePath) -> Path:
+    require_report_name(out)
+    if Path(out).suffix.lower() == ".xlsx":
+        with replacing(out) as scratch:
+            _write_workbook(document, scratch)
+        return Path(out)
+    numbers = itertools.count(1)
+    page = (
+        templates()
+        .get_template("report.html")
+        .render(
+            document=document,
+            shown=shown,
+            is_chart=lambda part: isinstance(part, Chart),
+            svg=lambda chart: Markup(chart_svg(chart, f"chart-{next(numbers)}")),
+        )
+    )
+    return write_file(out, page)
+
+
+def _write_workbook(document: Document, path: Path) -> None:
+    with new_workbook(path) as workbook:
+
+        @cache
+        def style(unit: str, bold: bool, align: str = "") -> object:
+            return workbook.add_format(
+                {
+                    "num_format": _EXCEL_FORMATS.get(unit, "General"),
+                    "bold": bold,
+                    "align": align or None,
+                }
+            )
+
+        sheet = workbook.add_worksheet("Summary")
+        footer = [f"{label}: {text}" for label, text in document.footer.items()]
+        for row, text in enumerate(
+            [
+                document.title,
+                document.subtitle,
+                "",
+                *document.findings,
+                *document.warnings,
+                "",
+                *footer,
+            ]
+        ):
+            write_cell(sheet, row, 0, text, style("text", row == 0))
+        names = {"summary"}
+        for table in document.tables:
+            name = re.sub(r"[\[\]:*?/\\']", "", table.title)[:28].strip()
+            name += f" {len(names)}" * (name.lower() in names)
+            names.add(name.lower())
+            sheet = workbook.add_worksheet(name)
+            for place, (header, unit) in enumerate(table.columns.items()):
+                sheet.set_column(place, place, 46 if unit == "text" else max(18, len(header) + 2))
+                write_cell(
+                    sheet,
+                    0,
+                    place,
+                    header.strip(),
+                    style("text", True, "left" if unit == "text" else "right"),
+                )
+            sheet.freeze_panes(1, 0)
+            for row, cells in enumerate(table.rows):
+                for place, cell in enumerate(table.cells(cells)):
+                    value = float(cell.value) if isinstance(cell.value, Decimal) else cell.value
+                    value = value if isinstance(value, int | float | None) else str(value)
+                    write_cell(sheet, row + 1, place, value, style(cell.unit, row in table.strong))
+            write_cell(sheet, len(table.rows) + 2, 0, table.note)

@@ -1,0 +1,196 @@
+"""Writing member statements."""
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+from ledger.books import open_books
+from ledger.database import Database
+from ledger.errors import Refusal
+from ledger.files import FilePath, private_folder, replacing, write_file
+from ledger.rows import objects
+from projection.engine import Progress, Threads
+from projection.subject import Changes
+from reports.pages import templates
+from reports.plain import as_dict
+from reports.statement_figures import Outcomes, Statement, StatementRun, statement_run
+from reports.statement_page import PageWriter
+from valuation.flows import FLOW_NAMES, flow_place
+from valuation.sheets import Sheet, write_table
+from valuation.wording import WORDING, logo_format, require_wording
+
+Format = Literal["html", "pdf", "csv", "json"]
+_MEDIA = {"png": "image/png", "jpg": "image/jpeg", "svg": "image/svg+xml"}
+
+
+@dataclass(frozen=True)
+class StatementFiles:
+    """`failed` gives the cause for each member whose statement could not be made."""
+
+    folder: Path
+    written: int
+    failed: dict[str, str]
+
+
+def statements(
+    db: Database, year: int, *, member: str | None = None, changes: Changes | None = None
+) -> Iterator[Statement]:
+    """The figures of a year's statements: for its members, and for those who left in it."""
+    with open_books(db) as books:
+        yield from _each(statement_run(books, year, member, changes), member, None)
+
+
+def _each(run: StatementRun, member: str | None, progress: Progress | None) -> Iterator[Statement]:
+    done = 0
+    for part in run.statements():
+        if member is not None and not part:
+            raise Refusal(
+                "not-found", f"Member {member} was not in the scheme in {run.closing.year}."
+            )
+        for statement in part:
+            yield statement
+            done += 1
+            if progress and done % 32 == 0:
+                progress(done, max(sum(run.closing.body["members"].values()), done))
+
+
+def file_name(year: int, member_id: str, ending: str) -> str:
+    """Safe on any system. A hash keeps IDs apart that differ only in case or in what is left out."""
+    safe = re.sub(r"[^A-Za-z0-9_-]", "_", member_id)[:60]
+    mark = (
+        ""
+        if safe.upper() == member_id
+        else "." + hashlib.sha256(member_id.encode()).hexdigest()[:10]
+    )
+    return f"statement-{year}-{safe}{mark}.{ending}"
+
+
+def write_statements(
+    db: Database,
+    year: int,
+    out: FilePath,
+    *,
+    format: Format = "html",
+    member: str | None = None,
+    fonts: Sequence[FilePath] = (),
+    changes: Changes | None = None,
+    progress: Progress | None = None,
+) -> StatementFiles:
+    """A file for each member, or for `csv` and `json` one with everybody's figures."""
+    if format not in ("html", "pdf", "csv", "json"):
+        raise Refusal("bad-argument", "The format must be html, pdf, csv or json.")
+    folder, failed = Path(out), {}
+    with open_books(db) as books:
+        run = statement_run(books, year, member, changes)
+        require_wording(run.scheme)
+        each = _each(run, member, progress)
+        private_folder(folder)
+        if format in ("csv", "json"):
+            name = (
+                f"statements-{year}.{format}" if member is None else file_name(year, member, format)
+            )
+            return StatementFiles(
+                folder,
+                (_write_csv if format == "csv" else _write_json)(run, each, folder / name),
+                {},
+            )
+        writer, render = PageWriter(run), _renderer(run, format, fonts)
+
+        def write(statement: Statement, page: dict[str, Any]) -> bool:
+            content = render(page)
+            if isinstance(content, Exception):
+                failed[statement.member_id] = (
+                    f"{content}. Put a font that has it in a folder, and give that with --fonts."
+                )
+                return False
+            write_file(folder / file_name(year, statement.member_id, format), content)
+            return True
+
+        calls = ((statement, writer.page(statement)) for statement in each)
+        written = sum(
+            Threads().map(write, calls) if format == "pdf" else (write(*call) for call in calls)
+        )
+    return StatementFiles(folder, written, dict(sorted(failed.items())))
+
+
+def _renderer(
+    run: StatementRun, format: str, fonts: Sequence[FilePath]
+) -> Callable[[dict[str, Any]], str | bytes | Exception]:
+    name = run.scheme.settings.statements.logo
+    logo = run.scheme.files[name].content if name else b""
+    kind = logo_format(logo)
+    if format == "html":
+        template = templates().get_template("statement.html")
+        address = f"data:{_MEDIA[kind]};base64,{base64.b64encode(logo).decode()}" if kind else ""
+        return lambda page: template.render(page, logo=address)
+    from reports.statement_pdf import MissingGlyph, Typesetter
+
+    image = f"logo.{kind}" if kind else ""
+    typesetter = Typesetter({image: logo} if kind else {}, fonts)
+
+    def render(page: dict[str, Any]) -> bytes | Exception:
+        try:
+            return typesetter.pdf(page | {"logo": image})
+        except MissingGlyph as missing:
+            return missing
+
+    return render
+
+
+def _write_json(run: StatementRun, each: Iterator[Statement], path: Path) -> int:
+    count = 0
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
+        file.write("[")
+        for count, statement in enumerate(each, 1):
+            file.write(",\n"[count == 1 :] + json.dumps(as_dict(statement), ensure_ascii=False))
+        file.write("\n]\n")
+    return count
+
+
+def _write_csv(run: StatementRun, each: Iterator[Statement], path: Path) -> int:
+    """Tables by year stay out of it: `cdc export benefits` has them."""
+    books, count = run.closing.books, 0
+    used = books.names(books.totals["flow"][books.totals["year"] == run.closing.year])
+    of_scheme = {*FLOW_NAMES, "memorandum", "retirement"} - {
+        key.removeprefix("flow_") for key in WORDING if key.startswith("flow_")
+    }
+    flows = sorted(set(used) - of_scheme, key=lambda flow: (flow_place(flow), flow))
+    zero = books.currency.major(0)
+
+    def sheets() -> Iterator[Sheet]:
+        nonlocal count
+        details: list[str] = []
+        while part := list(islice(each, 2048)):
+            details = details or next((list(s.details) for s in part if s.details), [])
+            rows = [_flat(statement, flows, details, zero) for statement in part]
+            count += len(rows)
+            yield Sheet(
+                {name: objects(row[name] for row in rows) for name in rows[0]}, (), books.currency
+            )
+
+    write_table(sheets(), path, "statements")
+    return count
+
+
+def _flat(
+    statement: Statement, flows: list[str], details: list[str], zero: object
+) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for name, value in vars(statement).items():
+        if name == "flows":
+            row |= {f"flow_{flow}": value.get(flow, zero) for flow in flows}
+        elif name in ("if_continued", "if_stopped"):
+            row |= {
+                f"{name}_{part}": getattr(value, part, None) for part in Outcomes.__annotations__
+            }
+        elif name == "details":
+            row |= {key: value.get(key) for key in details}
+        elif name != "tables":
+            row[name] = value
+    return row

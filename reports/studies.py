@@ -1,0 +1,46 @@
+"""The report that goes with each kind of study result."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ledger.errors import Refusal
+from ledger.files import FilePath
+from projection.backtest import Backtest
+from projection.fairness import Fairness
+from projection.optimise import Optimum, Sweep
+from projection.project import Projection
+from projection.steady_state import SteadyState
+from projection.stress import Stress
+from reports.document import Document
+from reports.event_reports import (
+    backtest_document,
+    fairness_document,
+    steady_document,
+    stress_document,
+)
+from reports.pages import write_document
+from reports.projection_report import optimum_document, projection_document, sweep_document
+
+Study = Projection | Optimum | Sweep | Stress | SteadyState | Backtest | Fairness
+
+_DOCUMENTS: dict[type, Callable[[Any], Document]] = {
+    Projection: projection_document,
+    Optimum: optimum_document,
+    Sweep: sweep_document,
+    Stress: stress_document,
+    SteadyState: steady_document,
+    Backtest: backtest_document,
+    Fairness: fairness_document,
+}
+
+
+def study_document(result: Study) -> Document:
+    if type(result) not in _DOCUMENTS:
+        raise Refusal("bad-argument", f"A {type(result).__name__} is not the result of a study.")
+    return _DOCUMENTS[type(result)](result)
+
+
+def write_study(result: Study, out: FilePath) -> Path:
+    """A study's findings, charts, tables and inputs, as one .html page or as .xlsx."""
+    return write_document(study_document(result), out)
