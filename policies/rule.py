@@ -10,7 +10,17 @@ import numpy as np
 from policies import kernel
 from policies.fields import Section
 from policies.formula import Number
-from policies.year import Declared, Figure, Holdings, Members, Opening, Outcome, Workings, Year
+from policies.year import (
+    Declared,
+    Figure,
+    Holdings,
+    Members,
+    Opening,
+    Outcome,
+    Unit,
+    Workings,
+    Year,
+)
 
 
 class NoAssumptions(Section):
@@ -66,6 +76,7 @@ class Rule(Section):
     cohorts_by_joining: ClassVar[bool] = False  # rather than by year of birth
     opening_columns: ClassVar[tuple[str, ...]] = ("capital",)
     needed_opening_columns: ClassVar[tuple[str, ...]] = ()  # beyond at least one of them
+    member_columns: ClassVar[Mapping[str, Unit]] = {}  # holdings that the export of members shows
     projection_only: ClassVar[tuple[str, ...]] = ()  # keys that books refuse
     uses_prudent_table: ClassVar[bool] = False
     Assumptions: ClassVar[type[Section]] = NoAssumptions  # what a valuation may be told
@@ -116,10 +127,6 @@ class Rule(Section):
     @abstractmethod
     def value(self, year: Year) -> Outcome:
         """Close a year."""
-
-    def member_columns(self, holdings: Holdings) -> dict[str, tuple[np.ndarray, bool]]:
-        """More columns for the export of members, and whether each is money."""
-        return {}
 
     def levels(self, valued: Valued) -> np.ndarray | None:
         """[member, horizon] The pension in each coming year, if it differs between them."""

@@ -66,7 +66,7 @@ def _write_workbook(document: Document, path: Path) -> None:
                 {
                     "num_format": _EXCEL_FORMATS.get(unit, "General"),
                     "bold": bold,
-                    "align": align or None,
+                    "align": align,
                 }
             )
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-
 from ledger import accounts, queries
 from ledger.books import Books
 from ledger.register import member_ids

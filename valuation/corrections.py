@@ -194,7 +194,13 @@ def refund(
         if not covered(books, np.array([key]), np.array([-total]))[key]:
             raise Refusal("conflict", f"The books hold less than that for member {member}.")
         batch = Batch(books, "refund", by=by, reason=reason)
-        row = {"member": key, "origin_batch": batch.id, "origin_row": 1, "sign": 1, "salary": 0}
+        # The pay that earned these contributions goes with them, for rules that accrue on pay.
+        pay = (
+            total
+            * int(paid["salary"].sum())
+            // max(int((paid["employee"] + paid["employer"]).sum()), total)
+        )
+        row = {"member": key, "origin_batch": batch.id, "origin_row": 1, "sign": 1, "salary": -pay}
         row |= {"kind": batch.code(reported.REFUND)} | {
             payer: -amount for payer, amount in parts.items()
         }

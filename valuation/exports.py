@@ -71,8 +71,8 @@ def _members(books: Books, year: int | None) -> Iterator[Sheet]:
         closing = whole.part(span)
         position, details = closing.position, register(closing.books, span)
         names, births = people(books, span)
-        held = closing.holdings("built_up", "annuity", "payments_left")
-        own = closing.scheme.rule.member_columns(held)
+        own = closing.scheme.rule.member_columns
+        held = closing.holdings("built_up", *own)
         money = {
             "value": position["capital"] + position["in_payment"],
             "pension": position["pension"],
@@ -84,7 +84,10 @@ def _members(books: Books, year: int | None) -> Iterator[Sheet]:
             if name in closing.scheme.rule.opening_columns
         }
         columns = {"member_id": member_ids(books, span), "status": status.names(position["status"])}
-        columns |= money | {name: to_cents(values) for name, (values, _) in own.items()}
+        columns |= money | {
+            name: to_cents(held[name]) if unit in ("money", "count") else held[name]
+            for name, unit in own.items()
+        }
         columns |= {
             "name": names,
             "birth_date": births,
@@ -96,7 +99,7 @@ def _members(books: Books, year: int | None) -> Iterator[Sheet]:
                 details.retirement_age > 0, details.retirement_age.astype(object), ""
             ),
         }
-        amounts = (*money, "salary", *(name for name, (_, is_money) in own.items() if is_money))
+        amounts = (*money, "salary", *(name for name, unit in own.items() if unit == "money"))
         yield Sheet(take(columns, details.withdrawn == 0), amounts, books.currency)
 
 

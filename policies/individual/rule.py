@@ -1,7 +1,7 @@
 """`individual` in the books."""
 
 from collections.abc import Callable
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,7 +13,7 @@ from policies.fields import Rate, Ratio
 from policies.individual import formulas
 from policies.kernel import Plan
 from policies.rule import Invest, Rule
-from policies.year import Declared, Figure, Holdings, Moment, Opening, Outcome, Year
+from policies.year import Declared, Figure, Moment, Opening, Outcome, Year
 
 _PAYOUTS = ("lump-sum", "open-tontine", "cohort-tontine")
 
@@ -29,6 +29,7 @@ class Individual(Rule):
     kind = "individual"
     has_reserve = False
     projection_only = ("call_strike", "put_strike", "fee", "payout", "actuarial_rate")
+    member_columns: ClassVar = {"annuity": "money"}
     wording = WORDING
     sample = "annuity_factor = 0.05"
 
@@ -102,9 +103,6 @@ class Individual(Rule):
             holdings={"annuity": annuity},
             notes=notes,
         )
-
-    def member_columns(self, holdings: Holdings) -> dict[str, tuple[np.ndarray, bool]]:
-        return {"annuity": (holdings["annuity"], True)}
 
     def terms(self, plan: Plan) -> formulas.Terms:
         return formulas.Terms(

@@ -46,6 +46,7 @@ class ReserveFund(Rule):
     cohorts_by_joining = True
     opening_columns = needed_opening_columns = ("capital", "worker", "floor")
     projection_only = ("sell_calls", "share_scale", "share_slope")
+    member_columns: ClassVar = {"annuity": "money"}
     wording = WORDING
     tunable: ClassVar = {"ceiling_rate": (0.02, 0.2), "reserve_multiple": (0.0, 3.0)}
     sample = """ceiling_rate = 0.08
@@ -162,9 +163,6 @@ annuity_factor = 0.05"""
         final = pays.sum(axis=0) / np.maximum((pays > 0).sum(axis=0), 1)
         most = nearest(final * self.terms().most_per_pay)
         return np.where(year.movements.retiring & (final > 0), most, np.inf)
-
-    def member_columns(self, holdings: Holdings) -> dict[str, tuple[np.ndarray, bool]]:
-        return {"annuity": (holdings["annuity"], True)}
 
     def alike(self, valued: Valued) -> list[np.ndarray]:
         # Averaging accounts above their floor with accounts below it would hide the shortfalls.

@@ -13,7 +13,7 @@ from policies.fields import Rate
 from policies.figures import direction, funding, funding_figure
 from policies.return_smoothing import formulas
 from policies.rule import Invest, Rule
-from policies.year import Declared, Figure, Holdings, Members, Moment, Opening, Outcome, Year
+from policies.year import Declared, Figure, Members, Moment, Opening, Outcome, Year
 
 _SMOOTHS = "The scheme spreads investment gains and losses over several years. "
 WORDING = {
@@ -35,6 +35,7 @@ class ReturnSmoothing(Rule):
     kind = "return-smoothing"
     opening_columns = ("capital", "payments_left")
     needed_opening_columns = ("capital",)
+    member_columns: ClassVar = {"payments_left": "count"}
     wording = WORDING
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     sample = "expected_return = 0.045\nadjustment_speed = 0.3\npayout_years = 20"
@@ -101,9 +102,6 @@ class ReturnSmoothing(Rule):
                 ),
             ],
         )
-
-    def member_columns(self, holdings: Holdings) -> dict[str, tuple[np.ndarray, bool]]:
-        return {"payments_left": (holdings["payments_left"], False)}
 
     def fund_rows(self, declared: Declared, scale: int) -> list[float]:
         return [declared["growth"]]
