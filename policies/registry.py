@@ -12,6 +12,7 @@ RULES = {
     "reserve-fund": "policies.reserve_fund.rule:ReserveFund",
     "reserve-ratio": "policies.reserve_ratio.rule:ReserveRatio",
     "return-smoothing": "policies.return_smoothing.rule:ReturnSmoothing",
+    "sustainable-increase": "policies.sustainable_increase.rule:SustainableIncrease",
 }
 
 
