@@ -119,6 +119,11 @@ _FILE_OPTIONS = {
     "select_age": click.option(
         "--select-age", type=int, help="Use the select rates from this age."
     ),
+    "closing": click.option(
+        "--closing",
+        type=click.Choice(["next-age", "extend"]),
+        help="If q ends below 1: make it 1 at the next age, or let it rise on.",
+    ),
     "year": click.option("--year", type=int, help="The year of a life table."),
     "sex": click.option("--sex", help="male or female, in a life table."),
 }

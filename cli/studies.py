@@ -182,7 +182,9 @@ def backtest(source: str, **arguments: Any) -> Any:
 @_scenarios
 @_seed
 @click.option(
-    "--tolerance", type=float, help="The excess return that still counts as fair. Else 0.0001."
+    "--tolerance",
+    type=float,
+    help="The excess return that still counts as fair. Else 0.0001, or 0.0005 with instalments.",
 )
 @_threads
 @_study

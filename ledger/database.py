@@ -5,6 +5,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -58,17 +59,12 @@ def _url(db: Database) -> URL:
     return url
 
 
+# An engine keeps the statements that it has compiled, and without a pool it holds nothing open.
+@lru_cache(maxsize=16)
 def _sqlite_engine(path: Path) -> Engine:
-    if not path.is_file():
-        raise Refusal(
-            "no-books",
-            f"There are no books at {shown(path)}. Name them with --db or CDC_DB, "
-            "or create them with `cdc init SCHEME.toml`.",
-        )
-
     def connect() -> sqlite3.Connection:
         # The driver would begin transactions late, so it is left out of it.
-        address = f"file:{quote(os.fsencode(path.resolve()))}?mode=rw"
+        address = f"file:{quote(os.fsencode(path))}?mode=rw"
         raw = sqlite3.connect(address, uri=True, isolation_level=None, timeout=WAIT_SECONDS)
         for setting in ("synchronous=FULL", "secure_delete=ON", "cache_size=-32768"):
             raw.execute(f"PRAGMA {setting}")
@@ -77,7 +73,8 @@ def _sqlite_engine(path: Path) -> Engine:
     return create_engine("sqlite://", creator=connect, poolclass=NullPool, hide_parameters=True)
 
 
-def _postgres_engine(db: Database) -> Engine:
+@lru_cache(maxsize=16)
+def _postgres_engine(db: str) -> Engine:
     url = _url(db).set(drivername="postgresql+psycopg")
     patience = {} if "connect_timeout" in url.query else {"connect_timeout": 15}
     try:
@@ -92,15 +89,19 @@ def _postgres_engine(db: Database) -> Engine:
 def connection(db: Database) -> Iterator[Connection]:
     """A connection whose failures come out as refusals."""
     path = sqlite_path(db)
-    engine = _postgres_engine(db) if path is None else _sqlite_engine(path)
+    if path is not None and not path.is_file():
+        raise Refusal(
+            "no-books",
+            f"There are no books at {shown(path)}. Name them with --db or CDC_DB, "
+            "or create them with `cdc init SCHEME.toml`.",
+        )
+    engine = _postgres_engine(str(db)) if path is None else _sqlite_engine(path.resolve())
     driver: Any = engine.dialect.loaded_dbapi
     try:
         with engine.connect() as opened:
             yield opened
     except (DBAPIError, driver.Error) as error:
         raise _explained(db, getattr(error, "orig", error)) from None
-    finally:
-        engine.dispose()
 
 
 @contextmanager

@@ -1,10 +1,11 @@
 """Rows as columns of arrays, and their way into and out of the database in bulk."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Integer, Table, Text, cast, func, select
+from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, Text, cast, func, select
 
 Rows = dict[str, np.ndarray]
 
@@ -75,12 +76,16 @@ def netted(rows: Rows, keys: Sequence[str], amount: str) -> Rows:
     return take(net, net[amount] != 0)
 
 
+@cache
+def _as_lists(table: Table, names: tuple[str, ...]) -> Select:
+    """One string for each column crosses the driver several times faster than a tuple a row."""
+    return select(*(func.aggregate_strings(cast(table.c[name], Text), ",") for name in names))
+
+
 def fetch(opened: Connection, table: Table, names: Sequence[str], *where: ColumnElement) -> Rows:
     """Matching rows, in no set order."""
     if all(is_number(table, name) for name in names):
-        # One string for each column crosses the driver several times faster than a tuple a row.
-        lists = [func.aggregate_strings(cast(table.c[name], Text), ",") for name in names]
-        found = opened.execute(select(*lists).where(*where)).one()
+        found = opened.execute(_as_lists(table, tuple(names)).where(*where)).one()
         return {
             name: np.fromstring(listed or "", np.int64, sep=",")
             for name, listed in zip(names, found, strict=True)

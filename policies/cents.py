@@ -19,7 +19,7 @@ def split(total: int, weights: np.ndarray) -> np.ndarray:
     if not total:
         return shares
     if not whole > 0:
-        raise RuleError("there is money to share out, and nobody who holds a share")
+        raise RuleError("there are assets to share out, but no members who hold a share")
     exact = weights[sharing] * (total / whole)
     below = nearest(np.floor(exact))
     # Float error can leave the remainder a little outside 0..n, which `divmod` absorbs.

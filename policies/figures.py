@@ -1,13 +1,21 @@
 """Lines of working that several rules share."""
 
 from policies.formula import RuleError
-from policies.year import Figure, Moment
+from policies.year import Figure, Moment, Year
 
 
 def funding(moment: Moment, if_empty: float) -> float:
     """Assets over liabilities. A scheme that owes nothing yet counts as on target."""
     liabilities = moment.accounts.liabilities
     if liabilities <= 0:
+        moves = moment.movements if isinstance(moment, Year) else None
+        if (
+            moves
+            and moment.assets
+            and (moves.leaving | moves.was_retired).any()
+            and not moves.active.any()
+        ):
+            raise RuleError("no members are left to whom the assets could belong")
         return if_empty
     if moment.assets <= 0:
         raise RuleError("the assets are exhausted")

@@ -6,21 +6,17 @@ from policies.kernel import Cells
 from projection.driver import LUMP, PENSION, VALUE
 
 
-def net_benefits(
-    cells: Cells, traced: np.ndarray, trace: np.ndarray, growth: np.ndarray, t: int
+def net_payments(
+    cells: Cells, traced: np.ndarray, pension: np.ndarray, growth: np.ndarray, t: int
 ) -> np.ndarray:
-    """[cell, scenario] Year t's pensions and lump sums less its contributions, at its end.
-
-    `growth` is what money earns in that year. The year must not be the first.
-    """
+    """[cell, scenario] Year t's pensions less its contributions, at its end. Money earns `growth`."""
     m = cells.fractions.shape[1]
     heads, died = cells.heads[t, traced, None], cells.died[t, traced, None]
     paid = sum((heads - died * j / m) * growth ** cells.fractions[t, j] for j in range(m)) / m
-    pensions = trace[PENSION, t - 1] * paid * (t >= cells.start[traced, None])
-    contributions = (
-        heads * (cells.employee + cells.employer)[t, traced, None] * growth ** cells.timing[t]
-    )
-    return pensions + trace[LUMP, t] - contributions
+    contributions = (cells.employee[t] + cells.employer[t])[traced, None] * growth ** cells.timing[
+        t
+    ]
+    return pension * paid * (t >= cells.start[traced, None]) - heads * contributions
 
 
 def holdings(cells: Cells, traced: np.ndarray, trace: np.ndarray, t: int) -> np.ndarray:
@@ -35,5 +31,6 @@ def worth(
     discount = 1 / np.cumprod(growth[1 : last + 1], axis=0)
     total = holdings(cells, traced, trace, last) * discount[-1]
     for t in range(1, last + 1):
-        total += net_benefits(cells, traced, trace, growth[t], t) * discount[t - 1]
+        paid = net_payments(cells, traced, trace[PENSION, t - 1], growth[t], t) + trace[LUMP, t]
+        total += paid * discount[t - 1]
     return total

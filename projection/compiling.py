@@ -50,14 +50,14 @@ def _build(rule: type[Rule]) -> Callable[..., None]:
     run = driver(*rule.steps())
     for function in set(FORMULAS) - _registered:
         # Dividing by zero must not raise: the driver finds and counts undefined scenarios.
-        register_jitable(error_model="numpy")(function)
+        register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
         _registered.add(function)
     checks = "checked" if numba.config.BOUNDSCHECK else "plain"
     folder = _cache_folder(f"{fingerprint(rule)}-{numba.__version__}-{checks}")
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
         jitted: Callable[..., None] = numba.njit(
-            nogil=True, error_model="numpy", cache=bool(folder)
+            nogil=True, no_cfunc_wrapper=True, error_model="numpy", cache=bool(folder)
         )(run)
     finally:
         numba.config.CACHE_DIR = usual

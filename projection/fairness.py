@@ -10,7 +10,7 @@ import numpy as np
 
 from ledger.database import Database
 from ledger.errors import Refusal
-from policies.kernel import Market
+from policies.kernel import Cells, Market
 from projection import claims, driver
 from projection.driver import Output
 from projection.engine import Job, Progress, Threads, require_size, watching
@@ -92,13 +92,16 @@ def fairness(
     *,
     scenarios: int = 10_000,
     seed: int = 0,
-    tolerance: float = 1e-4,
+    tolerance: float | None = None,
     changes: Changes | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Fairness:
     """A scheme is unfair if some excess return is beyond `tolerance` and beyond Monte Carlo error."""
     subject = load_subject(source, changes)
+    if tolerance is None:
+        # Instalments within the year are not hedged, which moves a basis point or two.
+        tolerance = 1e-4 if subject.scheme.settings.payments_per_year == 1 else 5e-4
     if scenarios < 100 or not 0 <= tolerance < 1:
         raise Refusal(
             "bad-argument", "Fairness needs at least 100 scenarios, and a tolerance from 0 to 1."
@@ -110,13 +113,19 @@ def fairness(
     years = 1 + max(int(probes.horizon_years.max()), probes.age_years)
     require_size(years, scenarios * 10, seed)
     prepared = prepare(start, years, seed, groups)
+    weighed = prepared.job.plan.cells
+    # Single payments that nobody has paid for must weigh nothing at all in the scheme.
+    unpaid = groups.employee + groups.employer + groups.value == 0
+    prepared = prepare(start, years, seed, groups.but(heads=groups.heads * ~unpaid))
     job = replace(
         prepared.job,
         watch=watching(traced=prepared.probes),
         scenarios=replace(prepared.job.scenarios, calm_years=1),
     )
     parts = []
-    for part in Threads(threads).run(job, scenarios, lambda *block: _measured(probes, *block)):
+    for part in Threads(threads).run(
+        job, scenarios, lambda *block: _measured(weighed, probes, *block)
+    ):
         parts.append(part)
         if progress:
             progress(sum(p[0].shape[-1] for p in parts), scenarios)
@@ -129,7 +138,7 @@ def fairness(
         )
         for k, (gain, n) in enumerate(zip(by_horizon, probes.horizon_years.tolist(), strict=True))
     ]
-    n, exposures = probes.age_years, _exposures(job, probes)
+    n, exposures = probes.age_years, _exposures(weighed, job, probes)
     ages = [
         AgeReturn(
             age + 1,
@@ -169,7 +178,8 @@ def _probes(start: Start) -> tuple[Groups, _Probes]:
     rule, scheme = start.subject.scheme.rule, start.subject.scheme
     cohorts = pooled(start.members, start.members.age)
     cohorts = cohorts[
-        (cohorts.value > 0) & (np.minimum(cohorts.end, scheme.mortality.last_age - cohorts.age) > 1)
+        (cohorts.value > 0)
+        & (np.minimum(cohorts.end, scheme.mortality.last_age + 1 - cohorts.age) > 2)
     ]
     cohorts = cohorts[rule.keeps_retirees | (cohorts.start > 1)]
     working = cohorts[
@@ -203,25 +213,25 @@ def _probes(start: Start) -> tuple[Groups, _Probes]:
     )
 
 
-def _gain(job: Job, market: Market, out: Output, places: np.ndarray, years: int) -> np.ndarray:
+def _gain(
+    cells: Cells, job: Job, market: Market, out: Output, places: np.ndarray, years: int
+) -> np.ndarray:
     """[probe, scenario] What 1 held after year 0 brings, discounted with cash."""
-    cells, traced, trace = (
-        job.plan.cells,
-        job.watch.traced[places],
-        out.trace[:, : years + 1, places],
-    )
+    traced, trace = job.watch.traced[places], out.trace[:, : years + 1, places]
     return claims.worth(cells, traced, trace, market.cash, years) / claims.holdings(
         cells, traced, trace, 0
     )
 
 
-def _measured(probes: _Probes, job: Job, market: Market, out: Output) -> tuple[np.ndarray, ...]:
-    cells, share, cash = job.plan.cells, out.series[driver.SHARE], market.cash[1:-1]
+def _measured(
+    cells: Cells, probes: _Probes, job: Job, market: Market, out: Output
+) -> tuple[np.ndarray, ...]:
+    share, cash = out.series[driver.SHARE], market.cash[1:-1]
     if probes.horizon_years.max() == 1:
-        horizons = _gain(job, market, out, probes.horizons, 1)
+        horizons = _gain(cells, job, market, out, probes.horizons, 1)
     else:
         horizons = np.concatenate(
-            [_gain(job, market, out, probes.horizons[:1], n) for n in probes.horizon_years]
+            [_gain(cells, job, market, out, probes.horizons[:1], n) for n in probes.horizon_years]
         )
     traced, trace = job.watch.traced[probes.accrual], out.trace[:, :2, probes.accrual]
     paid = (cells.heads * (cells.employee + cells.employer))[1, traced, None] * out.series[
@@ -236,7 +246,13 @@ def _measured(probes: _Probes, job: Job, market: Market, out: Output) -> tuple[n
             np.exp(market.curve[2, :_LONGEST_HORIZON] - market.curve[1, 1 : _LONGEST_HORIZON + 1])
             / cash[0]
         )
-    return horizons, _gain(job, market, out, probes.ages, probes.age_years), bought, traded, bonds
+    return (
+        horizons,
+        _gain(cells, job, market, out, probes.ages, probes.age_years),
+        bought,
+        traded,
+        bonds,
+    )
 
 
 def _excess(gain: np.ndarray, traded: list[np.ndarray], years: int) -> tuple[float, float]:
@@ -257,17 +273,24 @@ def _excess(gain: np.ndarray, traded: list[np.ndarray], years: int) -> tuple[flo
     return mean ** (1 / years) - 1, error * mean ** (1 / years - 1) / years
 
 
-def _exposures(job: Job, probes: _Probes) -> list[list[float]]:
+def _exposures(cells: Cells, job: Job, probes: _Probes) -> list[list[float]]:
     """Each age's response to a nudge in equity, and to one in all interest rates."""
     calm, maturity = job.scenarios.central(), job.scenarios.settings.bond_duration
     equity, rates = calm._replace(equity=calm.equity.copy()), shocked(calm, 1, 0.0, _BUMP, 0.0)
     equity.equity[1] *= 1 + _BUMP
     rates.bonds[1] *= np.exp(-maturity * _BUMP)
     base, richer, dearer = (
-        _gain(job, market, job.along(market)[0], probes.ages, probes.age_years)[:, 0]
+        _gain(cells, job, market, job.along(market)[0], probes.ages, probes.age_years)[:, 0]
         for market in (calm, equity, rates)
     )
-    return (np.array([richer / base - 1, 1 - dearer / base]).T / _BUMP).tolist()
+    # The year's own pension is fixed already, so the exposure is that of the rest.
+    traced = job.watch.traced[probes.ages]
+    trace = job.along(calm)[0].trace[:, :, probes.ages]
+    fixed = (
+        claims.net_payments(cells, traced, trace[driver.PENSION, 0], calm.cash[1], 1) / calm.cash[1]
+    )
+    at_risk = base - (fixed / claims.holdings(cells, traced, trace, 0))[:, 0]
+    return (np.array([richer - base, base - dearer]) / np.maximum(at_risk, 1e-9) / _BUMP).T.tolist()
 
 
 def _verdict(
@@ -293,5 +316,5 @@ def _verdict(
         return False, f"Unfair: {'; '.join(findings)}."
     return (
         True,
-        f"Fair: no horizon or age earns more than {tolerance * 1e4:g} basis point a year above or below the market's return for its risk, beyond simulation error.",
+        f"Fair: no horizon or age earns more than {tolerance:.2%} a year above or below the market's return for its risk, beyond simulation error.",
     )

@@ -76,8 +76,10 @@ def _grown(empty: Start) -> Start:
         return empty
     pension = rule.pension_years or subject.scheme.mortality.last_age + 1 - retirement
     past = retirement - min(population.entry_ages)
+    # A reserve that has to be built up from nothing disturbs several generations.
+    settling = _SETTLING_YEARS * (1 if rule.resting_funding() == 1 else 3)
     if given.start == "steady":
-        past += pension * rule.keeps_retirees + _SETTLING_YEARS * rule.has_reserve
+        past += pension * rule.keeps_retirees + settling * rule.has_reserve
     # Those who join at time 0 are there too, as the last valuation looks to their contributions.
     groups = _moved(entrants(subject, population, range(-past, 1)), -past, population.pay_growth)
     assumptions = replace(

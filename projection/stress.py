@@ -7,6 +7,7 @@ import numpy as np
 
 from ledger.database import Database
 from ledger.errors import Refusal
+from policies import kernel
 from projection import claims, driver
 from projection.driver import Output
 from projection.engine import require_size, watching
@@ -132,7 +133,9 @@ def stress(
         "mortality_shift": mortality_shift,
         "recognition": recognition,
     }
-    assets, transfers, later = _transfers((plain, changed), (without, after), last)
+    usual, stressed = _transfers(plain, without, last), _transfers(changed, after, last)
+    transfers, later = stressed[0] - usual[0], stressed[1] - usual[1]
+    assets = float(without.series[driver.ASSETS, 0, 0])
     cohorts = _by_cohort(start, changed, (without, after), transfers, last)
     return Stress(
         event=event,  # type: ignore[arg-type]
@@ -149,32 +152,18 @@ def stress(
     )
 
 
-def _transfers(
-    runs: tuple[Prepared, Prepared], outs: tuple[Output, Output], last: int
-) -> tuple[float, np.ndarray, float]:
-    """Each cell's change in worth, less its share of the change in assets; and the same for the rest."""
-    worth, rest, assets = [], [], []
-    for run, out in zip(runs, outs, strict=True):
-        cells, growth, traced = (
-            run.job.plan.cells,
-            out.series[driver.RETURN],
-            np.arange(len(run.job.first)),
-        )
-        worth.append(
-            (out.trace[driver.LUMP, 0] + claims.worth(cells, traced, out.trace, growth, last))[:, 0]
-        )
-        reserve = out.series[driver.ASSETS, last, 0] - out.series[driver.LIABILITIES, last, 0]
-        rest.append(float(reserve / growth[1 : last + 1].prod()))
-        assets.append(float(out.series[driver.ASSETS, 0, 0]))
-    own = (
-        claims.holdings(runs[0].job.plan.cells, traced, outs[0].trace, 0)
-        + outs[0].trace[driver.LUMP, 0]
-    )[:, 0]
-    return (
-        assets[0],
-        worth[1] - worth[0] - own / own.sum() * (assets[1] - assets[0]),
-        rest[1] - rest[0],
-    )
+def _transfers(run: Prepared, out: Output, last: int) -> tuple[np.ndarray, float]:
+    """What each cell's claims are worth beyond its own account, and what is left for later."""
+    job, growth = run.job, out.series[driver.RETURN]
+    cells, everyone = job.plan.cells, np.arange(len(job.first))
+    worth = out.trace[driver.LUMP, 0] + claims.worth(cells, everyone, out.trace, growth, last)
+    # The individual accounts share out all the assets at the start, and then earn the first year.
+    held = cells.heads[0] * job.first.value
+    invested = job.fund[kernel.ASSETS] - job.fund[kernel.LUMP_SUMS]
+    accounts = invested * held / (held.sum() or 1) * growth[0]
+    accounts -= claims.net_payments(cells, everyone, job.first.pension[:, None], growth[0], 0)[:, 0]
+    reserve = out.series[driver.ASSETS, last, 0] - out.series[driver.LIABILITIES, last, 0]
+    return worth[:, 0] - accounts, float(reserve / growth[1 : last + 1].prod())
 
 
 def _by_cohort(

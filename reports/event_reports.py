@@ -29,7 +29,7 @@ def stress_document(result: Stress) -> Document:
         f"After {_event_text(result.event)}, {result.redistribution:.2%} of the assets moves between generations, compared with individual accounts."
     ]
     if result.redistribution > 1e-6:
-        gains, pays = (pick(cohorts, key=lambda c: c.transfer) for pick in (max, min))
+        gains, pays = (pick(near, key=lambda c: c.transfer) for pick in (max, min))
         findings.append(
             f"Those aged {gains.age} gain most, {shown(gains.per_head, 'amount')} a head, and those aged {pays.age} pay most, {shown(-pays.per_head, 'amount')} a head."
         )

@@ -1,6 +1,7 @@
 """Setting statements as PDF/A, whose rules turn a missing glyph into an error."""
 
 import json
+import tempfile
 import threading
 from collections.abc import Sequence
 from importlib.resources import files
@@ -11,7 +12,7 @@ from typing import Any
 import typst
 
 from ledger.errors import Refusal
-from ledger.files import FilePath
+from ledger.files import FilePath, write_file
 
 
 class MissingGlyph(Exception):
@@ -31,16 +32,19 @@ class Typesetter:
             for folder in shipped
             for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")
         ]
-        self._files: Any = {
-            "main.typ": files("reports").joinpath("templates/statement.typ").read_bytes(),
-            **logo,
-        }
+        # typst reads the logo from the template's folder, which goes when this object does.
+        self._folder = tempfile.TemporaryDirectory()
+        template = files("reports").joinpath("templates/statement.typ").read_bytes()
+        for name, content in {"main.typ": template, **logo}.items():
+            write_file(Path(self._folder.name, name), content)
         self._fonts = typst.Fonts(font_paths=[*map(str, faces), *map(str, fonts)])
         self._own = threading.local()
 
     def pdf(self, page: dict[str, Any]) -> bytes:
         if not hasattr(self._own, "compiler"):
-            self._own.compiler = typst.Compiler(self._files, font_paths=self._fonts)
+            self._own.compiler = typst.Compiler(
+                Path(self._folder.name, "main.typ"), font_paths=self._fonts
+            )
         try:
             content: bytes = self._own.compiler.compile(
                 sys_inputs={"page": json.dumps(page)}, pdf_standards="a-2b"

@@ -78,7 +78,7 @@ def value_year(batch: Batch, inputs: Mapping[str, Any]) -> Result:
             earlier_rule=before.scheme.rule,
             earlier_basis=before.scheme.basis(year + 1),
         )
-        _require_someone(given, followed, position["status"])
+
         outcome = scheme.rule.value(given)
     after = followed.status
     if outcome.finished is not None:
@@ -165,12 +165,6 @@ def _assets_and_return(
     if assets < 0:
         raise RuleError("the assets are exhausted: they do not cover what fell due in the year")
     return assets, 1 + inputs["return"]
-
-
-def _require_someone(year: Year, followed: Followed, before: np.ndarray) -> None:
-    anyone = status.in_scheme(before).any() or status.in_scheme(followed.status).any()
-    if year.assets and not anyone and (before > 0).any() and not year.contributions.total.any():
-        raise RuleError("no members are left to whom the assets could belong")
 
 
 def _warnings(books: Books, year: Year, newly_due: int, late: int, before: np.ndarray) -> list[str]:

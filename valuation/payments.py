@@ -70,7 +70,7 @@ def pay(
         if facts["payments"]:
             target = _target(out, batch.id, facts["through"])
             require_writable(target)
-            facts["file"] = str(target.resolve())
+            facts["file"] = str(target)
         batch.seal(**facts)
         if not facts["payments"]:
             return _described(books, facts, batch.id, None)

@@ -57,6 +57,7 @@ class TableChoice(Spelling):
     year: int | None = None
     sex: str | None = None
     select_age: int | None = None
+    closing: Literal["next-age", "extend"] | None = None
     columns: dict[str, str] = {}  # noqa: RUF012
 
     @model_validator(mode="after")

@@ -51,7 +51,17 @@ def read_life_table(source: Source, options: FileOptions) -> LifeTable:
     for age in ages:
         if not 0 <= by_age[age] <= 1:
             raise Refusal("bad-file", f"{source.name}, age {age}: q is {by_age[age]}, not 0 to 1.")
-    return LifeTable(title, ages[0], tuple(by_age[age] for age in ages))
+    qx = [by_age[age] for age in ages]
+    if options.closing == "extend" and qx[-1] < 1:
+        if len(qx) < 2 or not 0 < qx[-2] < qx[-1]:
+            raise Refusal(
+                "bad-file", f"{source.name} cannot be extended: q does not rise at its end."
+            )
+        rise = qx[-1] / qx[-2]
+        title += f", extended from age {ages[-1]} by {rise - 1:.1%} a year"
+        while qx[-1] < 1 and ages[0] + len(qx) < _OLDEST:
+            qx.append(min(qx[-1] * rise, 1.0))
+    return LifeTable(title, ages[0], tuple(qx))
 
 
 def _require_every(source: Source, what: str, values: list[int]) -> None:

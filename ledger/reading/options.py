@@ -11,6 +11,7 @@ CHOICES = {
     "date_order": ("day-first", "month-first"),
     "rates": ("decimal", "percent"),
     "compounding": ("yearly", "continuous"),
+    "closing": ("next-age", "extend"),
 }
 
 
@@ -28,6 +29,7 @@ class FileOptions:
     columns: Mapping[str, str] = field(default_factory=dict)  # our name: the file's header
     table: str | None = None
     select_age: int | None = None
+    closing: Literal["next-age", "extend"] | None = None  # of a table that ends below q = 1
     year: int | None = None
     sex: str | None = None
     country: str | None = None

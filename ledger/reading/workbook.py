@@ -15,8 +15,8 @@ from ledger.reading.grid import Grid, text_grid, without_collection
 from ledger.reading.options import FileOptions
 from ledger.reading.source import Source, text_of
 
-_FAR_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{3})\d+"[^>]*[^/]>')
-_ROW = re.compile(rb'<(?:\w+:)?row [^>]*?r="(\d+)"[^>]*[^/]>')
+_FAR_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="[A-Z]+(\d+)"[^>]*(?<!/)>')
 
 
 def is_workbook(source: Source) -> bool:
@@ -99,7 +99,7 @@ def _require_compact(source: Source, archive: zipfile.ZipFile, name: str) -> Non
         while block := sheet.read(2**24):
             for letters in set(_FAR_CELL.findall(block)):
                 width = max(width, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
-            height = max([height, *map(int, _ROW.findall(block[-(2**20) :]))])
+            height = max([height, *map(int, _FILLED_CELL.findall(block[-(2**20) :]))])
     if width * height > limits.MOST_CELLS:
         raise Refusal(
             "too-large",

@@ -53,6 +53,8 @@ def _table(source: Source, table: Element, name: str, is_scale: bool) -> XmlTabl
                     values[(*first, int(cell.attrib["t"]))] = float(cell.text) * scale
     except (KeyError, ValueError, OverflowError) as error:
         raise Refusal("bad-file", f"{source.name}, table {title}: a bad value ({error}).") from None
+    # An ultimate table may name a second axis that has only one value.
+    axes = axes[: max(map(len, values), default=0)]
     if not values or {len(key) for key in values} != {len(axes)}:
         raise Refusal("bad-file", f"{source.name}, table {title}: the values do not fit the axes.")
     return XmlTable(title, tuple(axis.strip().casefold() for axis in axes), values, is_scale)

@@ -1,0 +1,1 @@
+"""Speed, each line beside its peer. Run `make benchmarks`."""

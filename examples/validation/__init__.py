@@ -1,0 +1,1 @@
+"""Recomputes the papers' published figures through `import cdc`. Run `make validation`."""

@@ -1,0 +1,258 @@
+"""Small schemes for the tests, made from files as a user would."""
+
+import csv
+import datetime as dt
+import itertools
+import json
+import random
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from sqlalchemy import select
+
+import cdc
+from cli.main import command
+from ledger import schema
+from ledger.database import transaction
+
+ROOT = Path(__file__).resolve().parent.parent
+PAPERS = ROOT / "examples" / "papers"
+POLICIES = {
+    "reserve-ratio": {
+        "target_funding": 1.15, "adjustment_speed": 0.2, "target_risk": 0.1, "risk_response": 0.6,
+        "max_risk": 0.2, "risk_free_rate": 0.02, "sharpe_ratio": 0.25, "actuarial_rate": 0.01,
+    },
+    "return-smoothing": {"expected_return": 0.04, "adjustment_speed": 0.3, "payout_years": 15},
+    "reserve-fund": {
+        "ceiling_rate": 0.07, "floor_rate": 0.04, "reserve_multiple": 0.25, "rebate_rate": 0.2,
+        "vesting_years": 10, "annuity_factor": 0.04,
+    },
+    "fair-horizon": {"smoothing_years": 10},
+    "individual": {},
+    "sustainable-increase": {"accrual_rate": 0.0125, "expected_return": 0.05, "inflation": 0.02, "cut_years": 3},
+}  # fmt: skip
+RULES = list(POLICIES)
+HEADERS = {
+    "members": "member_id,name,birth_date,join_date,salary,sex,employer",
+    "contributions": "member_id,date,employee,employer,salary,reference",
+    "events": "member_id,date,event",
+    "cash": "date,kind,amount",
+}
+
+
+def public_data(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip("the publishers' files may not be passed on, and are not beside this checkout")
+    return path
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{json.dumps(k)} = {toml(v)}" for k, v in value.items()) + " }"
+    return json.dumps(value)
+
+
+def write_csv(path, header, rows):
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([header.split(","), *rows])
+    return Path(path)
+
+
+def run(*arguments):
+    return CliRunner().invoke(
+        command, [str(argument) for argument in arguments], catch_exceptions=False
+    )
+
+
+@contextmanager
+def refused(code, *words):
+    with pytest.raises(cdc.Refusal) as caught:
+        yield
+    assert caught.value.code == code, caught.value
+    for word in words:
+        assert word in str(caught.value)
+
+
+def contents(db):
+    """Every row of the books, but for the times of day and the hashes that cover them."""
+    with transaction(db) as opened:
+        return {
+            table.name: opened.execute(
+                select(
+                    *(c for c in table.c if c.name not in ("recorded_at", "hash", "delivered_at"))
+                ).order_by(*table.primary_key)
+            ).all()
+            for table in schema.metadata.sorted_tables
+        }
+
+
+class Plan:
+    """A scheme that starts in 2023. `last_age` gives a table in which nobody dies before it."""
+
+    def __init__(self, folder, kind, policy=None, *, db=None, last_age=None, **settings):
+        self.folder, self.kind, self._numbers = Path(folder), kind, itertools.count()
+        self.folder.mkdir(exist_ok=True)
+        self.db = db or str(self.folder / "scheme.db")
+        mortality = "goecke"
+        if last_age:
+            mortality = write_csv(
+                self.folder / "table.csv", "age,qx", [(last_age - 1, 0), (last_age, 1)]
+            ).name
+        keys = {
+            key: value
+            for key, value in (POLICIES.get(kind, {}) | (policy or {})).items()
+            if value is not None
+        }
+        self.settings = {
+            "name": "Test Plan", "currency": "EUR", "first_year": 2023, "retirement_age": 65,
+            "basis": {"mortality": mortality}, "policy": {"kind": kind} | keys,
+        } | settings  # fmt: skip
+        cdc.init(self.db, self.scheme_file())
+
+    def scheme_file(self, **changes):
+        path = self.folder / "scheme.toml"
+        path.write_text(
+            "".join(f"{key} = {toml(value)}\n" for key, value in (self.settings | changes).items())
+        )
+        return path
+
+    def file(self, header, rows):
+        return write_csv(self.folder / f"file-{next(self._numbers)}.csv", header, rows)
+
+    def book(self, kind, *rows, **arguments):
+        header = ",".join(HEADERS[kind].split(",")[: len(rows[0]) if rows else None])
+        return cdc.import_file(self.db, kind, self.file(header, rows), **arguments)
+
+    def members(self, salary=40_000, joined="2010-01-01", **ages):
+        """By their age on 1 January 2023."""
+        return self.book(
+            "members",
+            *(
+                (id, f"Sample {id}", f"{2022 - age}-06-15", joined, salary)
+                for id, age in ages.items()
+            ),
+        )
+
+    def _market(self, rate, arguments):
+        if self.kind == "fair-horizon":
+            points = rate.items() if isinstance(rate, dict) else [(1, rate)]
+            return arguments | {"curve": self.file("maturity,rate", points)}
+        return arguments
+
+    def open(self, assets, columns, *rows, rate=0.02, **arguments):
+        balances = self.file(f"member_id,{columns}", rows)
+        return cdc.open_scheme(self.db, balances, assets=assets, **self._market(rate, arguments))
+
+    def value(self, year, fund_return=None, *, rate=0.02, **arguments):
+        return cdc.value(self.db, year, fund_return=fund_return, **self._market(rate, arguments))
+
+    def pay(self, through):
+        """What is sent to each member."""
+        made = cdc.pay(self.db, through, out=self.folder / "payments")
+        return sent(made.file) if made.file else {}
+
+    def table(self, year=None):
+        return cdc.export(self.db, "members", year=year).set_index("member_id")
+
+
+def sent(file):
+    with Path(file).open(encoding="utf-8", newline="") as opened:
+        return {row["member_id"]: float(row["amount"]) for row in csv.DictReader(opened)}
+
+
+def working(valuation):
+    return {line.key: line.value for line in valuation.working}
+
+
+def flows(valuation, side="reserve"):
+    return {flow.flow: float(getattr(flow, side)) for flow in valuation.roll_forward}
+
+
+def opening_row(kind, age, size):
+    """The opening columns of a rule, and a member's figures for them."""
+    retired = age >= 65
+    return {
+        "reserve-ratio": ("capital,pension", (0, size // 15) if retired else (size, 0)),
+        "return-smoothing": ("capital,payments_left", (size, max(80 - age, 1) * retired)),
+        "reserve-fund": ("capital,worker,floor", (size, size // 2, size * 21 // 20)),
+        "individual": ("capital", (size,)),
+    }.get(kind, ("pension", (size // 15,)))
+
+
+def run_years(
+    folder,
+    kind,
+    *,
+    payments=1,
+    seed=0,
+    order=0,
+    members=25,
+    year_end="12-31",
+    taken_on=True,
+    db=None,
+    policy=None,
+):
+    """Three years of a random scheme. `order` shuffles the rows and the members, and nothing else."""
+    draw, shuffle = random.Random(seed), random.Random(order)
+    plan = Plan(folder, kind, policy, db=db, payments_per_year=payments, year_end=year_end)
+    month, day = map(int, year_end.split("-"))
+
+    def book(name, rows):
+        shuffle.shuffle(rows)
+        cut = shuffle.randrange(len(rows) + 1) if name == "members" else 0
+        for part in filter(None, (rows[:cut], rows[cut:])):
+            plan.book(name, *part)
+
+    oldest = 79 if taken_on and kind not in ("reserve-fund", "individual") else 63
+    ages = {f"{i:03}": draw.randint(40 if i % 2 else 60, oldest) for i in range(members)}
+    begun = dt.date(2022, month, day) + dt.timedelta(1)
+    joined = {id: dt.date(draw.randint(2005, 2021), 3, 1) for id in ages}
+    book(
+        "members",
+        [
+            (id, f"Sample {id}", begun - dt.timedelta(int(365.25 * age) + 99), joined[id], 40_000)
+            for id, age in ages.items()
+        ],
+    )
+    plan.valuations, plan.cash = [], []
+    if taken_on:
+        sizes = {id: draw.randint(1, 9) * 30_000 for id in ages}
+        rows = [(id, *opening_row(kind, age, sizes[id])[1]) for id, age in ages.items()]
+        shuffle.shuffle(rows)
+        plan.valuations.append(
+            plan.open(sum(sizes.values()) * 11 // 10, opening_row(kind, 0, 0)[0], *rows)
+        )
+    news = dict.fromkeys(ages)
+    for year, earned in zip(range(2023, 2026), (0.12, -0.2, 0.05), strict=True):
+        first = dt.date(year - 1, month, day) + dt.timedelta(1)
+        paying = [id for id, age in ages.items() if age + year - 2023 < 65 and not news[id]]
+        paid = [
+            (
+                id,
+                first + dt.timedelta(days + draw.randrange(90)),
+                draw.randrange(90_000) / 100,
+                draw.randrange(200_000) / 100,
+            )
+            for id in paying
+            for days in (0, 180)
+        ]
+        book("contributions", paid)
+        lives = draw.sample([id for id in ages if not news[id]], members // 8)
+        news |= {
+            id: draw.choice(["leave", "transfer", "die", "retire"] if id in paying else ["die"])
+            for id in lives
+        }
+        book(
+            "events",
+            [(id, first + dt.timedelta(draw.randrange(270, 365)), news[id]) for id in lives],
+        )
+        extra = (first + dt.timedelta(100), "reserve", 500)
+        plan.book("cash", (first + dt.timedelta(50), "expense", 1234.56), extra)
+        plan.cash += [(row[1], row[2] + row[3]) for row in paid] + [(extra[0], extra[2])]
+        if year == 2024:
+            plan.pay(first + dt.timedelta(200))
+        plan.valuations.append(plan.value(year, earned, rate={1: 0.01 + earned / 20, 30: 0.03}))
+    return plan

@@ -1,0 +1,235 @@
+"""Failures, kills and races. The books are as before or as after, and a rerun mends the rest."""
+
+import contextlib
+import multiprocessing
+import random
+import shutil
+import sqlite3
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from sqlalchemy import Engine, event
+
+import cdc
+from helpers import Plan, contents, refused
+from ledger import database, rows, schema
+from ledger.books import open_books
+
+
+class Stage:
+    """Books on the eve of three jobs, and what each job makes of them if left alone."""
+
+    def __init__(self, folder, new_db, job):
+        self.plan, self.new_db, self.job, self.out = (
+            Plan(folder, "reserve-ratio", payments_per_year=4),
+            new_db,
+            job,
+            folder / "payments",
+        )
+        self.plan.members(saver=40, retiring=64, pensioner=70)
+        self.plan.open(
+            600_000,
+            "capital,pension",
+            ("saver", 100_000, 0),
+            ("retiring", 200_000, 0),
+            ("pensioner", 0, 12_000),
+        )
+        self.file = self.plan.file(
+            "member_id,date,employee,employer",
+            [("saver", f"2023-{month:02}-25", 100, 200) for month in range(1, 13)],
+        )
+        db = self.fresh()
+        self.before, started = contents(db), time.perf_counter()
+        self.run(db)
+        self.seconds, self.after, self.files = (
+            time.perf_counter() - started,
+            contents(db),
+            self.payment_files(),
+        )
+
+    def fresh(self):
+        shutil.rmtree(self.out, ignore_errors=True)
+        db = self.new_db()
+        cdc.copy_books(self.plan.db, db)
+        return db
+
+    def run(self, db):
+        if self.job == "import":
+            return cdc.import_file(db, "contributions", self.file)
+        return (
+            cdc.pay(db, "2023-07-01", out=self.out)
+            if self.job == "pay"
+            else cdc.value(db, 2023, fund_return=0.05)
+        )
+
+    def payment_files(self):
+        return {path.name: path.read_bytes() for path in self.out.glob("*.csv")}
+
+    def mend(self, db):
+        """Returns whether the job had left the books as before."""
+        state = contents(db)
+        assert state in (self.before, self.after, self.after | {"deliveries": []})
+        if state == self.before:
+            assert self.payment_files() == {}
+            return True
+        assert cdc.verify(db).ok
+        with contextlib.suppress(cdc.Refusal):  # a valuation that is done says so
+            self.run(db)
+        assert (contents(db), self.payment_files()) == (self.after, self.files)
+        return False
+
+
+@pytest.fixture(params=["import", "pay", "value"])
+def stage(request, tmp_path, new_db):
+    return Stage(tmp_path, new_db, request.param)
+
+
+class Fault(Exception):
+    pass
+
+
+@contextlib.contextmanager
+def failing_at(number):
+    """Raise at the statement, COPY or commit with this number."""
+    count, copy = 0, rows._copy
+
+    def step(*_):
+        nonlocal count
+        count += 1
+        if count == number:
+            raise Fault
+
+    for name in ("before_cursor_execute", "commit"):
+        event.listen(Engine, name, step)
+    rows._copy = lambda *arguments: step() or copy(*arguments)
+    try:
+        yield
+    finally:
+        rows._copy = copy
+        for name in ("before_cursor_execute", "commit"):
+            event.remove(Engine, name, step)
+
+
+def test_a_failure_at_every_statement_in_turn(stage):
+    db, number = stage.fresh(), 0
+    while True:
+        number += 1
+        try:
+            with failing_at(number):
+                stage.run(db)
+            break
+        except Fault:
+            db = db if stage.mend(db) else stage.fresh()
+    assert number > 10
+    assert (contents(db), stage.payment_files(), cdc.verify(db).ok) == (
+        stage.after,
+        stage.files,
+        True,
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_kills_at_random_moments(stage):
+    draw, db = random.Random(1), stage.fresh()
+    for _ in range(8):
+        child = multiprocessing.get_context("fork").Process(target=stage.run, args=(db,))
+        child.start()
+        time.sleep(draw.uniform(0, 1.5 * stage.seconds))
+        child.kill()
+        child.join()
+        with open_books(db, write=True):
+            pass  # a server may still be finishing the dead client's commit
+        db = db if stage.mend(db) else stage.fresh()
+    stage.run(db)
+    assert (contents(db), stage.payment_files(), cdc.verify(db).ok) == (
+        stage.after,
+        stage.files,
+        True,
+    )
+
+
+def test_of_two_racing_writers_one_wins_and_the_other_is_told(stage):
+    db, start = stage.fresh(), threading.Barrier(2)
+
+    def race(_):
+        start.wait()
+        try:
+            return "won" if stage.run(db).batch else "told"
+        except cdc.Refusal as refusal:
+            assert refusal.code == "conflict"
+            return "told"
+
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(race, range(2))) == ["told", "won"]
+    assert (contents(db), stage.payment_files()) == (stage.after, stage.files)
+
+
+def test_a_writer_that_waits_too_long_is_told(tmp_path, db, monkeypatch):
+    plan = Plan(tmp_path, "individual", db=db)
+    monkeypatch.setattr(database, "WAIT_SECONDS", 0.05)
+    with open_books(db, write=True), refused("busy"):
+        plan.members(A=40)
+
+
+def test_readers_see_whole_years_only(tmp_path, new_db):
+    stage, seen = Stage(tmp_path, new_db, "value"), []
+    db = stage.fresh()
+
+    def look(connection, *_):
+        if not seen or seen[-1] is not None:
+            seen.append(None)
+            seen[-1] = cdc.balances(db).balance.tolist()
+
+    before = cdc.balances(db).balance.tolist()
+    event.listen(Engine, "after_cursor_execute", look)
+    try:
+        with open_books(db) as early:
+            stage.run(db)
+            assert len(early.small(schema.valuations)["year"]) == 1
+    finally:
+        event.remove(Engine, "after_cursor_execute", look)
+    after = cdc.balances(db).balance.tolist()
+    assert after != before
+    assert seen.count(before) > 20 and all(balances in (before, after) for balances in seen)
+
+
+def test_a_full_disk_gives_a_clear_error(tmp_path, db, monkeypatch):
+    plan = Plan(tmp_path, "individual", db=db)
+    before, connect = contents(db), sqlite3.connect
+
+    def with_no_room(*arguments, **options):
+        raw = connect(*arguments, **options)
+        raw.execute("PRAGMA max_page_count = 1")  # no more pages than there are
+        return raw
+
+    monkeypatch.setattr(sqlite3, "connect", with_no_room)
+    if database.is_url(db):
+        with database.transaction(db, write=True) as opened:  # the error that a full server sends
+            opened.exec_driver_sql(
+                "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$"
+            )
+            opened.exec_driver_sql(
+                "CREATE TRIGGER no_room BEFORE INSERT ON register EXECUTE FUNCTION no_room()"
+            )
+    with refused("storage", "full", "Nothing was changed"):
+        plan.members(**{f"m{i}": 40 for i in range(2000)})
+    assert contents(db) == before
+
+
+def test_a_payment_file_that_cannot_be_written_comes_with_the_next_run(
+    tmp_path, new_db, monkeypatch
+):
+    stage = Stage(tmp_path, new_db, "pay")
+    db = stage.fresh()
+
+    def no_room(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch, refused("storage", "No space", "repeat the command"):
+        patch.setattr("os.fsync", no_room)
+        stage.run(db)
+    assert (stage.payment_files(), len(cdc.status(db).warnings)) == ({}, 1)
+    assert "interrupted" in cdc.pay(db, "2023-10-01", out=stage.out).warnings[0]
+    assert stage.payment_files() == stage.files

@@ -1,0 +1,140 @@
+"""Publishers' files, unedited. Each check value was read from the file itself."""
+
+import csv
+import math
+
+import numpy as np
+import pytest
+
+import cdc
+from helpers import Plan, public_data, refused
+
+ONS, SSA = "mortality/nationallifetables3yearuk.xlsx", "mortality/PerLifeTables_M_Hist_TR2020.csv"
+EIOPA = "curves/EIOPA_RFR_20241231_Term_Structures.xlsx"
+BANK = "curves/GLC_Nominal_month_end_2016_to_present.xlsx"
+
+
+def preview(kind, name, interest=None, **options):
+    found = cdc.preview(
+        kind, public_data(name), options=cdc.FileOptions(**options), interest=interest
+    )
+    return found.rows.set_index(found.rows.columns[0]), found.description
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "q65"),
+    [
+        ("mortality/t2386.xml", {}, 0.011239),
+        ("mortality/t2382.xml", {}, 0.007944),
+        ("mortality/t3534.xml", {}, 0.01083),
+        ("mortality/t2360.xml", {}, 0.014243),
+        ("mortality/t2360.xml", {"select_age": 65}, 0.009864),
+        ("mortality/t3123.xml", {"table": "healthy annuitant"}, 0.011013),
+        (ONS, {"sheet": "2017-2019", "sex": "women"}, 0.007988),
+        (SSA, {"year": 2017}, 0.016013),
+        ("mortality/HMD_USA_mltper_1x1.txt", {"year": 2022}, 0.01780),
+    ],
+)
+def test_life_tables(name, options, q65):
+    assert preview("mortality", name, **options)[0].qx[65] == q65
+
+
+def test_the_ons_table_is_closed_and_says_so():
+    rows, description = preview("mortality", ONS, year=2019, sex="male")
+    assert (rows.qx[65], "q(101) = 1" in description) == (0.012025, True)
+    # The ONS lets those who reach 101 live on, which adds a little.
+    assert rows.life_expectancy[65] == pytest.approx(18.76, abs=0.015)
+
+
+def test_our_annuities_are_the_ssas_at_all_ages():
+    # The SSA lets q rise on past the last age that it prints.
+    rows = preview("mortality", SSA, 0.023, year=2017, closing="extend")[0][:120]
+    lines = csv.reader(public_data(SSA).read_text().splitlines())
+    yearly, monthly = np.array([row[12:14] for row in lines if row[0] == "2017"], float).T
+    assert (yearly[65], monthly[65]) == (14.6344, 170.11)
+    assert rows.annuity.to_numpy() == pytest.approx(yearly, abs=1e-4)
+    # Its monthly figure is Woolhouse's 12 (ä - 11/24), and ours spreads deaths evenly. The two
+    # differ by less than i/6 of a month's payment for each of the twelve.
+    assert 12 * rows.annuity.to_numpy() - 5.5 == pytest.approx(monthly, abs=0.0062)
+    assert 12 * rows.annuity_monthly.to_numpy() == pytest.approx(
+        monthly, abs=12 * 0.023 / 6 + 0.005
+    )
+
+
+def test_an_improvement_scale():
+    rows, _ = preview("improvement", "mortality/t3610.xml")
+    assert rows[rows.year == 2020].rate[65] == -0.0025
+
+
+def test_curves():
+    for country, rate in (("Euro", 0.02267), ("united kingdom", 0.04072)):
+        assert preview("curve", EIOPA, country=country)[0].rate[10] == pytest.approx(
+            rate, abs=1e-12
+        )
+    rows, description = preview("curve", BANK, date="2021-12-31")
+    assert rows.rate[10] == pytest.approx(math.expm1(0.00978541), abs=1e-8)
+    assert "continuously" in description and "40 years" in description
+
+
+def test_histories():
+    assert preview("history", "market/BBK01.WU3141.csv")[0].value["2003-03"] == 2423.87
+    assert preview("history", "market/BBK01.WU046A.csv")[0].value["2015-01"] == 473.21
+    files = [
+        public_data(f"market/BBK01.{name}.csv") for name in ("WU3141", "WU046A", "SU0310", "SU0101")
+    ]
+    joined, clean = (
+        cdc.preview("history", files).rows,
+        cdc.preview("history", public_data("market/germany.csv")).rows,
+    )
+    assert joined.month.tolist() == clean.month.tolist()
+    assert joined.iloc[:, 1:].to_numpy() == pytest.approx(clean.iloc[:, 1:].to_numpy())
+    french, _ = preview("history", "market/F-F_Research_Data_Factors.CSV")
+    assert (french.equity.pct_change() - french.bonds.pct_change())["2008-10"] == pytest.approx(
+        -0.1723
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "options", "words"),
+    [
+        ("mortality", "mortality/t3123.xml", {}, ["--table", "Employee", "Disabled"]),
+        ("mortality", ONS, {}, ["--sheet", "2017-2019"]),
+        ("mortality", ONS, {"sheet": "2017-2019"}, ["--sex", "female"]),
+        ("mortality", SSA, {}, ["--year", "1900", "2017"]),
+        ("curve", EIOPA, {}, ["--country", "Euro"]),
+        ("curve", BANK, {}, ["--date", "2016-01-31"]),
+    ],
+)
+def test_a_choice_that_is_needed_is_listed(kind, name, options, words):
+    with refused("ambiguous", *words):
+        preview(kind, name, **options)
+
+
+def test_a_scheme_is_valued_on_publishers_files(tmp_path):
+    tables = {
+        "male": str(public_data("mortality/t2386.xml")),
+        "female": {"file": str(public_data(ONS)), "sheet": "2017-2019", "sex": "female"},
+    }
+    plan = Plan(
+        tmp_path,
+        "fair-horizon",
+        basis={
+            "mortality": tables,
+            "improvement": str(public_data("mortality/t3610.xml")),
+            "base_year": 2018,
+        },
+    )
+    plan.members(A=70)
+    opened = cdc.open_scheme(
+        plan.db,
+        plan.file("member_id,pension", [("A", 1000)]),
+        assets=15_000,
+        curve=public_data(EIOPA),
+        curve_options=cdc.FileOptions(country="Euro"),
+    )
+    assert ("S1PMA" in opened.basis["mortality (men)"], "Euro" in opened.basis["curve"]) == (
+        True,
+        True,
+    )
+    assert any("unknown sex" in warning for warning in opened.warnings)
+    assert cdc.verify(plan.db).ok
