@@ -1,5 +1,7 @@
 """The entry point. It imports little, so that `cdc --help` is quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -62,6 +64,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    # Most objects here come from imports and live to the end, so looking for garbage is rarely worth it.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         command()
     except OSError as error:

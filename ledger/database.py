@@ -66,7 +66,12 @@ def _sqlite_engine(path: Path) -> Engine:
         # The driver would begin transactions late, so it is left out of it.
         address = f"file:{quote(os.fsencode(path))}?mode=rw"
         raw = sqlite3.connect(address, uri=True, isolation_level=None, timeout=WAIT_SECONDS)
-        for setting in ("synchronous=FULL", "secure_delete=ON", "cache_size=-32768"):
+        for setting in (
+            "synchronous=FULL",
+            "secure_delete=ON",
+            "cache_size=-32768",
+            "temp_store=MEMORY",
+        ):
             raw.execute(f"PRAGMA {setting}")
         return raw
 

@@ -1,5 +1,7 @@
 """Writing the member register: new members, corrections and erasure."""
 
+from itertools import repeat
+
 import numpy as np
 from sqlalchemy import bindparam
 
@@ -19,7 +21,7 @@ _OPTIONAL = ("sex", "salary", "employer", "retirement_age")
 def keys_of(books: Books, ids: np.ndarray) -> np.ndarray:
     """The key of each ID, or 0 for one that is not in the register."""
     known = dict(zip(member_ids(books).tolist(), books.everyone, strict=True))
-    return np.fromiter((known.get(one, 0) for one in ids.tolist()), np.int64, len(ids))
+    return np.fromiter(map(known.get, ids.tolist(), repeat(0)), np.int64, len(ids))
 
 
 def known_keys(books: Books, records: Records, withdrawn: np.ndarray) -> np.ndarray:

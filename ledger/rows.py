@@ -5,12 +5,24 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, Text, cast, func, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    LargeBinary,
+    Select,
+    Table,
+    Text,
+    cast,
+    func,
+    select,
+)
 
 Rows = dict[str, np.ndarray]
 
-_ROWS_PER_STATEMENT = 64
-_ROWS_PER_CALL = 1024 * _ROWS_PER_STATEMENT
+_END_OF_TEXT = "\x1f"  # no stored text has control characters
+_ROWS_PER_STATEMENT = 256
+_ROWS_PER_CALL = 256 * _ROWS_PER_STATEMENT
 
 
 def is_number(table: Table, name: str) -> bool:
@@ -79,56 +91,75 @@ def netted(rows: Rows, keys: Sequence[str], amount: str) -> Rows:
 @cache
 def _as_lists(table: Table, names: tuple[str, ...]) -> Select:
     """One string for each column crosses the driver several times faster than a tuple a row."""
-    return select(*(func.aggregate_strings(cast(table.c[name], Text), ",") for name in names))
+    return select(
+        *(
+            func.aggregate_strings(cast(table.c[name], Text), ",")
+            if is_number(table, name)
+            else func.aggregate_strings(table.c[name] + _END_OF_TEXT, "")
+            for name in names
+        )
+    )
 
 
 def fetch(opened: Connection, table: Table, names: Sequence[str], *where: ColumnElement) -> Rows:
     """Matching rows, in no set order."""
-    if all(is_number(table, name) for name in names):
-        found = opened.execute(_as_lists(table, tuple(names)).where(*where)).one()
+    if any(isinstance(table.c[name].type, LargeBinary) for name in names):
+        records = opened.execute(select(*(table.c[name] for name in names)).where(*where)).all()
         return {
-            name: np.fromstring(listed or "", np.int64, sep=",")
-            for name, listed in zip(names, found, strict=True)
+            name: np.fromiter(
+                (r[i] for r in records), np.int64 if is_number(table, name) else object
+            )
+            for i, name in enumerate(names)
         }
-    result = opened.execute(select(*(table.c[name] for name in names)).where(*where))
-    records = result.cursor.fetchall()
-    result.close()
+    found = opened.execute(_as_lists(table, tuple(names)).where(*where)).one()
     return {
-        name: np.fromiter((r[i] for r in records), np.int64 if is_number(table, name) else object)
-        for i, name in enumerate(names)
+        name: np.fromstring(listed or "", np.int64, sep=",")
+        if is_number(table, name)
+        else objects((listed or "").split(_END_OF_TEXT)[:-1])
+        for name, listed in zip(names, found, strict=True)
     }
 
 
 def insert(opened: Connection, table: Table, rows: Rows) -> None:
     """Append rows through the driver's fastest path."""
-    names = list(rows)
-    into = f"{table.name} ({', '.join(names)})"
-    kind = np.int64 if all(is_number(table, name) for name in names) else object
+    write = _insert_sqlite if opened.dialect.name == "sqlite" else _copy
     for start in range(0, size(rows), _ROWS_PER_CALL):
         part = take(rows, slice(start, start + _ROWS_PER_CALL))
-        # `tolist` makes Python integers: SQLite would store numpy's as blobs.
-        matrix = np.empty((size(part), len(names)), kind)
-        for i, name in enumerate(names):
+        numbers = {name for name in part if is_number(table, name)}
+        # A number that all rows share is written once, in place of a parameter for each.
+        shared = {
+            name: str(int(part[name][0])) for name in numbers if (part[name] == part[name][0]).all()
+        }
+        shared = shared if size(part) > _ROWS_PER_STATEMENT and len(shared) < len(part) else {}
+        varying = [name for name in part if name not in shared]
+        matrix = np.empty(
+            (size(part), len(varying)), np.int64 if numbers >= set(varying) else object
+        )
+        for i, name in enumerate(varying):
             matrix[:, i] = part[name]
-        (_insert_sqlite if opened.dialect.name == "sqlite" else _copy)(opened, into, matrix)
+        write(
+            opened, f"{table.name} ({', '.join([*shared, *varying])})", [*shared.values()], matrix
+        )
 
 
-def _insert_sqlite(opened: Connection, into: str, matrix: np.ndarray) -> None:
+def _insert_sqlite(opened: Connection, into: str, shared: list[str], matrix: np.ndarray) -> None:
     count, width = matrix.shape
-    whole = count - count % _ROWS_PER_STATEMENT
+    row, whole = f"({', '.join([*shared, *'?' * width])})", count - count % _ROWS_PER_STATEMENT
     for part, at_once in ((matrix[:whole], _ROWS_PER_STATEMENT), (matrix[whole:], 1)):
         if len(part):
-            marks = ", ".join([f"({', '.join('?' * width)})"] * at_once)
+            # `tolist` makes Python integers: SQLite would store numpy's as blobs.
             values = list(map(tuple, part.reshape(-1, width * at_once).tolist()))
-            opened.exec_driver_sql(f"INSERT INTO {into} VALUES {marks}", values)
+            opened.exec_driver_sql(
+                f"INSERT INTO {into} VALUES {', '.join([row] * at_once)}", values
+            )
 
 
-def _copy(opened: Connection, into: str, matrix: np.ndarray) -> None:
+def _copy(opened: Connection, into: str, shared: list[str], matrix: np.ndarray) -> None:
     driver: Any = opened.connection.driver_connection
     with driver.cursor() as cursor, cursor.copy(f"COPY {into} FROM STDIN") as copy:
         if matrix.dtype == object:
             for row in matrix.tolist():
-                copy.write_row(row)
+                copy.write_row([*shared, *row])
         else:
-            line = "\t".join(["%d"] * matrix.shape[1]) + "\n"
+            line = "\t".join([*shared, *["%d"] * matrix.shape[1]]) + "\n"
             copy.write(line * len(matrix) % tuple(matrix.ravel().tolist()))

@@ -14,8 +14,9 @@ import pytest
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.pop("CDC_DB", None)
 
-import cdc  # noqa: E402
-from helpers import PAPERS, POLICIES, RULES, run_years  # noqa: E402
+from helpers import PAPERS, POLICIES, RULES, run_years
+
+import cdc
 
 _numbers = itertools.count()
 

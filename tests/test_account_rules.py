@@ -1,9 +1,9 @@
 """`reserve-fund`, `return-smoothing` and `individual`, on cases small enough to work by hand."""
 
 import pytest
+from helpers import Plan, flows, refused
 
 import cdc
-from helpers import Plan, flows, refused
 
 COLUMNS = "capital,worker,floor"
 NO_FLOOR_GROWTH = {"floor_rate": 0.0, "rebate_rate": 0.0}

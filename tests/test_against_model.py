@@ -10,9 +10,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 import pytest
+from helpers import Plan
 
 import cdc
-from helpers import Plan
 
 AGES = {"a": 30, "b": 45, "c": 62, "d": 63, "e": 64, "f": 70, "g": 71, "h": 72}
 OPENING = {id: 5_000_000 + 700_001 * i for i, id in enumerate(AGES)}  # cents

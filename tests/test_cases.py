@@ -4,9 +4,9 @@ import csv
 import json
 
 import pytest
+from helpers import ROOT, run
 
 import cdc
-from helpers import ROOT, run
 
 
 def rows(path):

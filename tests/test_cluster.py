@@ -5,9 +5,9 @@ import pickle
 import signal
 
 import pytest
+from helpers import PAPERS
 
 import cdc
-from helpers import PAPERS
 from projection import cluster
 
 distributed = pytest.importorskip("distributed")

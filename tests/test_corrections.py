@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import pytest
+from helpers import Plan, contents, refused
 
 import cdc
-from helpers import Plan, contents, refused
 
 
 @pytest.fixture

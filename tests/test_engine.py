@@ -10,9 +10,9 @@ import sys
 
 import numpy as np
 import pytest
+from helpers import PAPERS, ROOT, Plan, refused, run, write_csv
 
 import cdc
-from helpers import PAPERS, ROOT, Plan, refused, run, write_csv
 from projection import statistics
 from projection.markets import Scenarios
 from valuation.study_settings import MarketSettings

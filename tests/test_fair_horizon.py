@@ -1,9 +1,9 @@
 """Boelaars and Broeders, appendix C and sections 6 to 8, worked out horizon by horizon."""
 
 import pytest
+from helpers import Plan, refused, working
 
 import cdc
-from helpers import Plan, refused, working
 
 OLD, NEW, EARNED = {1: 0.01, 20: 0.03}, {1: 0.025, 20: 0.015}, 0.11
 HORIZONS = range(1, 20)

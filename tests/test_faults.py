@@ -10,10 +10,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from helpers import Plan, contents, refused
 from sqlalchemy import Engine, event
 
 import cdc
-from helpers import Plan, contents, refused
 from ledger import database, rows, schema
 from ledger.books import open_books
 

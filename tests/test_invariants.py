@@ -4,9 +4,9 @@ import datetime as dt
 
 import pandas as pd
 import pytest
+from helpers import Plan, refused, run_years
 
 import cdc
-from helpers import Plan, refused, run_years
 
 SETUPS = [
     {"payments": 1, "seed": 1},

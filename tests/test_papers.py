@@ -1,9 +1,8 @@
 """Quick versions of the comparisons in docs/validation.md."""
 
 import pytest
-from validation import bams, boelaars_broeders, goecke_2016, goecke_2018, lucas_smith
-
 from helpers import public_data
+from validation import bams, boelaars_broeders, goecke_2016, goecke_2018, lucas_smith
 
 QUICK = {
     "Bams, Table 1": lambda: bams.table_1([0.25], scenarios=20_000),

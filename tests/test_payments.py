@@ -1,9 +1,9 @@
 """Paying pensions: nothing twice, nothing skipped."""
 
 import pytest
+from helpers import Plan, refused, sent
 
 import cdc
-from helpers import Plan, refused, sent
 
 
 @pytest.fixture

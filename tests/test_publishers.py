@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 import pytest
+from helpers import Plan, public_data, refused
 
 import cdc
-from helpers import Plan, public_data, refused
 
 ONS, SSA = "mortality/nationallifetables3yearuk.xlsx", "mortality/PerLifeTables_M_Hist_TR2020.csv"
 EIOPA = "curves/EIOPA_RFR_20241231_Term_Structures.xlsx"

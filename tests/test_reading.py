@@ -6,11 +6,11 @@ from decimal import Decimal
 
 import pytest
 import xlsxwriter
+from helpers import ROOT, Plan, refused
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cdc
-from helpers import ROOT, Plan, refused
 from ledger.money import Currency
 from ledger.reading import source as limits
 from ledger.reading.options import FileOptions

@@ -3,9 +3,9 @@
 import datetime as dt
 
 import pytest
+from helpers import RULES, Plan, opening_row, working
 
 import cdc
-from helpers import RULES, Plan, opening_row, working
 
 RETURNS = [
     0.08,

@@ -3,9 +3,9 @@
 from math import exp, log
 
 import pytest
+from helpers import Plan, flows, refused, working, write_csv
 
 import cdc
-from helpers import Plan, flows, refused, working, write_csv
 
 MU = log(1.02) + 0.25 * 0.1 - 0.005
 

@@ -9,11 +9,11 @@ from html.parser import HTMLParser
 
 import pytest
 from beancount import loader
+from helpers import PAPERS, Plan, refused, run
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 import cdc
-from helpers import PAPERS, Plan, refused, run
 
 NAMES = {
     "../x": "<script>alert(1)</script>",

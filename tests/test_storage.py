@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from helpers import ROOT, RULES, Plan, contents, refused, run
 
 import cdc
-from helpers import ROOT, RULES, Plan, contents, refused, run
 from ledger import audit, database, schema
 from ledger.books import open_books
 from ledger.database import is_url, transaction

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 import pytest
+from helpers import PAPERS, refused, run, write_csv
 
 import cdc
-from helpers import PAPERS, refused, run, write_csv
 from projection.saving_plans import measure
 from reports import sample
 

@@ -1,10 +1,10 @@
 """The UK rule, against a separate calculation. Nobody here dies before 84."""
 
 import pytest
+from helpers import Plan, refused, working
 from scipy.optimize import brentq
 
 import cdc
-from helpers import Plan, refused, working
 
 AGES = {"young": 45, "near": 63, "old": 75}
 PENSIONS = {"young": 4000, "near": 15_000, "old": 12_000}

@@ -2,8 +2,8 @@
 
 import math
 import tempfile
-from pathlib import Path
 from collections.abc import Iterator
+from pathlib import Path
 
 import cdc
 from validation.figures import PAPERS, Comparison, Figure

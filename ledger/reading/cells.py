@@ -14,7 +14,7 @@ from ledger.reading.table import Table
 from ledger.rows import objects
 
 LONGEST_TEXT = 1000
-_UNTIDY = re.compile(r"[^\n!-~ ]|\n[ '=]| \n")
+_UNTIDY = ("\n ", " \n", "\n'", "\n=")
 
 
 def distinct(cells: list[Any]) -> tuple[list[Any], np.ndarray]:
@@ -39,7 +39,7 @@ def texts(table: Table, column: str, *, required: bool = False) -> np.ndarray:
         return np.full(len(table), "", object)
     cells = table.columns[column]
     lines = all_text(cells)
-    if lines is None or _UNTIDY.search("\n" + lines):
+    if lines is None or not _is_tidy("\n" + lines):
         different, index = distinct(cells)
         values = objects(map(_tidy, different))[index]
     else:
@@ -49,6 +49,11 @@ def texts(table: Table, column: str, *, required: bool = False) -> np.ndarray:
     if required:
         table.require(lengths > 0, column, "the cell is empty.")
     return values
+
+
+def _is_tidy(lines: str) -> bool:
+    plain = lines.replace("\n", "").isprintable() and unicodedata.is_normalized("NFC", lines)
+    return plain and not any(mark in lines for mark in _UNTIDY)
 
 
 def _tidy(cell: Any) -> str:
@@ -65,7 +70,7 @@ def _tidy(cell: Any) -> str:
 
 def identifiers(table: Table, column: str = "member_id") -> np.ndarray:
     ids = texts(table, column, required=True)
-    if re.search(r"[\d.,][Ee]\+\d", "\n".join(ids)):
+    if "+" in "".join(ids.tolist()):
         shortened = np.array([bool(re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d+", i)) for i in ids])
         table.require(
             ~shortened,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -77,6 +78,9 @@ def is_blank(cell: object) -> bool:
 
 
 def blanks(cells: list[Any]) -> np.ndarray:
+    with suppress(TypeError):  # a workbook's numbers and dates
+        if all(map(str.strip, cells)):
+            return np.zeros(len(cells), bool)
     empty = {cell for cell in set(cells) if is_blank(cell)}
     if not empty:
         return np.zeros(len(cells), bool)

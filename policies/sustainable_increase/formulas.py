@@ -10,8 +10,21 @@ import numpy as np
 from policies.annuities import year_prices
 from policies.formula import formula
 from policies.kernel import (
-    ADJUSTMENT, ASSETS, LIABILITIES, OWN, RETURN, UNDEFINED, Cells, Market, State,
-    add_scaled, age_at, live, part_year, pay_out, set_scaled,
+    ADJUSTMENT,
+    ASSETS,
+    LIABILITIES,
+    OWN,
+    RETURN,
+    UNDEFINED,
+    Cells,
+    Market,
+    State,
+    add_scaled,
+    age_at,
+    live,
+    part_year,
+    pay_out,
+    set_scaled,
 )  # fmt: skip
 
 MOST_CUTS = 3  # adjustments over which one cut can be spread

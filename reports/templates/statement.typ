@@ -8,7 +8,6 @@
 #set page(
   paper: d.paper,
   margin: (x: 20mm, top: 16mm, bottom: 18mm),
-  footer: context align(end, text(7.5pt, fill: soft, counter(page).display("1 / 1", both: true))),
 )
 #set text(font: "DejaVu Sans", size: 8.8pt, fill: rgb("#1d2a33"), lang: d.language, hyphenate: false)
 #set par(leading: 0.62em, spacing: 0.9em)

@@ -9,8 +9,9 @@ import os
 import tempfile
 from pathlib import Path
 
-import cdc
 from helpers import RULES, run_years
+
+import cdc
 from ledger.schema import FORMAT
 
 folder = Path(__file__).resolve().parent / f"format-{FORMAT}"
