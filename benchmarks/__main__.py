@@ -10,8 +10,16 @@ from pathlib import Path
 
 from benchmarks import books, engine
 
-ON_SQLITE = [books.against_beancount, books.a_million_members, books.monthly_million, books.thirty_years, books.statements,
-             engine.against_heavylight, engine.every_rule, engine.optimisation]  # fmt: skip
+ON_SQLITE = [
+    books.against_beancount,
+    books.a_million_members,
+    books.monthly_million,
+    books.thirty_years,
+    books.statements,
+    engine.against_heavylight,
+    engine.every_rule,
+    engine.optimisation,
+]
 ON_POSTGRES = {
     "against_beancount": books.against_beancount,
     "a_million_members": partial(books.a_million_members, kinds=["reserve-ratio", "reserve-fund"]),

@@ -43,7 +43,8 @@ def against_beancount(folder: Path, new_db) -> Iterator[Line]:
     for id, date, own, other in pd.read_csv(file, dtype=str).to_numpy():
         account, both = f"Liabilities:M{id}", Decimal(own) + Decimal(other)
         lines.append(
-            f'{date} * "Contribution"\n  Assets:Fund {both} EUR\n  {account} -{own} EUR\n  {account} -{other} EUR'
+            f'{date} * "Contribution"\n  Assets:Fund {both} EUR\n  {account} -{own} EUR\n  '
+            f"{account} -{other} EUR"
         )
     (folder / "peer.beancount").write_text("\n".join(lines) + "\n")
     peer = process("python", "-c", _BEANCOUNT, folder / "peer.beancount")
@@ -69,7 +70,8 @@ def _plain_sqlite(path: Path) -> None:
     with closing(sqlite3.connect(path)) as plain:
         plain.executescript(
             "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;"
-            "CREATE TABLE postings (id INTEGER PRIMARY KEY, account INTEGER, day INTEGER, amount INTEGER);"
+            "CREATE TABLE postings (id INTEGER PRIMARY KEY, account INTEGER, day INTEGER, "
+            "amount INTEGER);"
             "CREATE INDEX by_account ON postings (account)"
         )
         with plain:
@@ -109,7 +111,10 @@ def a_million_members(folder: Path, new_db, kinds=tuple(RULES)) -> Iterator[Line
         scheme = Scheme(folder / kind, kind, 1_000_000, db=new_db())
         runs = _steps(scheme)
         valued = runs["value"]
-        ours = f"{valued.seconds:.1f} s: {valued.seconds / floor:.1f} times; {valued.megabytes:,.0f} MB"
+        ours = (
+            f"{valued.seconds:.1f} s: {valued.seconds / floor:.1f} times; "
+            f"{valued.megabytes:,.0f} MB"
+        )
         met = valued.seconds <= 2.5 * floor and valued.megabytes < 2000
         yield Line(
             f"Value 1,000,000 members: {kind}",

@@ -13,7 +13,7 @@ FIRST_YEAR = 2023
 
 
 class Scheme:
-    """A quarter of the members are pensioners, where the rule has any. Each year 2% have an event."""
+    """A quarter are pensioners, where the rule has any. Each year 2% have an event."""
 
     def __init__(
         self, folder: Path, kind: str, count: int, *, db=None, payments: int = 1, ages=(22, 80)
@@ -29,7 +29,8 @@ class Scheme:
         self.age = self.random.integers(ages[0], ages[1] if self.rule.keeps_retirees else 65, count)
         self.inside = np.ones(count, bool)
         (folder / "scheme.toml").write_text(
-            f'name = "Sample"\ncurrency = "EUR"\nfirst_year = {FIRST_YEAR}\nretirement_age = 65\npayments_per_year = {payments}\n'
+            f'name = "Sample"\ncurrency = "EUR"\nfirst_year = {FIRST_YEAR}\nretirement_age = '
+            f"65\npayments_per_year = {payments}\n"
             f'[basis]\nmortality = "goecke"\n[policy]\nkind = "{kind}"\n{self.rule.sample}\n'
         )
         curve = self.file("curve", maturity=[1, 30], rate=[0.015, 0.028])

@@ -143,6 +143,11 @@ def open_scheme(db: str, as_json: bool, curve_sheet: str | None, **arguments: An
     metavar="RATE",
     help="Or the fund's return after expenses: 0.05 for 5%.",
 )
+@click.option(
+    "--accept-return",
+    is_flag=True,
+    help="The assets are right, though they imply a gain or loss over 50%.",
+)
 @_curve
 @options.assumptions
 @options.dry_run
@@ -183,7 +188,10 @@ def pay(
         done = cdc.payment_file(db, run, out=out)
     else:
         raise click.UsageError("Give either --through DATE, or --run BATCH without --dry-run.")
-    sending = f"{done.payments:,} payment{'s' * (done.payments != 1)} for {done.total:,f}, through {done.through}"
+    sending = (
+        f"{done.payments:,} payment{'s' * (done.payments != 1)} for {done.total:,f}, through "
+        f"{done.through}"
+    )
     if done.file:
         text = f"Run {done.batch}: {sending}, in {done.file}."
     else:

@@ -182,7 +182,8 @@ def reconcile(db: str, as_json: bool, **arguments: Any) -> None:
 def preview(as_json: bool, everything: bool, **arguments: Any) -> None:
     """Show what is read from a file, without any books.
 
-    KIND is members, contributions, events, cash, balances, mortality, improvement, curve or history.
+    KIND is members, contributions, events, cash, balances, mortality, improvement, curve or
+    history.
 
     \b
     Example:

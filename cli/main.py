@@ -12,7 +12,7 @@ import click
 import cdc
 from cli import books, corrections, lookups, publishing, safekeeping, studies
 
-_GROUPS = {
+GROUPS = {
     "Keep the books": books.COMMANDS,
     "Correct them": corrections.COMMANDS,
     "Look things up": lookups.COMMANDS,
@@ -24,7 +24,7 @@ _GROUPS = {
 
 class _Cdc(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for title, commands in _GROUPS.items():
+        for title, commands in GROUPS.items():
             with formatter.section(title):
                 formatter.write_dl([(f"{c.name:<12}", c.get_short_help_str(64)) for c in commands])
 
@@ -44,7 +44,7 @@ class _Cdc(click.Group):
 
 @click.group(
     cls=_Cdc,
-    commands=[c for group in _GROUPS.values() for c in group],
+    commands=[c for group in GROUPS.values() for c in group],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.option("--db", metavar="PATH_OR_URL", help="The books. Else CDC_DB, else scheme.db here.")
@@ -64,7 +64,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    # Most objects here come from imports and live to the end, so looking for garbage is rarely worth it.
+    # Most objects here come from imports and live to the end, so looking for garbage is rarely
+    # worth it.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     try:

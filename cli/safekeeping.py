@@ -23,7 +23,10 @@ def verify(db: str, as_json: bool, known_hash: str | None) -> None:
     """
     with progress("Verifying") as report:
         found = cdc.verify(db, known_hash=known_hash, progress=report)
-    counts = f"{found.batches:,} batches, {found.entries:,} entries and {found.valuations} recomputed valuations"
+    counts = (
+        f"{found.batches:,} batches, {found.entries:,} entries and {found.valuations} recomputed "
+        "valuations"
+    )
     show(
         found,
         as_json,
@@ -42,7 +45,8 @@ def _show_copy(made: "cdc.Copy", as_json: bool) -> None:
         made,
         as_json,
         lambda: (
-            f"Copied {made.batches:,} batches to {made.books}, and verified them.\nHash: {made.hash}"
+            f"Copied {made.batches:,} batches to {made.books}, and verified them.\nHash: "
+            f"{made.hash}"
         ),
     )
 

@@ -63,7 +63,8 @@ def _require_reversible(books: Books, table: Table, rows: Rows) -> None:
             year = books.calendar.year_of(rows["effective"][settled]).min()
             raise Refusal(
                 "wrong-year",
-                f"The valuation of {year} has settled this event of {_named(books, keys[settled])}. "
+                f"The valuation of {year} has settled this event of "
+                f"{_named(books, keys[settled])}. "
                 f"Reopen the years back to {year} first, with `cdc reopen`.",
             )
     elif table is schema.contributions:

@@ -57,7 +57,7 @@ def copy_rows(books: Books, target: Connection) -> None:
 
 
 def copy_any_format(source: Connection, target: Connection) -> None:
-    """A copy that knows the tables only as the database lists them, for books of an older format."""
+    """A copy that knows the tables only as the database lists them, for an older format."""
     tables = MetaData()
     tables.reflect(source)
     # With no batch sealed yet, the guards let every other row in.

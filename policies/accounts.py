@@ -1,4 +1,4 @@
-"""Members' accounts during a valuation. They change only by postings, which the books then store."""
+"""Members' accounts during a valuation. They change only by postings, which the books store."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -156,7 +156,7 @@ class Rule(Section):
     @classmethod
     @abstractmethod
     def steps(cls) -> tuple[Callable[..., None], Callable[..., None]]:
-        """Two formulas: `invest(terms, market, t, fund)`, `settle(terms, cells, market, t, state)`."""
+        """`invest(terms, market, t, fund)`, `settle(terms, cells, market, t, state)`."""
 
     def market_curve(self, declared: Declared, inflation: float) -> np.ndarray | None:
         """The log prices that a projection of the books starts from."""

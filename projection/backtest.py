@@ -78,7 +78,7 @@ def backtest(
     options: FileOptions | None = None,
     changes: Changes | None = None,
 ) -> Backtest:
-    """Compare the scheme, and any `[variants]` of it, with saving in equity, bonds, cash and mixes."""
+    """Compare the scheme, and its `[variants]`, with saving in equity, bonds, cash and mixes."""
     subject = load_subject(source, changes)
     files = [history] if isinstance(history, str | os.PathLike) else history or []
     sources = [load_source(file) for file in files] or [
@@ -149,7 +149,8 @@ def _notes(subject: Subject, run: _Run, history: History) -> list[str]:
         return []
     curve = " Its curve moves as the bond index implies." if subject.scheme.rule.needs_curve else ""
     return [
-        f"{subject.scheme.rule.kind} is valued once a year with its own members, and each year's credit is spread evenly over it.{curve}"
+        f"{subject.scheme.rule.kind} is valued once a year with its own members, and each year's "
+        f"credit is spread evenly over it.{curve}"
     ]
 
 
@@ -218,7 +219,7 @@ def _in_closed_fund(subject: Subject, returns: Paths, per_year: int) -> _Run | N
 
 
 def _in_projection(subject: Subject, returns: Paths, per_year: int) -> _Run:
-    """The scheme itself, with a saver for each year of maturity. They buy in during a calm year 0."""
+    """The scheme, with a saver for each year of maturity. They buy in during a calm year 0."""
     start, rule, yearly = start_of(subject), subject.scheme.rule, _coarser(returns, per_year)
     years, retirement = len(yearly.equity), subject.scheme.settings.retirement_age
     matures = np.arange(1, years + 1)

@@ -9,7 +9,7 @@ from projection.driver import LUMP, PENSION, VALUE
 def net_payments(
     cells: Cells, traced: np.ndarray, pension: np.ndarray, growth: np.ndarray, t: int
 ) -> np.ndarray:
-    """[cell, scenario] Year t's pensions less its contributions, at its end. Money earns `growth`."""
+    """[cell, scenario] Year t's pensions less contributions, at its end. Money earns `growth`."""
     m = cells.fractions.shape[1]
     heads, died = cells.heads[t, traced, None], cells.died[t, traced, None]
     paid = sum((heads - died * j / m) * growth ** cells.fractions[t, j] for j in range(m)) / m
@@ -27,7 +27,9 @@ def holdings(cells: Cells, traced: np.ndarray, trace: np.ndarray, t: int) -> np.
 def worth(
     cells: Cells, traced: np.ndarray, trace: np.ndarray, growth: np.ndarray, last: int
 ) -> np.ndarray:
-    """[cell, scenario] Years 1 to `last` and what is held after them, discounted to the end of year 0."""
+    """[cell, scenario] Years 1 to `last` and what is held after them, discounted to the end of year
+    0.
+    """
     discount = 1 / np.cumprod(growth[1 : last + 1], axis=0)
     total = holdings(cells, traced, trace, last) * discount[-1]
     for t in range(1, last + 1):

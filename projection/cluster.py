@@ -1,4 +1,6 @@
-"""Running blocks on a Dask cluster. A block gives the same result wherever and however often it runs."""
+"""Running blocks on a Dask cluster. A block gives the same result wherever and however often it
+runs.
+"""
 
 import uuid
 from collections import deque

@@ -64,7 +64,7 @@ def driver(invest: Callable[..., None], settle: Callable[..., None]) -> Callable
 def _cash_flows(
     cells: Cells, market: Market, t: int, state: State, equality: float, series: np.ndarray
 ) -> np.ndarray:
-    """Take the assets to the year's end. Returns the pensions that go on, and the opening assets."""
+    """Take the assets to the year's end. Returns the pensions that go on, and opening assets."""
     fund, count, m = state.fund, state.fund.shape[1], cells.fractions.shape[1]
     due, saved, spread, before = (
         np.zeros(count),

@@ -37,7 +37,7 @@ def watching(
 
 @dataclass(frozen=True)
 class Job:
-    """All that a block of scenarios needs. It holds figures for cells, and nothing of any member."""
+    """All that a block of scenarios needs. It holds cells, and nothing of any member."""
 
     rule: Rule
     plan: Plan
@@ -129,8 +129,10 @@ def require_size(years: int, scenarios: int, seed: int = 0) -> None:
     ):
         raise Refusal(
             "too-large" if min(years, scenarios) > 0 else "bad-argument",
-            f"{scenarios:,} scenarios of {years:,} years cannot be run. The limits are 1 to {MOST_YEARS} "
-            f"years, 1 to {MOST_SCENARIOS:,} scenarios, and {MOST_SCENARIO_YEARS:,} for their product.",
+            f"{scenarios:,} scenarios of {years:,} years cannot be run. The limits are 1 to "
+            f"{MOST_YEARS} "
+            f"years, 1 to {MOST_SCENARIOS:,} scenarios, and {MOST_SCENARIO_YEARS:,} for their "
+            "product.",
         )
     if not 0 <= seed < 2**63:
         raise Refusal("bad-argument", "The seed must be a whole number from 0 up.")

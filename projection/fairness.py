@@ -97,7 +97,7 @@ def fairness(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Fairness:
-    """A scheme is unfair if some excess return is beyond `tolerance` and beyond Monte Carlo error."""
+    """A scheme is unfair if some excess return is beyond `tolerance` and Monte Carlo error."""
     subject = load_subject(source, changes)
     if tolerance is None:
         # Instalments within the year are not hedged, which moves a basis point or two.
@@ -304,17 +304,20 @@ def _verdict(
         if abs(excess) > max(tolerance, _ERRORS * error)
     ]
     findings = [
-        f"{name} earns {abs(excess) * 1e4:,.1f} basis points a year {'more' if excess > 0 else 'less'} than the market would pay for its risk"
+        f"{name} earns {abs(excess) * 1e4:,.1f} basis points a year "
+        f"{'more' if excess > 0 else 'less'} than the market would pay for its risk"
         for excess, name in dict.fromkeys([max(beyond), min(beyond)] if beyond else [])
     ]
     if any(abs(one.worth - 1) > _ACCRUAL_TOLERANCE for one in accrual):
         low, high = (pick(accrual, key=lambda one: one.worth) for pick in (min, max))
         findings.append(
-            f"contributions of 1 buy {low.worth:.2f} at age {low.age} and {high.worth:.2f} at age {high.age}"
+            f"contributions of 1 buy {low.worth:.2f} at age {low.age} and {high.worth:.2f} at "
+            f"age {high.age}"
         )
     if findings:
         return False, f"Unfair: {'; '.join(findings)}."
     return (
         True,
-        f"Fair: no horizon or age earns more than {tolerance:.2%} a year above or below the market's return for its risk, beyond simulation error.",
+        f"Fair: no horizon or age earns more than {tolerance:.2%} a year above or below the "
+        "market's return for its risk, beyond simulation error.",
     )

@@ -86,7 +86,7 @@ def new_groups(rule: Rule, age: np.ndarray, **columns: Any) -> Groups:
 
 
 def pooled(groups: Groups, *keys: np.ndarray) -> Groups:
-    """One group for each value of the keys, with averages; the rest is taken from its largest part."""
+    """One group for each value of the keys, with averages; the rest is from its largest part."""
     order = np.argsort(-groups.heads, kind="stable")
     groups, (pool, first) = groups[order], distinct_rows(*(key[order] for key in keys))
 

@@ -24,7 +24,10 @@ def read_scenarios(source: Source, options: FileOptions) -> Paths:
     place = year * len(names) + scenario
     table.require(np.bincount(place)[place] == 1, "year", "this scenario has year {} twice.")
     if missing := np.setdiff1d(np.arange((year.max() + 1) * len(names)), place).tolist():
-        lacking = f"scenario {names[missing[0] % len(names)]} has no row for year {years.min() + missing[0] // len(names)}"
+        lacking = (
+            f"scenario {names[missing[0] % len(names)]} has no row for year "
+            f"{years.min() + missing[0] // len(names)}"
+        )
         raise Refusal("bad-file", f"{source.name}: {lacking}.")
     if ("short_rate" in table) != ("long_rate" in table):
         raise Refusal("bad-file", f"{source.name}: short_rate and long_rate go together.")

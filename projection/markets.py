@@ -71,7 +71,7 @@ class Scenarios:
         )
 
     def _normals(self, block: int, stream: int, count: int) -> np.ndarray:
-        """Whole blocks, year by year: more scenarios or years leave the earlier ones as they were."""
+        """Whole blocks, year by year: more scenarios or years leave earlier ones as they were."""
         drawn = self._generator(block, stream).standard_normal((self.years, BLOCK))[:, :count]
         drawn[: self.calm_years] = 0
         return drawn
@@ -134,7 +134,9 @@ class Scenarios:
     def _vasicek(
         self, logs: np.ndarray, moves: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Log returns on cash and bonds, and the curves. The model is shifted to fit `logs` at first."""
+        """Log returns on cash and bonds, and the curves. The model is shifted to fit `logs` at
+        first.
+        """
         settings, terms = self.settings, np.arange(len(logs))
         level, loading = vasicek_terms(settings, self._short_rate, terms)
         speed, volatility = settings.mean_reversion, settings.rate_volatility

@@ -85,7 +85,9 @@ def optimise(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Optimum:
-    """Find the values within bounds, such as {"policy.adjustment_speed": (0.05, 1)}, that score best."""
+    """Find the values within bounds, such as {"policy.adjustment_speed": (0.05, 1)}, that score
+    best.
+    """
     subject = load_subject(source, changes)
     objective, size = objective_of(subject), _size(subject, years, scenarios, seed)
     bounds, whole = _bounds(subject, vary)
@@ -204,7 +206,7 @@ def _minimise(loss: Callable[[np.ndarray], float], dimensions: int) -> None:
 
 
 def _gains(scorer: Scorer, design: Subject, own: Score, benchmark: Score) -> dict[str, Any]:
-    """The factor on the benchmark's payouts, and the design's funding, that make the two as good."""
+    """The factor on the benchmark's payouts, and the design's funding, that make them equal."""
     from scipy.optimize import brentq
 
     if not own.value or not benchmark.value:
@@ -240,7 +242,7 @@ def sweep(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Results for every combination of the values of one or two parameters, on the same scenarios."""
+    """Results for every combination of values of one or two parameters, on the same scenarios."""
     subject = load_subject(source, changes)
     objective, size = objective_of(subject), _size(subject, years, scenarios, seed)
     points = [

@@ -62,7 +62,7 @@ class Outlook:
         return Prospects(valued, years, accumulate, own / np.maximum(both, 1), final_pay)
 
     def pensions(self, valued: Valued, paying: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """[member, percentile] in today's prices, and the years until then: 0 where there is none."""
+        """[member, percentile] in today's prices, and the years until then: 0 if there is none."""
         rule, growth = self.start.subject.scheme.rule, 1 + self.start.population.pay_growth
         place = np.array(
             [self.places.get(tuple(kind), -1) for kind in kinds_of(valued).tolist()], np.int64

@@ -140,7 +140,7 @@ def demography(subject: Subject, population: Assumed, years: int) -> Demography:
 
 
 def entrants(subject: Subject, population: Assumed, years: range) -> Groups:
-    """Those who join on the first day of each of `years`, which count from the projection's start."""
+    """Those who join on the first day of each of `years`, counted from the projection's start."""
     rule, ages = subject.scheme.rule, population.entry_ages
     closes = NEVER if population.closes_after is None else population.closes_after
     joins = np.repeat(

@@ -33,7 +33,9 @@ _MOST_PATH_ROWS = 5_000_000
 
 @dataclass(frozen=True)
 class ProjectedYear:
-    """Stocks are at the year's end. A cut is a fall in the pensions in payment, or else in accounts."""
+    """Stocks are at the year's end. A cut is a fall in the pensions in payment, or else in
+    accounts.
+    """
 
     year: int
     assets: Distribution
@@ -120,7 +122,8 @@ def project(
     cut, no_reserve, no_assets = map(estimate, np.concatenate(ever, axis=1))
     if no_assets.mean:
         warnings.append(
-            f"The assets run out in {no_assets.mean:.2%} of scenarios, which count with zeros from then on."
+            f"The assets run out in {no_assets.mean:.2%} of scenarios, which count with zeros "
+            "from then on."
         )
     if ended := next((row.year for row in rows if row.no_members_left.mean), None):
         warnings.append(
@@ -230,7 +233,9 @@ def paths(
     last_years: int | None = None,
     threads: int | None = None,
 ) -> "pd.DataFrame":
-    """The first scenarios of the projection with this seed, a row for each year or for the last few."""
+    """The first scenarios of the projection with this seed, a row for each year or for the last
+    few.
+    """
     import pandas as pd
 
     subject = load_subject(source, changes)
@@ -252,19 +257,27 @@ def paths(
     rows = np.concatenate(list(Threads(threads).run(job, scenarios, keep)), axis=2).swapaxes(1, 2)
     rows, year = rows.reshape(len(rows), -1), np.tile(np.arange(years)[shown], scenarios)
     assets, liabilities, condition = rows[[driver.ASSETS, driver.LIABILITIES, driver.CONDITION]]
-    return pd.DataFrame({
-        "scenario": np.repeat(np.arange(scenarios) + 1, shown.stop - shown.start),
-        "year": subject.first_year + year,
-        **dict(zip(("equity", "bonds", "cash", "inflation"), rows[driver.SERIES :] - 1, strict=True)),
-        "equity_share": rows[driver.SHARE],
-        "fund_return": rows[driver.RETURN] - 1,
-        "contributions": job.plan.cells.contributions[year] * (condition != driver.EXHAUSTED),
-        "payouts": rows[driver.PAYOUTS],
-        "assets": assets,
-        "liabilities": liabilities,
-        "reserve": assets - liabilities,
-        "funding_ratio": funding_ratio(assets, liabilities, condition == driver.EXHAUSTED),
-        "adjustment": rows[driver.ADJUSTMENT],
-        "pension_change": rows[driver.PENSION_CHANGE],
-        "condition": np.array(["running", "exhausted", "ended"])[condition.astype(int)],
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "scenario": np.repeat(np.arange(scenarios) + 1, shown.stop - shown.start),
+            "year": subject.first_year + year,
+            **dict(
+                zip(
+                    ("equity", "bonds", "cash", ("inflation")),
+                    rows[driver.SERIES :] - 1,
+                    strict=True,
+                )
+            ),
+            "equity_share": rows[driver.SHARE],
+            "fund_return": rows[driver.RETURN] - 1,
+            "contributions": job.plan.cells.contributions[year] * (condition != driver.EXHAUSTED),
+            "payouts": rows[driver.PAYOUTS],
+            "assets": assets,
+            "liabilities": liabilities,
+            "reserve": assets - liabilities,
+            "funding_ratio": funding_ratio(assets, liabilities, condition == driver.EXHAUSTED),
+            "adjustment": rows[driver.ADJUSTMENT],
+            "pension_change": rows[driver.PENSION_CHANGE],
+            "condition": np.array(["running", "exhausted", "ended"])[condition.astype(int)],
+        }
+    )

@@ -62,7 +62,7 @@ def measure(
     steps_per_year: int,
     final: np.ndarray | None = None,
 ) -> PlanResults:
-    """`returns` is [plan, step]. `final` is the capital at maturity, if something is added to it."""
+    """`returns` is [plan, step]. `final` is the capital at maturity, if something is added."""
     capital, (plans, steps), months = accrued(returns), returns.shape, 12 // steps_per_year
     found = yields(capital[:, -1] if final is None else final, steps, steps_per_year)
     gaps = [

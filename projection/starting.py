@@ -61,7 +61,8 @@ def start_of(subject: Subject) -> Start:
     groups, notes = members(subject, books, population.pay_growth), []
     if groups.active.any() and not (groups.employee + groups.employer).any():
         notes = [
-            "The books show no contributions yet, so none are projected. See population.employee_rate."
+            "The books show no contributions yet, so none are projected. See "
+            "population.employee_rate."
         ]
     return Start(subject, population, groups, fund, notes)
 
@@ -134,7 +135,8 @@ def _run_in(
     if out.series[driver.CONDITION, -1, 0] == driver.EXHAUSTED:
         raise Refusal(
             "undefined-state",
-            f"{subject.source}: this scheme runs out of assets even when every year goes as expected, "
+            f"{subject.source}: this scheme runs out of assets even when every year goes as "
+            "expected, "
             'so it has no steady state. Try population.start = "empty".',
         )
     return state

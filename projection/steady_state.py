@@ -61,7 +61,9 @@ class _Life:
     def accounts(
         self, credit: float, adjustment: float
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """By years since entry: each member's value, and the cohort's death benefits and other net outflow."""
+        """By years since entry: each member's value, and the cohort's death benefits and other net
+        outflow.
+        """
         years, z = np.arange(len(self.alive)), self.working
         paid = np.exp(self.growth * years) * (years < z)
         capital = np.exp(credit * years) * np.append(

@@ -90,7 +90,8 @@ def stress(
     if not 0 <= steps <= 50 or (duration and not rate_shift) or years < 2:
         raise Refusal(
             "bad-argument",
-            "Recognition is delayed, instant or gradual over up to 50 years, a duration goes with a "
+            "Recognition is delayed, instant or gradual over up to 50 years, a duration goes "
+            "with a "
             "rate shift, and a stress needs at least two years.",
         )
     require_size(years, 1)

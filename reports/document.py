@@ -96,5 +96,15 @@ def shown(value: Any, unit: str) -> str:
     return text[1:] if text[0] == "-" and not text.strip("-0.,%") else text
 
 
-_PATTERNS = {"money": ",.2f", "rate": ".2%", "fine rate": ".4%", "ratio": ".1%", "chance": ".1%",
-             "number": ".4f", "fine number": ".6f", "short": ".2f", "count": ",.0f", "basis points": ",.1f"}  # fmt: skip
+_PATTERNS = {
+    "money": ",.2f",
+    "rate": ".2%",
+    "fine rate": ".4%",
+    "ratio": ".1%",
+    "chance": ".1%",
+    "number": ".4f",
+    "fine number": ".6f",
+    "short": ".2f",
+    "count": ",.0f",
+    ("basis points"): ",.1f",
+}

@@ -10,7 +10,9 @@ from ledger.money import Currency
 
 
 class Formats:
-    """Babel is asked once how the locale shapes a number: asking for each one takes ten times as long."""
+    """Babel is asked once how the locale shapes a number: asking for each one takes ten times as
+    long.
+    """
 
     def __init__(self, locale: str, currency: Currency) -> None:
         self.locale, self._currency = Locale.parse(locale), currency

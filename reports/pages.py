@@ -15,9 +15,19 @@ from reports.charts import chart_svg
 from reports.document import Chart, Document, shown
 from valuation.sheets import new_workbook, write_cell
 
-_EXCEL_FORMATS = {"money": "#,##0.00", "amount": "#,##0.00", "rate": "0.00%", "fine rate": "0.0000%", "ratio": "0.0%",
-                  "chance": "0.0%", "number": "0.0000", "fine number": "0.000000", "short": "0.00",
-                  "count": "#,##0", "basis points": "0.000%"}  # fmt: skip
+_EXCEL_FORMATS = {
+    "money": "#,##0.00",
+    "amount": "#,##0.00",
+    "rate": "0.00%",
+    ("fine rate"): "0.0000%",
+    "ratio": "0.0%",
+    "chance": "0.0%",
+    "number": "0.0000",
+    "fine number": "0.000000",
+    "short": "0.00",
+    "count": "#,##0",
+    "basis points": "0.000%",
+}
 
 
 @cache

@@ -43,7 +43,8 @@ def projection_document(result: Projection) -> Document:
     cuts = sum(row.cut_chance.mean for row in years)
     depth = sum(row.cut_chance.mean * row.cut_depth.mean for row in years) / cuts if cuts else 0
     findings = [
-        f"In {'year ' * (last.year < 1000)}{last.year} the median adjustment is {last.adjustment.p50:.1%}, and nine in ten "
+        f"In {'year ' * (last.year < 1000)}{last.year} the median adjustment is "
+        f"{last.adjustment.p50:.1%}, and nine in ten "
         f"scenarios lie between {last.adjustment.p5:.1%} and {last.adjustment.p95:.1%}.",
         f"A cut comes in {cuts / len(years):.0%} of years, and takes {depth:.1%} on average."
         if cuts
@@ -51,13 +52,16 @@ def projection_document(result: Projection) -> Document:
     ]
     if reserve:
         findings.append(
-            f"The funding ratio ends between {last.funding_ratio.p5:.0%} and {last.funding_ratio.p95:.0%} in nine of ten scenarios. "
-            f"The reserve is used up at some time in {result.reserve_ever_exhausted.mean:.0%} of them, and the assets in "
+            f"The funding ratio ends between {last.funding_ratio.p5:.0%} and "
+            f"{last.funding_ratio.p95:.0%} in nine of ten scenarios. "
+            f"The reserve is used up at some time in {result.reserve_ever_exhausted.mean:.0%} of "
+            "them, and the assets in "
             f"{result.assets_ever_exhausted.mean:.1%}."
         )
     if result.scheduled_benefit is not None:
         findings.append(
-            f"The scheduled benefit is {result.scheduled_benefit:.1%} of final pay, and the average benefit {result.average_benefit:.1%}."
+            f"The scheduled benefit is {result.scheduled_benefit:.1%} of final pay, and the "
+            f"average benefit {result.average_benefit:.1%}."
         )
     headlines = [
         ("Years with a cut", f"{cuts / len(years):.0%}"),
@@ -136,7 +140,8 @@ def _overview(result: Projection, reserve: bool) -> Table:
         "Overview",
         columns,
         rows,
-        "Amounts are means. ± is the Monte Carlo standard error. Cut is the chance of one in that year.",
+        "Amounts are means. ± is the Monte Carlo standard error. Cut is the chance of one in "
+        "that year.",
     )
 
 
@@ -177,7 +182,8 @@ def _risks(result: Projection, reserve: bool) -> Section:
             ),
             Table("Chances by year", columns, rows, folded=True),
         ],
-        "A cut is a fall in the pensions in payment, or where there are none, in members' accounts.",
+        "A cut is a fall in the pensions in payment, or where there are none, in members' "
+        "accounts.",
     )
 
 
@@ -255,18 +261,22 @@ def _workforce(result: Projection) -> Section:
 def optimum_document(result: Optimum) -> Document:
     key = next(iter(result.fresh))
     label, unit = _figure(key)
+    benchmark = {name: "as set" if x is None else x for name, x in result.benchmark.items()}
     findings = [
         f"The best design has {setting_text(result.best)}.",
         f"On fresh scenarios its {label.lower()} is {shown(result.fresh[key], unit)}, against "
-        f"{shown(result.benchmark_figures[key], unit)} for the benchmark ({setting_text({k: 'as set' if v is None else v for k, v in result.benchmark.items()})}).",
+        f"{shown(result.benchmark_figures[key], unit)} for the benchmark "
+        f"({setting_text(benchmark)}).",
     ]
     if result.certainty_equivalent is not None:
         findings.append(
-            f"The benchmark would need {result.certainty_equivalent:.3f} times its payouts to be as good."
+            f"The benchmark would need {result.certainty_equivalent:.3f} times its payouts to be "
+            "as good."
         )
     if result.equivalent_funding_ratio is not None:
         findings.append(
-            f"The best design is as good as the benchmark from a funding ratio of {result.equivalent_funding_ratio:.1%}."
+            "The best design is as good as the benchmark from a funding ratio of "
+            f"{result.equivalent_funding_ratio:.1%}."
         )
     best = Table(
         "Best values",
@@ -291,7 +301,8 @@ def optimum_document(result: Optimum) -> Document:
             )
             for k in result.figures
         ],
-        "The search's own score flatters the winner, so it is scored again on scenarios that it has not seen.",
+        "The search's own score flatters the winner, so it is scored again on scenarios that it "
+        "has not seen.",
     )
     charts = [
         Chart(
@@ -351,7 +362,8 @@ def sweep_document(result: Sweep) -> Document:
         len(line) == len(x) for line in series.values()
     )
     findings = [
-        f"Of {len(rows)} designs on the same scenarios, the highest {label.lower()} comes with {setting_text(result.best)}."
+        f"Of {len(rows)} designs on the same scenarios, the highest {label.lower()} comes with "
+        f"{setting_text(result.best)}."
     ]
     return study(
         "Sweep", result, findings, [Section("Results", [*charts, Table("Results", columns, rows)])]

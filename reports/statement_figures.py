@@ -89,7 +89,8 @@ def statement_run(
         if not name.startswith(("statements.", "market.", "population.")):
             raise Refusal(
                 "bad-argument",
-                f"Statements can change only their own, market and population settings, not {name}.",
+                "Statements can change only their own, market and population settings, not "
+                f"{name}.",
             )
     closing = closing_of(books, year)
     members = closing.members if member is None else just(member_key(closing.books, member))
@@ -121,7 +122,7 @@ def _flows(closing: Closing) -> dict[str, np.ndarray]:
 def _adjustments(
     closing: Closing, before: dict[str, np.ndarray], flows: dict[str, np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each member's adjustment; and the pension that it changed, or -1 if it was to their account."""
+    """Each member's adjustment; and the pension that it changed, or -1 if it was an account."""
     valued, nothing = closing.valued, np.zeros(len(closing.members), np.int64)
     drawing = valued.retired & (before["status"] == status.RETIRED)
     old, change = nothing - 1, flows.get("credit", nothing) + flows.get("rebate", nothing)

@@ -243,11 +243,12 @@ class _Words:
         funding = "scheme_funding" if self.writer.rule.has_reserve else "scheme_no_reserve"
         blocks = [self._block("scheme_heading", funding, "scheme_costs")]
         if statement.in_scheme:
-            blocks.append(
-                self._block(
-                    "leaving", *(["death_retired"] if self.retired else ["death", "transfer"])
-                )
+            keys = (
+                ("leaving_retired", "death_retired")
+                if self.retired
+                else ("leaving", "death", "transfer")
             )
+            blocks.append(self._block(*keys))
         blocks.append(
             self._block(
                 "assumptions", "assumptions_text" if statement.if_stopped else "assumptions_plain"

@@ -61,7 +61,7 @@ def _each(run: StatementRun, member: str | None, progress: Progress | None) -> I
 
 
 def file_name(year: int, member_id: str, ending: str) -> str:
-    """Safe on any system. A hash keeps IDs apart that differ only in case or in what is left out."""
+    """Safe on any system. A hash tells apart IDs that differ only in case or in what is cut."""
     safe = re.sub(r"[^A-Za-z0-9_-]", "_", member_id)[:60]
     mark = (
         ""

@@ -12,15 +12,12 @@ from projection.optimise import Optimum, Sweep
 from projection.project import Projection
 from projection.steady_state import SteadyState
 from projection.stress import Stress
+from reports.backtest_report import backtest_document
 from reports.document import Document
-from reports.event_reports import (
-    backtest_document,
-    fairness_document,
-    steady_document,
-    stress_document,
-)
+from reports.fairness_report import fairness_document
 from reports.pages import write_document
 from reports.projection_report import optimum_document, projection_document, sweep_document
+from reports.stress_report import steady_document, stress_document
 
 Study = Projection | Optimum | Sweep | Stress | SteadyState | Backtest | Fairness
 

@@ -37,7 +37,8 @@ def valuation_document(valuation: Valuation) -> Document:
     earned = "" if v.fund_return is None else f"The fund returned {v.fund_return:.2%} after costs. "
     funded = "" if v.funding_ratio is None else f", a funding ratio of {v.funding_ratio:.1%}"
     findings.append(
-        f"{earned}Assets of {v.assets:,f} {v.currency} stand against liabilities of {v.liabilities:,f}{funded}."
+        f"{earned}Assets of {v.assets:,f} {v.currency} stand against liabilities of "
+        f"{v.liabilities:,f}{funded}."
     )
     headlines = [(v.decision, rate)] * bool(rate) + [
         ("Fund's return", shown(v.fund_return, "rate")),
@@ -50,7 +51,10 @@ def valuation_document(valuation: Valuation) -> Document:
         [(q.label, Cell(q.value, _FINER.get(q.unit, q.unit))) for q in v.working],
     )
     return Document(
-        title=f"{'Opening valuation' if v.fund_return is None else 'Valuation'} at {v.date.day} {v.date:%B %Y}",
+        title=(
+            f"{'Opening valuation' if v.fund_return is None else 'Valuation'} at {v.date.day} "
+            f"{v.date:%B %Y}"
+        ),
         subtitle=f"{v.scheme} · {v.rule} · amounts in {v.currency}",
         findings=findings,
         headlines=headlines,
@@ -93,8 +97,8 @@ def _balance_sheet(v: Valuation) -> Table:
         ("Funding ratio", *(Cell(sheet.funding_ratio, "ratio") for sheet in sheets.values()))
     )
     note = (
-        "Before: this year's assets, against last year's liabilities plus contributions less benefits."
-        * (len(sheets) > 1)
+        "Before: this year's assets, against last year's liabilities plus contributions less "
+        "benefits." * (len(sheets) > 1)
     )
     return Table(
         "Balance sheet", {"": "text"} | dict.fromkeys(sheets, "money"), rows, note, strong=(0, 4, 5)
@@ -170,7 +174,10 @@ def write_report(db: Database, year: int, out: FilePath) -> Path:
             _history(closing),
         ]
         made = {
-            "Valued": f"{header.recorded_at[:10]} by {header.actor}, with cdc-ledger {header.product_version}"
+            "Valued": (
+                f"{header.recorded_at[:10]} by {header.actor}, with cdc-ledger "
+                f"{header.product_version}"
+            )
         }
     return write_document(
         replace(document, sections=[*main, *more], footer={**document.footer, **made}), out

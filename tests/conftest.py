@@ -101,7 +101,7 @@ def demo(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def _share_out_the_compiling():
-    """Parallel workers would each compile every rule. This way they find the others' in the cache."""
+    """Parallel workers would each compile every rule. This way they share the cache."""
     if worker := os.environ.get("PYTEST_XDIST_WORKER"):
         for kind in RULES[int(worker[2:]) :: int(os.environ["PYTEST_XDIST_WORKER_COUNT"])]:
             keys = {f"policy.{key}": value for key, value in POLICIES[kind].items()}

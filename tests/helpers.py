@@ -21,18 +21,33 @@ ROOT = Path(__file__).resolve().parent.parent
 PAPERS = ROOT / "examples" / "papers"
 POLICIES = {
     "reserve-ratio": {
-        "target_funding": 1.15, "adjustment_speed": 0.2, "target_risk": 0.1, "risk_response": 0.6,
-        "max_risk": 0.2, "risk_free_rate": 0.02, "sharpe_ratio": 0.25, "actuarial_rate": 0.01,
+        "target_funding": 1.15,
+        "adjustment_speed": 0.2,
+        "target_risk": 0.1,
+        "risk_response": 0.6,
+        "max_risk": 0.2,
+        "risk_free_rate": 0.02,
+        "sharpe_ratio": 0.25,
+        "actuarial_rate": 0.01,
     },
     "return-smoothing": {"expected_return": 0.04, "adjustment_speed": 0.3, "payout_years": 15},
     "reserve-fund": {
-        "ceiling_rate": 0.07, "floor_rate": 0.04, "reserve_multiple": 0.25, "rebate_rate": 0.2,
-        "vesting_years": 10, "annuity_factor": 0.04,
+        "ceiling_rate": 0.07,
+        "floor_rate": 0.04,
+        "reserve_multiple": 0.25,
+        "rebate_rate": 0.2,
+        "vesting_years": 10,
+        "annuity_factor": 0.04,
     },
     "fair-horizon": {"smoothing_years": 10},
     "individual": {},
-    "sustainable-increase": {"accrual_rate": 0.0125, "expected_return": 0.05, "inflation": 0.02, "cut_years": 3},
-}  # fmt: skip
+    ("sustainable-increase"): {
+        "accrual_rate": 0.0125,
+        "expected_return": 0.05,
+        "inflation": 0.02,
+        "cut_years": 3,
+    },
+}
 RULES = list(POLICIES)
 HEADERS = {
     "members": "member_id,name,birth_date,join_date,salary,sex,employer",
@@ -195,7 +210,7 @@ def run_years(
     db=None,
     policy=None,
 ):
-    """Three years of a random scheme. `order` shuffles the rows and the members, and nothing else."""
+    """Three years of a random scheme. `order` shuffles rows and members, and nothing else."""
     draw, shuffle = random.Random(seed), random.Random(order)
     plan = Plan(folder, kind, policy, db=db, payments_per_year=payments, year_end=year_end)
     month, day = map(int, year_end.split("-"))

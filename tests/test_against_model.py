@@ -223,7 +223,9 @@ class Run:
         assert cents(100 * entries.amount.sum()) == since[id]
 
     def settle_up(self):
-        """Once every year that was paid ahead is the open one or closed, sent less overpaid is what was due."""
+        """Once every year that was paid ahead is the open one or closed, sent less overpaid is what
+        was due.
+        """
         while self.model.open_year < self.through.year:
             self.plan.value(self.model.open_year, 0.0)
             self.model.returns[self.model.open_year] = 0.0

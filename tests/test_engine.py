@@ -263,7 +263,11 @@ def test_the_example_rule_runs_through_the_product_without_a_cache_and_never_fro
     source = tmp_path / "rules" / "collar_rule.py"
     source.parent.mkdir()
     shutil.copy(ROOT / "examples/collar_rule.py", source)
-    script = "import sys, cdc; from policies.registry import RULES; RULES['collar'] = 'collar_rule:Collar'; print(cdc.project(sys.argv[1], scenarios=1).years[0].adjustment.mean)"
+    script = (
+        "import sys, cdc; from policies.registry import RULES; RULES['collar'] = "
+        "'collar_rule:Collar'; print(cdc.project(sys.argv[1], "
+        "scenarios=1).years[0].adjustment.mean)"
+    )
     paths = {
         "PYTHONPATH": f"{source.parent}{os.pathsep}{ROOT}",
         "NUMBA_CACHE_DIR": str(tmp_path / "cache"),

@@ -208,7 +208,8 @@ def test_a_full_disk_gives_a_clear_error(tmp_path, db, monkeypatch):
     if database.is_url(db):
         with database.transaction(db, write=True) as opened:  # the error that a full server sends
             opened.exec_driver_sql(
-                "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$"
+                "CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE "
+                "disk_full; END $$"
             )
             opened.exec_driver_sql(
                 "CREATE TRIGGER no_room BEFORE INSERT ON register EXECUTE FUNCTION no_room()"

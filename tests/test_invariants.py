@@ -4,7 +4,7 @@ import datetime as dt
 
 import pandas as pd
 import pytest
-from helpers import Plan, refused, run_years
+from helpers import Plan, contents, refused, run, run_years
 
 import cdc
 
@@ -147,3 +147,16 @@ def test_a_currency_without_cents(tmp_path):
         plan.book("contributions", ("A", "2023-01-01", "100.5", 0))
     plan.book("contributions", ("A", "2023-01-01", "¥1001", 0))
     assert str(plan.value(2023, 0.1).assets) == "1101"
+
+
+@pytest.mark.parametrize(("assets", "implied"), [(10_500, "950.0%"), (105, "-89.5%")])
+def test_a_slipped_digit_in_the_assets_needs_a_flag(tmp_path, assets, implied):
+    plan = Plan(tmp_path, "individual")
+    plan.members(A=40)
+    plan.book("contributions", ("A", "2023-01-01", 1000, 0))
+    before, command = contents(plan.db), ("value", 2023, "--assets", assets, "--db", plan.db)
+    result = run(*command)
+    assert (result.exit_code, contents(plan.db)) == (1, before)
+    assert implied in result.stderr and "--accept-return" in result.stderr
+    assert run(*command, "--accept-return").exit_code == 0
+    assert (cdc.status(plan.db).assets, cdc.verify(plan.db).ok) == (assets, True)

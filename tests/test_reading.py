@@ -17,7 +17,10 @@ from ledger.reading.options import FileOptions
 from ledger.reading.records import read_records
 from ledger.reading.source import Source
 
-CLEAN = "member_id,date,employee,employer\n00123,2024-03-25,1234.56,-12.00\nNA,2024-04-05,0.29,1000.00\n"
+CLEAN = (
+    "member_id,date,employee,employer\n"
+    "00123,2024-03-25,1234.56,-12.00\nNA,2024-04-05,0.29,1000.00\n"
+)
 EXPECTED = [["00123", "2024-03-25", 1234.56, -12.0], ["NA", "2024-04-05", 0.29, 1000.0]]
 EURO = Currency("EUR")
 
@@ -44,11 +47,14 @@ def read(tmp_path, content, kind="contributions", name="file.csv", **options):
         CLEAN + "Total,,1234.85,988.00\n",
         CLEAN + ",,1234.85,\n",
         CLEAN.replace("\nNA", "\nmember_id,date,employee,employer\nNA"),
-        ",Note, EMPLOYER (EUR),Employee Contribution,Pay Date,Member No.\n,x, -12 ,1234.56,2024-03-25 00:00:00, 00123\n,,1000,.29,2024-04-05T09:30Z,NA\n",
-        "Member ID;Date;Employee;Employer\n00123;25.03.2024;1.234,56 €;(12,00)\nNA;05.04.2024;0,29 €;1 000\n".encode(
-            "cp1252"
-        ),
-        'member_id,date,employee,employer\n="00123",3/25/2024,"€1,234.56",-€12.00\nNA,4/5/2024 1:00 PM,EUR 0.29,"1,000"\n',
+        ",Note, EMPLOYER (EUR),Employee Contribution,Pay Date,Member No.\n,x, -12 "
+        ",1234.56,2024-03-25 00:00:00, 00123\n,,1000,.29,2024-04-05T09:30Z,NA\n",
+        (
+            "Member ID;Date;Employee;Employer\n00123;25.03.2024;1.234,56 "
+            "€;(12,00)\nNA;05.04.2024;0,29 €;1 000\n"
+        ).encode("cp1252"),
+        'member_id,date,employee,employer\n="00123",3/25/2024,"€1,234.56",-€12.00\nNA,4/5/2024 '
+        '1:00 PM,EUR 0.29,"1,000"\n',
         "member_id,date,employee,employer\n00123,45376,1234.56,12-\nNA,5 April 2024,2.9E-1,1000\n",
         "PAPDISVersion,EmployerId,EmployeeId,Surname,ContributionDeductionDate,EmployerContributionsAmount,EmployeeContributionsAmount\n"
         "PAP10,9,00123,Sample,2024-03-25,-12,1234.56\nPAP10,9,NA,Sample,2024-04-05,1000,0.29\n",
@@ -201,7 +207,10 @@ def test_a_scheme_stores_its_spelling_and_columns_and_takes_papdis(tmp_path):
 
 
 def test_the_scheme_file(tmp_path):
-    text = 'name = "Plan"\r\ncurrency = "EUR"\r\nfirst_year = 2023\r\nretirement_age = 65\r\n[policy]\r\nkind = "individual"\r\n'
+    text = (
+        'name = "Plan"\r\ncurrency = "EUR"\r\nfirst_year = 2023\r\nretirement_age = '
+        '65\r\n[policy]\r\nkind = "individual"\r\n'
+    )
     for number, (wrong, words) in enumerate([
         ("annuity_facter = 0.05", ["line 7", "Did you mean annuity_factor"]),
         ('annuity_factor = "0.05"', ["policy.annuity_factor", "number"]),
@@ -249,8 +258,24 @@ SIGNS = [
     ("EUR {}", "(EUR {})"),
     ("+{}", "{}-"),
 ]
-DATES = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%d-%b-%Y", "%d %B %Y", "%B %d, %Y",
-         "%A, %d %B %Y", "%Y-%m-%dT%H:%M:%S", "%m/%d/%Y %I:%M %p", "%d/%m/%y", "%d-%b-%y", "excel"]  # fmt: skip
+DATES = [
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%Y%m%d",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d.%m.%Y",
+    "%d-%m-%Y",
+    "%d-%b-%Y",
+    "%d %B %Y",
+    ("%B %d, %Y"),
+    "%A, %d %B %Y",
+    ("%Y-%m-%dT%H:%M:%S"),
+    "%m/%d/%Y %I:%M %p",
+    "%d/%m/%y",
+    "%d-%b-%y",
+    "excel",
+]
 
 
 def cash(rows):

@@ -216,7 +216,8 @@ def test_a_past_statement_comes_out_the_same_later(odd, tmp_path):
 
 def test_a_schemes_own_wording_logo_and_locale(tmp_path):
     (tmp_path / "logo.svg").write_text(
-        '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><rect width="9" height="9"/></svg>'
+        '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><rect width="9" '
+        'height="9"/></svg>'
     )
     own = {"locale": "de_DE", "logo": "logo.svg", "wording": {"title": "Ihre Rente {year}"}}
     with refused("bad-scheme", "Did you mean title"):

@@ -8,7 +8,7 @@ import numpy as np
 from ledger import reported, schema, status
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.errors import counted
+from ledger.errors import Refusal, counted
 from ledger.register import register
 from ledger.rows import Rows, netted, summed, take
 from policies.accounts import CAPITAL, IN_PAYMENT, PAYABLE, Accounts
@@ -22,10 +22,10 @@ from valuation.movements import Followed, follow, joining_days
 from valuation.posting import Result, Roll, refusing_undefined
 from valuation.scheme import stored_scheme
 
-_UNUSUAL_RETURN = 0.5
+_WILD_RETURN = 0.5
 
 
-def value_year(batch: Batch, inputs: Mapping[str, Any]) -> Result:
+def value_year(batch: Batch, inputs: Mapping[str, Any], accept_return: bool = True) -> Result:
     """Value the open year. The payments that were still to be booked go into `batch`."""
     books, year, calendar = batch.books, batch.books.open_year, batch.books.calendar
     before, scheme, roll = latest_closing(books), stored_scheme(books, year), Roll.of(books)
@@ -56,6 +56,13 @@ def value_year(batch: Batch, inputs: Mapping[str, Any]) -> Result:
     pay, yearly = _pay(roll, paid, people.salary, followed, employee.total, contributions.total)
     with refusing_undefined(roll, year):
         assets, factor = _assets_and_return(books, before, inputs, paid, due)
+        if inputs["assets"] is not None and _is_wild(factor) and not accept_return:
+            raise Refusal(
+                "bad-argument",
+                f"Assets of {books.currency.text(assets)} imply a return of {factor - 1:,.1%} in "
+                f"{year}. Check them for a slipped digit, and that the year's files are all "
+                "booked. If they are right, add --accept-return.",
+            )
         given = Year(
             basis=scheme.basis(year + 1),
             members=members,
@@ -167,6 +174,10 @@ def _assets_and_return(
     return assets, 1 + inputs["return"]
 
 
+def _is_wild(factor: float) -> bool:
+    return round(abs(factor - 1), 6) > _WILD_RETURN
+
+
 def _warnings(books: Books, year: Year, newly_due: int, late: int, before: np.ndarray) -> list[str]:
     warnings, moves = [], year.movements
     if newly_due > 0:
@@ -174,9 +185,10 @@ def _warnings(books: Books, year: Year, newly_due: int, late: int, before: np.nd
         warnings.append(
             f"{amount} fell due in the year and was not booked yet. `cdc pay` has still to send it."
         )
-    if abs(year.fund_return - 1) > _UNUSUAL_RETURN:
+    if _is_wild(year.fund_return):
         warnings.append(
-            f"The return comes to {year.fund_return - 1:.1%}. Check the assets and the year's files."
+            f"The return comes to {year.fund_return - 1:.1%}. Check the assets and the year's "
+            "files."
         )
     if moves.active.any() and not len(year.contributions.amount):
         warnings.append(
@@ -184,7 +196,8 @@ def _warnings(books: Books, year: Year, newly_due: int, late: int, before: np.nd
         )
     if late:
         warnings.append(
-            f"Late news: {counted(abs(late), 'contribution row')} of earlier years took effect in this one."
+            f"Late news: {counted(abs(late), 'contribution row')} of earlier years took effect "
+            "in this one."
         )
     if gone := int(
         ((before > status.RETIRED) & moves.leaving & (year.contributions.total != 0)).sum()

@@ -67,4 +67,6 @@ def beancount_text(books: Books, year: int | None) -> Iterator[str]:
         signed = currency.major(balance if name in accounts.DEBIT_SIDE else -balance)
         yield f"{date_of(opened)} open {_account(name, member)} {currency.code}\n"
         yield f"  member_id: {ids[member]}\n" if member else ""
-        yield f"{date_of(last + 1)} balance {_account(name, member)} {signed:f} ~ 0 {currency.code}\n"
+        yield (
+            f"{date_of(last + 1)} balance {_account(name, member)} {signed:f} ~ 0 {currency.code}\n"
+        )

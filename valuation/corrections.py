@@ -63,7 +63,9 @@ def correct(
     reason: str = "",
     by: str | None = None,
 ) -> Receipt:
-    """Correct a member's details, from the next valuation on. A retirement age of 0 is the scheme's."""
+    """Correct a member's details, from the next valuation on. A retirement age of 0 is the
+    scheme's.
+    """
     with open_books(db, write=True) as books:
         key = member_key(books, member)
         current, (names, births) = register(books, just(key)), people(books, just(key))
@@ -213,7 +215,10 @@ def refund(
             batch, schema.contributions, {k: np.array([v]) for k, v in row.items()} | dated
         )
         batch.seal(member=key, amount=total)
-    back = f"Return {currency.text(parts['employer'])} to the employer: payment files hold members only."
+    back = (
+        f"Return {currency.text(parts['employer'])} to the employer: payment files hold members "
+        "only."
+    )
     summary = f"Refunded {currency.text(total)} for member {member}, as batch {batch.id}."
     return Receipt(
         batch.id,
@@ -258,5 +263,8 @@ def recover(
         else:
             batch.add(schema.payments, member=key, amount=-minor, carried=minor - overpaid)
         batch.seal(member=key, amount=minor, sent=0 if write_off else -minor)
-    summary = f"{'Wrote off' if write_off else 'Recovered'} {currency.text(minor)} of member {member}, as batch {batch.id}."
+    summary = (
+        f"{'Wrote off' if write_off else 'Recovered'} {currency.text(minor)} of member {member}, "
+        f"as batch {batch.id}."
+    )
     return Receipt(batch.id, summary, 1, amount=currency.major(minor))

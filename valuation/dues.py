@@ -19,7 +19,7 @@ _COLUMNS = ("member", "happened", "amount")
 
 
 def book_dues(batch: Batch, before: Closing, through: int) -> Rows:
-    """Returns the open year's pensions by `member` and `effective` day, whenever they were booked."""
+    """Returns the open year's pensions by `member` and `effective` day, whenever booked."""
     books, calendar = batch.books, batch.books.calendar
     events = reported.standing(books, schema.events, books.open_year)
     deaths = take(events, events["kind"] == books.code("die"))

@@ -44,7 +44,7 @@ def write_export(
     year: int | None = None,
     beancount: bool = False,
 ) -> None:
-    """Write an export to a .csv or .xlsx file, or to standard output. The journal can be beancount."""
+    """Write an export to .csv, .xlsx or standard output. The journal can be beancount."""
     beancount = beancount or (out is not None and Path(out).suffix in (".beancount", ".bean"))
     if beancount and what != "journal":
         raise Refusal("bad-argument", "Only the journal can be exported in beancount's format.")
@@ -114,8 +114,11 @@ def cohort_sheet(closing: Closing) -> Sheet:
     inside = status.in_scheme(position["status"])
     counted = inside | (position["lump_sum"] != 0)
     money = {"value": position["capital"] + position["in_payment"]}
-    money |= {name: position[name] for name in ("pension", "lump_sum", accounts.WORKER, accounts.FLOOR)
-              if name in ("pension", "lump_sum", *rule.opening_columns)}  # fmt: skip
+    money |= {
+        name: position[name]
+        for name in ("pension", ("lump_sum"), accounts.WORKER, accounts.FLOOR)
+        if name in ("pension", "lump_sum", *rule.opening_columns)
+    }
     group, first = groups(*take(keys, counted).values())
     sums = {
         name: summed(group, values[counted], len(first))

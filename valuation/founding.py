@@ -63,7 +63,10 @@ def amend(
         batch = Batch(books, "amendment", by=by, reason=reason, source=read.source)
         store_scheme(batch, read, from_year)
         batch.seal(from_year=from_year, changes=changes)
-    summary = f"Amended from {from_year}, as batch {batch.id}: {'; '.join(changes) or 'later amendments undone'}."
+    summary = (
+        f"Amended from {from_year}, as batch {batch.id}: "
+        f"{'; '.join(changes) or 'later amendments undone'}."
+    )
     return Receipt(batch.id, summary, warnings=_notes(read))
 
 

@@ -61,7 +61,10 @@ def import_file(
     if not rows:
         summary = f"{source.name}: nothing new.{passed}"
     else:
-        summary = f"{source.name}: {what} {'would be booked' if dry_run else f'booked as batch {batch.id}'}.{passed}"
+        summary = (
+            f"{source.name}: {what} "
+            f"{'would be booked' if dry_run else f'booked as batch {batch.id}'}.{passed}"
+        )
     booked = batch.id if rows and not dry_run else None
     return Receipt(
         booked, summary, rows, repeats, currency.major(total) if money else None, source.notes

@@ -108,7 +108,8 @@ def _attention(books: Books) -> list[str]:
         )
         if count := books.connection.execute(select(func.sum(table.c.sign)).where(*late)).scalar():
             warnings.append(
-                f"Late {table.name}: {abs(count):,} of closed years take effect in {books.open_year}."
+                f"Late {table.name}: {abs(count):,} of closed years take effect in "
+                f"{books.open_year}."
             )
     return warnings
 

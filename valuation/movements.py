@@ -78,8 +78,14 @@ def follow(
         active=status == ACTIVE,
         service=whole_years(since, np.where(stopped != 0, stopped, last) + 1),
     )
-    counts = {"joined": joining, "rejoined": happened["rejoin"], "left": happened["leave"],
-              "retired": retiring, "transferred": happened["transfer"], "died": happened["die"]}  # fmt: skip
+    counts = {
+        "joined": joining,
+        "rejoined": happened["rejoin"],
+        "left": happened["leave"],
+        "retired": retiring,
+        ("transferred"): happened["transfer"],
+        "died": happened["die"],
+    }
     totals = {name: int(who.sum()) for name, who in counts.items()}
     return Followed(movements, status, np.maximum(served, 0) / len(days), rejoined, stopped, totals)
 

@@ -57,7 +57,10 @@ def pay(
                 if header.facts["through"] == str(date_of(day))
                 else " Run the command again for later payments."
             )
-            note = f"Run {header.id} was booked but interrupted. This is its file: send it once only.{again}"
+            note = (
+                f"Run {header.id} was booked but interrupted. This is its file: send it once "
+                f"only.{again}"
+            )
             return replace(run, warnings=[note, *run.warnings])
         if day > books.calendar.last_day(books.open_year + _MOST_YEARS_AHEAD):
             raise Refusal(

@@ -45,7 +45,7 @@ def preview(
     currency: str = "EUR",
     interest: float | None = None,
 ) -> Preview:
-    """Read a file as the other functions would. With `interest`, a life table shows its annuities."""
+    """Read a file as the others would. With `interest`, a life table shows its annuities."""
     import pandas as pd
 
     if kind not in KINDS:

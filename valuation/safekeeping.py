@@ -44,7 +44,7 @@ def backup(db: Database, out: FilePath | None = None, *, progress: Progress | No
 
 
 def _backup_path(db: Database, out: FilePath | None, purpose: str) -> Path:
-    if out is not None and not Path(out).is_dir():
+    if out is not None and Path(out).suffix and not Path(out).is_dir():
         return Path(out)
     books = sqlite_path(db) or Path("books")
     name = f"{books.stem}-{purpose}-{dt.datetime.now(dt.UTC):%Y%m%d-%H%M%S-%f}.db"

@@ -91,7 +91,9 @@ class Scheme:
         return lines
 
     def changed(self, changes: Mapping[str, Any]) -> "Scheme":
-        """With some `section.key` values replaced. New files are looked for from the current folder."""
+        """With some `section.key` values replaced. New files are looked for from the current
+        folder.
+        """
         if not changes:
             return self
         written = copy.deepcopy(self.written)

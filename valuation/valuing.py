@@ -44,7 +44,8 @@ def open_scheme(
         if books.valued:
             raise Refusal(
                 "conflict",
-                f"The books have been valued up to {books.open_year - 1}, so they cannot be opened. "
+                f"The books have been valued up to {books.open_year - 1}, so they cannot be "
+                "opened. "
                 "To start over, `cdc reopen` each year back to the first.",
             )
         rule = stored_scheme(books, books.first_year - 1).rule
@@ -67,10 +68,14 @@ def value(
     curve: FilePath | None = None,
     assumptions: Mapping[str, Any] | None = None,
     curve_options: FileOptions | None = None,
+    accept_return: bool = False,
     dry_run: bool = False,
     by: str | None = None,
 ) -> Valuation:
-    """Value and close the open year, from its closing assets or from the fund's return."""
+    """Value and close the open year, from its closing assets or from the fund's return.
+
+    Assets that imply a gain or loss of over 50% are refused, unless `accept_return` is set.
+    """
     with open_books(db, write=not dry_run) as books:
         if year in books.valued:
             batch_id = books.valued[year]
@@ -85,7 +90,7 @@ def value(
             books, rule, assets, fund_return, curve, curve_options, assumptions
         )
         batch = Batch(books, "valuation", by=by)
-        return _finish(batch, value_year(batch, inputs), notes, dry_run)
+        return _finish(batch, value_year(batch, inputs, accept_return), notes, dry_run)
 
 
 def _finish(batch: Batch, result: Result, notes: list[str], dry_run: bool) -> Valuation:

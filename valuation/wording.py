@@ -30,8 +30,8 @@ WORDING = {
     "status_dead": "For the estate",
     "built_up": "Pension built up so far",
     "built_up_note": "a year, from age {retirement_age}",
-    "pension": "Your pension from {next_date}",
-    "a_year": "a year, before tax",
+    "pension": "Your pension",
+    "a_year": "a year before tax, from {next_date}",
     "instalment": "Each payment",
     "paid_1": "paid once a year",
     "paid_4": "paid every quarter",
@@ -50,8 +50,8 @@ WORDING = {
     "outlook": "What you could get from {retirement_date}",
     "outlook_note": "A year, before tax, in today's prices.",
     "outlook_retired": "What your pension could be on {retirement_date}",
-    "if_continued": "If payments go on",
-    "if_stopped": "If payments stop now",
+    "if_continued": "If contributions go on",
+    "if_stopped": "If contributions stop now",
     "if_deferred": "From what you have built up",
     "if_retired": "Your pension then",
     "unfavourable": "Unfavourable",
@@ -77,8 +77,8 @@ WORDING = {
     "flow_pension": "Pension paid to you",
     "flow_credit": "Return credited",
     "flow_interest": "Change from time and interest rates",
-    "flow_accrual": "Pension earned, less what was paid in",
-    "flow_adjustment": "This year's adjustment",
+    "flow_accrual": "Gain or loss on turning contributions into pension",
+    "flow_adjustment": "Effect of the adjustment on the value",
     "flow_mortality": "Sharing of life expectancy",
     "flow_released": "Stays in the scheme, as the pension has ended",
     "flow_experience": "Share of the scheme's other gains and losses",
@@ -92,12 +92,15 @@ WORDING = {
     "flow_settlement": "Paid out as a lump sum",
     "flow_other": "Other",
     "scheme_heading": "How the scheme is doing",
-    "scheme_funding": "On {year_end} the scheme's assets were {funding} of what it holds for members.",
-    "scheme_no_reserve": "The scheme keeps no reserve: all its assets are shared among its members, "
-    "so its funding level is always {funding}.",
+    "scheme_funding": (
+        "On {year_end} the scheme's assets were {funding} of what it holds for members."
+    ),
+    "scheme_no_reserve": "The scheme keeps no reserve: all its assets are shared among its "
+    "members, so its funding level is always {funding}.",
     "scheme_costs": "Its investments returned {return} after costs. Running it cost {costs}, or "
     "{costs_share} of its assets.",
     "leaving": "If you die or transfer",
+    "leaving_retired": "If you die",
     "death": "If you die before you retire, the value of your account is paid as a lump sum.",
     "death_retired": "",
     "transfer": "If you transfer to another scheme, it receives what your pension is worth at the "
@@ -108,7 +111,8 @@ WORDING = {
     "as rise, also after you have retired.",
     "assumptions": "What we assumed",
     "assumptions_text": "The figures stand at {year_end}. The outlook assumes that prices rise by "
-    "{inflation} a year and pay by {pay_growth}, and that the investments earn {fund_return} a year "
+    "{inflation} a year and pay by {pay_growth}, and that the investments earn {fund_return} a "
+    "year "
     "in the middle case.",
     "assumptions_plain": "The figures stand at {year_end}.",
     "contact": "Questions?",

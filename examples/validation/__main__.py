@@ -11,10 +11,10 @@ _INTRODUCTION = """# Validation against the papers
 
 `make validation HISTORY=germany.csv` recomputes this page through `import cdc`, with seed 0.
 
-A margin stands where a separate calculation, written apart from this code, had reproduced the figure
-within it. Such a figure is marked **missed** if ours falls outside. The others are shown as they come
-out. The books themselves are checked against worked cases: see [guarantees](guarantees.md).
-"""
+A margin stands where a separate calculation, written apart from this code, had reproduced the
+figure within it. Such a figure is marked **missed** if ours falls outside. The others are shown as
+they come out. The books themselves are checked against worked cases: see
+[guarantees](guarantees.md). """
 
 
 def _number(value, decimals, sign=""):

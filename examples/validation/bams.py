@@ -7,20 +7,47 @@ import numpy as np
 import cdc
 from validation.figures import PAPERS, Comparison, Figure
 
-TITLE = 'Bams, Schotman and Tyagi, "Optimal Risk Sharing in a Collective Defined Contribution Pension System"'
-CONVENTIONS = """The paper's μ_p is read as ln E[R]. Contributions come on the first day. Each run starts from the
-steady state at that rate, found by rolling a cohort forward, since Eq. 15 is misprinted. Distributions
-are read in year 200."""
+TITLE = (
+    'Bams, Schotman and Tyagi, "Optimal Risk Sharing in a Collective Defined Contribution '
+    'Pension System"'
+)
+CONVENTIONS = """The paper's μ_p is read as ln E[R]. Contributions come on the first day. Each run
+starts from the steady state at that rate, found by rolling a cohort forward, since Eq. 15 is
+misprinted. Distributions are read in year 200."""
 
 MODEL, SPEED = PAPERS / "bams.toml", "policy.adjustment_speed"
 _QUANTITIES = ("adjustment", "payouts", "assets", "liabilities", "funding_ratio")
 # mean, 95th and 5th percentile, autocorrelation
 _TABLE_1 = {
-    0.25: [(1.042, 1.109, 0.981, 0.7063), (157, 326, 63, 0.8804), (2660, 5190, 1210, 0.8754), (2630, 4730, 1370, 0.9454), (0.995, 1.264, 0.774, 0.7027)],
-    0.5: [(1.044, 1.143, 0.956, 0.4808), (157, 315, 64, 0.7424), (2656, 4810, 1332, 0.8626), (2640, 4610, 1410, 0.9332), (0.999, 1.193, 0.835, 0.4781)],
-    0.75: [(1.046, 1.177, 0.930, 0.2524), (157, 317, 63, 0.5612), (2660, 4700, 1370, 0.8554), (2650, 4570, 1420, 0.9140), (1.001, 1.170, 0.856, 0.2510)],
-    1.0: [(1.048, 1.217, 0.902, 0.0236), (157, 324, 60, 0.3506), (2660, 4660, 1400, 0.8506), (2660, 4560, 1430, 0.8859), (1.002, 1.164, 0.863, 0.0241)],
-}  # fmt: skip
+    0.25: [
+        (1.042, 1.109, 0.981, 0.7063),
+        (157, 326, 63, 0.8804),
+        (2660, 5190, 1210, 0.8754),
+        (2630, 4730, 1370, 0.9454),
+        (0.995, 1.264, 0.774, 0.7027),
+    ],
+    0.5: [
+        (1.044, 1.143, 0.956, 0.4808),
+        (157, 315, 64, 0.7424),
+        (2656, 4810, 1332, 0.8626),
+        (2640, 4610, 1410, 0.9332),
+        (0.999, 1.193, 0.835, 0.4781),
+    ],
+    0.75: [
+        (1.046, 1.177, 0.930, 0.2524),
+        (157, 317, 63, 0.5612),
+        (2660, 4700, 1370, 0.8554),
+        (2650, 4570, 1420, 0.9140),
+        (1.001, 1.170, 0.856, 0.2510),
+    ],
+    1.0: [
+        (1.048, 1.217, 0.902, 0.0236),
+        (157, 324, 60, 0.3506),
+        (2660, 4660, 1400, 0.8506),
+        (2660, 4560, 1430, 0.8859),
+        (1.002, 1.164, 0.863, 0.0241),
+    ],
+}
 _TABLE_2 = {  # for δ = 0.96, 0.97, 0.98
     (2, 0.5): (0.22, 0.29, 0.35), (2, 0.75): (0.23, 0.30, 0.35), (2, 1.0): (0.24, 0.31, 0.36),
     (3, 0.5): (0.23, 0.30, 0.35), (3, 0.75): (0.24, 0.30, 0.36), (3, 1.0): (0.25, 0.31, 0.36),
@@ -63,7 +90,10 @@ def autocorrelations() -> Comparison:
         for name, published in zip(_QUANTITIES, rows, strict=True):
             computed = np.corrcoef(paths[name].to_numpy().reshape(-1, 2).T)[0, 1]
             figures.append(Figure(f"α = {speed}: {name.replace('_', ' ')}", published[3], computed))
-    remark = "Not reproduced. The paper gives no method; these are correlations across paths of years 199 and 200."
+    remark = (
+        "Not reproduced. The paper gives no method; these are correlations across paths of "
+        "years 199 and 200."
+    )
     return Comparison("Table 1: autocorrelations", figures, remark)
 
 
@@ -134,8 +164,10 @@ def regressions(speeds=(0.25, 0.5, 1.0), scenarios=10_000) -> Comparison:
                 f"α = {speed}: Eq. 14, sum of slopes before joining", None, sum(lump.pension[42:])
             ),
         ]
-    remark = """The paper shows Eq. 14 only in a figure. As there, smoothing moves the largest exposure away from
-the last years, and gives some to returns from before joining."""
+    remark = (
+        "The paper shows Eq. 14 only in a figure. As there, smoothing moves the largest "
+        "exposure away from the last years, and gives some to returns from before joining."
+    )
     return Comparison("Regressions on past returns", figures, remark)
 
 
@@ -152,7 +184,10 @@ def recovery() -> Comparison:
                 )
                 for t in (5, 20)
             ]
-    remark = "The paper prints no numbers. As in its figure, funding returns to about 1, and sooner for a larger α."
+    remark = (
+        "The paper prints no numbers. As in its figure, funding returns to about 1, and sooner "
+        "for a larger α."
+    )
     return Comparison("Figure 4: mean funding ratio after a shock", figures, remark)
 
 

@@ -9,10 +9,10 @@ import cdc
 from validation.figures import PAPERS, Comparison, Figure
 
 TITLE = 'Boelaars and Broeders, "Fair Pensions"'
-CONVENTIONS = """Every verdict comes from simulating the rule under the risk-neutral measure. The paper gives no
-sizes for Table 2: the constant spread here is 1%, the constant fixed rate 3%, and those by horizon rise by
-one point over 20 years. Smoothing is over ten years. The paper does not publish the members behind its
-Figures 3 and 4, so those cannot be matched in detail."""
+CONVENTIONS = """Every verdict comes from simulating the rule under the risk-neutral measure. The
+paper gives no sizes for Table 2: the constant spread here is 1%, the constant fixed rate 3%, and
+those by horizon rise by one point over 20 years. Smoothing is over ten years. The paper does not
+publish the members behind its Figures 3 and 4, so those cannot be matched in detail."""
 
 MODEL = PAPERS / "boelaars-broeders.toml"
 _RISING = [0.0005 * year for year in range(21)]
@@ -57,7 +57,9 @@ def table_2(scenarios=10_000) -> Comparison:
 
 
 def equation_5_6(scenarios=40_000) -> Comparison:
-    """One cohort, due a single payment in 20 years, with a bond of 10: both counted from the year's end."""
+    """One cohort, due a single payment in 20 years, with a bond of 10: both counted from the year's
+    end.
+    """
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder) / "one-payment.csv"
         table.write_text("age,qx\n84,0\n85,1\n")
@@ -83,8 +85,11 @@ def equation_5_6(scenarios=40_000) -> Comparison:
         )
         for years in (0, 5, 10, 20, 40, 59)
     ]
-    remark = """A homogeneous adjustment, with a 10-year bond against a 20-year liability. "Published" is Eq. 5.6,
-which is for continuous time. In a step of a whole year the short rate has 3.4% less variance."""
+    remark = (
+        'A homogeneous adjustment, with a 10-year bond against a 20-year liability. "Published" '
+        "is Eq. 5.6, which is for continuous time. In a step of a whole year the short rate has "
+        "3.4% less variance."
+    )
     return Comparison("Eq. 5.6", figures, remark)
 
 

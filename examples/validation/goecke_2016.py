@@ -6,11 +6,14 @@ from collections.abc import Iterator
 import cdc
 from validation.figures import PAPERS, Comparison, Figure
 
-TITLE = 'Goecke, "Collective Defined Contribution Plans - Backtesting based on German capital market data 1955 - 2015"'
-CONVENTIONS = """Monthly steps with no net cash flow, an equity share of σ / 0.2, and the log of the month's cash rate
-as the risk-free rate. Savers pay at the start of each month. The history is the Deutsche Bundesbank's DAX,
-REXP and money market series from 1988 to January 2015. The paper's runs from 1955, so only the extremes
-that fall within ours can be compared. Figures are in percent."""
+TITLE = (
+    'Goecke, "Collective Defined Contribution Plans - Backtesting based on German capital '
+    'market data 1955 - 2015"'
+)
+CONVENTIONS = """Monthly steps with no net cash flow, an equity share of σ / 0.2, and the log of the
+month's cash rate as the risk-free rate. Savers pay at the start of each month. The history is the
+Deutsche Bundesbank's DAX, REXP and money market series from 1988 to January 2015. The paper's runs
+from 1955, so only the extremes that fall within ours can be compared. Figures are in percent."""
 
 MODEL = PAPERS / "goecke-2016.toml"
 
@@ -21,14 +24,29 @@ def extremes(history) -> Comparison:
     lowest = 100 * math.log(found.worst_start.lowest_funding_ratio)
     figures = [
         Figure("DAX: lowest yield", -5.91, 100 * plans["equity"].min_yield, 0.005, 2),
-        Figure("DAX: intergenerational imbalance", 17.66, 100 * plans["equity"].imbalance, 0.005, 2),
+        Figure(
+            ("DAX: intergenerational imbalance"), 17.66, 100 * plans["equity"].imbalance, 0.005, 2
+        ),
         Figure("REXP: lowest yield", 3.88, 100 * plans["bonds"].min_yield, 0.005, 2),
         Figure("CDC1: lowest yield", 5.55, 100 * plans["scheme"].min_yield, 0.035, 2),
-        Figure("CDC1: lowest log reserve ratio from any start after 1980", "above 5", "above 5" if lowest > 5 else "not above 5", 0),
+        Figure(
+            ("CDC1: lowest log reserve ratio from any start after 1980"),
+            "above 5",
+            "above 5" if lowest > 5 else "not above 5",
+            0,
+        ),
         Figure("The same, as a number", None, lowest, decimals=2),
-        *(Figure(f"{name}: lowest yield", 5.55 if name == "CDC2" else None, 100 * plan.min_yield, decimals=2)
-          for name, plan in plans.items() if name.startswith("CDC")),
-    ]  # fmt: skip
+        *(
+            Figure(
+                (f"{name}: lowest yield"),
+                5.55 if name == "CDC2" else None,
+                100 * plan.min_yield,
+                decimals=2,
+            )
+            for name, plan in plans.items()
+            if name.startswith("CDC")
+        ),
+    ]
     return Comparison("Table 2 and section 3.4: plans of 10 years", figures)
 
 

@@ -6,28 +6,89 @@ from collections.abc import Iterator
 import cdc
 from validation.figures import PAPERS, Comparison, Figure
 
-TITLE = 'Goecke, "Resilience and Intergenerational Fairness in Collective Defined Contribution Pension Funds"'
-CONVENTIONS = """The paper's Heubeck tables are not public. The built-in law `goecke` stands in: logit q(x) is
--4.72186643 + 0.12013154 (x - 65) from 65 up and -4.64454301 + 0.085 (x - 65) below, with q(115) = 1. It was
-fitted to three of the paper's figures, so the liabilities and the annuity below confirm the code, not
-the law. Rates are log rates, and shares are in percent."""
+TITLE = (
+    'Goecke, "Resilience and Intergenerational Fairness in Collective Defined Contribution '
+    'Pension Funds"'
+)
+CONVENTIONS = """The paper's Heubeck tables are not public. The built-in law `goecke` stands in:
+logit q(x) is -4.72186643 + 0.12013154 (x - 65) from 65 up and -4.64454301 + 0.085 (x - 65) below,
+with q(115) = 1. It was fitted to three of the paper's figures, so the liabilities and the annuity
+below confirm the code, not the law. Rates are log rates, and shares are in percent."""
 
 MODEL, SPEED = PAPERS / "goecke-2018.toml", "policy.adjustment_speed"
 SPEEDS = tuple(step / 10 for step in range(11))
 _TABLE_1 = {
-    -0.2: [(9.11, 46), (3.52, 59), (2.17, 62), (1.56, 64), (1.22, 64), (1.00, 65), (0.86, 65), (0.75, 65), (0.66, 65), (0.60, 65), (0.54, 65)],
-    0.2: [(11.86, 58), (4.67, 61), (2.86, 63), (2.06, 63), (1.62, 64), (1.33, 64), (1.13, 64), (0.99, 64), (0.87, 64), (0.79, 64), (0.71, 64)],
-}  # fmt: skip
+    -0.2: [
+        (9.11, 46),
+        (3.52, 59),
+        (2.17, 62),
+        (1.56, 64),
+        (1.22, 64),
+        (1.00, 65),
+        (0.86, 65),
+        (0.75, 65),
+        (0.66, 65),
+        (0.60, 65),
+        (0.54, 65),
+    ],
+    0.2: [
+        (11.86, 58),
+        (4.67, 61),
+        (2.86, 63),
+        (2.06, 63),
+        (1.62, 64),
+        (1.33, 64),
+        (1.13, 64),
+        (0.99, 64),
+        (0.87, 64),
+        (0.79, 64),
+        (0.71, 64),
+    ],
+}
 _TABLE_4 = {  # η, ρ, and the worth of a new member's claim, from θ = 0.1 on
-    0.5: [(1.72, -6.25, -3.8082), (1.79, -3.17, -3.2344), (1.81, -2.12, -3.0320), (1.82, -1.59, -2.9286), (1.83, -1.28, -2.8658),
-          (1.83, -1.06, -2.8237), (1.84, -0.93, -2.7934), (1.84, -0.80, -2.7706), (1.84, -0.71, -2.7529), (1.84, -0.64, -2.7386)],
-    -0.5: [(3.47, 7.66, 5.7557), (3.35, 3.76, 4.3964), (3.31, 2.49, 3.9811), (3.29, 1.86, 3.7799), (3.28, 1.49, 3.6611),
-           (3.27, 1.24, 3.5828), (3.27, 1.08, 3.5272), (3.26, 0.93, 3.4857), (3.26, 0.82, 3.4535), (3.26, 0.74, 3.4279)],
-}  # fmt: skip
+    0.5: [
+        (1.72, -6.25, -3.8082),
+        (1.79, -3.17, -3.2344),
+        (1.81, -2.12, -3.0320),
+        (1.82, -1.59, -2.9286),
+        (1.83, -1.28, -2.8658),
+        (1.83, -1.06, -2.8237),
+        (1.84, -0.93, -2.7934),
+        (1.84, -0.80, -2.7706),
+        (1.84, -0.71, -2.7529),
+        (1.84, -0.64, -2.7386),
+    ],
+    -0.5: [
+        (3.47, 7.66, 5.7557),
+        (3.35, 3.76, 4.3964),
+        (3.31, 2.49, 3.9811),
+        (3.29, 1.86, 3.7799),
+        (3.28, 1.49, 3.6611),
+        (3.27, 1.24, 3.5828),
+        (3.27, 1.08, 3.5272),
+        (3.26, 0.93, 3.4857),
+        (3.26, 0.82, 3.4535),
+        (3.26, 0.74, 3.4279),
+    ],
+}
 _TABLE_5 = {
-    "delayed": [(13.78, 40), (10.12, 50), (9.22, 52), (8.81, 53), (8.58, 53), (8.44, 54), (8.34, 54), (8.27, 54), (8.21, 54), (8.17, 54), (8.13, 54)],
-    "instant": [(share, 64) for share in (8.88, 6.97, 6.31, 6.00, 5.82, 5.71, 5.63, 5.57, 5.53, 5.49, 5.46)],
-}  # fmt: skip
+    ("delayed"): [
+        (13.78, 40),
+        (10.12, 50),
+        (9.22, 52),
+        (8.81, 53),
+        (8.58, 53),
+        (8.44, 54),
+        (8.34, 54),
+        (8.27, 54),
+        (8.21, 54),
+        (8.17, 54),
+        (8.13, 54),
+    ],
+    ("instant"): [
+        (share, 64) for share in (8.88, 6.97, 6.31, 6.00, 5.82, 5.71, 5.63, 5.57, 5.53, 5.49, 5.46)
+    ],
+}
 
 
 def _stress(speed, **event):
@@ -56,7 +117,10 @@ def table_1(speeds=SPEEDS) -> Comparison:
                     decimals=0,
                 )
             )
-    remark = "The up-shock at θ = 0 is not reproduced. The published ages of the up-shock look one row out."
+    remark = (
+        "The up-shock at θ = 0 is not reproduced. The published ages of the up-shock look one "
+        "row out."
+    )
     return Comparison("Table 1: market shocks", figures, remark)
 
 
@@ -83,8 +147,10 @@ def table_4(speeds=SPEEDS[1:]) -> Comparison:
                     entrant.per_head * math.exp(0.025 * 180),
                 ),
             ]
-    remark = """ρ at Δ = +0.5 and θ = 0.7 looks misprinted. In the paper's rows from θ = 0.3 on, θρ is -0.64, which
-would make it -0.91."""
+    remark = (
+        "ρ at Δ = +0.5 and θ = 0.7 looks misprinted. In the paper's rows from θ = 0.3 on, θρ is "
+        "-0.64, which would make it -0.91."
+    )
     return Comparison(
         "Table 4: the steady state after a mortality shift that is never recognised",
         figures,

@@ -8,10 +8,10 @@ from validation.figures import PAPERS, Comparison, Figure
 TITLE = (
     'Lucas and Smith, "How Much Can Collective Defined Contribution Plans Improve Risk-Sharing?"'
 )
-CONVENTIONS = """Stock returns are normal. Contributions come on the first day: Eq. 1 has them at the end, but
-this gives the published 0.28. Accounts start empty, the focal member has 32 years of service, and
-results are read in year 35 of 10,000 scenarios. Vested leavers get the floor's protection (section
-2.2, not 3.1). Options are on the stock holding, at 20% volatility."""
+CONVENTIONS = """Stock returns are normal. Contributions come on the first day: Eq. 1 has them at
+the end, but this gives the published 0.28. Accounts start empty, the focal member has 32 years of
+service, and results are read in year 35 of 10,000 scenarios. Vested leavers get the floor's
+protection (section 2.2, not 3.1). Options are on the stock holding, at 20% volatility."""
 
 FUND, PLAIN, OPTIONS = (
     PAPERS / f"lucas-smith{end}.toml" for end in ("", "-individual", "-options")
@@ -137,8 +137,11 @@ def conventions() -> Comparison:
             "Read in year 70: average", average, benefits(FUND, "lower risk", controls, years=70)[1]
         ),
     ]
-    remark = """The paper leaves the order of top-ups open. Its finding that the system is stable by year 35 is not
-reproduced for the lower-risk design, whose average benefit goes on rising."""
+    remark = (
+        "The paper leaves the order of top-ups open. Its finding that the system is stable by "
+        "year 35 is not reproduced for the lower-risk design, whose average benefit goes on "
+        "rising."
+    )
     return Comparison("Table 8, lower risk, under other conventions", figures, remark)
 
 
@@ -178,9 +181,12 @@ def table_11() -> Comparison:
                 figures.append(
                     Figure(f"{risk}, {name}: best {key}", value, found.best[key], decimals=2)
                 )
-    remark = """Each design is optimised afresh over stocks, ceiling and reserve multiple, and scored on new
-scenarios; the ten-year rows are Table 8 and the immediate ones Table 9. The score is nearly flat in the
-controls, so the best ones differ far more than the benefits do."""
+    remark = (
+        "Each design is optimised afresh over stocks, ceiling and reserve multiple, and scored "
+        "on new scenarios; the ten-year rows are Table 8 and the immediate ones Table 9. The "
+        "score is nearly flat in the controls, so the best ones differ far more than the "
+        "benefits do."
+    )
     return Comparison("Section 5.1, Table 11: vesting rules, optimised", figures, remark)
 
 
@@ -227,7 +233,10 @@ def sensitivities() -> Comparison:
             (1.25, 1.25),
             [b / a for a, b in zip(usual, more, strict=True)],
         )
-    remark = 'The paper calls the effect of the caps negligible, and benefits "close to linear" in contributions.'
+    remark = (
+        'The paper calls the effect of the caps negligible, and benefits "close to linear" in '
+        "contributions."
+    )
     return Comparison("Sections 5.2 to 5.5", figures, remark)
 
 

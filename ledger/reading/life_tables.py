@@ -1,4 +1,4 @@
-"""Life tables and improvement scales: plain ones, XTbML, ONS, SSA and the Human Mortality Database."""
+"""Life tables and improvement scales: plain, XTbML, ONS, SSA and the Human Mortality Database."""
 
 import re
 from dataclasses import dataclass, replace

@@ -34,9 +34,11 @@ WORDING = {
     "to keep pensions level at today's interest rates." + _SHARED,
     "reason_behind": "The investments returned {return}, less than the {matching} that was needed "
     "to keep pensions level at today's interest rates." + _SHARED,
-    "reason_level": "The investments returned {return}, just what was needed to keep pensions level.",
-    "death": "If you die, your pension ends, and what it was worth stays in the scheme for the other "
-    "members. The contributions of that year are paid out, with their return.",
+    "reason_level": (
+        "The investments returned {return}, just what was needed to keep pensions level."
+    ),
+    "death": "If you die, your pension ends, and what it was worth stays in the scheme for the "
+    "other members. The contributions of that year are paid out, with their return.",
     "death_retired": "Your pension is paid for life and ends when you die. No lump sum is paid.",
     "levels": "Your pension, year by year",
     "levels_note": "What you have built up for each year, before any future adjustment.",
@@ -179,7 +181,8 @@ class FairHorizon(Rule):
             ],
             tables=[_by_horizon(year, out, changes)],
             notes=[
-                f"Levels stopped at zero at {len(stopped)} horizons, from {stopped[0] - 1} years on."
+                f"Levels stopped at zero at {len(stopped)} horizons, from {stopped[0] - 1} years "
+                "on."
             ]
             if len(stopped)
             else [],

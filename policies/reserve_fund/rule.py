@@ -31,7 +31,9 @@ WORDING = {
     "assume that it pays {annuity_factor} of the sum each year.",
     "death": "If you die, leave or transfer before you have {vesting_years} years of service, your "
     "own contributions are paid out with their returns. After that, your whole account is paid.",
-    "transfer": "The reserve then tops it up to the scheduled level, as far as the reserve reaches.",
+    "transfer": (
+        "The reserve then tops it up to the scheduled level, as far as the reserve reaches."
+    ),
     "if_stopped": "If payments stop and you stay",
     "scheduled": "Scheduled pension, a year",
     "scheduled_note": "The scheme aims to pay at least the scheduled pension if you go on paying "

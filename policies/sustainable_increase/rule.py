@@ -34,7 +34,7 @@ class Given(Section):
 
 @dataclass(frozen=True)
 class _Pricing:
-    """Pensions at the central estimates. Nobody dies before theirs starts, as death pays its value."""
+    """Pensions at central estimates. Nobody dies before theirs starts: death pays its value."""
 
     inflation: np.ndarray
     log_prices: np.ndarray

@@ -37,11 +37,25 @@ def viability(
     overall = float(worth.sum() / total.sum()) if total.any() else None
     short = int((worth < own * (1 - 1e-9)).sum())
     tests = [
-        ("Assets, over the cost of increases that match inflation", cover, "at least 100%", _met(cover >= 1 - 1e-9)),
-        ("Five years' accrual over own contributions, for the member with least", lowest, "at least 100%",
-         f"not met for {short:,}" if short else _met(True if serving.any() else None)),
-        ("Five years' accrual over all contributions", overall, "50% to 200%", _met(overall and 0.5 <= overall <= 2)),
-    ]  # fmt: skip
+        (
+            ("Assets, over the cost of increases that match inflation"),
+            cover,
+            "at least 100%",
+            _met(cover >= 1 - 1e-9),
+        ),
+        (
+            ("Five years' accrual over own contributions, for the member with least"),
+            lowest,
+            "at least 100%",
+            f"not met for {short:,}" if short else _met(True if serving.any() else None),
+        ),
+        (
+            ("Five years' accrual over all contributions"),
+            overall,
+            "50% to 200%",
+            _met(overall and 0.5 <= overall <= 2),
+        ),
+    ]
     names, figures, limits, results = map(list, zip(*tests, strict=True))
     return Workings(
         "viability",

@@ -1,4 +1,4 @@
-"""What members read about this rule. With the rest of the statement, it is the adjustment notice."""
+"""What members read about this rule. With their statement, it is the adjustment notice."""
 
 _ALIKE = "Every member's pension changes by the same percentage, on {next_date}. "
 
@@ -25,7 +25,7 @@ WORDING = {
     "flow_credit": "Investment return on your share",
     "transfer_value": "Transfer value on {year_end}",
     "death": "If you die before you retire, your share of the assets is paid as a lump sum.",
-    "transfer": "If you transfer to another scheme, it receives your share of the assets at the end "
-    "of that scheme year. That may be more or less than it is today.",
+    "transfer": "If you transfer to another scheme, it receives your share of the assets at the "
+    "end of that scheme year. That may be more or less than it is today.",
     "death_retired": "Your pension is paid for life and ends when you die. No lump sum is paid.",
 }

@@ -1,0 +1,99 @@
+"""The manual is true: its commands run, and what it names exists."""
+
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from helpers import ROOT, run
+
+import cdc
+from cli.main import command
+from ledger.errors import Code
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+
+
+def text(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for before, language, block in re.findall(r"(?s)(.*?)```(\w+)\n(.*?)```", text("tutorial.md")):
+        if language != "sh":
+            (tmp_path / re.search(r"Save this as `(.+?)`", before)[1]).write_text(block)
+            continue
+        for line in block.splitlines():
+            result = run(*shlex.split(line)[1:])
+            assert result.exit_code == 0, (line, result.output)
+    assert (cdc.status("scheme.db").assets, cdc.verify("backup.db").ok) == (25_100, True)
+    assert len(list(tmp_path.glob("statements/*.pdf"))) == 3
+    assert ",003," in next(tmp_path.glob("payments/*.csv")).read_text()
+
+
+def test_the_python_page_runs_and_names_everything(demo, tmp_path, monkeypatch, capsys):
+    page = text("python.md")
+    assert {name for name in cdc.__all__ if not re.search(rf"`(cdc\.)?{name}\b", page)} == set()
+    assert {code for code in Code.__args__ if f"`{code}`" not in page} == set()
+    # The demo is slow to make, so the example gets a copy of the one that is there.
+    monkeypatch.chdir(tmp_path)
+    cdc.copy_books(demo.books, "copy.db")
+    example = re.search(r"(?s)```python\n(.*?)```", page)[1]
+    example = example.replace('cdc.demo("sample").books', '"copy.db"')
+    exec(example.replace("sample/", f"{demo.folder.as_posix()}/"), {})
+    assert "conflict 2025 has been valued already" in capsys.readouterr().out
+
+
+def test_the_command_reference_is_current():
+    assert text("commands.md") == runpy.run_path(DOCS / "make_commands.py")["page"]()
+
+
+@pytest.mark.parametrize("name", command.commands)
+def test_every_command_has_an_example_that_uses_its_own_options(name):
+    one = command.commands[name]
+    examples = re.findall(rf"(?m)^\s*cdc {name}\b(.*)$", one.help)
+    known = {flag for parameter in one.params for flag in parameter.opts}
+    assert examples
+    assert set(re.findall(r"--[\w-]+", " ".join(examples))) <= known
+
+
+def test_links_and_named_tests_exist():
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), (page.name, link)
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").glob("*.py"))
+    for name in re.findall(r"`(test_\w+)`", text("guarantees.md")):
+        assert f"def {name}(" in tests
+
+
+def test_the_demos_index_links_what_it_made(demo):
+    links = re.findall(r'href="([^"]+)"', demo.index.read_text(encoding="utf-8"))
+    assert {"report-2025.html", "projection.html"} <= set(links)
+    assert [link for link in links if not (demo.folder / link).is_file()] == []
+    assert [valuation.year for valuation in demo.valuations] == list(range(2016, 2026))
+
+
+def test_help_and_status_do_not_load_numba(demo):
+    script = (
+        "import sys; from cli.main import command\n"
+        "for words in (['--help'], ['status', '--db', sys.argv[1]]):\n"
+        "    command(words, standalone_mode=False)\n"
+        "print('numba' in sys.modules)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script, demo.books], text=True)
+    assert printed.endswith("False\n")
+
+
+def test_the_wheel_holds_migrations_templates_and_examples(tmp_path):
+    from hatchling.builders.wheel import WheelBuilder
+
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    packed = set(zipfile.ZipFile(wheel).namelist())
+    needed = [*ROOT.glob("migrations/**/*.py"), *ROOT.glob("reports/templates/*")]
+    assert {path.relative_to(ROOT).as_posix() for path in needed} <= packed
+    assert "projection/papers/bams.toml" in packed
