@@ -18,7 +18,10 @@ and neither changes anything. """
 
 
 def page() -> str:
-    parts, top = [_INTRODUCTION], click.Context(command, info_name="cdc", terminal_width=100)
+    parts, top = (
+        [_INTRODUCTION],
+        click.Context(command, info_name="cdc", terminal_width=100, **command.context_settings),
+    )
     for title, commands in GROUPS.items():
         parts.append(f"## {title}\n")
         for one in commands:

@@ -10,9 +10,10 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.reading.records import Records
+from ledger.reading.table import quoted
 from ledger.register import FIELDS, SEXES, just, member_ids, people, register
 from ledger.reported import standing
-from ledger.rows import Rows, insert, objects, size, take
+from ledger.rows import Rows, insert, size, take
 from ledger.years import iso_dates, stamps, whole_years
 
 _OPTIONAL = ("sex", "salary", "employer", "retirement_age")
@@ -29,20 +30,22 @@ def known_keys(books: Books, records: Records, withdrawn: np.ndarray) -> np.ndar
     keys = keys_of(books, ids)
     known = np.append(False, withdrawn == 0)[keys]
     if not known.all():
-        advice = _lost_zeros(member_ids(books), ids[~known][0])
-        cause = f"{{}} is not in the register. {advice or 'Import the member first.'}"
+        padded = {one.lstrip("0"): one for one in member_ids(books) if one.startswith("0")}
+
+        def cause(index: int) -> str:
+            twin = padded.get(ids[index])
+            advice = _lost_zeros(twin) if twin else "Import the member first."
+            return f"{quoted(ids[index])} is not in the register. {advice}"
+
         records.table.require(known, "member_id", cause, "not-found")
     return keys
 
 
-def _lost_zeros(known: np.ndarray, unknown: str) -> str:
-    for one in known.tolist():
-        if one != unknown and one.lstrip("0") == unknown:
-            return (
-                f"Member {one} is: Excel has probably removed the leading zeros. "
-                "Export the column again, formatted as text."
-            )
-    return ""
+def _lost_zeros(twin: str) -> str:
+    return (
+        f"Member {twin} is: Excel has probably removed the leading zeros. "
+        "Export the column again, formatted as text."
+    )
 
 
 def register_rows(batch: Batch, columns: Rows) -> Rows:
@@ -126,12 +129,12 @@ def _require_kept_zeros(books: Books, records: Records, new: np.ndarray) -> None
     known = zip(member_ids(books), people(books, books.everyone)[1], strict=True)
     padded = {(one.lstrip("0"), born): one for one, born in known if one.startswith("0")}
     ids, births = records.columns["member_id"], iso_dates(records.columns["birth_date"])
-    for index in np.flatnonzero(new).tolist() if padded else []:
-        if twin := padded.get((ids[index], births[index])):
-            advice = _lost_zeros(objects([twin]), ids[index])
-            raise records.table.refusal(
-                index, "member_id", f"{ids[index]!r} is not registered. {advice}"
-            )
+    twins = list(map(padded.get, zip(ids, births, strict=True)))
+    records.table.require(
+        ~new | np.array([twin is None for twin in twins], bool),
+        "member_id",
+        lambda index: f"{quoted(ids[index])} is not registered. {_lost_zeros(twins[index] or '')}",
+    )
 
 
 def replace_people(books: Books, rows: Rows) -> None:

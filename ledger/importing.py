@@ -9,7 +9,7 @@ from ledger import accounts, queries, reported, schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.enrolment import known_keys
-from ledger.life_events import first_impossible
+from ledger.life_events import impossible
 from ledger.reading.cells import distinct
 from ledger.reading.records import Records
 from ledger.register import register
@@ -82,11 +82,14 @@ def book_events(batch: Batch, records: Records) -> np.ndarray:
     new[groups(both["member"], both["happened"], both["kind"])[1]] = True
     new = new[size(booked) :]
     news = take(rows, new)
-    if problem := first_impossible(batch, booked, news):
-        index, cause = np.flatnonzero(new)[problem[0]], problem[1]
-        raise table.refusal(
-            index, "event", f"member {columns['member_id'][index]} {cause}.", "conflict"
-        )
+    places = np.flatnonzero(new)
+    causes = {int(places[place]): cause for place, cause in impossible(batch, booked, news)}
+    table.require(
+        ~np.isin(np.arange(len(table)), list(causes)),
+        "event",
+        lambda index: f"member {columns['member_id'][index]} {causes[index]}.",
+        "conflict",
+    )
     return _book(batch, schema.events, records, rows, new)
 
 
@@ -145,15 +148,18 @@ def _new_rows(
     new = ~np.isin(same[known:], same[:known])
     counts = [np.bincount(part, minlength=len(first)) for part in (alike[:known], alike[known:])]
     conflicts = ~new & (counts[1] > counts[0])[alike[known:]]
-    if conflicts.any():
-        origin = booked["origin_batch"][np.argmax(same == same[known:][conflicts][0])]
-        records.table.require(
-            ~conflicts,
-            "date",
-            f"batch {origin} has other amounts for this date and reference. If this row is an "
-            "addition, give it a reference of its own; if it is a correction, reverse the first.",
-            "conflict",
-        )
+    origins = np.zeros(len(same), np.int64)
+    origins[same[:known]] = booked["origin_batch"]
+    records.table.require(
+        ~conflicts,
+        "date",
+        lambda index: (
+            f"batch {origins[same[known + index]]} has other amounts for this date and reference. "
+            "If this row is an addition, give it a reference of its own; if it is a correction, "
+            "reverse the first."
+        ),
+        "conflict",
+    )
     repeated = new & (first[alike[known:]] != known + np.arange(len(new)))
     cause = "this row repeats an earlier one, reference and all."
     records.table.require(~repeated | (rows["reference"] == ""), "reference", cause, "conflict")

@@ -1,6 +1,7 @@
 """Which events can follow which in a member's life."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,8 @@ class Event(NamedTuple):
         return SAME_DAY_ORDER[self.rank]
 
 
-def first_impossible(batch: Batch, booked: Rows, news: Rows) -> tuple[int, str] | None:
-    """The place of a new event that does not fit the member's others, and why not."""
+def impossible(batch: Batch, booked: Rows, news: Rows) -> Iterator[tuple[int, str]]:
+    """For each member, the place of a new event that does not fit their others, and why not."""
     books, lives = batch.books, defaultdict(list)
     for rows in (take(booked, np.isin(booked["member"], news["member"])), news):
         ranks = {
@@ -43,15 +44,14 @@ def first_impossible(batch: Batch, booked: Rows, news: Rows) -> tuple[int, str] 
         retired = queries.positions(books, latest)["status"] == status.RETIRED
     for member, life in lives.items():
         life.sort()
-        if problem := _impossible(life, retired[member - 1]):
+        if problem := _misfit(life, retired[member - 1]):
             event, cause = problem
             story = ", ".join(f"{one.kind} on {date_of(one.day)}" for one in life)
             culprit = event.place if event.place >= 0 else max(one.place for one in life)
-            return culprit, f"{cause} ({story})"
-    return None
+            yield culprit, f"{cause} ({story})"
 
 
-def _impossible(life: list[Event], retired: bool) -> tuple[Event, str] | None:
+def _misfit(life: list[Event], retired: bool) -> tuple[Event, str] | None:
     since_joining: dict[str, Event] = {}
     for event in life:
         transfer = since_joining.get("transfer")

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+import numpy as np
+
 from ledger.batch import Batch
 from ledger.books import open_books
 from ledger.database import Database
@@ -9,8 +11,9 @@ from ledger.enrolment import enrol
 from ledger.errors import Refusal, counted, nearest
 from ledger.files import FilePath
 from ledger.importing import book_cash, book_contributions, book_events
+from ledger.reading.faults import with_every_bad_row
 from ledger.reading.options import FileOptions
-from ledger.reading.records import read_records
+from ledger.reading.records import Records, read_records
 from ledger.reading.source import load_source
 from valuation.receipts import Receipt
 from valuation.stored import file_settings
@@ -43,12 +46,16 @@ def import_file(
     source = load_source(file)
     with open_books(db, write=not dry_run) as books:
         currency = books.currency
-        records = read_records(source, kind, currency, *file_settings(books, options, kind))
-        batch = Batch(books, kind, by=by, reason=reason, source=source.name)
-        if kind == "members":
-            new = enrol(batch, records, update=update, dry_run=dry_run)
-        else:
-            new = _BOOKERS[kind](batch, records)
+        settings = file_settings(books, options, kind)
+
+        def attempt(left_out: np.ndarray) -> tuple[Records, Batch, np.ndarray]:
+            records = read_records(source, kind, currency, *settings, left_out)
+            batch = Batch(books, kind, by=by, reason=reason, source=source.name)
+            if kind != "members":
+                return records, batch, _BOOKERS[kind](batch, records)
+            return records, batch, enrol(batch, records, update=update, dry_run=dry_run)
+
+        records, batch, new = with_every_bad_row(attempt)
         rows, repeats = int(new.sum()), int((~new).sum())
         money = {"contributions": ("employee", "employer"), "cash": ("amount",)}.get(kind, ())
         total = sum(sum(records.columns[name][new].tolist()) for name in money)

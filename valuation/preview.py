@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ledger.errors import Refusal, counted, nearest
 from ledger.files import FilePath
 from ledger.money import Currency
 from ledger.reading.curves import read_curve
+from ledger.reading.faults import with_every_bad_row
 from ledger.reading.histories import read_history, read_series
 from ledger.reading.layouts import BOOKED
 from ledger.reading.life_tables import read_improvement, read_life_table
@@ -93,7 +95,7 @@ def _records(
     from babel.numbers import get_currency_precision
 
     currency = Currency(code.upper(), get_currency_precision(code.upper()))
-    records = read_records(source, kind, currency, options)
+    records = with_every_bad_row(partial(read_records, source, kind, currency, options, None))
     table, money = records.table, BOOKED[kind].totalled
     columns = {
         name: iso_dates(cells)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ledger import accounts
 from ledger.batch import Batch
 from ledger.books import open_books
@@ -11,9 +13,11 @@ from ledger.database import Database
 from ledger.errors import Refusal
 from ledger.files import FilePath
 from ledger.money import Amount
+from ledger.reading.faults import with_every_bad_row
 from ledger.reading.options import FileOptions
 from ledger.reading.records import read_records
 from ledger.reading.source import load_source
+from ledger.rows import Rows
 from valuation.annual import value_year
 from valuation.closing import closing_of
 from valuation.inputs import gather_inputs
@@ -51,8 +55,14 @@ def open_scheme(
         rule = stored_scheme(books, books.first_year - 1).rule
         inputs, notes = gather_inputs(books, rule, assets, None, curve, curve_options, assumptions)
         settings = file_settings(books, options, "balances")
-        records = read_records(source, "balances", books.currency, *settings) if source else None
-        given = opening_balances(books, rule, records)
+
+        def attempt(left_out: np.ndarray) -> Rows:
+            if source is None:
+                return opening_balances(books, rule, None)
+            records = read_records(source, "balances", books.currency, *settings, left_out)
+            return opening_balances(books, rule, records)
+
+        given = with_every_bad_row(attempt)
         batch = Batch(books, "opening", by=by, source=source.name if source else "")
         store_balances(batch, given)
         result = value_opening(books, inputs, given)

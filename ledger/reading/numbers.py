@@ -160,13 +160,12 @@ def without_totals(table: Table, layout: Layout, currency: Currency) -> Table:
     for column in layout.totalled:
         if column in table and not is_blank(table.columns[column][-1]):
             *rows, total = amounts(table, column, currency).tolist()
-            if sum(rows) != total:
-                raise table.refusal(
-                    -1,
-                    column,
-                    f"this totals row says {currency.text(total)}, but the rows above add up "
-                    f"to {currency.text(sum(rows))}.",
-                )
+            table.require(
+                np.append(np.ones(len(rows), bool), sum(rows) == total),
+                column,
+                f"this totals row says {currency.text(total)}, but the rows above add up "
+                f"to {currency.text(sum(rows))}.",
+            )
     table.source.note(
         f"row {table.row_numbers[-1]} is a totals row, which agrees and is not booked."
     )

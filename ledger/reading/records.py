@@ -10,6 +10,7 @@ from ledger.money import Currency
 from ledger.reading import layouts
 from ledger.reading.cells import choices, identifiers, texts
 from ledger.reading.dates import dates
+from ledger.reading.faults import NO_ROWS
 from ledger.reading.layouts import plain
 from ledger.reading.numbers import amounts, whole_numbers, without_totals
 from ledger.reading.options import FileOptions
@@ -44,9 +45,12 @@ def read_records(
     currency: Currency,
     options: FileOptions,
     stored_columns: Mapping[str, str] | None = None,
+    left_out: np.ndarray = NO_ROWS,
 ) -> Records:
     layout = layouts.BOOKED[kind]
-    table = without_totals(find_table(source, layout, options, stored_columns), layout, currency)
+    table = without_totals(
+        find_table(source, layout, options, stored_columns, left_out), layout, currency
+    )
     return _READERS[kind](table, currency)
 
 

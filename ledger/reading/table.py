@@ -1,7 +1,7 @@
 """Finding the table in a file: its header, its rows, and what stands around them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ledger.errors import Code, Refusal, nearest, some
+from ledger.reading.faults import NO_ROWS, BadRows, Fault
 from ledger.reading.grid import Grid
 from ledger.reading.layouts import Layout, plain
 from ledger.reading.options import FileOptions
@@ -55,13 +56,29 @@ class Table:
         header = f", column {self.headers[column]}" if column in self.headers else ""
         return Refusal(code, f"{self.place}, row {self.row_numbers[index]}{header}: {cause}")
 
-    def require(self, fine: np.ndarray, column: str, cause: str, code: Code = "bad-file") -> None:
-        """Refuse the first row that is not fine. `{}` in the cause stands for its cell."""
-        wrong = np.flatnonzero(~fine)
-        if len(wrong):
-            cell = self.columns[column][wrong[0]] if column in self else ""
-            more = f" Also in row {some(self.row_numbers[wrong[1:]])}." if len(wrong) > 1 else ""
-            raise self.refusal(wrong[0], column, cause.replace("{}", quoted(cell)) + more, code)
+    def require(
+        self,
+        fine: np.ndarray,
+        column: str,
+        cause: str | Callable[[int], str],
+        code: Code = "bad-file",
+    ) -> None:
+        """Refuse the rows that are not fine.
+
+        `{}` in the cause stands for the cell. A function gives the cause from the row's index.
+        """
+        if not len(wrong := np.flatnonzero(~fine)):
+            return
+
+        def refusal(place: int) -> Refusal:
+            index = int(wrong[place])
+            cell = quoted(self.columns[column][index]) if column in self else ""
+            text = cause.replace("{}", cell) if isinstance(cause, str) else cause(index)
+            return self.refusal(index, column, text, code)
+
+        if code == "ambiguous":  # a doubt about the column, which one row shows as well as all
+            raise refusal(0)
+        raise BadRows(code, Fault(self.row_numbers[wrong], lambda place: refusal(place).message))
 
     def warn(self, rows: np.ndarray, text: str) -> None:
         if rows.any():
@@ -88,7 +105,11 @@ def blanks(cells: list[Any]) -> np.ndarray:
 
 
 def find_table(
-    source: Source, layout: Layout, options: FileOptions, stored: Mapping[str, str] | None = None
+    source: Source,
+    layout: Layout,
+    options: FileOptions,
+    stored: Mapping[str, str] | None = None,
+    left_out: np.ndarray = NO_ROWS,
 ) -> Table:
     """`stored` is a scheme's own mapping, which counts wherever the file has those headers."""
     for name in options.columns:
@@ -117,7 +138,7 @@ def find_table(
         )
     if not complete:
         raise _no_header(source, layout, required, *max(found, key=lambda item: len(item[2])))
-    return _table(source, layout, options, *complete[0])
+    return _table(source, layout, options, *complete[0], left_out)
 
 
 def _best_header(
@@ -165,6 +186,7 @@ def _table(
     grid: Grid,
     row: int,
     places: dict[str, int],
+    left_out: np.ndarray,
 ) -> Table:
     header = grid.row(row)
     table = Table(
@@ -189,11 +211,16 @@ def _table(
         for column in grid.columns[grid.widths[row] :]:
             spilled |= ~blanks(column[row + 1 :])
         table.require(
-            ~spilled,
+            ~spilled | np.isin(table.row_numbers, left_out),
             "",
             f"more cells than the header. A cell that holds {grid.delimiter!r} needs quotes.",
         )
     table = _without_extras(table, layout, row + 1)
+    if len(left_out):
+        # A total cannot agree with only some of its rows.
+        kept = ~np.isin(table.row_numbers, left_out)
+        kept[len(kept) - table.totals_row :] = False
+        table = replace(table.keeping(kept), totals_row=False)
     if grid.widths is not None:
         # An empty amount is 0, but a row that stops short of it may have been cut off.
         widths = grid.widths[np.searchsorted(grid.row_numbers, table.row_numbers)]

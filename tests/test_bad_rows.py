@@ -1,0 +1,88 @@
+"""A refusal names every bad row with its own cause, whichever check finds it."""
+
+import pickle
+
+import pytest
+from helpers import HEADERS, Plan, contents
+
+import cdc
+
+
+def refusal_lines(plan, job):
+    before = contents(plan.db)
+    with pytest.raises(cdc.Refusal) as caught:
+        job()
+    assert contents(plan.db) == before
+    return caught.value.message.splitlines()
+
+
+@pytest.fixture
+def plan(tmp_path):
+    made = Plan(tmp_path, "reserve-ratio")
+    made.members(**{"A": 40, "B": 50, "007": 60})
+    return made
+
+
+CASES = {
+    "contributions": [
+        (("A", "2023-01-31", 10, 20), None),
+        (("Z", "2023-01-31", 10, 20), "'Z' is not in the register. Import"),
+        (("B", "2023-02-30", 10, 20), "is not a date"),
+        (("B", "2023-03-31", "ten", 20), "'ten' is not a number"),
+        (("7", "2023-01-31", 10, 20), "leading zeros"),
+        (("A", "2001-01-31", 10, 20), "before the member joined"),
+        (("A", "2023-04-30", "0.0001", 20), "fraction of a cent"),
+        (("A", "2023-05-31", 1, 2, 3), "more cells than the header"),
+        (("Total", "", 1000, 1000), None),
+    ],
+    "members": [
+        (("C", "Sample C", "1980-05-17", "1979-01-01"), "age at joining"),
+        (("D", "Sample D", "1980-05-17", "2020-01-01"), None),
+        (("D", "Sample E", "1980-05-17", "2020-01-01"), "earlier row with another name"),
+        (("", "Sample F", "1980-05-17", "2020-01-01"), "is empty"),
+        (("A", "Sample A", "1980-05-17", "2010-01-01"), "another birth_date"),
+    ],
+    "events": [
+        (("A", "2023-01-31", "die"), None),
+        (("A", "2023-02-28", "retire"), "after their death"),
+        (("A", "2023-03-31", "leave"), "after their death"),
+        (("B", "2023-02-28", "rejoin"), "without having left"),
+        (("007", "2023-02-28", "marry"), "'marry' is not one of"),
+    ],
+}
+
+
+@pytest.mark.parametrize("kind", CASES)
+def test_every_bad_row_is_listed_in_order(plan, kind):
+    rows, causes = zip(*CASES[kind], strict=True)
+    file = plan.file(",".join(HEADERS[kind].split(",")[: len(rows[0])]), rows)
+    heading, *lines = refusal_lines(plan, lambda: cdc.import_file(plan.db, kind, file))
+    expected = [(row, cause) for row, cause in enumerate(causes, 2) if cause]
+    assert heading == f"{len(expected)} rows are refused:"
+    for line, (row, cause) in zip(lines, expected, strict=True):
+        assert line.startswith(f"{file.name}, row {row}") and cause in line
+
+
+@pytest.mark.parametrize("kind", HEADERS)
+def test_a_file_without_one_good_row(plan, kind):
+    row = ["?"] * len(HEADERS[kind].split(","))
+    assert len(refusal_lines(plan, lambda: plan.book(kind, row, row, row))) == 4
+
+
+def test_opening_balances_too(plan):
+    rows = [("A", -1), ("Z", 5), ("B", "x"), ("007", 5)]
+    lines = refusal_lines(plan, lambda: plan.open(100, "capital", *rows))
+    assert [line.split(", ")[1] for line in lines[1:]] == ["row 2", "row 3", "row 4"]
+
+
+def test_a_long_list_ends_in_runs_of_rows(plan):
+    rows = [("A" if i == 250 else f"Z{i}", "2023-01-31", 1, 1) for i in range(2, 301)]
+    lines = refusal_lines(plan, lambda: plan.book("contributions", *rows))
+    assert (lines[0], len(lines)) == ("298 rows are refused:", 201)
+    assert lines[-1].endswith("Likewise in row 202-249, 251-300.")
+
+
+def test_a_refusal_can_pass_between_processes(plan):
+    with pytest.raises(cdc.Refusal) as caught:
+        cdc.preview("curve", plan.file("maturity,rate", [(1, "x"), (2, "y")]))
+    assert pickle.loads(pickle.dumps(caught.value)).message == caught.value.message
