@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from benchmarks import books, engine
+from benchmarks import books, engine, gathering
 
 ON_SQLITE = [
     books.against_beancount,
@@ -16,9 +16,11 @@ ON_SQLITE = [
     books.monthly_million,
     books.thirty_years,
     books.statements,
+    books.reading,
     engine.against_heavylight,
     engine.every_rule,
     engine.optimisation,
+    gathering.gathering,
 ]
 ON_POSTGRES = {
     "against_beancount": books.against_beancount,

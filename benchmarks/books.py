@@ -12,6 +12,7 @@ import pandas as pd
 
 from benchmarks.schemes import FIRST_YEAR, Scheme
 from benchmarks.timing import Line, cdc, process, require, seconds
+from cdc import preview
 from policies.registry import RULES
 
 _BEANCOUNT = """import json, sys
@@ -211,3 +212,14 @@ def statements(folder: Path, new_db) -> Iterator[Line]:
             else ("100 a second", count / run.seconds >= 100)
         )
         yield Line(f"{count:,} statements as {format.upper()}", ours, "", target, met)
+
+
+def reading(folder: Path, new_db) -> Iterator[Line]:
+    scheme = Scheme(folder / "reading", "individual", 100_000, ages=(22, 64))
+    file = scheme.contributions(FIRST_YEAR, range(1, 11))
+    rows = []
+    ours = seconds(lambda: rows.append(len(preview("contributions", file).rows)), 3)
+    peer = seconds(lambda: rows.append(len(pd.read_csv(file, dtype={"member_id": str}))), 3)
+    require(set(rows) == {1_000_000}, "the number of rows")
+    work = "Read and check a clean file of 1,000,000 contributions"
+    yield Line(work, f"{ours:.1f} s", f"pandas, unchecked, {peer:.1f} s", "", None)

@@ -303,10 +303,11 @@ def _verdict(
         for name, excess, error in lines
         if abs(excess) > max(tolerance, _ERRORS * error)
     ]
+    gainers, payers = ([one for one in beyond if one[0] * sign > 0] for sign in (1, -1))
     findings = [
         f"{name} earns {abs(excess) * 1e4:,.1f} basis points a year "
         f"{'more' if excess > 0 else 'less'} than the market would pay for its risk"
-        for excess, name in dict.fromkeys([max(beyond), min(beyond)] if beyond else [])
+        for excess, name in sorted(gainers)[-1:] + sorted(payers)[:1]
     ]
     if any(abs(one.worth - 1) > _ACCRUAL_TOLERANCE for one in accrual):
         low, high = (pick(accrual, key=lambda one: one.worth) for pick in (min, max))

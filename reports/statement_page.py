@@ -14,6 +14,7 @@ from valuation.summary import in_major
 from valuation.wording import wording_for
 
 _FIGURE = re.compile(r"\{(\w+)\}")
+_SIGN = re.compile(r"^[-+−](?=\D)")
 _LETTER_PAPER = ("US", "CA", "MX")
 
 
@@ -82,7 +83,10 @@ class PageWriter:
             "retirement_date": formats.date(statement.outlook_date)
             if statement.outlook_date
             else "",
-            "amount": formats.money(statement.adjustment, signed=old is not None),
+            # A word joiner, or a line could break between the sign and the currency.
+            "amount": _SIGN.sub(
+                "\\g<0>\u2060", formats.money(statement.adjustment, signed=old is not None)
+            ),
             "rate": formats.percent(statement.adjustment_rate or 0, signed=old is not None),
             "old": formats.money(old or Decimal(0)),
             "new": formats.money((old or 0) + statement.adjustment),

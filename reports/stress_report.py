@@ -32,8 +32,9 @@ def stress_document(result: Stress) -> Document:
     if result.redistribution > 1e-6:
         gains, pays = (pick(near, key=lambda c: c.transfer) for pick in (max, min))
         findings.append(
-            f"Those aged {gains.age} gain most, {shown(gains.per_head, 'amount')} a head, and "
-            f"those aged {pays.age} pay most, {shown(-pays.per_head, 'amount')} a head."
+            f"The largest gain goes to the cohort aged {gains.age}, at "
+            f"{shown(gains.per_head, 'amount')} a head. The cohort aged {pays.age} pays most, at "
+            f"{shown(-pays.per_head, 'amount')} a head."
         )
     tenth = years[min(10, len(years) - 1)]
     findings.append(
@@ -180,7 +181,8 @@ def steady_document(result: SteadyState) -> Document:
         Chart(
             "Value added for each member",
             "bars",
-            [a.age for a in ages],
+            # Without a reserve nothing is added, and a chart without points is left out.
+            [a.age for a in ages] if abs(result.stock_effect) > 1e-12 else [],
             {"Added": [a.value_added for a in ages]},
             "number",
             "Age",

@@ -31,7 +31,7 @@ WORDING = {
     "built_up": "Pension built up so far",
     "built_up_note": "a year, from age {retirement_age}",
     "pension": "Your pension",
-    "a_year": "a year before tax, from {next_date}",
+    "a_year": "a year from {next_date}, before tax",
     "instalment": "Each payment",
     "paid_1": "paid once a year",
     "paid_4": "paid every quarter",

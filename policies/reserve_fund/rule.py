@@ -34,7 +34,7 @@ WORDING = {
     "transfer": (
         "The reserve then tops it up to the scheduled level, as far as the reserve reaches."
     ),
-    "if_stopped": "If payments stop and you stay",
+    "if_stopped": "If contributions stop and you stay",
     "scheduled": "Scheduled pension, a year",
     "scheduled_note": "The scheme aims to pay at least the scheduled pension if you go on paying "
     "in, but cannot promise it. It is in the money of the year in which you retire.",
