@@ -63,29 +63,74 @@ def _peer(returns: np.ndarray) -> np.ndarray:
     return model.assets(YEARS)
 
 
+def _tuned_numpy(returns: np.ndarray) -> np.ndarray:
+    """Blocks that fit the cache, scenarios innermost, and generations in rings, not shifted."""
+    first, closing = Bams(returns[:, :1]).rights(0)[0], []
+    for block in np.array_split(returns, max(returns.shape[1] // 2000, 1), axis=1):
+        rights = np.repeat(first[:, None], block.shape[1], axis=1)
+        saving, drawing = rights[:40], rights[40:]
+        assets, powers = rights.sum(axis=0), np.empty_like(drawing)
+        for t, earned in enumerate(block):
+            growth = _EXPECTED * np.sqrt(np.sqrt(assets / rights.sum(axis=0)))
+            discount, power = 1 / growth, 1.0
+            for left in range(15):
+                power = np.multiply(power, discount, out=powers[(14 - left - t) % 15])
+            np.subtract(1, powers, out=powers)
+            np.divide(drawing, powers, out=powers)
+            powers *= 1 - discount
+            assets = (assets + 40 - powers.sum(axis=0)) * earned
+            drawing -= powers
+            saving += 1
+            rights *= growth
+            drawing[(14 - t) % 15], saving[(39 - t) % 40] = saving[(39 - t) % 40], 0
+        closing.append(assets)
+    return np.concatenate(closing)
+
+
+def _with_draws(model) -> np.ndarray:
+    shocks = np.random.default_rng(0).standard_normal((YEARS, SCENARIOS))
+    return np.percentile(model(0.6 * np.exp(0.05 + 0.15 * shocks) + 0.4 * 1.02), (5, 50, 95))
+
+
 def against_heavylight(folder: Path, new_db) -> Iterator[Line]:
     model, size = PAPERS / "bams.toml", {"years": YEARS, "scenarios": SCENARIOS}
     drawn = cdc.paths(model, **size)
     returns = np.ascontiguousarray(1 + drawn.fund_return.to_numpy().reshape(SCENARIOS, YEARS).T)
-    require(
-        np.allclose(_peer(returns), drawn.assets[drawn.year == YEARS], rtol=1e-7),
-        "heavylight's assets",
-    )
-    peer = seconds(lambda: _peer(returns), 3)
-    for label, run, target in (
-        ("every path to its last year", lambda: cdc.paths(model, last_years=1, **size), 8),
-        ("the same on one thread", lambda: cdc.paths(model, last_years=1, threads=1, **size), None),
-        ("with all of `cdc project`'s statistics", lambda: cdc.project(model, **size), None),
+    times = {}
+    for name, peer in (("heavylight", _peer), ("NumPy", _tuned_numpy)):
+        agrees = np.allclose(peer(returns), drawn.assets[drawn.year == YEARS], rtol=1e-7)
+        require(agrees, f"{name}'s assets")
+        times[name] = seconds(partial(_with_draws, peer), 3)
+
+    def last_year(threads: int | None = None) -> None:
+        cdc.paths(model, last_years=1, threads=threads, **size).assets.quantile([0.05, 0.5, 0.95])
+
+    for label, run, targets in (
+        ("draws and last-year statistics", last_year, True),
+        ("the same on one thread", partial(last_year, 1), False),
+        (
+            "all of `cdc project`'s statistics, for every year",
+            partial(cdc.project, model, **size),
+            False,
+        ),
     ):
         ours = seconds(run, 5)
-        work = f"The Bams model, {SCENARIOS:,} scenarios of {YEARS} years: {label}"
+        heavy, tuned = (took / ours for took in times.values())
         yield Line(
-            work,
-            f"{ours:.2f} s: {peer / ours:.1f} times as fast",
-            f"heavylight {peer:.2f} s",
-            "8 times; goal 20" if target else "",
-            target and peer / ours >= target,
+            f"The Bams model, {SCENARIOS:,} scenarios of {YEARS} years: {label}",
+            f"{ours:.2f} s: {heavy:.1f} and {tuned:.1f} times as fast",
+            ", ".join(f"{name} {took:.2f} s" for name, took in times.items()),
+            "8 times (goal 20) and 2 times" if targets else "",
+            heavy >= 8 and tuned >= 2 if targets else None,
         )
+    large = process("cdc", "project", model, "--years", YEARS, "--scenarios", 100_000, "--json")
+    yield Line(
+        f"`cdc project` on it, 100,000 scenarios of {YEARS} years",
+        f"{large.seconds:.1f} s; {large.megabytes:,.0f} MB",
+        "",
+        "Under 2 GB",
+        large.megabytes < 2000,
+    )
 
 
 def every_rule(folder: Path, new_db) -> Iterator[Line]:

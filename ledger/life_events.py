@@ -12,6 +12,8 @@ from ledger.rows import Rows, take
 from ledger.years import date_of
 
 SAME_DAY_ORDER = ("leave", "retire", "transfer", "rejoin", "die")
+_RETIRED = (status.RETIRED, status.RETIRED_OUT)
+_PAID_OUT = (status.LEFT, status.TRANSFERRED)
 
 
 class Event(NamedTuple):
@@ -38,20 +40,19 @@ def impossible(batch: Batch, booked: Rows, news: Rows) -> Iterator[tuple[int, st
             lives[member].append(
                 Event(day, ranks[kind], years[place], place if rows is news else -1)
             )
-    retired = np.zeros(books.member_count, bool)
-    if any(event.kind == "rejoin" for life in lives.values() for event in life):
-        latest = max(books.valued.values(), default=None)
-        retired = queries.positions(books, latest)["status"] == status.RETIRED
+    standing = queries.positions(books, max(books.valued.values(), default=None))["status"]
+    opens = books.calendar.first_day(books.open_year)
     for member, life in lives.items():
         life.sort()
-        if problem := _misfit(life, retired[member - 1]):
+        if problem := _misfit(life, standing[member - 1], opens):
             event, cause = problem
             story = ", ".join(f"{one.kind} on {date_of(one.day)}" for one in life)
             culprit = event.place if event.place >= 0 else max(one.place for one in life)
             yield culprit, f"{cause} ({story})"
 
 
-def _misfit(life: list[Event], retired: bool) -> tuple[Event, str] | None:
+def _misfit(life: list[Event], standing: int, opens: int) -> tuple[Event, str] | None:
+    """`standing` is the member's status on the day `opens`, when the open year began."""
     since_joining: dict[str, Event] = {}
     for event in life:
         transfer = since_joining.get("transfer")
@@ -59,11 +60,16 @@ def _misfit(life: list[Event], retired: bool) -> tuple[Event, str] | None:
             return event, "cannot have an event after their death"
         if event.kind in since_joining:
             return event, f"cannot {event.kind} twice"
-        if event.kind == "retire" and transfer:
+        if event.place >= 0 and event.kind in ("leave", "retire", "transfer"):
+            if "retire" in since_joining or (event.day >= opens and standing in _RETIRED):
+                return event, f"has retired, and cannot {event.kind}"
+            if transfer or (event.day >= opens and standing in _PAID_OUT):
+                return event, f"has left with a lump sum, and cannot {event.kind}"
+        elif event.kind == "retire" and transfer:
             return event, "cannot retire after their transfer"
         if event.kind != "rejoin":
             since_joining[event.kind] = event
-        elif "retire" in since_joining or (retired and event.place >= 0):
+        elif "retire" in since_joining or (standing == status.RETIRED and event.place >= 0):
             return event, "has retired and cannot rejoin, though their contributions still count"
         elif not since_joining:
             return event, "cannot rejoin without having left"
@@ -71,4 +77,5 @@ def _misfit(life: list[Event], retired: bool) -> tuple[Event, str] | None:
             return event, "cannot rejoin in the year in which their transfer is settled"
         else:
             since_joining.clear()
+            standing = status.ACTIVE if event.day >= opens else standing
     return None

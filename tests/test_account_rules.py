@@ -149,3 +149,10 @@ def test_opening_balances_that_a_rule_would_lose_are_refused(tmp_path):
         plan.open(100, "capital,pension", ("A", 100, 5))
     with refused("bad-file", "row 2", "several rows"):
         plan.open(100, "capital", ("A", 50), ("A", 50))
+
+
+def test_payments_left_that_look_like_months_are_pointed_out(tmp_path):
+    plan = Plan(tmp_path, "return-smoothing", payments_per_year=12)
+    plan.members(A=75)
+    opened = plan.open(60_000, "capital,payments_left", ("A", 60_000, 60))
+    assert "They count years" in " ".join(opened.warnings)

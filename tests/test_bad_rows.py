@@ -86,3 +86,15 @@ def test_a_refusal_can_pass_between_processes(plan):
     with pytest.raises(cdc.Refusal) as caught:
         cdc.preview("curve", plan.file("maturity,rate", [(1, "x"), (2, "y")]))
     assert pickle.loads(pickle.dumps(caught.value)).message == caught.value.message
+
+
+@pytest.mark.parametrize("event", ["leave", "retire", "transfer"])
+def test_events_that_a_members_status_rules_out(tmp_path, event):
+    plan = Plan(tmp_path, "reserve-ratio")
+    plan.members(opened=70, by_age=64, early=60, gone=40)
+    plan.open(90_000, "capital,pension", ("opened", 0, 1000), ("by_age", 50_000, 0))
+    plan.book("events", ("gone", "2023-03-01", "transfer"), ("early", "2024-02-01", "retire"))
+    plan.value(2023, 0.03)
+    rows = [(id, "2024-06-01", event) for id in ("opened", "by_age", "early", "gone")]
+    assert refusal_lines(plan, lambda: plan.book("events", *rows))[0] == "4 rows are refused:"
+    assert plan.book("events", *((id, day, "die") for id, day, _ in rows)).rows == 4

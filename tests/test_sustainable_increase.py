@@ -151,3 +151,13 @@ def test_flat_accrual_without_a_salary_names_the_member(tmp_path):
     plan.book("contributions", ("young", "2023-01-01", 100, 100))
     with refused("undefined-state", "salary", "young"):
         plan.value(2023, 0.05)
+
+
+def test_pension_that_is_not_paid_for_or_that_moves_is_pointed_out(tmp_path):
+    plan = Plan(tmp_path, "sustainable-increase")
+    plan.members(pays=40, idle=50)
+    plan.book("contributions", ("pays", "2023-06-30", 4000, 8000))
+    warnings = " ".join(plan.value(2023, 0.05).warnings)
+    assert "1 active member paid nothing" in warnings and "but paid nothing: 1." in warnings
+    amended = cdc.amend(plan.db, plan.scheme_file(retirement_age=68), from_year=2024)
+    assert "moves value between members" in amended.warnings[0]

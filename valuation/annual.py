@@ -194,6 +194,11 @@ def _warnings(books: Books, year: Year, newly_due: int, late: int, before: np.nd
         warnings.append(
             "No contributions are booked for the year, though there are active members."
         )
+    elif idle := int((moves.active & (year.contributions.total == 0)).sum()):
+        warnings.append(
+            f"{counted(idle, 'active member')} paid nothing in the year. `cdc reconcile` lists "
+            "them: book `leave` for any who have left."
+        )
     if late:
         warnings.append(
             f"Late news: {counted(abs(late), 'contribution row')} of earlier years took effect "

@@ -67,7 +67,13 @@ def amend(
         f"Amended from {from_year}, as batch {batch.id}: "
         f"{'; '.join(changes) or 'later amendments undone'}."
     )
-    return Receipt(batch.id, summary, warnings=_notes(read))
+    warnings = _notes(read)
+    if read.rule.holds_pensions and old.settings.retirement_age != read.settings.retirement_age:
+        warnings.append(
+            "Pensions that are built up keep their amount and start at the new age, which moves "
+            "value between members. To prevent it, give each member their own retirement_age."
+        )
+    return Receipt(batch.id, summary, warnings=warnings)
 
 
 def _notes(scheme: Scheme) -> list[str]:

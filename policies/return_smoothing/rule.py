@@ -56,7 +56,13 @@ class ReturnSmoothing(Rule):
 
     def open(self, opening: Opening) -> Outcome:
         opening.accounts.bring_to("opening", opening.balances["capital"])
-        return self._declare(opening, opening.balances["payments_left"])
+        left = opening.balances["payments_left"]
+        note = (
+            f"Some payments_left are over payout_years, {self.payout_years}. They count years, "
+            "however often pensions are paid."
+        )
+        notes = [note] if (left > self.payout_years).any() else []
+        return replace(self._declare(opening, left), notes=notes)
 
     def value(self, year: Year) -> Outcome:
         accounts, moves, growth = year.accounts, year.movements, year.declared["growth"]

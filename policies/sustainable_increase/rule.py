@@ -190,6 +190,7 @@ class SustainableIncrease(Rule):
         planned = [float(factor) for factor in formulas.still_planned(decision, factors)]
         outcome = self._outcome(year, accrued, moves.retired, decision, pricing, cover)
         spread = "spread_cut" if min(planned) < 1 else "cut"
+        unpaid = int(((earned > 0) & ~lapsed & (year.contributions.total == 0)).sum())
         dropped = [name for name in year.declared["estimates"] if name not in _estimates(year)]
         return replace(
             outcome,
@@ -226,7 +227,8 @@ class SustainableIncrease(Rule):
             notes=[
                 f"{name} was given last year and is not now, so the scheme file's was used."
                 for name in dropped
-            ],
+            ]
+            + [f"Members who earned pension but paid nothing: {unpaid:,}."] * bool(unpaid),
         )
 
     def _accrual(self, year: Year, lapsed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

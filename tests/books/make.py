@@ -1,4 +1,4 @@
-"""Writes the books of the newest format, once, when that format is released.
+"""Writes the books that are missing for the newest format: of a new format, or a new rule.
 
 Run from the repository: PYTHONPATH=tests python tests/books/make.py
 """
@@ -15,9 +15,11 @@ import cdc
 from ledger.schema import FORMAT
 
 folder = Path(__file__).resolve().parent / f"format-{FORMAT}"
-folder.mkdir()  # books of a released format are never made again
+folder.mkdir(exist_ok=True)
 os.environ["CDC_USER"] = "sample"
 for kind in RULES:
+    if (folder / f"{kind}.db.gz").exists():
+        continue  # released books are never made again
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         plan = run_years(Path(), kind, payments=4, members=16, year_end="03-31")
         late = plan.book(
