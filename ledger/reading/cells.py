@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ledger.files import unescaped
+from ledger.reading import failed_cells
 from ledger.reading.layouts import plain
-from ledger.reading.table import Table
+from ledger.reading.table import Table, quoted
 from ledger.rows import objects
 
 LONGEST_TEXT = 1000
@@ -44,11 +45,24 @@ def texts(table: Table, column: str, *, required: bool = False) -> np.ndarray:
         values = objects(map(_tidy, different))[index]
     else:
         values = objects(cells)
+    if lines is None or (("#" in lines or "Err:" in lines) and failed_cells.ERROR.search(lines)):
+        require_no_errors(table, column)
     lengths = np.fromiter(map(len, values), np.int64, len(values))
     table.require(lengths <= LONGEST_TEXT, column, f"{{}} is over {LONGEST_TEXT} characters long.")
     if required:
         table.require(lengths > 0, column, "the cell is empty.")
     return values
+
+
+def require_no_errors(table: Table, column: str) -> None:
+    cells = table.columns[column]
+    failed = {cell: why for cell in set(cells) if (why := failed_cells.cause(cell))}
+    if failed:
+        table.require(
+            np.array([cell not in failed for cell in cells], bool),
+            column,
+            lambda index: failed[cells[index]].format(quoted(cells[index])),
+        )
 
 
 def _is_tidy(lines: str) -> bool:

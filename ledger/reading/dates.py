@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ledger.reading.cells import distinct
+from ledger.reading.cells import distinct, require_no_errors
 from ledger.reading.options import how_to_set
 from ledger.reading.table import Table, blanks, quoted
 from ledger.years import day_of
@@ -103,6 +103,8 @@ def dates(table: Table, column: str, *, months_too: bool = False) -> np.ndarray:
     table.require(~blanks(table.columns[column]), column, "the cell is empty.")
     both = _both_ways(table, column, months_too)
     fits = ~np.isnan(both)
+    if not fits.any(axis=0).all():
+        require_no_errors(table, column)
     table.require(fits.any(axis=0), column, "{} is not a date.")
     if table.options.date_order:
         way, why = _ORDERS.index(table.options.date_order), "as the date order says"

@@ -127,7 +127,7 @@ def _xml_choice(source: Source, options: FileOptions, tables: list[XmlTable]) ->
 
 
 def _from_xml(source: Source, options: FileOptions) -> tuple[str, dict[int, float]]:
-    tables = xml_tables(source)
+    tables = xml_tables(source, options.encoding)
     if tables[0].is_scale:
         raise Refusal("bad-file", f"{source.name} is an improvement scale, not a life table.")
     ultimate = [table for table in tables if table.axes == ("age",)]
@@ -148,7 +148,7 @@ def _from_xml(source: Source, options: FileOptions) -> tuple[str, dict[int, floa
 
 def read_improvement(source: Source, options: FileOptions) -> ImprovementScale:
     if is_xml(source):
-        chosen = _xml_choice(source, options, xml_tables(source))
+        chosen = _xml_choice(source, options, xml_tables(source, options.encoding))
         if not chosen.is_scale or chosen.axes not in (("age",), ("age", "year")):
             raise Refusal("bad-file", f"{source.name} is not an improvement scale by age and year.")
         title, values = chosen.title, {(*key, 0)[:2]: v for key, v in chosen.values.items()}

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ledger.money import LARGEST, Currency
-from ledger.reading.cells import all_text, distinct, texts
+from ledger.reading.cells import all_text, distinct, require_no_errors, texts
 from ledger.reading.layouts import Layout
 from ledger.reading.options import how_to_set
 from ledger.reading.table import Table, blanks, is_blank, quoted
+from ledger.reading.workbook import XLS_MARK
 
 _NUMBER = re.compile(
     r"(?P<open>\()?\s*(?P<sign>[-+])?\s*(?P<before>[^\d\s.,()+\-%]*\.?(?<![\s(+\-]\.)(?<!^\.))\s*"
@@ -64,6 +65,8 @@ def _decimals(
     """The different values of a column, their units, and each row's place among them."""
     different, index = distinct(table.columns[column])
     cells = [_parse(cell) for cell in different]
+    if not all(cell.readings for cell in cells):
+        require_no_errors(table, column)
     table.require(np.array([bool(c.readings) for c in cells], bool)[index], column,
                   "{} is not a number.")  # fmt: skip
     fits = {mark: np.array([mark in c.readings for c in cells], bool)[index] for mark in _SPELLED}
@@ -115,9 +118,12 @@ def amounts(table: Table, column: str, currency: Currency, *, required: bool = F
         return np.rint(np.array(cells, float) * currency.scale).astype(np.int64)
     if required:
         table.require(~blanks(cells), column, "the cell is empty.")
+    elif table.source.content.startswith(XLS_MARK):
+        cause = f"{table.headers[column]} is read as 0. It is empty, or an error such as #N/A."
+        table.warn(blanks(cells), cause)
     values, units, index = _decimals(table, column, lone_mark_is_decimal=False)
     foreign = {unit for unit in set(units) if unit and unit not in _own_signs(currency.code)}
-    minor = [value.scaleb(currency.decimals) for value in values]
+    minor = [_without_noise(value.scaleb(currency.decimals)) for value in values]
     for fine, cause in (
         ([unit not in foreign for unit in units], f"is not an amount in {currency.code}"),
         ([abs(m) <= LARGEST for m in minor], f"is over the limit of {currency.text(LARGEST)}"),
@@ -125,6 +131,18 @@ def amounts(table: Table, column: str, currency: Currency, *, required: bool = F
     ):
         table.require(np.array(fine, bool)[index], column, f"{{}} {cause}.")
     return np.array([int(m) for m in minor], np.int64)[index]
+
+
+def _without_noise(minor: Decimal) -> Decimal:
+    """A program that prints a float in full writes 974.10 as 974.0999999999999."""
+    whole = minor.to_integral_value()
+    noise = whole != minor and len(minor.as_tuple().digits) > 15 and abs(minor - whole) < 1e-5
+    return whole if noise else minor
+
+
+def _dashes(cells: list[Any]) -> np.ndarray:
+    found = {cell for cell in set(cells) if _NIL.fullmatch(str(cell).translate(_LOOKALIKES))}
+    return np.fromiter((cell in found for cell in cells), bool, len(cells))
 
 
 def _own_signs(code: str) -> set[str]:
@@ -180,6 +198,8 @@ def _floats(table: Table, column: str, lone_mark_is_decimal: bool) -> tuple[np.n
     if lines and plain and re.fullmatch(r"(?:-?\d{1,15}(?:\.\d+)?\n)*+", lines, re.ASCII):
         return np.array(cells, float), np.zeros(len(cells), bool)
     table.require(~blanks(cells), column, "the cell is empty.")
+    # Only in money is a dash zero. Among rates it marks a value that is missing.
+    table.require(~_dashes(cells), column, "{} is not a number. Write 0 if it is zero.")
     values, units, index = _decimals(table, column, lone_mark_is_decimal)
     fine = [u in ("", "%") and abs(v) < 1e100 for u, v in zip(units, values, strict=True)]
     table.require(np.array(fine, bool)[index], column, "{} is not a number.")
@@ -199,7 +219,8 @@ def whole_numbers(
     """Whole numbers within bounds. `empty` stands in for empty cells, if they are allowed."""
     values = np.full(len(table), empty or 0, np.int64)
     if column in table:
-        filled = ~blanks(table.columns[column]) | (empty is None)
+        cells = table.columns[column]
+        filled = ~(blanks(cells) | _dashes(cells)) | (empty is None)
         part = table.keeping(filled)
         found = numbers(part, column, small=high < 1000)
         fine = (found == np.rint(found)) & (found >= low) & (found <= high)

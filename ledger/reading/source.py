@@ -25,7 +25,7 @@ _MARKS = (
 )
 _CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936)]
 # Text in another code page, read as Western European: a run of accents, or a sign within a word.
-_GARBLED = re.compile(r"[À-ÿ]{4}|[A-Za-z][³¹¿¾¥£¯±¶][a-z]")
+_GARBLED = re.compile(r"[¡-ÿ]{4}|[A-Za-z][³¹¿¾¥£¯±¶][a-z]")
 
 
 @dataclass(frozen=True)
@@ -70,10 +70,13 @@ def text_of(source: Source, encoding: str | None = None) -> str:
         if encoding:
             row = source.content.count(b"\n", 0, error.start) + 1
             raise Refusal("bad-file", f"{source.name}, row {row}: not valid {encoding}.") from None
+        _require_one_encoding(source, error.start)
         text = _from_code_page(source)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise Refusal("bad-file", f"{source.name} is neither text nor a workbook.")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        cause = f"is neither text nor a workbook: row {row} holds a zero byte"
+        raise Refusal("bad-file", f"{source.name} {cause}.")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -89,6 +92,21 @@ def _marked(content: bytes) -> str | None:
         if zeros.count(0) > len(zeros) / 3 > 10 * others.count(0):
             return f"utf-16-{encoding}"
     return None
+
+
+def _require_one_encoding(source: Source, stray: int) -> None:
+    """UTF-8 with some bytes of a code page in it: either reading would garble names."""
+    text = source.content.decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    if good > 2 * bad or re.search(r"[A-Za-z][\u00c0-\u017f][a-z]", text):
+        row = source.content.count(b"\n", 0, stray) + 1
+        raise Refusal(
+            "ambiguous",
+            f"{source.name}, row {row}: byte {source.content[stray]:#x} is not UTF-8, though other "
+            "text in the file is. Retype that character. If all of the file is in a code page: "
+            + how_to_set("encoding", "cp1252"),
+        )
 
 
 def _from_code_page(source: Source) -> str:

@@ -20,6 +20,10 @@ _HEADER_WITHIN = 100  # rows
 _TOTAL = re.compile(
     r"(?i)\W*(grand\s+)?(totals?|sum|summe|gesamt\w*|totaal|totale|somme|total\s.*|totals\s.*)\W*"
 )
+_UNIT = re.compile(
+    r"[-\u2013%€£$¥]|[(\[]\D*[)\]]|EUR|GBP|USD|CHF|CAD|AUD|DKK|NOK|SEK"
+    r"|(?i:years?|percent|% ?p\.? ?a\.?|[dmy]{2,4}([-/.][dmy]{2,4}){2})"
+)
 
 
 @dataclass(frozen=True)
@@ -240,10 +244,21 @@ def _without_extras(table: Table, layout: Layout, first: int) -> Table:
     for index in np.flatnonzero(suspects).tolist():
         cells = table.grid.row(first + index)
         keep[index] = cells != header and not all(map(is_blank, cells))
+    for index in np.flatnonzero(keep)[:1].tolist():
+        if units := _units(table, index):
+            keep[index] = False
+            table.source.note(f"row {table.row_numbers[index]} is taken for a row of units.")
+            # The header is where a currency, a percent sign or a date order is looked for.
+            headers = {
+                name: f"{table.headers[name]} ({unit.strip('()[]')})"
+                for name, unit in units.items()
+                if unit not in "-\u2013"
+            }
+            table = replace(table, headers={**table.headers, **headers})
     totals = False
     for index in np.flatnonzero(keep)[::-1][:10].tolist():
         filled = [cell for cell in table.grid.row(first + index) if not is_blank(cell)]
-        if len(filled) > 1 or not re.match(r"\s*(#|\*|\S+\s+\S+\s+\S)", str(filled[0])):
+        if len(filled) > 1 or not re.match(r"\s*(#|\*|```|\S+\s+\S+\s+\S)", str(filled[0])):
             totals = _is_totals(table, layout, index, filled)
             break
         keep[index] = False
@@ -251,6 +266,13 @@ def _without_extras(table: Table, layout: Layout, first: int) -> Table:
             f"row {table.row_numbers[index]} is taken for a remark: {quoted(*filled)}"
         )
     return replace(table.keeping(keep), totals_row=totals)
+
+
+def _units(table: Table, index: int) -> dict[str, str]:
+    """By column, if the row says nothing but what the columns are measured in."""
+    cells = {name: str(column[index]).strip() for name, column in table.columns.items()}
+    filled = {name: cell for name, cell in cells.items() if cell}
+    return filled if all(map(_UNIT.fullmatch, filled.values())) else {}
 
 
 def _is_totals(table: Table, layout: Layout, index: int, filled: list[Any]) -> bool:

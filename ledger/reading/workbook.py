@@ -11,16 +11,18 @@ import numpy as np
 
 from ledger.errors import Refusal
 from ledger.reading import source as limits
+from ledger.reading.failed_cells import with_failures_as_text
 from ledger.reading.grid import Grid, text_grid, without_collection
 from ledger.reading.options import FileOptions
 from ledger.reading.source import Source, text_of
 
+XLS_MARK = b"\xd0\xcf\x11\xe0"
 _FAR_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="[A-Z]+(\d+)"[^>]*(?<!/)>')
 
 
 def is_workbook(source: Source) -> bool:
-    return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return source.content.startswith((b"PK\x03\x04", XLS_MARK))
 
 
 def grids(source: Source, options: FileOptions) -> Iterator[Grid]:
@@ -39,8 +41,10 @@ class Workbook:
 
         self._source = source
         with self._refusing_damage():
-            self._from_1904 = source.content.startswith(b"PK") and _inspect_archive(source)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
+            zipped = source.content.startswith(b"PK")
+            self._from_1904 = zipped and _inspect_archive(source)
+            content = with_failures_as_text(source.content) if zipped else source.content
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self.names: list[str] = self._book.sheet_names
 
     def find(self, wanted: str) -> str:

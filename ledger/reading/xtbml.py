@@ -21,11 +21,11 @@ def is_xml(source: Source) -> bool:
     )
 
 
-def xml_tables(source: Source) -> list[XmlTable]:
+def xml_tables(source: Source, encoding: str | None = None) -> list[XmlTable]:
     from defusedxml import DefusedXmlException, ElementTree
 
     try:
-        root = ElementTree.fromstring(text_of(source).lstrip())
+        root = ElementTree.fromstring(text_of(source, encoding).lstrip())
     except DefusedXmlException:
         raise Refusal(
             "bad-file", f"{source.name} declares XML entities, which are not read."
