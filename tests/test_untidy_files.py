@@ -103,3 +103,17 @@ def test_mixed_encodings_are_refused_at_the_stray_byte(tmp_path):
     assert read(tmp_path, "members", (MEMBERS + row).encode("cp1252"))["name"][0] == "Zoë Müller"
     with pytest.raises(Refusal, match="row 3: byte 0xeb is not UTF-8"):
         read(tmp_path, "members", (MEMBERS + row).encode() + row.encode("cp1252"))
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ('name =\u00a0"A"'.encode(), "no-break space"),
+        ("name = \u201cA\u201d".encode(), "left double quotation mark"),
+        ('name = "Caf\u00e9s"'.encode() + b" # \xff", "Save it as UTF-8"),
+    ],
+)
+def test_a_scheme_file_from_a_word_processor(tmp_path, line, advice):
+    (tmp_path / "scheme.toml").write_bytes(line)
+    with pytest.raises(cdc.Refusal, match=advice):
+        cdc.init(tmp_path / "scheme.db", tmp_path / "scheme.toml")

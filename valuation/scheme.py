@@ -4,6 +4,7 @@ import copy
 import json
 import re
 import tomllib
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
@@ -121,16 +122,26 @@ class Scheme:
 
 def read_scheme(path: FilePath) -> Scheme:
     source = load_source(path)
+    text = text_of(source)
     try:
-        written = tomllib.loads(text_of(source))
+        written = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise Refusal("bad-scheme", f"{source.name} is not valid TOML: {error}.") from None
+        raise Refusal(
+            "bad-scheme", f"{source.name} is not valid TOML: {error}.{_pasted(text, str(error))}"
+        ) from None
 
     def beside(name: str) -> Source:
         file = Path(path).parent / name
         return load_source(file if file.exists() else Path(path).parent / name.replace("\\", "/"))
 
     return _assemble(source.name, written, {source.name: source}, beside, None)
+
+
+def _pasted(text: str, error: str) -> str:
+    """Names a character from a word processor at the error's place, as it looks like a good one."""
+    place = re.search(r"line (\d+), column (\d+)", error)
+    found = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1] if place else ""
+    return "" if found.isascii() else f" A {unicodedata.name(found, 'sign').lower()} stands there."
 
 
 def _assemble(

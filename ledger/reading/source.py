@@ -94,6 +94,11 @@ def _marked(content: bytes) -> str | None:
     return None
 
 
+def _remedy(source: Source, example: str) -> str:
+    is_scheme = source.name.lower().endswith(".toml")  # which has no option for its own encoding
+    return "Save it as UTF-8." if is_scheme else how_to_set("encoding", example)
+
+
 def _require_one_encoding(source: Source, stray: int) -> None:
     """UTF-8 with some bytes of a code page in it: either reading would garble names."""
     text = source.content.decode("utf-8", "replace")
@@ -105,7 +110,7 @@ def _require_one_encoding(source: Source, stray: int) -> None:
             "ambiguous",
             f"{source.name}, row {row}: byte {source.content[stray]:#x} is not UTF-8, though other "
             "text in the file is. Retype that character. If all of the file is in a code page: "
-            + how_to_set("encoding", "cp1252"),
+            + _remedy(source, "cp1252"),
         )
 
 
@@ -125,11 +130,11 @@ def _from_code_page(source: Source) -> str:
         raise Refusal(
             "ambiguous",
             f"{source.name} is not UTF-8, and its code page is unclear. "
-            + how_to_set("encoding", "cp1250"),
+            + _remedy(source, "cp1250"),
         ) from None
     word = re.search(r"[^\s,;]*[^\x00-\x7f][^\s,;]*", sample.decode(encoding, "replace"))
     source.note(
         f"not UTF-8, so read as {encoding}{f', which gives {word[0]!r}' if word else ''}. "
-        f"If that is wrong: {how_to_set('encoding', 'cp1250')}"
+        f"If that is wrong: {_remedy(source, 'cp1250')}"
     )
     return text
