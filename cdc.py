@@ -23,12 +23,13 @@ if _TYPE_CHECKING:
     from reports.statements import StatementFiles, statements, write_statements
     from reports.studies import write_study
     from reports.valuation_report import write_report
-    from valuation.corrections import correct, forget, recover, refund, reopen, reverse
+    from valuation.corrections import correct, forget, refund, reopen, reverse
     from valuation.exports import export, write_export
     from valuation.founding import amend, init
     from valuation.history import Member, member
     from valuation.imports import import_file
-    from valuation.lookups import Status, balances, batches, journal, overpayments, status
+    from valuation.lookups import Status, balances, batches, journal, status
+    from valuation.overpayments import overpayments, recover
     from valuation.payments import PaymentRun, pay, payment_file
     from valuation.preview import Preview, preview
     from valuation.receipts import Receipt
@@ -55,12 +56,13 @@ _HOMES = {
     "reports.statements": "StatementFiles statements write_statements",
     "reports.studies": "write_study",
     "reports.valuation_report": "write_report",
-    "valuation.corrections": "correct forget recover refund reopen reverse",
+    "valuation.corrections": "correct forget refund reopen reverse",
     "valuation.exports": "export write_export",
     "valuation.founding": "amend init",
     "valuation.history": "Member member",
     "valuation.imports": "import_file",
-    "valuation.lookups": "Status balances batches journal overpayments status",
+    "valuation.lookups": "Status balances batches journal status",
+    "valuation.overpayments": "overpayments recover",
     "valuation.payments": "PaymentRun pay payment_file",
     "valuation.preview": "Preview preview",
     "valuation.receipts": "Receipt",

@@ -16,7 +16,7 @@ _member = click.argument("member", metavar="ID")
 @click.option("--member", metavar="ID", help="Only this member's rows.")
 @options.correction
 def reverse(db: str, as_json: bool, **arguments: Any) -> None:
-    """Undo an import or a refund with new entries.
+    """Undo an import, refund or recovery with new entries.
 
     \b
     Example:

@@ -13,7 +13,7 @@ from ledger.reading.records import Records
 from ledger.reading.table import quoted
 from ledger.register import FIELDS, SEXES, just, member_ids, people, register
 from ledger.reported import standing
-from ledger.rows import Rows, insert, size, take
+from ledger.rows import Rows, insert, objects, size, take
 from ledger.years import iso_dates, stamps, whole_years
 
 _OPTIONAL = ("sex", "salary", "employer", "retirement_age")
@@ -66,12 +66,19 @@ def register_rows(batch: Batch, columns: Rows) -> Rows:
     return rows
 
 
-def enrol(batch: Batch, records: Records, *, update: bool, dry_run: bool) -> np.ndarray:
+def enrol(
+    batch: Batch, records: Records, oldest: int, *, update: bool, dry_run: bool
+) -> np.ndarray:
     """Register new members and, with `update`, correct known ones. Returns the rows that count."""
     books, table, columns = batch.books, records.table, records.columns
     first = _first_of_each(records)
     keys, rows = keys_of(books, columns["member_id"]), register_rows(batch, columns)
     births, new = iso_dates(columns["birth_date"]), first & (keys == 0)
+    table.require(
+        ~new | (books.open_year - rows["age_origin"] <= oldest),
+        "birth_date",
+        f"{{}} gives an age beyond the mortality table, which ends at {oldest}.",
+    )
     changed = np.zeros(len(table), bool)
     rows_before = {name: np.zeros(len(table), np.int64) for name in FIELDS}
     if books.member_count:
@@ -91,14 +98,22 @@ def enrol(batch: Batch, records: Records, *, update: bool, dry_run: bool) -> np.
 
 
 def _first_of_each(records: Records) -> np.ndarray:
-    """A payroll export repeats a member for each pay period, which is fine if the rows agree."""
+    """A payroll export has a member's details beside each pay period. Other repeats are refused."""
     ids = records.columns["member_id"].tolist()
     first = dict(zip(reversed(ids), reversed(range(len(ids))), strict=True))
     earliest = np.fromiter(map(first.__getitem__, ids), np.int64, len(ids))
     for name, column in records.columns.items():
         cause = f"member {{}} stands in an earlier row with another {name}."
         records.table.require(column == column[earliest], "member_id", cause, "conflict")
-    return earliest == np.arange(len(ids))
+    table, once = records.table, earliest == np.arange(len(ids))
+    if not once.all():
+        lines = np.searchsorted(table.grid.row_numbers, table.row_numbers)
+        copied = ~once
+        for cells in table.grid.columns:
+            column = objects(cells)[lines]
+            copied &= column == column[earliest]
+        table.require(~copied, "member_id", "member {} is repeated.", "conflict")
+    return once
 
 
 def _changes(
@@ -148,14 +163,14 @@ def erase_people(books: Books, keys: np.ndarray) -> None:
     books.connection.execute(erase, [{"key": key} for key in keys.tolist()])
 
 
-def require_owed_nothing(books: Books, key: int, member_id: str) -> None:
+def require_owed_nothing(books: Books, key: int, member_id: str, owed: int) -> None:
     member, latest = just(key), max(books.valued.values(), default=None)
     held = sum(
         int(balance[0]) for balance in queries.member_balances(books, members=member).values()
     )
     if status.in_scheme(queries.positions(books, latest, member)["status"])[0]:
         cause = "is still in the scheme"
-    elif held or queries.owed(books, member)[0]:
+    elif held or owed:
         cause = "has money in the books, or payments that are not settled"
     elif any(
         size(standing(books, t, books.open_year, member))

@@ -48,7 +48,10 @@ def book_contributions(batch: Batch, records: Records) -> np.ndarray:
 def covered(books: Books, keys: np.ndarray, amounts: np.ndarray) -> np.ndarray:
     """By key, whether a member still has something left after these amounts are added."""
     balances = queries.member_balances(books)
-    held = np.append(0, balances[accounts.CAPITAL] + balances[accounts.IN_PAYMENT])
+    # A pensioner's value must also last for the year's pension.
+    pension = queries.positions(books, max(books.valued.values(), default=None))["pension"]
+    in_payment = np.maximum(balances[accounts.IN_PAYMENT] - pension, 0)
+    held = np.append(0, balances[accounts.CAPITAL] + in_payment)
     return held + summed(keys, amounts, len(held)) >= 0
 
 
@@ -160,6 +163,13 @@ def _new_rows(
         ),
         "conflict",
     )
+    for differing in [name for name in ("reference", "amount") if known and name in identity]:
+        similar = groups(*(column for name, column in both.items() if name != differing))[0]
+        records.table.warn(
+            new & np.isin(similar[known:], similar[:known]),
+            f"but for its {differing}, this row is booked already. Both now count: if they are "
+            "one payment, undo one with `cdc reverse`.",
+        )
     repeated = new & (first[alike[known:]] != known + np.arange(len(new)))
     cause = "this row repeats an earlier one, reference and all."
     records.table.require(~repeated | (rows["reference"] == ""), "reference", cause, "conflict")

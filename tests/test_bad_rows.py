@@ -98,3 +98,42 @@ def test_events_that_a_members_status_rules_out(tmp_path, event):
     rows = [(id, "2024-06-01", event) for id in ("opened", "by_age", "early", "gone")]
     assert refusal_lines(plan, lambda: plan.book("events", *rows))[0] == "4 rows are refused:"
     assert plan.book("events", *((id, day, "die") for id, day, _ in rows)).rows == 4
+
+
+def test_a_member_twice_is_refused_unless_for_two_pay_periods(plan):
+    row = ("C", "Sample C", "1980-05-17", "2020-01-01")
+    assert "row 3" in refusal_lines(plan, lambda: plan.book("members", row, row))[0]
+    periods = plan.file("member_id,name,birth_date,join_date,period", [(*row, 1), (*row, 2)])
+    assert cdc.import_file(plan.db, "members", periods).rows == 1
+
+
+def test_an_age_beyond_the_table(tmp_path):
+    plan = Plan(tmp_path, "reserve-ratio", last_age=90)
+    (line,) = refusal_lines(plan, lambda: plan.members(last=90, beyond=91))
+    assert "row 3, column birth_date" in line and "ends at 90" in line
+    plan.members(last=90, saver=40)
+    opened = plan.open(900_000, "capital,pension", ("last", 0, 1000), ("saver", 89_000, 0))
+    assert "10.00 times" in " ".join(opened.warnings)
+    (line,) = refusal_lines(plan, lambda: plan.value(2023, 0.03))
+    assert "beyond the mortality table" in line and "(member last)" in line
+    plan.book("events", ("last", "2023-11-11", "die"))
+    assert plan.value(2023, 0.03).members["retired"] == 0
+
+
+def test_a_row_that_nearly_repeats_a_booked_one_is_pointed_out(plan):
+    for kind, booked, again, differing in (
+        (
+            "contributions",
+            ("A", "2023-01-31", 1, 2),
+            ("A", "2023-01-31", 1, 2, 0, "X"),
+            "reference",
+        ),
+        ("cash", ("2023-02-01", "expense", 50), ("2023-02-01", "expense", 55), "amount"),
+    ):
+        assert plan.book(kind, booked).warnings == []
+        assert f"but for its {differing}" in plan.book(kind, again).warnings[0]
+
+
+def test_every_wrong_key_of_a_scheme_file_is_listed(tmp_path):
+    with pytest.raises(cdc.Refusal, match=r"payments_per_year.*\n.*adjustment_speed"):
+        Plan(tmp_path, "reserve-ratio", {"adjustment_speed": 20}, payments_per_year=5)

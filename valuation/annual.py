@@ -19,7 +19,7 @@ from valuation.dues import book_dues
 from valuation.fund_return import closing_assets, solve_return
 from valuation.inputs import curve_of, given_assumptions
 from valuation.movements import Followed, follow, joining_days
-from valuation.posting import Result, Roll, refusing_undefined
+from valuation.posting import Result, Roll, refusing_undefined, require_within_table
 from valuation.scheme import stored_scheme
 
 _WILD_RETURN = 0.5
@@ -55,6 +55,7 @@ def value_year(batch: Batch, inputs: Mapping[str, Any], accept_return: bool = Tr
     accounts.balances[PAYABLE][:] = 0
     pay, yearly = _pay(roll, paid, people.salary, followed, employee.total, contributions.total)
     with refusing_undefined(roll, year):
+        require_within_table(scheme, members, followed.status)
         assets, factor = _assets_and_return(books, before, inputs, paid, due)
         if inputs["assets"] is not None and _is_wild(factor) and not accept_return:
             raise Refusal(

@@ -4,7 +4,7 @@ import datetime as dt
 
 import numpy as np
 
-from ledger import accounts, queries, reported, reversing, schema
+from ledger import reported, reversing, schema
 from ledger.batch import Batch
 from ledger.books import open_books
 from ledger.database import Database, scrub
@@ -16,14 +16,21 @@ from ledger.reading.picking import sex_named
 from ledger.register import FIELDS, SEXES, just, member_key, people, register
 from ledger.rows import objects, size
 from ledger.years import date_of, given_day, iso_dates
+from valuation import overpayments
+from valuation.closing import latest_closing
+from valuation.dues import owed_after_dues
 from valuation.receipts import Receipt
 
 
 def reverse(
     db: Database, batch: int, *, member: str | None = None, reason: str = "", by: str | None = None
 ) -> Receipt:
-    """Undo an import or a refund, or one member's rows of it, with new entries."""
+    """Undo an import, refund or recovery, or one member's rows of it, with new entries."""
     with open_books(db, write=True) as books:
+        if books.header(batch).kind in overpayments.KINDS and (
+            member is None or member_key(books, member) == books.header(batch).facts["member"]
+        ):
+            return overpayments.undo_recovery(books, batch, reason, by)
         new = Batch(books, "reversal", by=by, reason=reason)
         rows = reversing.reverse(
             new, batch, None if member is None else just(member_key(books, member))
@@ -69,8 +76,11 @@ def correct(
     with open_books(db, write=True) as books:
         key = member_key(books, member)
         current, (names, births) = register(books, just(key)), people(books, just(key))
-        if not names[0]:
-            raise Refusal("conflict", f"Member {member} has been forgotten or withdrawn.")
+        if current.withdrawn[0]:
+            raise Refusal("conflict", f"Member {member} was withdrawn. Import them again.")
+        if not (names[0] or (name and birth_date)):
+            cause = "has been forgotten. To enter them again, give their name and date of birth."
+            raise Refusal("conflict", f"Member {member} {cause}")
         given = {
             "birth_date": given_day(birth_date or births[0], "The date of birth"),
             "join_date": given_day(join_date, "The join date") if join_date else current.joined[0],
@@ -124,6 +134,9 @@ def correct(
         batch.seal(member=key, fields=changed)
         late = [f"Late: closed years stay as they are; this counts from {books.open_year}."]
     warnings = late if books.open_year > books.first_year and changed != ["name"] else []
+    if years := int(old["age_origin"][0] - rows["age_origin"][0]):
+        change = f"{counted(abs(years), 'year')} {'older' if years > 0 else 'younger'}"
+        warnings = [*warnings, f"The member now counts as {change}, and is valued so."]
     return Receipt(
         batch.id,
         f"Corrected {', '.join(changed)} of member {member}, as batch {batch.id}.",
@@ -138,7 +151,8 @@ def forget(db: Database, member: str, *, reason: str = "", by: str | None = None
         key = member_key(books, member)
         if not people(books, just(key))[0][0]:
             return Receipt(None, f"The books hold no personal details of member {member}.")
-        require_owed_nothing(books, key, member)
+        owed = owed_after_dues(Batch(books, "trial"))[key - 1]
+        require_owed_nothing(books, key, member, int(owed))
         erase_people(books, np.array([key]))
         batch = Batch(books, "erasure", by=by, reason=reason)
         batch.seal(member=key)
@@ -215,6 +229,8 @@ def refund(
             batch, schema.contributions, {k: np.array([v]) for k, v in row.items()} | dated
         )
         batch.seal(member=key, amount=total)
+        retired = latest_closing(books).position["pension"][key - 1] > 0
+    lowers = "This member has retired, so the next valuation lowers their pension."
     back = (
         f"Return {currency.text(parts['employer'])} to the employer: payment files hold members "
         "only."
@@ -225,46 +241,5 @@ def refund(
         summary,
         1,
         amount=currency.major(total),
-        warnings=[back] * bool(parts["employer"]),
+        warnings=[back] * bool(parts["employer"]) + [lowers] * bool(retired),
     )
-
-
-def recover(
-    db: Database,
-    member: str,
-    amount: Amount | None = None,
-    *,
-    write_off: bool = False,
-    reason: str = "",
-    by: str | None = None,
-) -> Receipt:
-    """Book an overpayment, by default all of it, as paid back or as written off."""
-    with open_books(db, write=True) as books:
-        key, currency = member_key(books, member), books.currency
-        overpaid = -int(queries.owed(books, just(key))[0])
-        minor = overpaid if amount is None else currency.minor(amount, "The amount")
-        if not 0 < minor <= overpaid:
-            raise Refusal(
-                "conflict",
-                f"Member {member} is overpaid by {currency.text(max(overpaid, 0))}. "
-                "A death shows as an overpayment after the next `cdc pay` or `cdc value`.",
-            )
-        batch = Batch(books, "write-off" if write_off else "recovery", by=by, reason=reason)
-        if write_off:
-            day = books.calendar.first_day(books.open_year)
-            batch.post(
-                accounts.WRITE_OFF,
-                accounts.RESERVE,
-                accounts.ASSETS,
-                minor,
-                member=key,
-                effective=day,
-            )
-        else:
-            batch.add(schema.payments, member=key, amount=-minor, carried=minor - overpaid)
-        batch.seal(member=key, amount=minor, sent=0 if write_off else -minor)
-    summary = (
-        f"{'Wrote off' if write_off else 'Recovered'} {currency.text(minor)} of member {member}, "
-        f"as batch {batch.id}."
-    )
-    return Receipt(batch.id, summary, 1, amount=currency.major(minor))

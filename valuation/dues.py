@@ -12,26 +12,45 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.register import just
 from ledger.rows import Rows, empty, joined, netted, summed, take
-from ledger.years import NEVER
-from valuation.closing import Closing
+from ledger.years import NEVER, given_day
+from valuation.closing import Closing, latest_closing
 
 _COLUMNS = ("member", "happened", "amount")
 
 
-def book_dues(batch: Batch, before: Closing, through: int) -> Rows:
-    """Returns the open year's pensions by `member` and `effective` day, whenever booked."""
+def owed_after_dues(batch: Batch, through: int | None = None) -> np.ndarray:
+    """Bring every year's dues up to date in `batch`, and return what each member is then owed.
+
+    News and reopenings leave the booked dues behind, so no money may move without this. `through`
+    is by default the day up to which payments have been made.
+    """
+    books = batch.books
+    if through is None:
+        runs = (books.header(run).facts["through"] for run in books.of_kind("payment"))
+        through = max((given_day(day, "") for day in runs), default=-NEVER)
+    years = books.totals["year"][np.isin(books.names(books.totals["flow"]), (PENSION, LUMP_SUM))]
+    book_dues(batch, latest_closing(books), through, int(years.max(initial=0)))
+    new = batch.rows(schema.entries)
+    return queries.owed(books) + summed(new["member"] - 1, new["amount"], books.member_count)
+
+
+def book_dues(batch: Batch, before: Closing, through: int, booked_to: int = 0) -> Rows:
+    """Returns the open year's pensions by `member` and `effective` day, whenever booked.
+
+    What is booked already is also put right beyond `through`, up to the year `booked_to`.
+    """
     books, calendar = batch.books, batch.books.calendar
     events = reported.standing(books, schema.events, books.open_year)
     deaths = take(events, events["kind"] == books.code("die"))
     death = np.full(books.member_count, NEVER)
     death[deaths["member"] - 1] = deaths["happened"]
     opens = calendar.first_day(books.open_year)
-    if through >= opens:
-        _book_lump_sums(batch, before, opens)
+    _book_lump_sums(batch, before, opens, through >= opens)
     pension = before.position["pension"]
     due = _book_year(batch, before, books.open_year, pension, death, through)
     # Until its valuation comes, a later year goes on at the old level.
-    for year in range(books.open_year + 1, int(calendar.year_of(np.array([through]))[0]) + 1):
+    last_year = max(int(calendar.year_of(np.array([max(through, opens)]))[0]), booked_to)
+    for year in range(books.open_year + 1, last_year + 1):
         gone = (events["kind"] == books.code("transfer")) & (
             events["effective"] < calendar.first_day(year)
         )
@@ -43,12 +62,11 @@ def book_dues(batch: Batch, before: Closing, through: int) -> Rows:
     return due
 
 
-def _book_lump_sums(batch: Batch, before: Closing, day: int) -> None:
+def _book_lump_sums(batch: Batch, before: Closing, day: int, due: bool) -> None:
     books, year = batch.books, batch.books.open_year
     booked = queries.entries(books, year, year, flows=[LUMP_SUM], names=_COLUMNS)
-    missing = before.position["lump_sum"] - summed(
-        booked["member"] - 1, booked["amount"], books.member_count
-    )
+    each = summed(booked["member"] - 1, booked["amount"], books.member_count)
+    missing = (before.position["lump_sum"] - each) * (due | (each != 0))
     batch.post(LUMP_SUM, PAYABLE, ASSETS, missing, member=np.array(books.everyone), effective=day)
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ledger.batch import Batch
-from ledger.books import open_books
+from ledger.books import Books, open_books
 from ledger.database import Database
 from ledger.enrolment import enrol
 from ledger.errors import Refusal, counted, nearest
@@ -19,7 +19,16 @@ from valuation.receipts import Receipt
 from valuation.stored import file_settings
 
 Kind = Literal["members", "contributions", "events", "cash"]
+_OLDEST = 130
 _BOOKERS = {"contributions": book_contributions, "events": book_events, "cash": book_cash}
+
+
+def _last_age(books: Books) -> int:
+    # Only the register needs the scheme's rule and tables, which are slow to load.
+    from valuation.scheme import stored_scheme
+
+    scheme = stored_scheme(books, books.open_year)
+    return scheme.mortality.last_age if scheme.rule.needs_mortality else _OLDEST
 
 
 def import_file(
@@ -53,7 +62,11 @@ def import_file(
             batch = Batch(books, kind, by=by, reason=reason, source=source.name)
             if kind != "members":
                 return records, batch, _BOOKERS[kind](batch, records)
-            return records, batch, enrol(batch, records, update=update, dry_run=dry_run)
+            return (
+                records,
+                batch,
+                enrol(batch, records, _last_age(books), update=update, dry_run=dry_run),
+            )
 
         records, batch, new = with_every_bad_row(attempt)
         rows, repeats = int(new.sum()), int((~new).sum())
@@ -64,7 +77,8 @@ def import_file(
             late = "date" in records.columns and bool((records.columns["date"][new] < opens).any())
             batch.seal(rows=rows, amount=total, late=late, sha256=source.sha256)
     what = counted(rows, "row") + (f" for {currency.text(total)} {currency.code}" if money else "")
-    passed = f" {counted(repeats, 'row')} had been booked already." if repeats else ""
+    where = ", from an earlier row or file" if kind == "members" else ""
+    passed = f" {counted(repeats, 'row')} had been booked already{where}." if repeats else ""
     if not rows:
         summary = f"{source.name}: nothing new.{passed}"
     else:

@@ -1,4 +1,4 @@
-"""Looking things up: the state of the books, balances, batches and overpayments."""
+"""Looking things up: the state of the books, balances and batches."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,9 +10,8 @@ from sqlalchemy import func, select
 from ledger import accounts, queries, reported, schema
 from ledger.books import Books, open_books
 from ledger.database import Database, shown
-from ledger.register import just, member_ids, member_key, people
+from ledger.register import just, member_ids, member_key
 from ledger.rows import empty, joined, objects, size, take
-from ledger.years import iso_dates
 from valuation.sheets import Sheet, frame
 from valuation.stored import written_scheme
 
@@ -209,20 +208,3 @@ def _what(books: Books, facts: dict[str, Any]) -> str:
     return ", ".join(
         [*words, *facts.get("fields", []), *([books.currency.text(amount)] if amount else [])]
     )
-
-
-def overpayments(db: Database) -> "pd.DataFrame":
-    """Members who have been sent more than fell due, with the date of any death."""
-    with open_books(db) as books:
-        owed, died = queries.owed(books), np.full(books.member_count, "", object)
-        events = reported.in_force(books, schema.events)
-        deaths = take(events, events["kind"] == books.code("die"))
-        died[deaths["member"] - 1] = iso_dates(deaths["happened"])
-        columns = {
-            "member_id": member_ids(books),
-            "name": people(books, books.everyone)[0],
-            "died": died,
-        }
-        return frame(
-            [Sheet(take(columns | {"overpaid": -owed}, owed < 0), ("overpaid",), books.currency)]
-        )

@@ -19,7 +19,7 @@ from policies.rule import Rule
 from policies.year import Opening
 from valuation.closing import latest_closing, members_at
 from valuation.inputs import curve_of, given_assumptions
-from valuation.posting import Result, Roll, refusing_undefined
+from valuation.posting import Result, Roll, refusing_undefined, require_within_table
 from valuation.scheme import stored_scheme
 
 
@@ -84,9 +84,10 @@ def value_opening(books: Books, inputs: Mapping[str, Any], balances: Rows) -> Re
         balances=balances,
         retired=retired,
     )
-    with refusing_undefined(roll, year):
-        outcome = scheme.rule.open(given)
     state = np.where(retired, status.RETIRED, np.where(inside, status.ACTIVE, status.PENDING))
+    with refusing_undefined(roll, year):
+        require_within_table(scheme, members, state)
+        outcome = scheme.rule.open(given)
     kept = dict.fromkeys(("employee", "employer", "rejoined", "stopped"), nothing)
     kept["pay"] = people.salary * (state == status.ACTIVE)
     service = whole_years(people.joined, np.array([today]))
@@ -94,6 +95,13 @@ def value_opening(books: Books, inputs: Mapping[str, Any], balances: Rows) -> Re
     warnings = [f"{counted(without, 'member')} joined earlier and had no opening balance."] * bool(
         without
     )
+    scaling = next((line.value for line in outcome.working if line.key == "scaling"), None)
+    cover = float(scaling or given.assets / (given.accounts.liabilities or given.assets or 1) or 1)
+    if not 0.5 <= cover <= 2:
+        warnings.append(
+            f"The assets are {cover:.2f} times what the balances are worth. If a digit has "
+            f"slipped, `cdc reopen {year}` and open again."
+        )
     return Result(
         year=year,
         scheme=scheme,

@@ -14,10 +14,8 @@ from ledger.database import Database
 from ledger.errors import Refusal, counted
 from ledger.files import FilePath, replacing, require_writable
 from ledger.register import member_ids, people
-from ledger.rows import summed
 from ledger.years import date_of, given_day
-from valuation.closing import latest_closing
-from valuation.dues import book_dues
+from valuation.dues import owed_after_dues
 from valuation.sheets import Sheet, csv_text
 
 _MOST_YEARS_AHEAD = 2  # past the open year
@@ -103,9 +101,7 @@ def payment_file(db: Database, run: int, *, out: FilePath = ".") -> PaymentRun:
 
 def _book(batch: Batch, day: int) -> dict:
     books = batch.books
-    book_dues(batch, latest_closing(books), day)
-    new = batch.rows(schema.entries)
-    owed = queries.owed(books) + summed(new["member"] - 1, new["amount"], books.member_count)
+    owed = owed_after_dues(batch, day)
     # A refund may be dated after this run.
     waiting = np.zeros_like(owed)
     year = int(books.calendar.year_of(np.array([day]))[0])
@@ -170,11 +166,14 @@ def _content(books: Books, run: int) -> str:
         ):
             np.add.at(parts[flow], due["member"] - 1, due["amount"])
     pension, lump_sum = parts[accounts.PENSION][index], parts[accounts.LUMP_SUM][index]
+    # By date rather than by batch, so that restored books never give an old ID to a new payment.
+    dates = [then.header(one).facts["through"] for one in then.of_kind("payment")]
+    prefix = f"P{dates[-1].replace('-', '')}-{dates.count(dates[-1])}"
     columns = {
-        "payment_id": np.array([f"R{run}-{key}" for key in rows["member"].tolist()], object),
+        "payment_id": np.array([f"{prefix}-{key}" for key in rows["member"].tolist()], object),
         "member_id": member_ids(books)[index],
         "name": people(books, books.everyone)[0][index],
-        "date": np.full(len(index), books.header(run).facts["through"], object),
+        "date": np.full(len(index), dates[-1], object),
         "currency": np.full(len(index), books.currency.code, object),
         "amount": rows["amount"],
         "pension": pension,

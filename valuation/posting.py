@@ -17,7 +17,7 @@ from ledger.rows import Rows, joined, take
 from policies.formula import RuleError
 from policies.mortality import UNKNOWN
 from policies.rule import Valued
-from policies.year import Moment, Outcome
+from policies.year import Members, Moment, Outcome
 from valuation.cells import CELLS, gathered
 from valuation.closing import Closing
 from valuation.scheme import Scheme
@@ -125,10 +125,22 @@ def post_result(
     return _summary(result), _record(batch, result, totals, booked)
 
 
+def require_within_table(scheme: Scheme, members: Members, state: np.ndarray) -> None:
+    last = scheme.mortality.last_age
+    beyond = status.in_scheme(state) & (members.age > last)
+    if scheme.rule.needs_mortality and beyond.any():
+        raise RuleError(
+            f"an age is beyond the mortality table, which ends at {last}. Book the death, correct "
+            "the date of birth, or amend the scheme to a longer table",
+            beyond,
+        )
+
+
 def _require_payable(result: Result) -> None:
     given = result.given
     if (given.accounts.value < 0).any():
-        raise RuleError("more was taken back than the books hold", given.accounts.value < 0)
+        cause = "more was taken back than the books hold: see `cdc journal --member`, and undo it"
+        raise RuleError(cause, given.accounts.value < 0)
     if given.accounts.lump_sums.sum() > given.assets or (
         given.assets <= 0 < given.accounts.liabilities
     ):
@@ -212,15 +224,8 @@ def _mortality_warnings(result: Result) -> list[str]:
     if not result.scheme.rule.needs_mortality:
         return []
     unknown = int((inside & (members.sex == UNKNOWN)).sum()) * mortality.by_sex
-    beyond = int((inside & (members.age > mortality.last_age)).sum())
-    return [
-        f"{counted(count, 'member')} {text}"
-        for count, text in (
-            (unknown, "of unknown sex: valued on the mean of men's and women's mortality."),
-            (beyond, "older than the mortality table's last age: valued for one more year."),
-        )
-        if count
-    ]
+    text = "of unknown sex: valued on the mean of men's and women's mortality."
+    return [f"{counted(unknown, 'member')} {text}"] if unknown else []
 
 
 def store_result(batch: Batch, result: Result, record: dict[str, Any]) -> None:

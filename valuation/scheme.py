@@ -174,19 +174,32 @@ def _assemble(
 
 
 def _checked(name: str, written: dict[str, Any], text: str = "") -> tuple[Settings, Rule]:
-    settings = validated(Settings, written, name, text=text)
-    kind = settings.policy.get("kind")
-    if not isinstance(kind, str) or kind not in RULES:
-        raise Refusal(
-            "bad-scheme", f"{name}: policy.kind must name a rule. {nearest(str(kind), RULES)}"
-        )
-    keys = {key: value for key, value in settings.policy.items() if key != "kind"}
-    rule = validated(rule_class(kind), keys, name, section="policy", text=text)
+    try:
+        settings = validated(Settings, written, name, text=text)
+    except Refusal as refusal:
+        if isinstance(policy := written.get("policy"), dict):
+            try:
+                _rule(name, policy, text)
+            except Refusal as also:
+                raise Refusal("bad-scheme", f"{refusal}\n{also}") from None
+        raise
+    rule = _rule(name, settings.policy, text)
+    kind = rule.kind
     if rule.needs_mortality and settings.basis.mortality is None:
         raise Refusal("bad-scheme", f"{name}: {kind} needs basis.mortality, a file or a law.")
     if settings.basis.prudent_mortality and not rule.uses_prudent_table:
         raise Refusal("bad-scheme", f"{name}: {kind} has no use for basis.prudent_mortality.")
     return settings, rule
+
+
+def _rule(name: str, policy: Mapping[str, Any], text: str) -> Rule:
+    kind = policy.get("kind")
+    if not isinstance(kind, str) or kind not in RULES:
+        raise Refusal(
+            "bad-scheme", f"{name}: policy.kind must name a rule. {nearest(str(kind), RULES)}"
+        )
+    keys = {key: value for key, value in policy.items() if key != "kind"}
+    return validated(rule_class(kind), keys, name, section="policy", text=text)
 
 
 def _read_table(

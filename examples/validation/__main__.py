@@ -34,7 +34,7 @@ def _row(figure: Figure) -> str:
         figure.label,
         *numbers,
         _number(figure.difference, figure.decimals, "+"),
-        margin + " **missed**" * figure.missed,
+        margin + " **missed**" * bool(figure.missed),
     ]
     return f"| {' | '.join(cells)} |"
 

@@ -1,14 +1,15 @@
 """What members read about this rule."""
 
 _STEERS = "The scheme keeps a shared reserve, which softens good and bad years. "
+_SET = _STEERS + (
+    "This year's rate was set a year ago, from the return expected then and from how the money "
+    "coming in and going out would change the reserve. "
+)
 
 WORDING = {
-    "reason_above": _STEERS + "A year ago the reserve was above its target, so the rate set for "
-    "this year passed some of the extra on to members.",
-    "reason_below": _STEERS + "A year ago the reserve was below its target, so the rate set for "
-    "this year was held back to rebuild it.",
-    "reason_on_target": _STEERS + "A year ago the reserve was on target, so the rate set for this "
-    "year was the return that the investments were expected to earn.",
+    "reason_above": _SET + "The reserve was above its target, which added to the rate.",
+    "reason_below": _SET + "The reserve was below its target, so some was held back to rebuild it.",
+    "reason_on_target": _SET + "The reserve was on target, so nothing was added or held back.",
     "reason_lowered": _STEERS + "The investments fell so far that the rate set a year ago had to "
     "be lowered, to keep the scheme's funding at its minimum.",
     "reason_pensioner": "Your pension already counts on a return of {actuarial_rate} a year, so it "
