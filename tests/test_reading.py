@@ -190,9 +190,8 @@ def test_a_scheme_stores_its_spelling_and_columns_and_takes_papdis(tmp_path):
         files={"date_order": "day-first", "columns": {"members": {"member_id": "Pers.Nr"}}},
     )
     header = "Pers.Nr,Forename1,Surname,BirthDate,Gender,EmploymentStartDate,ExitDate,EmployeeId"
-    export = plan.file(
-        header, [("7", "Sample", "Member", "01/02/1960", "F", "03/04/2010", "05/06/2023", "7")] * 2
-    )
+    row = ("7", "Sample", "Member", "01/02/1960", "F", "03/04/2010", "05/06/2023", "7")
+    export = plan.file(f"{header},PayPeriodEndDate", [(*row, "31/05/2023"), (*row, "30/06/2023")])
     assert (
         cdc.import_file(plan.db, "members", export).rows,
         cdc.import_file(plan.db, "events", export).rows,
