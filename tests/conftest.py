@@ -1,5 +1,6 @@
 """Databases for the tests: a SQLite file, and a throwaway PostgreSQL server on loopback."""
 
+import gc
 import itertools
 import os
 import shutil
@@ -12,6 +13,7 @@ import pytest
 
 # Compiled code would otherwise read past the end of an array without a word.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("CDC_DB", None)
 
 from helpers import PAPERS, POLICIES, RULES, run_years
@@ -19,6 +21,8 @@ from helpers import PAPERS, POLICIES, RULES, run_years
 import cdc
 
 _numbers = itertools.count()
+# A sixth of the time would go on looking for garbage among the libraries' own objects.
+gc.set_threshold(100_000, 50, 100)
 
 
 def _server_programs():

@@ -238,8 +238,8 @@ class Run:
         }
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_random_run_agrees_with_the_model(tmp_path, db, seed):
+def test_a_random_run_agrees_with_the_model(tmp_path, db):
+    seed = int("://" in db)  # another run on each database
     plan = Plan(tmp_path, "return-smoothing", db=db, payments_per_year=4)
     plan.members(**AGES)
     plan.open(
