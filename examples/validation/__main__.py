@@ -10,6 +10,7 @@ from validation.figures import Comparison, Figure
 _INTRODUCTION = """# Validation against the papers
 
 `make validation HISTORY=germany.csv` recomputes this page through `import cdc`, with seed 0.
+It takes about ten minutes on two cores.
 
 A margin stands where a separate calculation, written apart from this code, had reproduced the
 figure within it. Such a figure is marked **missed** if ours falls outside. The others are shown as

@@ -179,7 +179,11 @@ def table_5(speeds=SPEEDS) -> Comparison:
                     0,
                 )
             )
-    return Comparison("Table 5: a mortality shift of +0.5", figures)
+    remark = (
+        "At θ = 0.5 and 0.6 those aged 54 gain, by 0.06 and 0.01 of a yearly contribution, where "
+        "the paper has them pay. A year of age makes a difference of 0.4 there."
+    )
+    return Comparison("Table 5: a mortality shift of +0.5", figures, remark)
 
 
 def steady_state() -> Comparison:
