@@ -9,7 +9,6 @@ import random
 from collections import Counter
 from dataclasses import dataclass
 
-import pytest
 from helpers import Plan
 
 import cdc

@@ -67,8 +67,8 @@ def _uncalculated(cell: re.Match[bytes]) -> bytes:
 
 
 def _shown_text(tag: re.Match[bytes]) -> bytes:
-    bare = re.sub(rb' office:[\w-]*value[\w-]*="[^"]*"', b"", tag[0])
-    return bare.replace(b" ", b' office:value-type="string" ', 1)
+    bare = re.sub(rb' (?:office|calcext):[\w-]*value[\w-]*="[^"]*"', b"", tag[0])
+    return bare.replace(b"table-cell", b'table-cell office:value-type="string"', 1)
 
 
 def cause(cell: object) -> str | None:
