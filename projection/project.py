@@ -263,7 +263,7 @@ def paths(
             "year": subject.first_year + year,
             **dict(
                 zip(
-                    ("equity", "bonds", "cash", ("inflation")),
+                    ("equity", "bonds", "cash", "inflation"),
                     rows[driver.SERIES :] - 1,
                     strict=True,
                 )

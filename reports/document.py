@@ -106,5 +106,5 @@ _PATTERNS = {
     "fine number": ".6f",
     "short": ".2f",
     "count": ",.0f",
-    ("basis points"): ",.1f",
+    "basis points": ",.1f",
 }

@@ -13,7 +13,7 @@ def fairness_document(result: Fairness) -> Document:
             "Returns beyond the fair one",
             [
                 Chart(
-                    ("By horizon, in basis points a year"),
+                    "By horizon, in basis points a year",
                     "lines",
                     [h.horizon for h in horizons],
                     {"Excess": [h.excess_return for h in horizons]},
@@ -22,7 +22,7 @@ def fairness_document(result: Fairness) -> Document:
                     level=0,
                 ),
                 Chart(
-                    ("By age, in basis points a year"),
+                    "By age, in basis points a year",
                     "lines",
                     at,
                     {"Excess": [a.excess_return for a in ages]},
@@ -34,7 +34,7 @@ def fairness_document(result: Fairness) -> Document:
                     "By horizon",
                     {"Horizon": "year"} | points,
                     [list(vars(h).values()) for h in horizons],
-                    (f"This is {result.measure}. ± is the standard error."),
+                    f"This is {result.measure}. ± is the standard error.",
                     brief=thinned(len(horizons)),
                 ),
             ],
@@ -44,7 +44,7 @@ def fairness_document(result: Fairness) -> Document:
             "Who bears which risk",
             [
                 Chart(
-                    ("Implied share in equity"),
+                    "Implied share in equity",
                     "lines",
                     at,
                     {"Share": [a.equity_share for a in ages]},
@@ -53,7 +53,7 @@ def fairness_document(result: Fairness) -> Document:
                     level=0,
                 ),
                 Chart(
-                    ("Implied duration, in years"),
+                    "Implied duration, in years",
                     "lines",
                     at,
                     {"Duration": [a.duration for a in ages]},
@@ -63,7 +63,7 @@ def fairness_document(result: Fairness) -> Document:
                 ),
                 Table(
                     "By age",
-                    {"Age": "year"} | points | {("Equity share"): "ratio", "Duration": "short"},
+                    {"Age": "year"} | points | {"Equity share": "ratio", "Duration": "short"},
                     [list(vars(a).values()) for a in ages],
                     brief=thinned(len(ages)),
                 ),
@@ -101,7 +101,7 @@ def fairness_document(result: Fairness) -> Document:
                 "Exposure to past returns",
                 [
                     Chart(
-                        ("Of this year's adjustment"),
+                        "Of this year's adjustment",
                         "bars",
                         lags,
                         {"Slope": past.adjustment},
@@ -112,7 +112,7 @@ def fairness_document(result: Fairness) -> Document:
                         "Of a new pension", "bars", lags, {"Slope": past.pension}, "number", label
                     ),
                     Table(
-                        ("Exposure to past returns"),
+                        "Exposure to past returns",
                         {label: "year", "Adjustment": "number", "New pension": "number"},
                         list(zip(lags, past.adjustment, past.pension, strict=True)),
                         fit,

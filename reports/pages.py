@@ -19,7 +19,7 @@ _EXCEL_FORMATS = {
     "money": "#,##0.00",
     "amount": "#,##0.00",
     "rate": "0.00%",
-    ("fine rate"): "0.0000%",
+    "fine rate": "0.0000%",
     "ratio": "0.0%",
     "chance": "0.0%",
     "number": "0.0000",

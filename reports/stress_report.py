@@ -78,13 +78,13 @@ def stress_document(result: Stress) -> Document:
                     "lines",
                     x,
                     {
-                        ("After the event"): [r.funding_ratio for r in years],
+                        "After the event": [r.funding_ratio for r in years],
                         "Without it": [r.funding_ratio_without for r in years],
                     },
                     "ratio",
                 ),
                 Chart(
-                    ("Pensions, as a share of what they would have been"),
+                    "Pensions, as a share of what they would have been",
                     "lines",
                     x,
                     {"Level": [r.pension_level for r in years]},
@@ -98,7 +98,7 @@ def stress_document(result: Stress) -> Document:
             "Who gains and who pays",
             [
                 Chart(
-                    ("Transfer to each cohort"),
+                    "Transfer to each cohort",
                     "bars",
                     ages,
                     {"Transfer": [c.transfer for c in near]},
@@ -106,7 +106,7 @@ def stress_document(result: Stress) -> Document:
                     label,
                 ),
                 Chart(
-                    ("Transfer for each member"),
+                    "Transfer for each member",
                     "bars",
                     ages,
                     {"Transfer": [c.per_head for c in near]},

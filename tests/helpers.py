@@ -41,7 +41,7 @@ POLICIES = {
     },
     "fair-horizon": {"smoothing_years": 10},
     "individual": {},
-    ("sustainable-increase"): {
+    "sustainable-increase": {
         "accrual_rate": 0.0125,
         "expected_return": 0.05,
         "inflation": 0.02,

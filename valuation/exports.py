@@ -116,7 +116,7 @@ def cohort_sheet(closing: Closing) -> Sheet:
     money = {"value": position["capital"] + position["in_payment"]}
     money |= {
         name: position[name]
-        for name in ("pension", ("lump_sum"), accounts.WORKER, accounts.FLOOR)
+        for name in ("pension", "lump_sum", accounts.WORKER, accounts.FLOOR)
         if name in ("pension", "lump_sum", *rule.opening_columns)
     }
     group, first = groups(*take(keys, counted).values())

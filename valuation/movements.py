@@ -83,7 +83,7 @@ def follow(
         "rejoined": happened["rejoin"],
         "left": happened["leave"],
         "retired": retiring,
-        ("transferred"): happened["transfer"],
+        "transferred": happened["transfer"],
         "died": happened["die"],
     }
     totals = {name: int(who.sum()) for name, who in counts.items()}

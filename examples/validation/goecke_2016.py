@@ -25,12 +25,12 @@ def extremes(history) -> Comparison:
     figures = [
         Figure("DAX: lowest yield", -5.91, 100 * plans["equity"].min_yield, 0.005, 2),
         Figure(
-            ("DAX: intergenerational imbalance"), 17.66, 100 * plans["equity"].imbalance, 0.005, 2
+            "DAX: intergenerational imbalance", 17.66, 100 * plans["equity"].imbalance, 0.005, 2
         ),
         Figure("REXP: lowest yield", 3.88, 100 * plans["bonds"].min_yield, 0.005, 2),
         Figure("CDC1: lowest yield", 5.55, 100 * plans["scheme"].min_yield, 0.035, 2),
         Figure(
-            ("CDC1: lowest log reserve ratio from any start after 1980"),
+            "CDC1: lowest log reserve ratio from any start after 1980",
             "above 5",
             "above 5" if lowest > 5 else "not above 5",
             0,
@@ -38,7 +38,7 @@ def extremes(history) -> Comparison:
         Figure("The same, as a number", None, lowest, decimals=2),
         *(
             Figure(
-                (f"{name}: lowest yield"),
+                f"{name}: lowest yield",
                 5.55 if name == "CDC2" else None,
                 100 * plan.min_yield,
                 decimals=2,

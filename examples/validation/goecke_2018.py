@@ -72,7 +72,7 @@ _TABLE_4 = {  # η, ρ, and the worth of a new member's claim, from θ = 0.1 on
     ],
 }
 _TABLE_5 = {
-    ("delayed"): [
+    "delayed": [
         (13.78, 40),
         (10.12, 50),
         (9.22, 52),
@@ -85,7 +85,7 @@ _TABLE_5 = {
         (8.17, 54),
         (8.13, 54),
     ],
-    ("instant"): [
+    "instant": [
         (share, 64) for share in (8.88, 6.97, 6.31, 6.00, 5.82, 5.71, 5.63, 5.57, 5.53, 5.49, 5.46)
     ],
 }

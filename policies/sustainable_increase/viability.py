@@ -38,19 +38,19 @@ def viability(
     short = int((worth < own * (1 - 1e-9)).sum())
     tests = [
         (
-            ("Assets, over the cost of increases that match inflation"),
+            "Assets, over the cost of increases that match inflation",
             cover,
             "at least 100%",
             _met(cover >= 1 - 1e-9),
         ),
         (
-            ("Five years' accrual over own contributions, for the member with least"),
+            "Five years' accrual over own contributions, for the member with least",
             lowest,
             "at least 100%",
             f"not met for {short:,}" if short else _met(True if serving.any() else None),
         ),
         (
-            ("Five years' accrual over all contributions"),
+            "Five years' accrual over all contributions",
             overall,
             "50% to 200%",
             _met(overall and 0.5 <= overall <= 2),
