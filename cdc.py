@@ -40,6 +40,7 @@ if _TYPE_CHECKING:
     from ledger.version import __version__
     from projection.examples import write_examples
     from projection.studies.backtest import Backtest, backtest
+    from projection.studies.compare import Comparison, compare
     from projection.studies.fairness import Fairness, fairness
     from projection.studies.optimise import Optimum, optimise
     from projection.studies.paths import paths
@@ -84,6 +85,7 @@ else:
         "ledger.version": ["__version__"],
         "projection.examples": ["write_examples"],
         "projection.studies.backtest": ["Backtest", "backtest"],
+        "projection.studies.compare": ["Comparison", "compare"],
         "projection.studies.fairness": ["Fairness", "fairness"],
         "projection.studies.optimise": ["Optimum", "optimise"],
         "projection.studies.paths": ["paths"],
@@ -91,12 +93,12 @@ else:
         "projection.studies.steady_state": ["SteadyState", "steady_state"],
         "projection.studies.stress": ["Stress", "stress"],
         "projection.studies.sweep": ["Sweep", "sweep"],
+        "reports.as_text": ["as_text"],
         "reports.demo.run": ["Demo", "demo"],
         "reports.rendering.plain": ["as_dict"],
         "reports.statements.figures": ["Statement"],
         "reports.statements.writing": ["StatementFiles", "statements", "write_statements"],
         "reports.studies.writing": ["write_paths", "write_study"],
-        "reports.as_text": ["as_text"],
         "reports.valuation.report": ["write_report"],
         "valuation.summary": ["Valuation"],
     }

@@ -19,6 +19,22 @@ _cluster = click.option(
     "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers."
 )
 _simulation = options.together(_years, _scenarios, _seed, _threads, _cluster)
+_event = options.together(
+    click.option("--shock", type=float, help="A log return on all assets: -0.2 loses 18%."),
+    click.option(
+        "--rate-shift", type=float, help="A lasting change in all returns: -0.01 for one point."
+    ),
+    click.option("--duration", type=float, help="Of the assets, for a rate shift."),
+    click.option(
+        "--mortality-shift", type=float, help="Taken off the logit of q: 0.5 lengthens lives."
+    ),
+    click.option(
+        "--recognition",
+        type=click.Choice(["delayed", "instant", "gradual"]),
+        help="When the table follows. Else delayed: never.",
+    ),
+    click.option("--recognition-years", type=int, help="For gradual recognition. Else 10."),
+)
 _model = click.argument("model", metavar="[MODEL.toml]", required=False)
 _out = click.option("--out", metavar="REPORT.html", help="Also write a report, as .html or .xlsx.")
 
@@ -59,6 +75,8 @@ def _require_report_name(out: str) -> None:
     "--paths", "paths_file", metavar="FILE", help="Also write single scenarios, as .csv or .xlsx."
 )
 @click.option("--path-count", default=10, show_default=True, help="How many of them.")
+@_event
+@click.option("--event-year", type=int, metavar="YEAR", help="Of that event. Else the first.")
 @_study
 def project(source: str, path_count: int, paths_file: str | None = None, **arguments: Any) -> Any:
     """Project the scheme under its own rule.
@@ -66,19 +84,42 @@ def project(source: str, path_count: int, paths_file: str | None = None, **argum
     \b
     Example:
       cdc project --years 40 --scenarios 5000 --out projection.html
+      cdc project --shock -0.2 --event-year 2030
     """
     with progress("Projecting") as report:
         result = cdc.project(source, progress=report, **arguments)
     if paths_file:
-        paths = cdc.paths(
-            source,
-            years=result.inputs.years,
-            scenarios=min(path_count, result.inputs.scenarios or path_count),
-            seed=result.seed,
-            changes=arguments["changes"],
-        )
-        cdc.write_paths(paths, paths_file)
+        arguments.pop("cluster", None)
+        arguments["years"] = result.inputs.years
+        arguments["scenarios"] = min(path_count, result.inputs.scenarios or path_count)
+        cdc.write_paths(cdc.paths(source, **arguments), paths_file)
     return result
+
+
+@click.command()
+@click.option(
+    "--with",
+    "designs",
+    multiple=True,
+    metavar="NAME",
+    help="A variant, a rule's kind, annuity or drawdown. Else the variants and those two.",
+)
+@click.option("--years", type=int, help="Within which the cohorts retire.")
+@_scenarios
+@_seed
+@_threads
+@_study
+def compare(source: str, **arguments: Any) -> Any:
+    """Hold the scheme against individual accounts, or other designs.
+
+    All have the same members, contributions and scenarios.
+
+    \b
+    Example:
+      cdc compare --with annuity --with drawdown --out comparison.html
+    """
+    with progress("Comparing") as report:
+        return cdc.compare(source, progress=report, **arguments)
 
 
 def _bounds(text: str) -> tuple[float, float]:
@@ -124,21 +165,8 @@ def optimise(source: str, vary: dict[str, Any], sweep: dict[str, Any], **argumen
 
 
 @click.command()
-@click.option("--shock", type=float, help="A log return on all assets. Without any event, -0.2.")
-@click.option(
-    "--rate-shift", type=float, help="A lasting change in all returns: -0.01 for one point."
-)
-@click.option("--duration", type=float, help="Of the assets, for a rate shift.")
-@click.option(
-    "--mortality-shift", type=float, help="Taken off the logit of q: 0.5 lengthens lives."
-)
-@click.option(
-    "--recognition",
-    type=click.Choice(["delayed", "instant", "gradual"]),
-    help="When the table follows. Else delayed: never.",
-)
-@click.option("--recognition-years", type=int, help="For gradual recognition. Else 10.")
-@_years
+@_event
+@click.option("--years", type=int, help="How many to list. Else 200.")
 @click.option(
     "--steady-state", is_flag=True, help="Or analyse the steady state, without any event."
 )
@@ -151,7 +179,7 @@ def stress(
     wage_growth: float | None = None,
     **event: Any,
 ) -> Any:
-    """Show who gains and who pays after a shock.
+    """Show who gains and who pays after an event. Without any, a shock of -0.2.
 
     \b
     Example:
@@ -220,4 +248,4 @@ def examples(folder: str, as_json: bool) -> None:
     show(cdc.write_examples(folder), as_json)
 
 
-COMMANDS = [project, optimise, stress, backtest, fairness, examples]
+COMMANDS = [project, compare, optimise, stress, backtest, fairness, examples]

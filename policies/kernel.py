@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from policies.actuarial.mortality import AGES, Mortality
-from policies.formula import formula
+from policies.formula import Number, formula
 from policies.year import Declared
 
 FINAL_PAY_YEARS = 5  # final pay is the mean of so many last years
@@ -54,6 +54,8 @@ class Cells(NamedTuple):
     quoted: np.ndarray  # [time] which one new pensions were quoted on
     live: np.ndarray  # the cells of each year, one year after another
     live_from: np.ndarray  # [year] where they begin
+    expected_contributions: np.ndarray  # [year] by the valuation at its end, for the coming year
+    remnant: np.ndarray  # [year] whether nobody pays in any more, and next to nobody is left
 
 
 class Market(NamedTuple):
@@ -187,7 +189,7 @@ def pay_out(state: State, c: int, heads: float, amounts: np.ndarray) -> None:
 
 
 @formula
-def mixed(market: Market, share: float, equity: float, bonds: float) -> float:
+def mixed(market: Market, share: Number, equity: Number, bonds: Number) -> Number:
     """The return on a mix with `share` in equity, rebalanced yearly or all the time."""
     if not market.continuous:
         return share * equity + (1 - share) * bonds

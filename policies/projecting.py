@@ -1,14 +1,14 @@
 """The third part of a rule: how it is projected. `policies.kernel` describes the arrays."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
-from typing import Any, ClassVar
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from policies.closing import ClosingMembers
 from policies.fields import Section
-from policies.kernel import ProjectionBasis
+from policies.kernel import Market, ProjectionBasis, State
 from policies.year import Declared
 
 # The two formulas that the engine runs for each year: `invest`, and then `project_year`.
@@ -20,6 +20,8 @@ class Projecting(Section):
 
     # The keys that `cdc optimise` searches by default, each with its lowest and highest value.
     tunable: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    # The keys that a back-test in steps has no use for. See `abilities.CreditsInSteps`.
+    not_in_steps: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     @abstractmethod
@@ -64,3 +66,53 @@ class Projecting(Section):
     def resting_funding(self) -> float:
         """The funding ratio towards which the rule steers."""
         return 1.0
+
+    # Amendments, and other changes of keys
+
+    def without_assumptions(self, declared: Declared, keys: Collection[str]) -> Declared:
+        """`declared`, less what its valuation assumed in place of keys that have been set since."""
+        return declared
+
+    def starting_earlier(self, held: np.ndarray, first_age: np.ndarray) -> None:
+        """Mend `held`, by [cell, slot, ...], for pensions that now start at an earlier age."""
+
+    def take_up_amendment(
+        self, plan: ProjectionBasis, market: Market, t: int, state: State
+    ) -> None:
+        """Bring the state into line with these keys, which come into force with year t."""
+
+    def buying_at_equal_value(self) -> Self:
+        """With such keys that contributions buy what they are worth, to take members' money in."""
+        return self
+
+    # What can bear on a study
+
+    @property
+    def idle_keys(self) -> tuple[str, ...]:
+        """The keys that cannot alter a projection, given the values of the others."""
+        return ()
+
+    @property
+    def mix_follows_funding(self) -> bool:
+        """Whether `invest` takes more or less risk as the reserve moves."""
+        return False
+
+    @property
+    def reads_volatility(self) -> bool:
+        """Whether the steps use `Market.volatility`, to set the mix or to price options."""
+        return True
+
+    @property
+    def reads_cash(self) -> bool:
+        """Whether they use `Market.cash`."""
+        return True
+
+    @property
+    def expects_contributions(self) -> bool:
+        """Whether they use `Cells.expected_contributions`."""
+        return False
+
+    @property
+    def charge_on_return(self) -> float:
+        """What the rule takes off the fund's return, as a rate."""
+        return 0.0

@@ -5,7 +5,6 @@ The driver moves the assets, lets the rule close the year, and records what came
 """
 
 from collections.abc import Callable
-from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,64 +12,10 @@ import numpy as np
 from policies import kernel
 from policies.formula import formula
 from policies.kernel import Cells, Market, State, add_scaled, instalment_cost, live, part_year
+from projection.output import Condition, Output, Series, Tallied, Watch
+from projection.solvency import Solvency, is_over, review_the_solvent, wind_up_failures
 
 _NEXT_TO_NOTHING = 1e-9  # of heads and contributions: probes alone do not keep a scheme going
-
-
-class Condition(IntEnum):
-    """How a scheme stands in one scenario, at the end of a year."""
-
-    RUNNING = 0
-    EXHAUSTED = 1  # the assets have run out
-    ENDED = 2  # no members are left
-
-
-class _Solvency(IntEnum):
-    """What the driver remembers of a scenario from one year to the next."""
-
-    SOLVENT = 0
-    FAILING = 1  # it cannot pay the coming year, which will be its last
-    WOUND_UP = 2  # all that it had is paid out
-
-
-class Watch(NamedTuple):
-    """What to record of single cells, beside the series of the whole scheme."""
-
-    pension_cells: np.ndarray  # whose pension to record
-    pension_times: np.ndarray  # and at which valuation
-    traced_cells: np.ndarray  # which to record in every year
-    equality: float  # ρ of Bams, Schotman and Tyagi, Eq. 10, for `Series.welfare`
-
-
-class Series(NamedTuple):
-    """[year, scenario] The figures of the whole scheme. Stocks are at the year's end."""
-
-    fund_return: np.ndarray  # a factor
-    equity_share: np.ndarray  # as the rule leaves it at the year's end
-    assets: np.ndarray
-    liabilities: np.ndarray
-    payouts: np.ndarray
-    welfare: np.ndarray  # the payouts, weighed for how equally they are shared
-    adjustment: np.ndarray
-    pension_change: np.ndarray  # of the pensions that go on; without any, the adjustment
-    protection: np.ndarray  # the share of shortfalls below a floor that was made good
-    condition: np.ndarray
-
-
-class Trace(NamedTuple):
-    """[year, traced cell, scenario] The cells' `State` at each year's end."""
-
-    value: np.ndarray
-    pension: np.ndarray
-    lump: np.ndarray
-
-
-class Output(NamedTuple):
-    """All that is recorded of a block of scenarios."""
-
-    series: Series
-    pensions: np.ndarray  # [watched cell, scenario]
-    trace: Trace
 
 
 class _PensionsDue(NamedTuple):
@@ -82,27 +27,25 @@ class _PensionsDue(NamedTuple):
     powers: np.ndarray  # each pension to the power of `Watch.equality`, unless that is 1
 
 
-def empty_output(years: int, scenarios: int, watch: Watch) -> Output:
-    """Room for the driver to record in."""
-    figures = [name for name in Series._fields if name != "condition"]
-    room = np.empty((len(figures), years, scenarios))
-    condition = np.empty((years, scenarios), np.int8)
-    series = Series(**dict(zip(figures, room, strict=True)), condition=condition)
-    pensions = np.zeros((len(watch.pension_cells), scenarios))
-    trace = Trace(*np.zeros((len(Trace._fields), years, len(watch.traced_cells), scenarios)))
-    return Output(series, pensions, trace)
-
-
 def driver(invest: Callable[..., None], project_year: Callable[..., None]) -> Callable[..., None]:
-    """The whole projection under the rule whose two steps these are, ready to be compiled."""
+    """The projection under the rule whose two steps these are, ready to be compiled.
+
+    It runs from the first of `years` up to the second, so that terms can change along the way.
+    """
 
     def run(
-        terms: Any, cells: Cells, market: Market, state: State, watch: Watch, output: Output
+        terms: Any,
+        cells: Cells,
+        market: Market,
+        state: State,
+        watch: Watch,
+        output: Output,
+        years: tuple[int, int],
     ) -> None:
         fund = state.fund
         series = output.series
-        solvency = np.zeros(fund.shape[1], np.int8)  # all SOLVENT
-        for t in range(len(series.assets)):
+        solvency = output.solvency
+        for t in range(years[0], years[1]):
             opening_assets = fund[kernel.ASSETS].copy()
             invest(terms, market, t, fund)
             due = _pensions_due(cells, t, state, watch.equality)
@@ -111,9 +54,10 @@ def driver(invest: Callable[..., None], project_year: Callable[..., None]) -> Ca
             _clear_last_valuation(cells, t, state)
             project_year(terms, cells, market, t, state)
             _record_valuation(cells, t, state, due.continuing, series)
-            _wind_up_failures(t, fund, opening_assets, solvency, series)
-            _review_the_solvent(t, fund, solvency, series)
-            _record_cells(cells, t, state, watch, solvency, output)
+            wind_up_failures(t, fund, opening_assets, cells.remnant[t], solvency, series)
+            review_the_solvent(t, fund, solvency, series)
+            _record_cells(cells, t, state, watch, output)
+            _record_tallies(cells, t, state, watch, output)
 
     return run
 
@@ -218,77 +162,38 @@ def _record_valuation(
 
 
 @formula
-def _wind_up_failures(
-    t: int, fund: np.ndarray, opening_assets: np.ndarray, solvency: np.ndarray, series: Series
-) -> None:
-    """A scheme that fails pays out what it has left, and from then on holds and pays nothing."""
-    for s in range(len(solvency)):
-        if solvency[s] == _Solvency.SOLVENT:
-            assets = series.assets[t, s]
-            sound = _is_sound(assets, series.liabilities[t, s], series.pension_change[t, s])
-            if sound or series.condition[t, s] == Condition.ENDED:
-                continue
-            # It failed within the year, so its payouts fall short by what the assets lack.
-            paid = max(series.payouts[t, s] + min(assets, 0.0), 0.0)
-            change = -1.0
-        elif solvency[s] == _Solvency.FAILING:
-            paid = opening_assets[s]
-            change = -1.0
-        else:
-            paid = 0.0
-            change = 0.0
-        solvency[s] = _Solvency.WOUND_UP
-        # The rule goes on running in this scenario, and its return may no longer be a number.
-        if not fund[kernel.RETURN, s] > 0:
-            fund[kernel.RETURN, s] = 1.0
-        fund[kernel.SHARE, s] = fund[kernel.PROTECTION, s] = 0.0
-        series.fund_return[t, s] = fund[kernel.RETURN, s]
-        series.equity_share[t, s] = series.protection[t, s] = 0.0
-        series.assets[t, s] = series.liabilities[t, s] = 0.0
-        series.payouts[t, s] = series.welfare[t, s] = paid
-        series.adjustment[t, s] = series.pension_change[t, s] = change
-        series.condition[t, s] = Condition.EXHAUSTED
-
-
-@formula
-def _is_sound(assets: float, liabilities: float, pension_change: float) -> bool:
-    """False too where any of the three is not a number."""
-    return assets >= 0 and 0 <= liabilities < np.inf and abs(pension_change) < np.inf
-
-
-@formula
-def _review_the_solvent(t: int, fund: np.ndarray, solvency: np.ndarray, series: Series) -> None:
-    """Nothing is adjusted once the members are gone, or where the coming year cannot be paid."""
-    for s in range(len(solvency)):
-        assets = fund[kernel.ASSETS, s]
-        if series.condition[t, s] == Condition.ENDED:
-            series.assets[t, s] = fund[kernel.ASSETS, s] = max(assets, 0.0)
-            series.adjustment[t, s] = series.pension_change[t, s] = 0.0
-        elif series.condition[t, s] == Condition.RUNNING and (
-            fund[kernel.UNDEFINED, s] or fund[kernel.LUMP_SUMS, s] > assets
-        ):
-            series.adjustment[t, s] = 0.0
-            solvency[s] = _Solvency.FAILING
-
-
-@formula
-def _record_cells(
-    cells: Cells, t: int, state: State, watch: Watch, solvency: np.ndarray, output: Output
-) -> None:
+def _record_cells(cells: Cells, t: int, state: State, watch: Watch, output: Output) -> None:
     """What `watch` asks for. A scheme that has failed leaves the output's zeros as they are."""
+    solvency = output.solvency
     for place in range(len(watch.pension_cells)):
         if watch.pension_times[place] == t + 1:
             c = watch.pension_cells[place]
             for s in range(len(solvency)):
-                if solvency[s] == _Solvency.SOLVENT:
+                if solvency[s] == Solvency.SOLVENT:
                     output.pensions[place, s] = state.pension[c, s]
     trace = output.trace
     for place in range(len(watch.traced_cells)):
         c = watch.traced_cells[place]
         has_lump_sums = cells.died[t, c] + cells.left[t, c] + cells.retired[t, c] > 0
         for s in range(len(solvency)):
-            if solvency[s] != _Solvency.WOUND_UP:
+            if not is_over(solvency[s]):
                 trace.value[t, place, s] = state.value[c, s]
                 trace.pension[t, place, s] = state.pension[c, s]
                 if has_lump_sums:
                     trace.lump[t, place, s] = state.lump[c, s]
+
+
+@formula
+def _record_tallies(cells: Cells, t: int, state: State, watch: Watch, output: Output) -> None:
+    for tally in range(len(watch.tallied)):
+        figure = state.value
+        if watch.tallied[tally] == Tallied.PENSION:
+            figure = state.pension
+        elif watch.tallied[tally] == Tallied.LUMP:
+            figure = state.lump
+        total = output.tallies[tally, t]
+        for c in live(cells, t):
+            add_scaled(total, watch.weights[tally, t, c], figure[c])
+        for s in range(len(total)):
+            if is_over(output.solvency[s]):
+                total[s] = 0.0

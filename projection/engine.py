@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 from ledger.errors import Refusal
 from policies.kernel import Market
 from projection.compiling import threads_in_environment
-from projection.driver import Output
 from projection.markets.models import BLOCK_SIZE
+from projection.output import Output
 from projection.simulation import Simulation
 
 Result = TypeVar("Result")

@@ -7,8 +7,8 @@ import numpy as np
 from ledger.errors import Refusal
 from policies import kernel
 from policies.kernel import State
-from projection.driver import Condition
 from projection.markets.derived import first_year_repeated
+from projection.output import Condition
 from projection.population.assumptions import (
     PopulationAssumptions,
     demography_of,
@@ -19,6 +19,7 @@ from projection.population.model_points import ModelPoints
 from projection.population.timeline import Timeline, timeline
 from projection.simulation import Simulation
 from projection.source import BooksSnapshot, StudySource
+from projection.stages import stages_of
 
 _SETTLING_YEARS = 100  # after a full lifetime, for a reserve to find its level
 _RESERVE_BUILDING_YEARS = 300  # one that is built up from nothing disturbs several generations
@@ -43,29 +44,25 @@ class InitialState:
 def initial_state(source: StudySource) -> InitialState:
     """Where every projection of this source starts."""
     population = population_assumptions(source)
-    rule = source.scheme.rule
-    if source.scheme.settings.population.funding not in (None, 1.0) and not rule.has_reserve:
-        raise Refusal(
-            "not-applicable", f"{rule.kind} has no reserve, so population.funding is always 1."
-        )
     if source.books is None:
         return _of_a_model(source, population)
     return _of_the_books(source, source.books, population)
 
 
-def _empty_fund(source: StudySource) -> np.ndarray:
+def empty_fund(source: StudySource) -> np.ndarray:
     """No money yet, but the rule's own rows."""
     scale = source.books.scale if source.books else 1
-    return np.append(np.zeros(kernel.OWN), source.scheme.rule.fund_rows(source.declared, scale))
+    own = source.scheme.rule.fund_rows(source.declared_under(source.scheme), scale)
+    return np.append(np.zeros(kernel.OWN), own)
 
 
 def _of_the_books(
     source: StudySource, books: BooksSnapshot, population: PopulationAssumptions
 ) -> InitialState:
-    fund = _empty_fund(source)
+    fund = empty_fund(source)
     fund[kernel.LIABILITIES] = books.facts.liabilities / books.scale
     fund[kernel.LUMP_SUMS] = books.stored_cells.lump_sums / books.scale
-    if funding := source.scheme.settings.population.funding:
+    if funding := source.opening_funding:
         fund[kernel.ASSETS] = funding * fund[kernel.LIABILITIES]
     else:
         fund[kernel.ASSETS] = books.facts.assets / books.scale
@@ -82,9 +79,7 @@ def _of_the_books(
 def _of_a_model(source: StudySource, population: PopulationAssumptions) -> InitialState:
     """As `population.start` says: no members, members without money, or a steady state."""
     settings = source.scheme.settings.population
-    if settings.funding and settings.start != "steady":
-        raise Refusal("bad-scheme", f'{source.name}: population.funding needs start = "steady".')
-    fund = _empty_fund(source)
+    fund = empty_fund(source)
     if settings.start == "new":
         nobody = entrants(source, population, range(0))
         return InitialState(source, population, nobody, fund, warnings=[])
@@ -144,18 +139,14 @@ def _with_time_moved(points: ModelPoints, years: int, pay_growth: float) -> Mode
 
 def _run_through_the_past(source: StudySource, history: Timeline, years: int) -> State:
     """The state, in one scenario, after years that all went as the coming one is expected to."""
-    rule = source.scheme.rule
-    basis = source.projection_basis(history, source.first_year - years)
     simulation = Simulation(
-        rule=rule,
-        basis=basis,
-        terms=rule.terms(basis),
+        stages=stages_of(source, history, source.first_year - years),
         cell_points=history.cell_points,
-        fund=_empty_fund(source),
+        fund=empty_fund(source),
         generator=source.scenario_generator(years=1, seed=0),
     )
     market = first_year_repeated(simulation.generator.central(), years)
-    if funding := source.scheme.settings.population.funding:
+    if funding := source.opening_funding:
         # The last year's return brings the funding about, so that the rule has answered to it.
         for _ in range(_FUNDING_ROUNDS):
             series = simulation.run(market).series

@@ -1,15 +1,18 @@
 """Putting a simulation together from a scheme's members, its entrants and a study's probes."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from policies.actuarial.mortality import Mortality
+import numpy as np
+
+from projection.events import NO_EVENT, Event
 from projection.initial_state import InitialState
 from projection.population.assumptions import demography_of
 from projection.population.members import entrants
 from projection.population.model_points import OWN_CELL, ModelPoints, pooled
 from projection.population.timeline import timeline
 from projection.simulation import Simulation
+from projection.source import StudySource
+from projection.stages import stages_of
 
 
 def prepare(
@@ -19,13 +22,11 @@ def prepare(
     probes: ModelPoints | None = None,
     *,
     by_age: bool = False,
-    actual_mortality: Mortality | None = None,
-    recognised_shifts: Sequence[float] = (0.0,),
+    event: Event = NO_EVENT,
 ) -> Simulation:
     """The simulation of so many years from an initial state.
 
-    `by_age` keeps every age in a cell of its own. Members die by `actual_mortality`, if that is not
-    the scheme's table. For `recognised_shifts`, see `StudySource.projection_basis`.
+    `by_age` keeps every age in a cell of its own.
     """
     source = initial.source
     rule = source.scheme.rule
@@ -41,16 +42,26 @@ def prepare(
         points = points + probes.with_columns(cell_key=OWN_CELL, may_leave=False)
 
     demography = demography_of(source, initial.population, years)
-    if actual_mortality is not None:
-        demography = replace(demography, mortality=actual_mortality)
-    laid_out = timeline(rule, points, demography, years)
-    basis = source.projection_basis(laid_out, source.first_year, recognised_shifts)
+    if event.mortality_shift:
+        actual = [
+            table.shifted(event.mortality_shift) if year >= event.year else table
+            for year, table in enumerate(demography.mortality)
+        ]
+        demography = replace(demography, mortality=actual)
+    laid_out = timeline(rule, _with_amended_terms(source, points), demography, years)
     return Simulation(
-        rule=rule,
-        basis=basis,
-        terms=rule.terms(basis),
+        stages=stages_of(source, laid_out, source.first_year, event),
         cell_points=laid_out.cell_points,
         fund=initial.fund,
-        generator=source.scenario_generator(years, seed),
+        generator=replace(source.scenario_generator(years, seed), event=event),
         probe_cells=laid_out.cell_of[first_probe:],
     )
+
+
+def _with_amended_terms(source: StudySource, points: ModelPoints) -> ModelPoints:
+    """A pension for a fixed term lasts as long as the scheme says in the year before it starts."""
+    for first_year, scheme in source.later:
+        if term := scheme.rule.pension_years:
+            ends = np.where(points.retires > first_year, points.retires + term, points.pension_ends)
+            points = points.with_columns(pension_ends=ends)
+    return points

@@ -1,7 +1,9 @@
 """A projection that is ready to run: a rule, its cells, their money and a source of scenarios."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -9,26 +11,63 @@ from policies import kernel
 from policies.kernel import Market, ProjectionBasis, State
 from policies.rule import Rule
 from projection.compiling import compiled
-from projection.driver import Output, Watch, empty_output
+from projection.markets.derived import with_equity_share
 from projection.markets.models import ScenarioGenerator
+from projection.output import Output, Tallied, Watch, empty_output, nothing_watched
 from projection.population.model_points import ModelPoints
+from valuation.scheme.study_settings import MarketSettings
 
-_NO_CELLS = np.zeros(0, np.int64)
-_NOTHING_WATCHED = Watch(_NO_CELLS, _NO_CELLS, _NO_CELLS, equality=1.0)
+
+@dataclass(frozen=True)
+class Stage:
+    """The terms that hold from a year of the projection on, until an amendment ends them."""
+
+    first_year: int
+    rule: Rule
+    basis: ProjectionBasis
+    market: MarketSettings  # for the fund's mix
+
+    @cached_property
+    def terms(self) -> Any:
+        return self.rule.terms(self.basis)
+
+
+class Tally(NamedTuple):
+    """A figure to add up over the cells at each valuation."""
+
+    figure: Tallied
+    weights: np.ndarray  # [year, cell]
 
 
 @dataclass(frozen=True)
 class Simulation:
     """All that a block of scenarios needs. It holds cells, and nothing of any member."""
 
-    rule: Rule
-    basis: ProjectionBasis
-    terms: Any  # what `rule.terms` makes of the basis
+    stages: Sequence[Stage]
     cell_points: ModelPoints  # a model point for each cell, with its money at time 0
     fund: np.ndarray  # the rows of `State.fund` at time 0
     generator: ScenarioGenerator
-    probe_cells: np.ndarray = field(default_factory=_NO_CELLS.copy)  # the cell of each probe
-    watch: Watch = _NOTHING_WATCHED
+    probe_cells: np.ndarray = field(default_factory=lambda: _indices([]))  # of each probe
+    watch: Watch = field(default_factory=nothing_watched)
+
+    def __post_init__(self) -> None:
+        for stage in self.stages:
+            _ = stage.terms  # worked out once, and not by each thread or worker
+
+    @property
+    def rule(self) -> Rule:
+        """As it stands in the first year."""
+        return self.stages[0].rule
+
+    @property
+    def cells(self) -> kernel.Cells:
+        """With the times at which they really retire, which only the last stage knows for all."""
+        return self.stages[-1].basis.cells
+
+    def with_keys(self, keys: Mapping[str, Any]) -> Self:
+        """The same, with other values for some keys of the rule that move no member."""
+        stages = [replace(one, rule=one.rule.model_copy(update=keys)) for one in self.stages]
+        return replace(self, stages=stages)
 
     def watching_probes(self, times: np.ndarray) -> Self:
         """The same, recording each probe's pension at the valuation given for it."""
@@ -40,6 +79,14 @@ class Simulation:
     def tracing(self, cells: np.ndarray) -> Self:
         """The same, recording these cells in every year."""
         return replace(self, watch=self.watch._replace(traced_cells=_indices(cells)))
+
+    def tallying(self, tallies: Sequence[Tally]) -> Self:
+        """The same, recording these sums in every year."""
+        watch = self.watch._replace(
+            tallied=_indices([tally.figure for tally in tallies]),
+            weights=np.array([tally.weights for tally in tallies], float),
+        )
+        return replace(self, watch=watch)
 
     def weighing_welfare(self, equality: float) -> Self:
         """The same, with `Series.welfare` weighed by this ρ."""
@@ -74,10 +121,21 @@ class Simulation:
         """Take `state`, in place, to the end of the market's last year."""
         years, scenarios = market.equity.shape
         output = empty_output(years, scenarios, self.watch)
-        compiled(type(self.rule))(self.terms, self.basis.cells, market, state, self.watch, output)
+        run = compiled(type(self.rule))
+        ends = [*(stage.first_year for stage in self.stages[1:]), years]
+        for stage, end in zip(self.stages, ends, strict=True):
+            first = stage.first_year
+            if first >= years:
+                break
+            if first:
+                market = with_equity_share(market, stage.market)
+                state.fund[kernel.SHARE] = market.share
+                stage.rule.take_up_amendment(stage.basis, market, first, state)
+            span = (first, min(end, years))
+            run(stage.terms, stage.basis.cells, market, state, self.watch, output, span)
         return output
 
 
-def _indices(places: np.ndarray) -> np.ndarray:
+def _indices(places: np.ndarray | Sequence[int]) -> np.ndarray:
     """Always of one type and layout, since any other would be compiled anew."""
     return np.array(places, np.int64)

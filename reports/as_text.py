@@ -35,6 +35,7 @@ _IN_WORDS = {
     "SteadyState": "reports.studies.writing:study_document",
     "Backtest": "reports.studies.writing:study_document",
     "Fairness": "reports.studies.writing:study_document",
+    "Comparison": "reports.studies.writing:study_document",
 }
 
 

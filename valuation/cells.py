@@ -14,7 +14,7 @@ from ledger import schema
 from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.records import from_stored, to_stored
+from ledger.records import from_stored, optional, to_stored
 from ledger.rows import groups
 from ledger.status import Status, in_scheme
 from policies.actuarial.sums import total
@@ -47,6 +47,8 @@ class CellColumns:
     employer: list[float]
     pay: list[float]
     held: list[list[float]]  # what the rule gathers
+    # Whether their retirement age is their own, and so beyond the reach of an amendment.
+    own_retirement_age: list[int] | None = optional()
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,9 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
     members = closing.members
     retirement_age = np.where(closing.retired, 0, members.retirement_age)
     payments_left = closing.payments_left
-    keys = (status, members.age, members.sex, retirement_age, payments_left, *rule.alike(closing))
+    own_age = (draft.members.register.retirement_age > 0) & ~closing.retired
+    keys = [status, members.age, members.sex, retirement_age, payments_left, own_age]
+    keys += rule.alike(closing)
     # Everyone outside the scheme falls into one cell, which is dropped.
     inside = in_scheme(status)
     cell, first = groups(*(np.where(inside, key, 0) for key in keys))
@@ -143,4 +147,5 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
         employer=of_payers(Holding.EMPLOYER),
         pay=of_payers(Holding.PAY),
         held=rule.gather(closing, cell, len(first))[kept].tolist(),
+        own_retirement_age=shared(own_age.astype(np.int64)),
     )

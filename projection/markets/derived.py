@@ -3,6 +3,7 @@
 import numpy as np
 
 from policies.kernel import Market
+from projection.events import Event
 from valuation.scheme.study_settings import MarketSettings
 
 _USUAL_EQUITY_SHARE = 0.5
@@ -21,18 +22,18 @@ def with_equity_share(market: Market, settings: MarketSettings) -> Market:
     return market._replace(share=equity_share(settings), fixed_mix=fixed_mix)
 
 
-def shocked(
-    market: Market, year: int, *, shock: float = 0.0, rate_shift: float = 0.0, duration: float = 0.0
-) -> Market:
-    """After a log return of `shock` on all assets in `year`, and a shift of rates at its end.
+def shocked(market: Market, event: Event) -> Market:
+    """After an event's shock to all assets, and its shift of rates at that year's end.
 
-    The shift lasts, and moves every later return. Assets with a `duration` lose by it at once.
+    The shift lasts, and moves every later return. Assets with a duration lose by it at once.
     """
+    year = event.year
+    rate_shift = event.rate_shift
     shift = np.zeros(len(market.cash))
     shift[year + 1 :] = rate_shift
     factor = np.exp(shift)[:, None]
     jolt = market.jolt.copy()
-    jolt[year] *= np.exp(shock - duration * rate_shift)
+    jolt[year] *= np.exp(event.shock - event.duration * rate_shift)
     curve = market.curve.copy()
     curve[year + 1 :] -= rate_shift * np.arange(curve.shape[1])[:, None]
     return market._replace(

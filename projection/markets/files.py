@@ -13,14 +13,14 @@ from file_formats.reading.source import Source
 from file_formats.reading.tables.finding import find_table
 from file_formats.reading.tables.table import FileTable
 from ledger.errors import Refusal
-from projection.markets.log_returns import LogReturns
+from projection.markets.log_returns import LogReturns, MarketData
 
 _PLAUSIBLE_RETURN = 3  # of equity or bonds
 _LEAST_FACTOR = 0.3
 _PLAUSIBLE_RATE = 0.3  # of interest or inflation
 
 
-def read_scenarios(source: Source, options: FileOptions) -> LogReturns:
+def read_scenarios(source: Source, options: FileOptions) -> MarketData:
     """Read a file with a row for each scenario and year, in any order."""
     table = find_table(source, SCENARIOS, options)
     names, scenario = distinct(texts(table, "scenario", required=True).tolist())
@@ -56,7 +56,7 @@ def read_scenarios(source: Source, options: FileOptions) -> LogReturns:
     if "bonds" not in logs:
         # With `equity` alone, that is the whole fund's return, whatever the mix.
         logs["bonds"] = logs.get("cash", logs["equity"])
-    return LogReturns(**logs)
+    return MarketData(LogReturns(**logs), first_year=int(years.min()))
 
 
 def _require_no_factors(table: FileTable, column: str, returns: np.ndarray) -> None:

@@ -46,3 +46,4 @@ class MarketData:
     # A scenario file's; or for a bootstrap, a year's returns from each step of the history on.
     returns: LogReturns | None = None
     steps_per_year: int = 1
+    first_year: int = 0  # as a scenario file names it

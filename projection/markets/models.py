@@ -12,7 +12,8 @@ import numpy as np
 
 from policies.actuarial.mortality import AGES
 from policies.kernel import Market
-from projection.markets.derived import equity_share
+from projection.events import NO_EVENT, Event
+from projection.markets.derived import equity_share, shocked
 from projection.markets.log_returns import LogReturns, MarketData
 from projection.markets.vasicek import Vasicek
 from valuation.scheme.study_settings import MarketSettings
@@ -52,6 +53,8 @@ class ScenarioGenerator:
     books_curve: np.ndarray | None = None  # log prices at the last valuation
     data: MarketData = field(default_factory=MarketData)
     calm_years: int = 0  # at the start, without any surprise
+    event: Event = NO_EVENT
+    skipped: int = 0  # so many of a file's first scenarios are kept for another use
 
     def draw(self, block: int, scenarios: int = BLOCK_SIZE) -> Market:
         """The first so many scenarios of a block."""
@@ -60,9 +63,7 @@ class ScenarioGenerator:
             return self._modelled(block, scenarios)
         if self.settings.model == "bootstrap":
             return self.from_returns(self._resampled(returns, block, scenarios), history=returns)
-        first = block * BLOCK_SIZE
-        columns = slice(first, first + scenarios)
-        return self.from_returns(returns.mapped(lambda logs: logs[: self.years, columns]))
+        return self.from_returns(self._from_the_file(returns, block, scenarios))
 
     def central(self) -> Market:
         """One path on which every year brings what is expected, and rates follow the curve."""
@@ -77,6 +78,32 @@ class ScenarioGenerator:
             # It is then the log return that is as expected.
             equity = equity - self.settings.equity_volatility**2 / 2
         return self._market(equity, interest, self._expected_inflation())
+
+    def typical(self) -> Market:
+        """The same, but the fund earns its expected *log* return, whatever its mix.
+
+        Mean returns in every year are far more than most scenarios bring. That matters where a
+        rule answers them by taking more risk.
+        """
+        central = self.central()
+        if self.settings.rebalancing == "continuous":
+            return central
+        returns = self.data.returns
+        if returns is None:
+            equity = central.equity * np.exp(-(self.settings.equity_volatility**2) / 2)
+            return central._replace(equity=equity, continuous=True)
+        if not returns.equity.std():
+            return central
+        equity = np.exp(self._every_year(returns.equity.mean()))
+        return central._replace(equity=equity, continuous=True)
+
+    @property
+    def expected_inflation(self) -> float:
+        """The yearly rate: a file's or a history's own if it has one."""
+        returns = self.data.returns
+        if returns is None or returns.inflation is None:
+            return self.settings.inflation
+        return float(np.expm1(returns.inflation.mean()))
 
     def from_returns(self, returns: LogReturns, history: LogReturns | None = None) -> Market:
         """A market of given returns. What they lack goes as expected.
@@ -95,6 +122,14 @@ class ScenarioGenerator:
                 _shift_as_bonds_imply(curves, surprises, self.settings.bond_duration)
         inflation = self._expected_inflation() if returns.inflation is None else returns.inflation
         return self._market(returns.equity, _Interest(cash, returns.bonds, curves), inflation)
+
+    def _from_the_file(self, returns: LogReturns, block: int, scenarios: int) -> LogReturns:
+        """Where the file's years run out, a scenario goes on with those of the next one."""
+        years_in_file, scenarios_in_file = returns.equity.shape
+        lap, year = np.divmod(np.arange(self.years)[:, None], years_in_file)
+        first = self.skipped + block * BLOCK_SIZE
+        scenario = (first + np.arange(scenarios) + lap) % scenarios_in_file
+        return returns.mapped(lambda logs: logs[year, scenario])
 
     # Random draws
 
@@ -208,7 +243,7 @@ class ScenarioGenerator:
         def factors(logs: np.ndarray) -> np.ndarray:
             return np.array(np.broadcast_to(np.exp(logs), (len(logs), scenarios)), order="C")
 
-        return Market(
+        market = Market(
             equity=factors(equity),
             bonds=factors(interest.bonds),
             cash=factors(interest.cash),
@@ -221,6 +256,7 @@ class ScenarioGenerator:
             volatility=self.settings.equity_volatility,
             continuous=self.settings.rebalancing == "continuous",
         )
+        return shocked(market, self.event) if self.event.moves_markets else market
 
 
 def _no_curves() -> np.ndarray:

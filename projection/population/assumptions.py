@@ -10,12 +10,10 @@ from policies.actuarial.mortality import AGES
 from projection.population.timeline import Demography
 from projection.source import BooksSnapshot, StudySource
 from valuation.cells import Entrant
-from valuation.scheme.study_settings import Population
+from valuation.scheme.study_settings import USUAL_RATES, Population
 
 # Where neither the settings nor any books say more.
 _USUAL_PAY = 1.0
-_USUAL_EMPLOYEE_RATE = 0.05
-_USUAL_EMPLOYER_RATE = 0.1
 _USUAL_ENTRY_AGE = 25
 _USUAL_ENTRANTS = 100
 _USUAL_REAL_PAY_GROWTH = 0.005
@@ -73,11 +71,12 @@ def demography_of(source: StudySource, population: PopulationAssumptions, years:
         fractions = [1 - np.arange(payments) / payments]
     return Demography(
         first_year=source.first_year,
-        mortality=scheme.mortality,
+        mortality=[source.scheme_in(year).mortality for year in range(years + 1)],
         leave_rates=population.leave_rates,
         pay_growth=population.pay_growth,
         timing=population.contribution_timing,
         fractions=fractions,
+        foresight=scheme.settings.population.foresight,
     )
 
 
@@ -164,11 +163,11 @@ def _yearly_entrants(
 
 
 def _entrant_of_a_model(settings: Population) -> Entrant:
-    """A model that gives only one of the two rates means 0 for the other."""
+    """A file or preset that gives only one of the two rates means 0 for the other."""
     pay = settings.pay or _USUAL_PAY
     if settings.employee_rate is None and settings.employer_rate is None:
-        employee_rate = _USUAL_EMPLOYEE_RATE
-        employer_rate = _USUAL_EMPLOYER_RATE
+        employee_rate = USUAL_RATES["employee_rate"]
+        employer_rate = USUAL_RATES["employer_rate"]
     else:
         employee_rate = settings.employee_rate or 0.0
         employer_rate = settings.employer_rate or 0.0

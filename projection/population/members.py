@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ledger.status import Status
+from policies.actuarial.mortality import AGES
 from projection.population.assumptions import PopulationAssumptions
 from projection.population.model_points import OWN_CELL, ModelPoints, new_points, pension_ends
 from projection.source import BooksSnapshot, StudySource
@@ -22,7 +23,12 @@ def members_of_the_books(
     status = np.array(cells.status)
     age = np.array(cells.age)
     retired = status == Status.RETIRED
-    retires = np.where(retired, 0, np.maximum(np.array(cells.retirement_age) - age, 1))
+    retirement_age = np.array(cells.retirement_age)
+    if cells.own_retirement_age is None:  # the first release did not say
+        has_own_age = retirement_age != books.scheme.settings.retirement_age
+    else:
+        has_own_age = np.array(cells.own_retirement_age, bool)
+    retires = retirement_times(source, age, retirement_age * has_own_age, retired)
 
     def per_head(sums: Sequence[float]) -> np.ndarray:
         return np.array(sums) / heads / books.scale
@@ -33,6 +39,9 @@ def members_of_the_books(
         return per_head(cells.pay) * rate
 
     held = np.array(cells.held).reshape(len(heads), rule.slots())
+    earlier = ~retired & (age + retires < retirement_age)
+    if earlier.any():
+        rule.starting_earlier(held, np.where(earlier, age + retires, AGES))
     rise = 1 + pay_growth
     return new_points(
         rule,
@@ -53,6 +62,17 @@ def members_of_the_books(
     )
 
 
+def retirement_times(
+    source: StudySource, age: np.ndarray, own_age: np.ndarray, retired: np.ndarray
+) -> np.ndarray:
+    """`ModelPoints.retires` for members of the books. `own_age` is 0 where the scheme's holds.
+
+    It is at least 1 for whoever has not retired yet, however old they are.
+    """
+    times = np.where(own_age > 0, np.maximum(own_age - age, 1), source.retirement_times(age))
+    return np.where(retired, 0, times)
+
+
 def entrants(source: StudySource, population: PopulationAssumptions, years: range) -> ModelPoints:
     """Those who join on the first day of each of `years`, counted from the projection's start."""
     rule = source.scheme.rule
@@ -66,7 +86,7 @@ def entrants(source: StudySource, population: PopulationAssumptions, years: rang
         entry_age - joins,
         service=-joins,
         joins=joins,
-        retires=source.scheme.settings.retirement_age - entry_age + joins,
+        retires=source.retirement_times(entry_age - joins, joins),
         heads=population.entrants * share * (1 + population.growth) ** np.maximum(joins, 0),
         may_leave=True,
         # Where only service matters, all who join in one year can share a cell.
@@ -86,8 +106,8 @@ def career_probe(
     source: StudySource, population: PopulationAssumptions, retires: int, service: int
 ) -> ModelPoints:
     """A probe who pays in like an entrant, and retires at that valuation after so much service."""
-    entry_age = source.scheme.settings.retirement_age - service
+    entry_age = source.scheme_in(retires - 1).settings.retirement_age - service
     alone = replace(population, entry_ages={entry_age: 1.0}, entrants=1, closes_after=None)
     joins = retires - service
     probe = entrants(source, alone, range(joins, joins + 1))
-    return probe.with_columns(heads=0, followed_until=retires)
+    return probe.with_columns(heads=0, retires=retires, followed_until=retires)

@@ -13,17 +13,27 @@ from policies.kernel import FINAL_PAY_YEARS, Cells
 from policies.rule import Rule
 from projection.population.model_points import OWN_CELL, ModelPoints
 
+_REMNANT = 0.01  # of the most members that the scheme has had
+
 
 @dataclass(frozen=True)
 class Demography:
     """What moves the numbers of members, and their pay."""
 
     first_year: int
-    mortality: Mortality  # as it turns out
+    mortality: Sequence[Mortality]  # as it turns out in each year; the last holds from then on
     leave_rates: np.ndarray  # by the age reached at the valuation
     pay_growth: float
     timing: float  # the part of the year for which contributions earn
     fractions: Sequence[np.ndarray]  # of each year's due dates; the last holds from then on
+    foresight: bool  # whether a valuation knows the coming year's contributions
+
+    def mortality_of(self, year: int) -> Mortality:
+        return self.mortality[min(year, len(self.mortality) - 1)]
+
+    @property
+    def last_age(self) -> int:
+        return max(mortality.last_age for mortality in self.mortality)
 
     def fractions_of(self, year: int) -> np.ndarray:
         return self.fractions[min(year, len(self.fractions) - 1)]
@@ -63,7 +73,7 @@ class _Population:
         self._heads = points.heads.copy()
         self._active = points.active.copy()
         self.gone_by = points.pension_ends if rule.keeps_retirees else points.retires
-        all_dead = np.maximum(demography.mortality.last_age + 1 - points.age, points.joins + 1)
+        all_dead = np.maximum(demography.last_age + 1 - points.age, points.joins + 1)
         self._followed_until = np.minimum(np.minimum(self.gone_by, points.followed_until), all_dead)
 
     def present(self, t: int) -> np.ndarray:
@@ -74,6 +84,14 @@ class _Population:
         """The model points with the numbers that they have now."""
         return self._points.with_columns(heads=self._heads, active=self._active)
 
+    def still_paying(self, t: int, present: np.ndarray) -> float:
+        """After year t: that year's contributions of the members who are still active."""
+        points = self._points
+        working = t + 1 < np.minimum(points.retires[present], points.stops_paying[present])
+        payers = self._heads[present] * self._active[present] * working
+        paid = payers * points.contributions[present] * (1 + self._demography.pay_growth) ** t
+        return math.fsum(paid[paid != 0])
+
     def live_through(self, t: int, present: np.ndarray) -> _YearNumbers:
         """Deaths come first. Of those who survive the year, some then leave or retire."""
         points = self._points
@@ -82,7 +100,7 @@ class _Population:
         retires = points.retires[present]
         heads = self._heads[present]
         year = np.array(demography.first_year + t)
-        dying = demography.mortality.rates(points.sex[present], age, year)
+        dying = demography.mortality_of(t).rates(points.sex[present], age, year)
         survivors = heads * (1 - dying)
 
         working = (t < retires) & (t < points.stops_paying[present])
@@ -123,11 +141,13 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
     population = _Population(rule, points, demography)
     table = _YearNumbers(*(np.zeros((years + 1, len(first))) for _ in _YearNumbers._fields))
     live = []
+    still_paying = np.zeros(years + 1)
     for t in range(years + 1):
         if t == years:
             closing_points = population.as_points()
         present = population.present(t)
         _enter(table, t, cell_of[present], population.live_through(t, present))
+        still_paying[t] = population.still_paying(t, present)
         live.append(np.unique(cell_of[present]))
 
     # A cell of several ages retires bit by bit, which `retired` alone then says.
@@ -136,6 +156,7 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
     # Summed exactly, so that adding probes cannot move the last digit.
     paid_in = (table.employee + table.employer) * table.heads
     contributions = np.array([math.fsum(year[year != 0]) for year in paid_in])
+    foreseen = np.append(contributions[1:], 0.0)
     cell_points = points[first]
     cells = Cells(
         age=cell_points.age,
@@ -151,9 +172,17 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
         quoted=np.zeros(years + 2, np.int64),
         live=np.concatenate(live),
         live_from=np.cumsum([0, *map(len, live)]),
+        expected_contributions=foreseen if demography.foresight else still_paying,
+        remnant=_remnant(table.heads.sum(axis=1), contributions),
         **table._asdict(),
     )
     return Timeline(cells, cell_of, cell_points, closing_points)
+
+
+def _remnant(heads: np.ndarray, contributions: np.ndarray) -> np.ndarray:
+    """[year] `Cells.remnant`, from each year's members and contributions in all."""
+    few = heads < _REMNANT * np.maximum.accumulate(heads)
+    return few & (contributions == 0)
 
 
 def _enter(table: _YearNumbers, t: int, cell: np.ndarray, year: _YearNumbers) -> None:

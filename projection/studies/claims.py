@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from policies.kernel import Cells
-from projection.driver import Trace
+from projection.output import Trace
 
 
 @dataclass(frozen=True)

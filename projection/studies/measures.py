@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from projection.driver import Condition, Series
+from projection.output import Condition, Series
 
 _SMALLEST_CUT = 1e-9  # anything less is rounding
 _EVERY_YEAR = slice(None)

@@ -1,5 +1,6 @@
 """`cdc optimise`: searching for the values of some settings that score best."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -10,11 +11,21 @@ from ledger.errors import Refusal
 from ledger.locations import Database
 from policies.abilities import SchedulesBenefit, ability
 from projection.cluster import open_runner
-from projection.engine import Progress
-from projection.source import Changes, Provenance, StudySource, load_study_source
+from projection.engine import Progress, RunSize
+from projection.source import (
+    Changes,
+    Provenance,
+    Question,
+    StudyKind,
+    StudySource,
+    load_study_source,
+    record_of,
+)
 from projection.studies.objectives.common_scenarios import CommonScenarios
 from projection.studies.objectives.scoring import (
     Score,
+    design_of,
+    needless_trials,
     objective_of,
     score,
     scoring_size,
@@ -55,6 +66,7 @@ class Optimum:
     warnings: list[str]
     certainty_equivalent: float | None = field(default=None, metadata={"optional": True})
     equivalent_funding_ratio: float | None = field(default=None, metadata={"optional": True})
+    fresh_scenarios: int = 0  # how many. With none, `fresh` is of the search's own
 
 
 @dataclass(frozen=True)
@@ -97,22 +109,29 @@ def optimise(
     study_source = load_study_source(source, changes)
     objective = objective_of(study_source)
     size = scoring_size(study_source, years, scenarios, seed)
+    size, held_back = _part_the_scenarios(study_source, size, as_asked=scenarios is not None)
     parameters = _parameters(study_source, vary)
+    idle = {"objective.vary": "--vary was given"} if vary else {}
+    question = Question.sized(StudyKind.OPTIMISE, years, scenarios, idle)
+    inputs, warnings = record_of(study_source, question, *size)
+    warnings += needless_trials([one.name for one in parameters], [study_source], question)
     with open_runner(cluster, threads) as runner:
         trials = _search(study_source, parameters, CommonScenarios(runner, size, seed), progress)
         best = max(trials, key=lambda trial: trial.score.value)
         # The search favours a design that suits its own scenarios, so others must judge it.
-        fresh_scenarios = CommonScenarios(runner, size, seed + 1)
+        fresh_size = size._replace(scenarios=held_back or size.scenarios)
+        skipped = size.scenarios if held_back else 0
+        fresh_scenarios = CommonScenarios(runner, fresh_size, seed + 1, skipped)
         winner = study_source.changed(best.values)
         fresh = score(winner, fresh_scenarios)
-        benchmark = score(study_source.changed(objective.benchmark), fresh_scenarios)
+        benchmark = score(design_of(study_source, objective.benchmark), fresh_scenarios)
         gain = None
         if objective.kind == "welfare":
             gain = welfare_gain(winner, fresh, benchmark, fresh_scenarios)
     as_it_is = {name: study_source.scheme.setting(name) for name in best.values}
     return Optimum(
         seed=seed,
-        objective=objective.kind,
+        objective=str(objective.kind),
         best=dict(best.values),
         bounds={parameter.name: (parameter.low, parameter.high) for parameter in parameters},
         score=best.score.value,
@@ -121,11 +140,25 @@ def optimise(
         benchmark=objective.benchmark or as_it_is,
         benchmark_figures=benchmark.figures,
         trials=[Trial(trial.values, trial.score.value) for trial in trials],
-        inputs=study_source.provenance(size.years, size.scenarios),
-        warnings=_warnings(parameters, best.values, fresh),
+        inputs=inputs,
+        warnings=warnings + _warnings(parameters, best.values, fresh, held_back),
         certainty_equivalent=gain.certainty_equivalent if gain else None,
         equivalent_funding_ratio=gain.equivalent_funding_ratio if gain else None,
+        fresh_scenarios=held_back,
     )
+
+
+def _part_the_scenarios(source: StudySource, size: RunSize, as_asked: bool) -> tuple[RunSize, int]:
+    """The size of the search, and how many other scenarios there are to judge its winner.
+
+    A model gives new ones without end. Of a file, half are held back unless the size was given.
+    """
+    in_file = source.scenario_file_size
+    if in_file is None:
+        return size, size.scenarios
+    if not as_asked:
+        size = size._replace(scenarios=math.ceil(in_file.scenarios / 2))
+    return size, min(in_file.scenarios - size.scenarios, size.scenarios)
 
 
 def _parameters(
@@ -226,12 +259,19 @@ def _search_a_cube(loss: Callable[[np.ndarray], float], dimensions: int) -> None
     minimize(loss, best, method="Nelder-Mead", bounds=[(0, 1)] * dimensions, options=options)
 
 
-def _warnings(parameters: list[_Parameter], best: dict[str, float], fresh: Score) -> list[str]:
+def _warnings(
+    parameters: list[_Parameter], best: dict[str, float], fresh: Score, held_back: int
+) -> list[str]:
     warnings = [
         f"The best {parameter.name} lies at a bound: a better one may lie beyond."
         for parameter in parameters
         if parameter.is_at_a_bound(best[parameter.name])
     ]
+    if not held_back:
+        warnings.append(
+            "The search used every scenario of the file, so none is fresh and the winner's score "
+            "flatters it. Ask for fewer, or give a larger file."
+        )
     if not fresh.value:
         warnings.append(
             "In some scenarios nothing is paid in some years, so that no design scores above 0."

@@ -4,21 +4,23 @@ A pension is linear in what a member holds and in what they pay. So two probes f
 member are enough, and a member's scenarios are those two times their own figures.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ledger.accounts import Account
 from ledger.rows import groups
+from ledger.status import in_scheme
 from policies.abilities import ProtectsPensions, ability
 from policies.closing import ClosingMembers, Prospects
 from policies.holdings import Holding
 from policies.kernel import Market
 from policies.rule import Rule
-from projection.driver import Output
 from projection.engine import Threads
 from projection.initial_state import InitialState
+from projection.output import Output
+from projection.population.members import retirement_times
 from projection.population.model_points import (
     LONG_SERVICE,
     ModelPoints,
@@ -27,16 +29,16 @@ from projection.population.model_points import (
 )
 from projection.population.timeline import final_pay_factor
 from projection.preparing import prepare
+from projection.source import StudySource
 from projection.studies.measures import price_index
+from valuation.closing import Closing
 
-# Both are fixed, so that a statement comes out the same whenever it is made.
-SCENARIOS = 512
+# These are fixed, so that a statement comes out the same whenever it is made.
+_SCENARIOS = 512
 _SEED = 0
 _PERCENTILES = (0.05, 0.5, 0.95)
 _PENSIONER_YEARS = 5  # how far ahead a pension in payment is shown
 _RETURN_YEARS = 10  # over which the statement's middle return is taken
-# A scenario file has a size of its own, so statements use the model's settings instead.
-_WITHOUT_A_FILE = {"market.model": "lognormal", "market.file": None}
 
 
 class _Kinds(NamedTuple):
@@ -48,17 +50,20 @@ class _Kinds(NamedTuple):
     payments_left: np.ndarray
 
 
-def kinds_of(closing: ClosingMembers) -> np.ndarray:
+def kinds_of(source: StudySource, closing: Closing) -> np.ndarray:
     """[member, 4] Members whose rows are equal can share their probes."""
-    members = closing.members
-    kinds = _Kinds(members.age, members.sex, _years_to_pension(closing), closing.payments_left)
-    return np.stack(kinds, axis=1).astype(np.int64)
+    valued = closing.members
+    members = valued.members
+    years = _years_to_pension(source, closing)
+    return np.stack(_Kinds(members.age, members.sex, years, valued.payments_left), 1).astype(
+        np.int64
+    )
 
 
-def _years_to_pension(closing: ClosingMembers) -> np.ndarray:
-    """At least one for whoever has not retired yet, however old they are."""
-    least = np.where(closing.retired, 0, 1)
-    return np.maximum(closing.members.years_to_pension(closing.retired), least)
+def _years_to_pension(source: StudySource, closing: Closing) -> np.ndarray:
+    valued = closing.members
+    own_age = closing.register.retirement_age
+    return retirement_times(source, valued.members.age, own_age, valued.retired)
 
 
 class FuturePensions(NamedTuple):
@@ -80,12 +85,31 @@ class Outlook:
     prices: np.ndarray  # [year, scenario]
     protection: np.ndarray  # [year, scenario]
     middle_return: float  # yearly
+    inflation: float  # the same
 
-    def prospects(self, closing: ClosingMembers, paying: np.ndarray) -> Prospects:
+    @property
+    def scenarios(self) -> int:
+        return self.prices.shape[1]
+
+    def retirement_ages(self, valuation: Closing) -> np.ndarray:
+        """Each member's own, or the scheme's as it is amended by the time that they retire."""
+        source = self.initial.source
+        valued = valuation.members
+        years = _years_to_pension(source, valuation)
+        by_year = [
+            source.scheme_in(t).settings.retirement_age for t in range(years.max(initial=1) + 1)
+        ]
+        amended = (valuation.register.retirement_age == 0) & in_scheme(valuation.position.status)
+        amended &= ~valued.retired
+        by_the_scheme = np.array(by_year)[np.maximum(years - 1, 0)]
+        return np.where(amended, by_the_scheme, valued.members.retirement_age)
+
+    def prospects(self, valuation: Closing, paying: np.ndarray) -> Prospects:
         """The rest of these members' working lives, if those who are `paying` go on doing so."""
         rise = 1 + self.initial.population.pay_growth
         timing = self.initial.population.contribution_timing
-        years = _years_to_pension(closing)
+        closing = valuation.members
+        years = _years_to_pension(self.initial.source, valuation)
         own = closing.held(Holding.EMPLOYEE) * paying
         both = _contributions(closing) * paying
 
@@ -98,10 +122,11 @@ class Outlook:
         final_pay = closing.held(Holding.PAY) * rise**years * final_pay_factor(rise - 1)
         return Prospects(closing, years, accumulate, own / np.maximum(both, 1), final_pay)
 
-    def pensions(self, closing: ClosingMembers, paying: np.ndarray) -> FuturePensions:
+    def pensions(self, valuation: Closing, paying: np.ndarray) -> FuturePensions:
         """These members' pensions, if those who are `paying` go on doing so."""
         rule = self.initial.source.scheme.rule
-        kinds = kinds_of(closing).tolist()
+        closing = valuation.members
+        kinds = kinds_of(self.initial.source, valuation).tolist()
         place = np.array([self.places.get(tuple(kind), -1) for kind in kinds], np.int64)
         years = np.where(place < 0, 0, self.years[place])  # those who have gone have no probes
 
@@ -112,10 +137,10 @@ class Outlook:
             + next_year[:, None] * self.from_paying[place]
         )
         if protecting := ability(rule, ProtectsPensions):
-            prospects = self.prospects(closing, paying)
+            prospects = self.prospects(valuation, paying)
             pensions = protecting.protected(pensions, self.protection[years - 1], prospects)
         ordered = np.sort(pensions / self.prices[years - 1], axis=1)
-        ranks = [round(share * (SCENARIOS - 1)) for share in _PERCENTILES]
+        ranks = [round(share * (self.scenarios - 1)) for share in _PERCENTILES]
         return FuturePensions(ordered[:, ranks], years)
 
 
@@ -130,14 +155,14 @@ def _holding(rule: Rule, closing: ClosingMembers, years: np.ndarray) -> np.ndarr
     levels = rule.levels(closing)
     if levels is None:
         return closing.held(Holding.BUILT_UP)
-    return levels[np.arange(len(years)), years]
+    # A pension that an amendment brings forward starts at the level at which it was to start.
+    as_valued = closing.members.years_to_pension(closing.retired)
+    return levels[np.arange(len(years)), np.maximum(years, as_valued)]
 
 
 def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
     """Project the scheme with probes for these rows of `kinds_of`, which may be repeated."""
     rule = initial.source.scheme.rule
-    if initial.source.scheme.settings.market.file:
-        initial = replace(initial, source=initial.source.changed(_WITHOUT_A_FILE))
     kinds = _distinct(kinds)
     blank = _blank_probes(initial, _Kinds(*kinds.T))
     paying = blank.with_columns(pay=1) if rule.accrues_on_pay else blank.with_columns(employee=1)
@@ -145,7 +170,7 @@ def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
     years = max(int(probes.followed_until.max()), _RETURN_YEARS)
     simulation = prepare(initial, years, _SEED, probes).watching_probes(probes.followed_until)
 
-    blocks = list(Threads().run(simulation, SCENARIOS, _extract))
+    blocks = list(Threads().run(simulation, initial.source.at_most(_SCENARIOS), _extract))
     pensions = np.hstack([block.pensions for block in blocks])
     growth = np.concatenate([block.growth for block in blocks])
     return Outlook(
@@ -157,6 +182,7 @@ def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
         prices=np.hstack([block.prices for block in blocks]),
         protection=np.hstack([block.protection for block in blocks]),
         middle_return=float(np.median(growth)) ** (1 / _RETURN_YEARS) - 1,
+        inflation=simulation.generator.expected_inflation,
     )
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from ledger.errors import Refusal
 from ledger.locations import Database
 from policies.kernel import Market
-from projection.driver import Condition, Output
 from projection.engine import USUAL_SIZE, Threads, require_size
+from projection.events import Event, Recognition
 from projection.initial_state import initial_state
+from projection.output import Condition, Output
 from projection.preparing import prepare
-from projection.source import Changes, load_study_source
+from projection.source import Changes, Question, StudyKind, load_study_source, record_of
 from projection.studies.measures import funding_of
 
 if TYPE_CHECKING:
@@ -31,8 +32,15 @@ def paths(
     changes: Changes | None = None,
     last_years: int | None = None,
     threads: int | None = None,
+    shock: float = 0.0,
+    rate_shift: float = 0.0,
+    duration: float = 0.0,
+    mortality_shift: float = 0.0,
+    recognition: Recognition = "delayed",
+    recognition_years: int = 10,
+    event_year: int | None = None,
 ) -> "pd.DataFrame":
-    """The first scenarios of the projection with this seed.
+    """The first scenarios of the projection with this seed, and this event if any.
 
     Each has a row for every year, or for its `last_years` only.
     """
@@ -41,16 +49,20 @@ def paths(
     study_source = load_study_source(source, changes)
     whole_run = study_source.run_size(years, None, USUAL_SIZE)
     years = whole_run.years
-    if study_source.scheme.settings.market.file:
-        scenarios = min(scenarios, whole_run.scenarios)
+    scenarios = study_source.at_most(scenarios)
     require_size(years, scenarios, seed)
+    if last_years is not None and last_years < 0:
+        raise Refusal("bad-argument", "The number of last years cannot be negative.")
+    event = Event(shock, rate_shift, duration, mortality_shift, recognition, recognition_years)
+    event = event.in_year(event_year, study_source.first_year, years)
+    record_of(study_source, Question(StudyKind.PROJECT))  # refuses what `project` would
     shown = slice(max(years - (last_years or years), 0), years)
     shown_years = shown.stop - shown.start
     if shown_years * scenarios > _MOST_ROWS:
         raise Refusal("too-large", f"That is over {_MOST_ROWS:,} rows. Ask for fewer paths.")
 
-    simulation = prepare(initial_state(study_source), years, seed)
-    extract = partial(_columns, shown, simulation.basis.cells.contributions)
+    simulation = prepare(initial_state(study_source), years, seed, event=event)
+    extract = partial(_columns, shown, simulation.cells.contributions)
     blocks = list(Threads(threads).run(simulation, scenarios, extract))
     columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     columns["condition"] = _CONDITION_NAMES[columns["condition"]]

@@ -16,7 +16,15 @@ from policies.actuarial.annuities import survival, whole_life
 from policies.formula import RuleError
 from projection.initial_state import InitialState, initial_state
 from projection.preparing import prepare
-from projection.source import Changes, Provenance, StudySource, load_study_source
+from projection.source import (
+    Changes,
+    Provenance,
+    Question,
+    StudyKind,
+    StudySource,
+    load_study_source,
+    record_of,
+)
 
 _MOST_WAGE_GROWTH = 0.2
 _MOST_ADJUSTMENT = 0.3  # either way, among the compatible pairs
@@ -123,10 +131,11 @@ def steady_state(
     `wage_growth` is a yearly rate, by default the population's.
     """
     study_source = load_study_source(source, changes)
-    rule = study_source.scheme.rule
-    funding = rule.resting_funding()
-    at_target = {"population.funding": funding} if rule.has_reserve else {}
-    initial = initial_state(study_source.changed(at_target))
+    idle = {} if wage_growth is None else {"population.pay_growth": "--wage-growth was given"}
+    inputs, warnings = record_of(study_source, Question(StudyKind.STEADY_STATE, idle))
+    funding = study_source.scheme.rule.resting_funding()
+    at_target = {} if study_source.why_funding_is_fixed else {"population.funding": funding}
+    initial = initial_state(study_source.as_it_stands().changed(at_target))
     if wage_growth is None:
         wage_growth = initial.population.pay_growth
     if not abs(wage_growth) < _MOST_WAGE_GROWTH:
@@ -160,8 +169,8 @@ def steady_state(
             for age, value, value_added in zip(cohort.ages, values, added, strict=True)
         ],
         compatible=_compatible_pairs(cohort, funding, log_return),
-        inputs=study_source.provenance(),
-        warnings=[],
+        inputs=inputs,
+        warnings=warnings,
     )
 
 

@@ -11,14 +11,29 @@ from ledger.errors import Refusal
 from ledger.locations import Database
 from policies.kernel import Market
 from projection.cluster import open_runner
-from projection.driver import Output
 from projection.engine import Progress, Runner, RunSize
 from projection.initial_state import initial_state
+from projection.output import Output
 from projection.preparing import prepare
-from projection.source import Changes, Provenance, StudySource, load_study_source
+from projection.source import (
+    Changes,
+    Provenance,
+    Question,
+    StudyKind,
+    StudySource,
+    load_study_source,
+    record_of,
+)
 from projection.studies.measures import funding_of, is_cut
 from projection.studies.objectives.common_scenarios import CommonScenarios
-from projection.studies.objectives.scoring import objective_of, score, scoring_size, welfare_gain
+from projection.studies.objectives.scoring import (
+    design_of,
+    needless_trials,
+    objective_of,
+    score,
+    scoring_size,
+    welfare_gain,
+)
 
 _MOST_COMBINATIONS = 400
 
@@ -60,12 +75,15 @@ def sweep(
     objective = objective_of(study_source)
     size = scoring_size(study_source, years, scenarios, seed)
     combinations = _combinations(values)
-    designs = [study_source.changed(combination) for combination in combinations]
+    designs = [design_of(study_source, combination) for combination in combinations]
+    idle = {"objective.vary": "--sweep says what is tried"}
+    question = Question.sized(StudyKind.OPTIMISE, years, scenarios, idle)
+    inputs, warnings = record_of(study_source, question, size.years, size.scenarios, designs)
     rows = []
     scores = []
     with open_runner(cluster, threads) as runner:
         common = CommonScenarios(runner, size, seed)
-        benchmark = score(study_source.changed(objective.benchmark), common)
+        benchmark = score(design_of(study_source, objective.benchmark), common)
         for combination, design in zip(combinations, designs, strict=True):
             own = score(design, common)
             figures: dict[str, float | None] = dict(own.figures)
@@ -80,11 +98,11 @@ def sweep(
                 progress(len(rows), len(combinations))
     return Sweep(
         seed=seed,
-        objective=objective.kind,
+        objective=str(objective.kind),
         best=combinations[int(np.argmax(scores))],
         rows=rows,
-        inputs=study_source.provenance(size.years, size.scenarios),
-        warnings=[],
+        inputs=inputs,
+        warnings=warnings + needless_trials(values, designs, question),
     )
 
 

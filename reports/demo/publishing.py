@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ledger.files import write_file
+from projection.studies.compare import compare
 from projection.studies.project import project
 from reports.rendering.pages import templates
 from reports.statements.figures import Statement
@@ -63,8 +64,10 @@ def _write_reports(db: Path, folder: Path, year: int) -> list[_Link]:
     report = write_report(db, year, folder / f"report-{year}.html")
     workings = write_report(db, year, folder / f"report-{year}.xlsx")
     projection = write_study(project(db, scenarios=1000), folder / "projection.html")
+    comparison = write_study(compare(db, scenarios=512), folder / "comparison.html")
     return [
         _Link("Valuation report", report.name),
         _Link("Its workings, for a spreadsheet", workings.name),
         _Link("Projection report", projection.name),
+        _Link("The scheme against individual accounts", comparison.name),
     ]

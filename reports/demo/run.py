@@ -132,6 +132,7 @@ class _SampleScheme:
             *(f"cdc import {kind} inputs/{file.name}" for kind, file in files.items()),
             f"cdc value {year} --return 0.05{curve_option} --dry-run",
             "cdc project",
+            "cdc compare",
             "cdc stress --shock -0.2",
             "cdc verify",
         ]

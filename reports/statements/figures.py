@@ -111,11 +111,12 @@ class _MemberFigures:
 
         # The years ahead.
         self._paying = closing.position.status == Status.ACTIVE
-        self._if_continued, self._years_ahead = outlook.pensions(members, self._paying)
-        self._if_stopped, _ = outlook.pensions(members, np.zeros_like(self._paying))
+        self._if_continued, self._years_ahead = outlook.pensions(closing, self._paying)
+        self._if_stopped, _ = outlook.pensions(closing, np.zeros_like(self._paying))
+        self._retirement_ages = outlook.retirement_ages(closing)
         self._rule_facts = None
         if rule := ability(closing.scheme.rule, AddsMemberFacts):
-            self._rule_facts = rule.member_facts(outlook.prospects(members, self._paying))
+            self._rule_facts = rule.member_facts(outlook.prospects(closing, self._paying))
 
         # Who gets a statement.
         self._took_part = self._inside | in_scheme(before.status) | ~restated.restated
@@ -152,7 +153,7 @@ class _MemberFigures:
             status=self._statuses[place],
             in_scheme=bool(self._inside[place]),
             join_date=join_date,
-            retirement_age=int(closing.members.members.retirement_age[place]),
+            retirement_age=int(self._retirement_ages[place]),
             opening_value=major(self._opening_value[place]),
             flows=self._flows_of(place),
             closing_value=major(self._closing_value[place]),

@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from ledger.flows import Flow
 from ledger.years import date_of
-from projection.studies.outlook import SCENARIOS
 from reports.rendering.locales import LocaleFormats
 from reports.statements.figures import Statement
 from reports.statements.run import StatementRun
@@ -94,10 +93,10 @@ def _valuation_figures(closing: Closing, formats: LocaleFormats) -> dict[str, st
 
 def _outlook_figures(run: StatementRun, formats: LocaleFormats) -> dict[str, str]:
     return {
-        "inflation": formats.percent(run.scheme.settings.market.inflation),
+        "inflation": formats.percent(run.outlook.inflation),
         "pay_growth": formats.percent(run.outlook.initial.population.pay_growth),
         "fund_return": formats.percent(run.outlook.middle_return),
-        "scenarios": formats.number(SCENARIOS),
+        "scenarios": formats.number(run.outlook.scenarios),
     }
 
 

@@ -10,14 +10,22 @@ from ledger.errors import Refusal
 from ledger.register import member_key, one_member, spans
 from ledger.status import in_scheme
 from projection.initial_state import initial_state
-from projection.source import Changes, StudySource, books_snapshot
+from projection.source import (
+    Changes,
+    Question,
+    StudyKind,
+    StudySource,
+    record_of,
+    source_of_the_books,
+)
 from projection.studies.outlook import Outlook, kinds_of, outlook
 from reports.statements.figures import Statement, statements_of
 from valuation.closing import Closing, closing_of
+from valuation.scheme.changing import with_changes
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
 
-_CHANGEABLE_SECTIONS = ("statements.", "market.", "population.")
+_CHANGEABLE_SECTIONS = ("statements.", "market.", "population.", "files.")
 _STATEMENTS_AT_ONCE = 2048  # each has a figure for every scenario
 _KINDS_AT_ONCE = 100_000
 
@@ -31,6 +39,7 @@ class StatementRun:
     member_id: str | None  # if the run is for one member only
     members: range
     outlook: Outlook
+    warnings: list[str]  # of how the outlook was made
 
     def statements(self) -> Iterator[Statement]:
         """Each member's in turn. Only a bounded number are in memory at once."""
@@ -52,26 +61,38 @@ def statement_run(
         if not name.startswith(_CHANGEABLE_SECTIONS):
             raise Refusal(
                 "bad-argument",
-                "Statements can change only their own, market and population settings, not "
+                "Statements can change only their own, market, population and files settings, not "
                 f"{name}.",
             )
     closing = closing_of(books, year)
     members = closing.books.everyone
     if member_id is not None:
         members = one_member(member_key(closing.books, member_id))
-    scheme = stored_scheme(closing.books, year, with_files=True)
-    source = StudySource("the books", scheme, books_snapshot(books, year)).changed(changes)
-    kinds = _kinds_of_member(closing, members)
-    return StatementRun(
-        closing, source.scheme, member_id, members, outlook(initial_state(source), kinds)
-    )
+    own_changes = {
+        name: to for name, to in (changes or {}).items() if name.startswith("statements.")
+    }
+    scheme = with_changes(stored_scheme(closing.books, year, with_files=True), own_changes)
+    source = _looking_ahead(books, closing).asking(changes)
+    initial = initial_state(source)
+    ahead = outlook(initial, _kinds_of_member(source, closing, members))
+    _, warnings = record_of(source, Question(StudyKind.STATEMENTS), len(ahead.prices))
+    return StatementRun(closing, scheme, member_id, members, ahead, warnings)
 
 
-def _kinds_of_member(closing: Closing, members: range) -> np.ndarray:
+def _looking_ahead(books: Books, closing: Closing) -> StudySource:
+    source = source_of_the_books("the books", books, closing.year)
+    if closing.record.method == 1:
+        # The first release's outlook knew each coming year's contributions. Its statements have
+        # gone out, and must come out the same when they are made again.
+        return source.changed({"population.foresight": True})
+    return source
+
+
+def _kinds_of_member(source: StudySource, closing: Closing, members: range) -> np.ndarray:
     """The kinds, as `kinds_of` has them, of those who are still in the scheme."""
     kinds = [np.zeros((0, 4), np.int64)]
     for span in spans(members, _KINDS_AT_ONCE):
         part = closing.part(span)
         inside = in_scheme(part.position.status)
-        kinds.append(np.unique(kinds_of(part.members)[inside], axis=0))
+        kinds.append(np.unique(kinds_of(source, part)[inside], axis=0))
     return np.concatenate(kinds)

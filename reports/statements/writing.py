@@ -4,7 +4,7 @@ import base64
 import hashlib
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
@@ -38,6 +38,7 @@ class StatementFiles:
     folder: Path
     written: int
     failed: dict[str, str]
+    warnings: list[str] = field(default_factory=list)
 
 
 class _Logo(NamedTuple):
@@ -82,7 +83,7 @@ def write_statements(
             written = write_csv(each, folder / name, run.closing)
         else:
             written = write_json(each, folder / name)
-        return StatementFiles(folder, written, {})
+        return StatementFiles(folder, written, {}, run.warnings)
 
 
 def file_name(year: int, member_id: str, ending: str) -> str:
@@ -121,7 +122,7 @@ def _write_web_pages(run: StatementRun, each: Iterable[Statement], folder: Path)
         html = template.render(vars(composer.page(statement)), logo=logo_address)
         write_file(folder / file_name(statement.year, statement.member_id, "html"), html)
         written += 1
-    return StatementFiles(folder, written, {})
+    return StatementFiles(folder, written, {}, run.warnings)
 
 
 def _write_pdfs(
@@ -157,4 +158,4 @@ def _write_pdfs(
             else:
                 write_file(folder / file_name(run.closing.year, member_id, "pdf"), pdf)
                 written += 1
-    return StatementFiles(folder, written, dict(sorted(failed.items())))
+    return StatementFiles(folder, written, dict(sorted(failed.items())), run.warnings)

@@ -55,9 +55,10 @@ def optimum_document(result: Optimum) -> Document:
     benchmark = {
         name: "as set" if value is None else value for name, value in result.benchmark.items()
     }
+    judged = _judged_on(result)
     findings = [
         f"The best design has {setting_text(result.best)}.",
-        f"On fresh scenarios its {score.label.lower()} is {fresh_score}, against "
+        f"On {judged} its {score.label.lower()} is {fresh_score}, against "
         f"{benchmark_score} for the benchmark ({setting_text(benchmark)}).",
     ]
     if result.certainty_equivalent is not None:
@@ -71,12 +72,16 @@ def optimum_document(result: Optimum) -> Document:
             f"{result.equivalent_funding_ratio:.1%}."
         )
     headlines = [
-        Headline(f"{score.label}, on fresh scenarios", fresh_score),
+        Headline(f"{score.label}, on {judged}", fresh_score),
         *(Headline(name, f"{value:.3g}") for name, value in result.best.items()),
     ]
     best_design = ReportSection("The best design", [_best_values(result), _scores(result)])
     sections = [best_design, _search(result, score)]
     return with_inputs("Optimisation", result, findings, sections, headlines)
+
+
+def _judged_on(result: Optimum) -> str:
+    return "fresh scenarios" if result.fresh_scenarios else "the search's own scenarios"
 
 
 def _best_values(result: Optimum) -> ReportTable:
@@ -88,7 +93,7 @@ def _best_values(result: Optimum) -> ReportTable:
 def _scores(result: Optimum) -> ReportTable:
     by_header = {
         "In the search": result.figures,
-        "On fresh scenarios": result.fresh,
+        f"On {_judged_on(result)}": result.fresh,
         "Benchmark": result.benchmark_figures,
     }
     rows = []
@@ -101,7 +106,7 @@ def _scores(result: Optimum) -> ReportTable:
         "has not seen."
     )
     columns = {"": Notation.TEXT} | dict.fromkeys(by_header, Notation.NUMBER)
-    return ReportTable("Scores", columns, rows, note=note)
+    return ReportTable("Scores", columns, rows, note=note if result.fresh_scenarios else "")
 
 
 def _search(result: Optimum, score: Measure) -> ReportSection:

@@ -77,8 +77,12 @@ def _footer(result: Any) -> dict[str, str]:
     footer = {"From": inputs.source}
     if inputs.valuation_year:
         footer["From"] += f", as valued in {inputs.valuation_year}"
-    if inputs.changes:
-        footer["Changed"] = setting_text(inputs.changes)
+    if used := {name: to for name, to in inputs.changes.items() if name not in inputs.unused}:
+        footer["Changed"] = setting_text(used)
+    if inputs.unused:
+        footer["Unused"] = ", ".join(inputs.unused)
+    for year, amended in inputs.amendments.items():
+        footer[f"Amended from {year}"] = setting_text(amended)
     run = f"cdc-ledger {inputs.product_version}, numpy {inputs.numpy_version}"
     if inputs.scenarios:
         run = f"{inputs.scenarios:,} scenarios of {inputs.years} years, seed {result.seed}; {run}"

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from projection.statistics import Distribution
-from projection.studies.project import ProjectedCohort, Projection
+from projection.studies.project import ProjectedCohort, ProjectedYear, Projection
 from reports.rendering.document import (
     Cell,
     Chart,
@@ -15,6 +15,13 @@ from reports.rendering.document import (
     thinned,
 )
 from reports.rendering.notation import Notation
+from reports.studies.events import (
+    YEARS_TO_THE_HEADLINE,
+    after_so_long,
+    effect_chart,
+    event_in_words,
+    what_is_measured,
+)
 from reports.studies.parts import percentile_series, with_inputs
 
 _FIRST_CALENDAR_YEAR = 1000  # a model without dates counts its years from 1
@@ -37,29 +44,38 @@ class _Cuts(NamedTuple):
 def projection_document(result: Projection) -> Document:
     """The years ahead, the risks, what each cohort gets, and the members that were assumed."""
     sections = [_years_ahead(result), _risks(result), _cohorts(result), _workforce(result)]
+    if result.effect:
+        levels = _Series("Benefits", Notation.RATIO, [row.level for row in result.effect])
+        table = _series_table([row.year for row in result.effect], levels)
+        sections.insert(0, ReportSection("The event", [effect_chart(result.effect), table]))
     return with_inputs("Projection", result, _findings(result), sections, _headlines(result))
 
 
 def _has_reserve(result: Projection) -> bool:
     """Without one the funding ratio is always 1, and the report leaves it out."""
-    with_members = [year for year in result.years if not year.no_members_left.mean]
-    return any(year.reserve.p5 or year.reserve.p95 for year in with_members)
+    return any(year.reserve.p5 or year.reserve.p95 for year in _years_with_members(result))
+
+
+def _years_with_members(result: Projection) -> list[ProjectedYear]:
+    """Figures of later years say nothing of the scheme, so sentences leave them out."""
+    return [year for year in result.years if not year.no_members_left.mean] or result.years[:1]
 
 
 def _cuts(result: Projection) -> _Cuts:
     expected = sum(year.cut_chance.mean for year in result.years)
     if not expected:
         return _Cuts(0, 0)
+    running = sum(1 - year.no_members_left.mean for year in result.years)
     lost = sum(year.cut_chance.mean * year.cut_depth.mean for year in result.years)
-    return _Cuts(expected / len(result.years), lost / expected)
+    return _Cuts(expected / max(running, 1), lost / expected)
 
 
 def _findings(result: Projection) -> list[str]:
-    last = result.years[-1]
-    when = f"year {last.year}" if last.year < _FIRST_CALENDAR_YEAR else last.year
+    last = _years_with_members(result)[-1]
     findings = [
-        f"In {when} the median adjustment is {last.adjustment.p50:.1%}, and nine in ten "
-        f"scenarios lie between {last.adjustment.p5:.1%} and {last.adjustment.p95:.1%}."
+        *_event_findings(result),
+        f"In {_named(last.year)} the median adjustment is {last.adjustment.p50:.1%}, and nine in "
+        f"ten scenarios lie between {last.adjustment.p5:.1%} and {last.adjustment.p95:.1%}.",
     ]
     cuts = _cuts(result)
     if cuts.share_of_years:
@@ -84,8 +100,26 @@ def _findings(result: Projection) -> list[str]:
     return findings
 
 
+def _event_findings(result: Projection) -> list[str]:
+    if not (result.event and result.effect):
+        return []
+    since = [row for row in result.effect if row.year >= int(result.event["year"])]
+    elapsed = min(YEARS_TO_THE_HEADLINE, len(since) - 1)
+    later = since[elapsed]
+    return [
+        f"Every scenario has {event_in_words(result.event)} in {_named(since[0].year)}.",
+        f"{after_so_long(elapsed)}, benefits stand at a median of {later.level.p50:.1%} of what "
+        f"they would have been, and in nine of ten scenarios between {later.level.p5:.1%} and "
+        f"{later.level.p95:.1%}. {what_is_measured(later.level_of)}",
+    ]
+
+
+def _named(year: int) -> str:
+    return f"year {year}" if year < _FIRST_CALENDAR_YEAR else str(year)
+
+
 def _headlines(result: Projection) -> list[Headline]:
-    last = result.years[-1]
+    last = _years_with_members(result)[-1]
     if _has_reserve(result):
         at_the_end = Headline("Median funding at the end", f"{last.funding_ratio.p50:.0%}")
     else:

@@ -1,7 +1,8 @@
 """The report of a stress test."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from projection.studies.effects import YearEffect
 from projection.studies.stress import Stress, StressedYear, Transfer
 from reports.rendering.document import (
     Chart,
@@ -12,10 +13,16 @@ from reports.rendering.document import (
     thinned,
 )
 from reports.rendering.notation import Notation, formatted
+from reports.studies.events import (
+    YEARS_TO_THE_HEADLINE,
+    after_so_long,
+    effect_chart,
+    event_in_words,
+    what_is_measured,
+)
 from reports.studies.parts import with_inputs
 
 _YEARS_SHOWN = 40
-_YEARS_TO_THE_HEADLINE = 10
 _YOUNGEST_SHOWN = -20  # born 20 years after the event
 _LEAST_REDISTRIBUTION = 1e-6  # below it, winners and losers are only rounding
 
@@ -41,42 +48,32 @@ _AGE_BANDS = (
 def stress_document(result: Stress) -> Document:
     """What follows the event, and which generations gain and pay."""
     years = result.years[:_YEARS_SHOWN]
-    later = years[min(_YEARS_TO_THE_HEADLINE, len(years) - 1)]
-    elapsed = later.year - years[0].year
+    elapsed = min(YEARS_TO_THE_HEADLINE, len(years) - 1)
+    later = years[elapsed]
+    spread = result.effect[elapsed].level
     findings = [
-        f"After {_event_in_words(result.event)}, {result.redistribution:.2%} of the assets moves "
+        f"After {event_in_words(result.event)}, {result.redistribution:.2%} of the assets moves "
         "between generations, compared with individual accounts."
     ]
     if result.redistribution > _LEAST_REDISTRIBUTION:
         findings.append(_winner_and_loser(_cohorts_shown(result)))
     findings.append(
-        f"After {elapsed} years, benefits stand at {later.pension_level:.1%} of what they would "
-        "have been."
+        f"{after_so_long(elapsed)}, benefits stand at {later.pension_level:.1%} of what they would "
+        f"have been, if all else goes as expected. {what_is_measured(later.level_of)}"
     )
+    if result.paired_scenarios > 1:
+        findings.append(
+            f"In {result.paired_scenarios:,} scenarios, each run with the event and without it, "
+            f"the median is {spread.p50:.1%}, and nine in ten lie between {spread.p5:.1%} and "
+            f"{spread.p95:.1%}."
+        )
     headlines = [
         Headline("Moved between generations", f"{result.redistribution:.2%}"),
         Headline("Funding just after", f"{years[0].funding_ratio:.1%}"),
-        Headline(f"Benefits after {elapsed} years", f"{later.pension_level:.1%}"),
+        Headline(f"Benefits {after_so_long(elapsed).lower()}", f"{later.pension_level:.1%}"),
     ]
-    sections = [_what_follows(years), _transfers(result)]
+    sections = [_what_follows(years, result.effect), _transfers(result)]
     return with_inputs("Stress test", result, findings, sections, headlines)
-
-
-def _event_in_words(event: dict[str, Any]) -> str:
-    parts = []
-    if event["shock"]:
-        parts.append(f"a log return of {event['shock']:+.0%} on all assets")
-    if event["rate_shift"]:
-        parts.append(
-            f"a lasting shift of {event['rate_shift'] * 100:+g} points in interest rates, at a "
-            f"duration of {event['duration']:g}"
-        )
-    if event["mortality_shift"]:
-        parts.append(
-            f"a mortality shift of {event['mortality_shift']:+g}, with {event['recognition']} "
-            "recognition"
-        )
-    return " and ".join(parts) or "no event"
 
 
 def _cohorts_shown(result: Stress) -> list[Transfer]:
@@ -84,24 +81,31 @@ def _cohorts_shown(result: Stress) -> list[Transfer]:
 
 
 def _winner_and_loser(cohorts: list[Transfer]) -> str:
+    """By the cohort's total, which need not be where each head gains or pays most."""
     winner = max(cohorts, key=lambda cohort: cohort.transfer)
     loser = min(cohorts, key=lambda cohort: cohort.transfer)
     gain = formatted(winner.per_head, Notation.AMOUNT)
     loss = formatted(-loser.per_head, Notation.AMOUNT)
-    return (
-        f"The largest gain goes to the cohort aged {winner.age}, at {gain} a head. "
-        f"The cohort aged {loser.age} pays most, at {loss} a head."
-    )
+    sentences = []
+    if winner.transfer > 0:
+        sentences.append(f"The largest gain goes to the cohort {_named(winner)}, at {gain} a head.")
+    if loser.transfer < 0:
+        sentences.append(f"The cohort {_named(loser)} pays most, at {loss} a head.")
+    return " ".join(sentences)
 
 
-def _what_follows(path: list[StressedYear]) -> ReportSection:
+def _named(cohort: Transfer) -> str:
+    return f"aged {cohort.age}" if cohort.age >= 0 else f"born {-cohort.age} years later"
+
+
+def _what_follows(path: list[StressedYear], effect: list[YearEffect]) -> ReportSection:
     years = [row.year for row in path]
     funding = {
         "After the event": [row.funding_ratio for row in path],
         "Without it": [row.funding_ratio_without for row in path],
     }
     pensions = Chart(
-        "Pensions, as a share of what they would have been",
+        "Benefits, as a share of what they would have been",
         "lines",
         years,
         {"Level": [row.pension_level for row in path]},
@@ -109,7 +113,7 @@ def _what_follows(path: list[StressedYear]) -> ReportSection:
         level=1,
     )
     charts = [Chart("Funding ratio", "lines", years, funding, Notation.RATIO), pensions]
-    return ReportSection("What follows", [*charts, _path_table(path)])
+    return ReportSection("What follows", [*charts, effect_chart(effect), _path_table(path)])
 
 
 def _path_table(path: list[StressedYear]) -> ReportTable:
@@ -119,7 +123,7 @@ def _path_table(path: list[StressedYear]) -> ReportTable:
         "Without": Notation.RATIO,
         "Adjustment": Notation.RATE,
         "Without ": Notation.RATE,
-        "Pension level": Notation.RATIO,
+        "Benefits": Notation.RATIO,
     }
     rows = [
         (
@@ -176,6 +180,7 @@ def _transfers_by_age(result: Stress) -> ReportTable:
         rows.append(row(band.label, sum(cohort.transfer for cohort in cohorts), heads))
     unborn = sum(cohort.transfer for cohort in result.cohorts if cohort.age < 0)
     rows.append(row("Not yet born", unborn + result.later_generations))
+    rows.append(row("Died in that year", result.estates))
     rows.append(row("All", result.total))
     columns = {
         "Age": Notation.TEXT,

@@ -8,6 +8,7 @@ from file_formats.writing.sheets import write_frame
 from ledger.errors import Refusal
 from ledger.files import FilePath
 from projection.studies.backtest import Backtest
+from projection.studies.compare import Comparison
 from projection.studies.fairness import Fairness
 from projection.studies.optimise import Optimum
 from projection.studies.project import Projection
@@ -17,6 +18,7 @@ from projection.studies.sweep import Sweep
 from reports.rendering.document import Document
 from reports.rendering.writing import write_document
 from reports.studies.backtest import backtest_document
+from reports.studies.comparison.document import comparison_document
 from reports.studies.fairness import fairness_document
 from reports.studies.optimise import optimum_document, sweep_document
 from reports.studies.projection import projection_document
@@ -26,7 +28,7 @@ from reports.studies.stress import stress_document
 if TYPE_CHECKING:
     import pandas as pd
 
-Study = Projection | Optimum | Sweep | Stress | SteadyState | Backtest | Fairness
+Study = Projection | Optimum | Sweep | Stress | SteadyState | Backtest | Fairness | Comparison
 
 _DOCUMENTS: dict[type, Callable[[Any], Document]] = {
     Projection: projection_document,
@@ -36,6 +38,7 @@ _DOCUMENTS: dict[type, Callable[[Any], Document]] = {
     SteadyState: steady_state_document,
     Backtest: backtest_document,
     Fairness: fairness_document,
+    Comparison: comparison_document,
 }
 
 

@@ -1,10 +1,9 @@
-"""Reading a scheme file and the files that it names, and changing its keys for a study."""
+"""Reading a scheme file and the files that it names."""
 
-import copy
 import re
 import tomllib
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -33,33 +32,7 @@ def read_scheme(path: FilePath) -> Scheme:
             name = name.replace("\\", "/")  # as written on Windows
         return load_source(folder / name)
 
-    return _assemble(source.name, written, {source.name: source}, beside)
-
-
-def with_changes(scheme: Scheme, changes: Mapping[str, Any]) -> Scheme:
-    """With some `section.key` values replaced. New files are looked for from the current folder."""
-    if not changes:
-        return scheme
-    written = copy.deepcopy(scheme.written)
-    same_rule = changes.get("policy.kind", scheme.rule.kind) == scheme.rule.kind
-    if not same_rule:
-        written["policy"] = {}
-    for name, value in changes.items():
-        _set_key(written, name, value)
-    same_tables = not any(name.startswith("basis.") for name in changes)
-    tables = scheme.tables if same_tables else None
-    changed = _assemble(scheme.source, written, dict(scheme.files), load_source, tables)
-    return changed.with_parameters(scheme.stored_parameters) if same_rule else changed
-
-
-def _set_key(written: dict[str, Any], name: str, value: Any) -> None:
-    *sections, key = name.split(".")
-    place = written
-    for section in sections:
-        place = place.setdefault(section, {})
-        if not isinstance(place, dict):
-            raise Refusal("bad-scheme", f"{name}: {section} is not a section.")
-    place[key] = value
+    return assembled(source.name, written, {source.name: source}, beside)
 
 
 def _pasted_character(text: str, error: str) -> str:
@@ -72,7 +45,7 @@ def _pasted_character(text: str, error: str) -> str:
     return "" if found.isascii() else f" A {unicodedata.name(found, 'sign').lower()} stands there."
 
 
-def _assemble(
+def assembled(
     name: str,
     written: dict[str, Any],
     files: dict[str, Source],

@@ -19,7 +19,7 @@ from ledger.errors import did_you_mean
 from policies.actuarial.curves import Extrapolation
 from policies.actuarial.mortality import LAWS
 from policies.fields import Section
-from valuation.scheme.study_settings import MarketSettings, Objective, Population
+from valuation.scheme.study_settings import AccountSettings, MarketSettings, Objective, Population
 
 
 class Spelling(Section):
@@ -164,6 +164,7 @@ class Settings(Section):
     market: MarketSettings = Field(default_factory=MarketSettings)
     population: Population = Field(default_factory=Population)
     objective: Objective | None = None
+    accounts: AccountSettings = Field(default_factory=AccountSettings)
     variants: dict[str, dict[str, Any]] = {}  # noqa: RUF012
 
     @field_validator("payments_per_year")

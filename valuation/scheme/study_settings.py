@@ -1,4 +1,4 @@
-"""The `[market]`, `[population]` and `[objective]` sections, which studies and statements use."""
+"""The sections of a scheme file that only studies and statements use."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -66,10 +66,14 @@ def _all_ages(value: Any) -> Any:
 
 Bands = Annotated[dict[str, Share], AfterValidator(_bands), Field(min_length=1)]
 
+# Of a model that gives neither.
+USUAL_RATES = {"employee_rate": 0.05, "employer_rate": 0.1}
+
 # The populations of the papers.
+_PAYING_ONE = {"pay": 1, "employee_rate": 1, "start": "steady", "foresight": True}
 PRESETS: dict[str, dict[str, Any]] = {
-    "bams": {"entry_ages": 25, "entrants": 1, "pay": 1, "employee_rate": 1, "start": "steady"},
-    "goecke": {"entry_ages": 20, "entrants": 1000, "pay": 1, "employee_rate": 1, "start": "steady"},
+    "bams": {"entry_ages": 25, "entrants": 1, **_PAYING_ONE},
+    "goecke": {"entry_ages": 20, "entrants": 1000, **_PAYING_ONE},
     "lucas-smith": {
         "entry_ages": {"25-34": 0.5, "35-44": 0.25, "45-54": 0.2, "55-61": 0.05},
         "leave_rates": {"26-44": 0.02, "45-54": 0.02835, "55-61": 0.0942},
@@ -79,6 +83,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "employee_rate": 0.1,
         "employer_rate": 0.1,
         "start": "empty",
+        "foresight": True,
     },
 }
 
@@ -100,6 +105,7 @@ class Population(Section):
     employee_rate: Share | None = None
     employer_rate: Share | None = None
     contribution_timing: Share | None = None  # the part of the year for which they earn
+    foresight: bool = False  # whether a valuation knows the coming year's contributions
 
     @model_validator(mode="before")
     @classmethod
@@ -110,9 +116,9 @@ class Population(Section):
 
 
 class Objective(Section):
-    """`[objective]`: what `cdc optimise` aims for."""
+    """`[objective]`: what `cdc optimise` aims for, and how `cdc compare` weighs risk."""
 
-    kind: Literal["shortfall", "welfare"]
+    kind: Literal["shortfall", "welfare"] | None = None  # else the one that suits the rule
     years: int | None = Field(default=None, ge=1)
     scenarios: int | None = Field(default=None, ge=1)
     vary: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = {}  # noqa: RUF012
@@ -126,3 +132,26 @@ class Objective(Section):
     discount: float = Field(default=0.97, gt=0, le=1)
     equality: float = Field(default=1.0, ge=0.05, le=1)
     benchmark: dict[str, Any] = {}  # noqa: RUF012
+    # What members have to live on beside the scheme, as a share of their expected first pension.
+    other_income: float = Field(default=0.5, ge=0, le=100)
+
+
+def objective_kind(
+    objective: Objective | None, pays_pensions: bool
+) -> Literal["shortfall", "welfare"]:
+    """As given, or that of the paper which is closest to the rule."""
+    if objective and objective.kind:
+        return objective.kind
+    return "welfare" if pays_pensions else "shortfall"
+
+
+class AccountSettings(Section):
+    """`[accounts]`: the individual accounts that `cdc compare` holds a scheme against."""
+
+    early_equity_share: Share = 0.8
+    late_equity_share: Share = 0.4  # from retirement on
+    glide_years: int = Field(default=20, ge=0, le=100)  # in which the one becomes the other
+    extra_charge: Rate = 0.0  # yearly, beyond the scheme's costs
+    annuity_loading: float = Field(default=0.05, ge=0, lt=1)  # on the price
+    annuity_increase: Rate | None = None  # else the expected inflation
+    drawdown_age: int = Field(default=95, ge=19, le=131)  # at which the money is gone

@@ -109,6 +109,31 @@ def market_curve(rule: FairHorizon, declared: Declaration, inflation: float) -> 
     return curve
 
 
+def extend_levels(held: np.ndarray, first_age: np.ndarray) -> None:
+    """Give each cell its first level from `first_age` on, if that is earlier than it began.
+
+    The books would also give those years the past adjustments of their own horizons.
+    """
+    for levels, age in zip(held, first_age.tolist(), strict=True):
+        in_use = np.flatnonzero(levels.reshape(AGES, -1).any(axis=1))
+        if len(in_use):
+            levels[max(age, 0) : in_use[0]] = levels[in_use[0]]
+
+
+def take_up_amendment(
+    rule: FairHorizon, plan: ProjectionBasis, market: Market, t: int, state: State
+) -> None:
+    """Put last year's prices under today's design, so that a change counts as experience."""
+    cells = plan.cells
+    extend_levels(state.held, np.where(cells.start > t, cells.age + cells.start, AGES))
+    design = rule.design(plan.payments_per_year)
+    inflation = math.log1p(plan.inflation) * np.arange(AGES + 1) * rule.indexed
+    for s in range(state.fund.shape[1]):
+        prices = prices_on(design, market.curve[t, :, s] + inflation)
+        state.fund[OWN_PRICES : OWN_PRICES + AGES, s] = prices.own
+        state.fund[MARKET_PRICES : MARKET_PRICES + AGES, s] = prices.market
+
+
 @formula
 def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: State) -> None:
     """Adjust every level, so that all are worth just the assets, and buy new ones."""

@@ -143,7 +143,27 @@ class FairHorizon(Rule):
     def market_curve(self, declared: Declared, inflation: float) -> np.ndarray | None:
         return projection.market_curve(self, from_stored(Declaration, declared), inflation)
 
+    def starting_earlier(self, held: np.ndarray, first_age: np.ndarray) -> None:
+        projection.extend_levels(held, first_age)
+
+    def take_up_amendment(
+        self, plan: kernel.ProjectionBasis, market: kernel.Market, t: int, state: kernel.State
+    ) -> None:
+        projection.take_up_amendment(self, plan, market, t, state)
+
     # Studies and statements
+
+    @property
+    def idle_keys(self) -> tuple[str, ...]:
+        return () if self.smoothing_years > 1 else ("smoothing_shape",)
+
+    @property
+    def reads_volatility(self) -> bool:
+        return False
+
+    @property
+    def reads_cash(self) -> bool:
+        return False
 
     def horizon_holding(self, age: int) -> np.ndarray:
         return (np.arange(AGES) == age).astype(float)

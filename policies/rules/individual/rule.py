@@ -26,6 +26,7 @@ class Individual(Rule):
     projection_only = ("call_strike", "put_strike", "fee", "payout", "actuarial_rate")
     member_columns: ClassVar = {Held.ANNUITY.value: "money"}
     wording = WORDING
+    not_in_steps = ("annuity_factor", "payout", "actuarial_rate")
     sample = "annuity_factor = 0.05"
 
     annuity_factor: float = Field(default=0.04, gt=0, le=1)
@@ -89,6 +90,22 @@ class Individual(Rule):
         return projection.terms_of(self, plan)
 
     # Studies
+
+    @property
+    def idle_keys(self) -> tuple[str, ...]:
+        return ("annuity_factor",) if self.keeps_retirees else ("actuarial_rate",)
+
+    @property
+    def reads_volatility(self) -> bool:
+        return self.call_strike is not None
+
+    @property
+    def reads_cash(self) -> bool:
+        return self.call_strike is not None
+
+    @property
+    def charge_on_return(self) -> float:
+        return self.fee
 
     def credit_step(
         self, log_funding: np.ndarray, risk_free: float, years: float, invest: Invest

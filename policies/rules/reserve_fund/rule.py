@@ -133,6 +133,18 @@ annuity_factor = 0.05"""
 
     # Studies and statements
 
+    @property
+    def mix_follows_funding(self) -> bool:
+        return self.share_slope != 0
+
+    @property
+    def reads_volatility(self) -> bool:
+        return self.sell_calls
+
+    @property
+    def reads_cash(self) -> bool:
+        return self.sell_calls
+
     def scheduled_by(self) -> str:
         return "floor_rate"
 

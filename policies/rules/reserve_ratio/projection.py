@@ -194,8 +194,7 @@ def _declare(
         assets = fund[ASSETS, s]
         liabilities = fund[LIABILITIES, s]
         funding = assets / liabilities if liabilities > 0 else np.exp(steering.log_target)
-        # The books must guess the coming year's contributions. A projection knows them.
-        outflow = fund[LUMP_SUMS, s] + in_payment.pensions[s] - cells.contributions[t + 1]
+        outflow = fund[LUMP_SUMS, s] + in_payment.pensions[s] - cells.expected_contributions[t]
 
         stock = 0.0
         fund[MULTIPLIER, s] = 1.0

@@ -41,6 +41,7 @@ class ReserveRatio(Rule):
     Assumptions: ClassVar[type[Section]] = ReserveRatioAssumptions
     wording = WORDING
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
+    not_in_steps = ("risk_free_rate", "follow_market_rate", "actuarial_rate", "reserve_neutral")
     sample = """target_funding = 1.15
 adjustment_speed = 0.2
 target_risk = 0.1
@@ -164,6 +165,18 @@ actuarial_rate = 0.01"""
         return self.target_funding
 
     # Studies
+
+    @property
+    def mix_follows_funding(self) -> bool:
+        return self.steering.risk_response != 0 and self.min_risk < self.max_risk
+
+    @property
+    def reads_cash(self) -> bool:
+        return self.follow_market_rate
+
+    @property
+    def expects_contributions(self) -> bool:
+        return not self.reserve_neutral
 
     def credit_step(
         self, log_funding: np.ndarray, risk_free: float, years: float, invest: Invest

@@ -33,6 +33,7 @@ class ReturnSmoothing(Rule):
     member_columns: ClassVar = {Holding.PAYMENTS_LEFT.value: "count"}
     wording = WORDING
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
+    not_in_steps = ("payout_years",)
     sample = "expected_return = 0.045\nadjustment_speed = 0.3\npayout_years = 20"
 
     expected_return: Rate
@@ -84,6 +85,14 @@ class ReturnSmoothing(Rule):
         return [from_stored(Declaration, declared).growth]
 
     # Studies
+
+    @property
+    def reads_volatility(self) -> bool:
+        return False
+
+    @property
+    def reads_cash(self) -> bool:
+        return False
 
     def credit_step(
         self, log_funding: np.ndarray, risk_free: float, years: float, invest: Invest

@@ -3,7 +3,8 @@
 See docs/rules/sustainable-increase.md.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -129,7 +130,23 @@ class SustainableIncrease(Rule):
     def fund_rows(self, declared: Declared, scale: int) -> list[float]:
         return list(from_stored(Declaration, declared).planned)
 
-    # Statements
+    def without_assumptions(self, declared: Declared, keys: Collection[str]) -> Declared:
+        stored = from_stored(Declaration, declared)
+        kept = {name: rates for name, rates in stored.estimates.items() if name not in keys}
+        return to_stored(replace(stored, estimates=kept))
+
+    def buying_at_equal_value(self) -> Self:
+        return self.model_copy(update={"accrual": "equal-value", "accrual_rate": None})
+
+    # Studies and statements
+
+    @property
+    def reads_volatility(self) -> bool:
+        return False
+
+    @property
+    def reads_cash(self) -> bool:
+        return False
 
     def member_facts(self, prospects: Prospects) -> list[MemberFacts]:
         """The transfer value, for those who can still transfer."""

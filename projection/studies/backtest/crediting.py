@@ -122,7 +122,8 @@ def _through_the_engine(
     rule = initial.source.scheme.rule
     history = returns.in_longer_steps(steps_per_year)
     years = len(history.equity)
-    simulation = prepare(initial, years + 1, probes=_savers(initial.source, years))
+    savers = _savers(initial.source, years)
+    simulation = prepare(initial, years + 1, probes=savers)
     simulation = simulation.tracing(simulation.probe_cells)
 
     # [year, scenario] Which year of the history it is. One past its end stands for an average one.
@@ -139,8 +140,9 @@ def _through_the_engine(
     def by_step(yearly: np.ndarray) -> np.ndarray:
         return np.repeat(yearly, steps_per_year, axis=-1)
 
-    claims = Claims(simulation.basis.cells, simulation.probe_cells, output.trace)
-    vehicle = Vehicle(by_step(_yearly_credits(claims, years) / steps_per_year))
+    claims = Claims(simulation.cells, simulation.probe_cells, output.trace)
+    credits = by_step(_yearly_credits(claims, years) / steps_per_year)
+    vehicle = Vehicle(credits, first_steps=savers.joins * steps_per_year)
     if schedule := ability(rule, SchedulesBenefit):
         log_rate = np.log1p(getattr(rule, schedule.scheduled_by())) / steps_per_year
         vehicle = replace(vehicle, floor=Floor(log_rate, output.series.protection[1:, 0]))

@@ -55,6 +55,20 @@ class Vehicle:
 
     credits: np.ndarray  # [year of maturity, step] logs; one row if they are the same for all
     floor: Floor | None = None
+    # [year of maturity] The step from which each row is credited, if some begin after the history.
+    first_steps: np.ndarray | None = None
+
+    @property
+    def one_saver(self) -> np.ndarray:
+        """[step] The credits of the youngest saver who is there at each step.
+
+        That is one saver throughout, unless the history is longer than the longest plan.
+        """
+        if self.first_steps is None:
+            return self.credits[-1]
+        steps = np.arange(self.credits.shape[1])
+        youngest = np.searchsorted(self.first_steps, steps, side="right") - 1
+        return self.credits[youngest, steps]
 
 
 def all_plans(

@@ -1,7 +1,7 @@
 """Reading a history, and measuring saving plans in the scheme and in plain investments."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -18,7 +18,15 @@ from ledger.locations import Database
 from policies.rule import Rule
 from projection.markets.files import step_returns
 from projection.markets.log_returns import LogReturns
-from projection.source import Changes, Provenance, StudySource, load_study_source
+from projection.source import (
+    Changes,
+    Provenance,
+    Question,
+    StudyKind,
+    StudySource,
+    load_study_source,
+    record_of,
+)
 from projection.studies.backtest.crediting import SchemeRun, mixed_return, run_scheme
 from projection.studies.backtest.saving_plans import PLAN_YEARS, PlanResults, Vehicle, all_plans
 
@@ -85,11 +93,13 @@ def backtest(
     months = market.months[::rows_per_step]
     first_months = months + 1
 
-    designs = {"scheme": study_source}
-    for name, own_changes in study_source.scheme.settings.variants.items():
-        designs[name] = study_source.changed(own_changes)
+    plain = _plain_vehicles(returns)
+    designs = _designs(study_source.as_it_stands(), taken=plain.keys())
+    idle = {"market.history": "--history was given"} if history else {}
+    question = Question(StudyKind.BACKTEST, idle)
+    inputs, warnings = record_of(study_source, question, other_designs=list(designs.values()))
     runs = {name: run_scheme(design, returns, per_year) for name, design in designs.items()}
-    vehicles = {name: run.vehicle for name, run in runs.items()} | _plain_vehicles(returns)
+    vehicles = {name: run.vehicle for name, run in runs.items()} | plain
     plans = []
     for name, vehicle in vehicles.items():
         plans += all_plans(name, vehicle, first_months, per_year)
@@ -99,8 +109,7 @@ def backtest(
         StartingMonth(str(month), float(lowest))
         for month, lowest in zip(first_months, scheme.lowest_funding, strict=False)
     ]
-    inputs = study_source.provenance()
-    warnings = [note for file in files for note in file.notes]
+    warnings += [note for file in files for note in file.notes]
     if scheme.valued_yearly:
         warnings.append(_valued_yearly_warning(study_source.scheme.rule))
     return Backtest(
@@ -113,6 +122,15 @@ def backtest(
         inputs=replace(inputs, files=inputs.files | {file.name: file.sha256 for file in files}),
         warnings=warnings,
     )
+
+
+def _designs(source: StudySource, taken: Collection[str]) -> dict[str, StudySource]:
+    """The scheme and its variants. One with the name of a plain vehicle is told apart from it."""
+    designs = {"scheme": source}
+    for name, changes in source.scheme.settings.variants.items():
+        label = f"{name} (variant)" if name == "scheme" or name in taken else name
+        designs[label] = source.changed(changes)
+    return designs
 
 
 def _history_files(
@@ -155,8 +173,7 @@ def _path(
     steps = len(scheme.funding)
 
     def growth(name: str) -> list[float]:
-        last_to_mature = vehicles[name].credits[-1]
-        return np.exp(np.cumsum(last_to_mature[:steps])).tolist()
+        return np.exp(np.cumsum(vehicles[name].one_saver[:steps])).tolist()
 
     in_scheme = growth("scheme")
     in_equity = growth("equity")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from policies.kernel import Market
-from projection.driver import Output
 from projection.engine import Threads
 from projection.initial_state import InitialState
+from projection.output import Output
 from projection.population.members import career_probe
 from projection.preparing import prepare
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.kernel import Cells, Market
-from projection.driver import Output
+from projection.events import Event
 from projection.initial_state import InitialState
 from projection.markets.derived import shocked
+from projection.output import Output
 from projection.preparing import prepare
 from projection.simulation import Simulation
 from projection.studies.claims import Claims
@@ -85,7 +86,7 @@ class Experiment:
         central = generator.central()
         higher_equity = central._replace(equity=central.equity.copy())
         higher_equity.equity[1] *= 1 + _NUDGE
-        higher_rates = shocked(central, 1, rate_shift=_NUDGE)
+        higher_rates = shocked(central, Event(rate_shift=_NUDGE, year=1))
         higher_rates.bonds[1] *= np.exp(-generator.settings.bond_duration * _NUDGE)
 
         def gain_in(market: Market) -> np.ndarray:
@@ -117,7 +118,7 @@ class Experiment:
 def experiment_with(initial: InitialState, probes: Probes, seed: int) -> Experiment:
     """Put the probes into the scheme, with a year 0 that holds no surprise."""
     points = probes.points
-    weighed_cells = prepare(initial, probes.years, seed, points).basis.cells
+    weighed_cells = prepare(initial, probes.years, seed, points).cells
     # Single payments that nobody has paid for must weigh nothing at all in the scheme.
     unpaid = points.contributions + points.value == 0
     points = points.with_columns(heads=np.where(unpaid, 0, points.heads))

@@ -7,7 +7,7 @@ from ledger.errors import Refusal
 from ledger.locations import Database
 from projection.engine import Progress, Threads, require_size
 from projection.initial_state import initial_state
-from projection.source import Changes, Provenance, load_study_source
+from projection.source import Changes, Provenance, Question, StudyKind, load_study_source, record_of
 from projection.studies.fairness.exposure import Exposure, past_exposure
 from projection.studies.fairness.gains import (
     Experiment,
@@ -97,10 +97,13 @@ def fairness(
             "bad-argument", "Fairness needs at least 100 scenarios, and a tolerance from 0 to 1."
         )
     # The scheme has grown up in the real world; only its future is risk-neutral.
-    real_world = initial_state(study_source)
-    risk_neutral = replace(real_world, source=study_source.changed(_RISK_NEUTRAL))
+    real_world = initial_state(study_source.as_it_stands())
+    risk_neutral = replace(real_world, source=real_world.source.changed(_RISK_NEUTRAL))
     probes = fairness_probes(risk_neutral)
     require_size(probes.years, scenarios * _TRACING_COST, seed)
+    question = Question(StudyKind.FAIRNESS)
+    own_inputs, warnings = record_of(study_source, question)
+    inputs, _ = record_of(risk_neutral.source, question, probes.years, scenarios)
     experiment = experiment_with(risk_neutral, probes, seed)
     gains = _run(experiment, scenarios, Threads(threads), progress)
 
@@ -124,8 +127,8 @@ def fairness(
         ages=ages,
         accrual=accrual,
         exposure=exposure,
-        inputs=risk_neutral.source.provenance(probes.years, scenarios),
-        warnings=real_world.warnings,
+        inputs=replace(inputs, unused=own_inputs.unused),
+        warnings=warnings + real_world.warnings,
     )
 
 

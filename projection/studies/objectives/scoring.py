@@ -1,15 +1,18 @@
 """Scoring a design by its objective, and saying what it gains over a benchmark."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from ledger.errors import Refusal
 from projection.engine import USUAL_SIZE, RunSize, require_size
 from projection.initial_state import initial_state
-from projection.source import StudySource
+from projection.source import Changes, Question, StudySource
+from projection.source.bearing import why_unused
 from projection.studies.objectives.common_scenarios import CommonScenarios
 from projection.studies.objectives.shortfall import shortfall
 from projection.studies.objectives.welfare import welfare
-from valuation.scheme.study_settings import Objective
+from valuation.scheme.study_settings import Objective, objective_kind
 
 _USUAL_SCENARIOS = 1000
 _USUAL_WELFARE_YEARS = 60
@@ -39,10 +42,19 @@ class WelfareGain:
 
 
 def objective_of(source: StudySource) -> Objective:
-    """The scheme file's, or the one from the paper that is closest to the rule."""
-    if objective := source.scheme.settings.objective:
-        return objective
-    return Objective(kind="welfare" if source.scheme.rule.keeps_retirees else "shortfall")
+    """The scheme file's, with its kind filled in."""
+    objective = source.scheme.settings.objective or Objective()
+    kind = objective_kind(objective, source.scheme.rule.keeps_retirees)
+    return objective.model_copy(update={"kind": kind})
+
+
+def design_of(source: StudySource, changes: Changes) -> StudySource:
+    """The scheme with other settings, to be scored by the same kind of objective as it is."""
+    if "objective.kind" in changes:
+        raise Refusal("bad-argument", "Designs cannot be compared by different objectives.")
+    design = source.changed(changes)
+    kind = objective_of(source).kind
+    return design if objective_of(design).kind == kind else design.changed({"objective.kind": kind})
 
 
 def scoring_size(
@@ -55,6 +67,18 @@ def scoring_size(
     size = source.run_size(years, scenarios, usual)
     require_size(size.years, size.scenarios, seed)
     return size
+
+
+def needless_trials(
+    names: Iterable[str], designs: Sequence[StudySource], question: Question
+) -> list[str]:
+    """Warnings of the settings that are tried, and that cannot alter any design's score."""
+    warnings = []
+    for name in names:
+        reasons = [why_unused(name, design, question) for design in designs]
+        if all(reasons):
+            warnings.append(f"The values of {name} are unused, since {reasons[0]}.")
+    return warnings
 
 
 def score(design: StudySource, scenarios: CommonScenarios) -> Score:
@@ -80,8 +104,7 @@ def _equivalent_funding(
 ) -> float | None:
     from scipy.optimize import brentq
 
-    opens_with_money = design.books or design.scheme.settings.population.start == "steady"
-    if not (design.scheme.rule.has_reserve and opens_with_money):
+    if design.why_funding_is_fixed:
         return None
 
     def lead(funding: float) -> float:

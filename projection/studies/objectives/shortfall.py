@@ -5,7 +5,7 @@ who retires at the end of the projection.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import cast
@@ -16,8 +16,9 @@ from ledger.errors import Refusal
 from policies.abilities import SchedulesBenefit, ability
 from policies.kernel import Market
 from policies.rule import Rule
-from projection.driver import Output
+from projection.events import NO_EVENT, Event
 from projection.initial_state import InitialState
+from projection.output import Output
 from projection.population.members import career_probe
 from projection.population.timeline import final_pay_factor
 from projection.preparing import prepare
@@ -66,7 +67,9 @@ class Shortfall:
 class _Career:
     """One member's whole service, under the scheme's rule or a variation of it."""
 
-    def __init__(self, initial: InitialState, service: int, scenarios: CommonScenarios) -> None:
+    def __init__(
+        self, initial: InitialState, service: int, scenarios: CommonScenarios, event: Event
+    ) -> None:
         years = scenarios.size.years
         population = initial.population
         if service > min(years, initial.source.scheme.settings.retirement_age):
@@ -79,8 +82,9 @@ class _Career:
             raise Refusal(
                 "not-applicable", "Replacement rates need pay: set population.pay, or salaries."
             )
-        simulation = prepare(initial, years, scenarios.seed, probe).watching_probes(probe.retires)
-        cells = simulation.basis.cells
+        simulation = prepare(initial, years, scenarios.seed, probe, event=event)
+        simulation = simulation.watching_probes(probe.retires)
+        cells = simulation.cells
         growth = population.pay_growth
         self._scenarios = scenarios
         self._simulation = simulation
@@ -88,10 +92,9 @@ class _Career:
         self._paid_in = (cells.employee + cells.employer)[:years, simulation.probe_cells[0]]
         self._years_invested = np.arange(years)[::-1] + population.contribution_timing
 
-    def benefits(self, rule: Rule) -> np.ndarray:
-        """[scenario] What the member gets."""
-        terms = rule.terms(self._simulation.basis)
-        simulation = replace(self._simulation, rule=rule, terms=terms)
+    def benefits(self, keys: Mapping[str, float]) -> np.ndarray:
+        """[scenario] What the member gets, with these keys of the rule changed."""
+        simulation = self._simulation.with_keys(keys) if keys else self._simulation
         pensions = np.concatenate(list(self._scenarios.run(simulation, _first_pension)))
         return pensions / self._final_pay
 
@@ -104,14 +107,16 @@ class _Career:
         return rule.scheduled(0.0, 0, accumulate) / self._final_pay
 
 
-def shortfall(initial: InitialState, objective: Objective, scenarios: CommonScenarios) -> Shortfall:
+def shortfall(
+    initial: InitialState, objective: Objective, scenarios: CommonScenarios, event: Event = NO_EVENT
+) -> Shortfall:
     """Find the highest scheduled benefit within the objective's limits."""
     rule = initial.source.scheme.rule
-    career = _Career(initial, objective.service_years, scenarios)
+    career = _Career(initial, objective.service_years, scenarios, event)
     if schedule := ability(rule, SchedulesBenefit):
         return _at_the_best_rate(career, rule, schedule.scheduled_by(), objective)
     # What is scheduled has no bearing on what is paid, so it can be read off the benefits.
-    benefits = career.benefits(rule)
+    benefits = career.benefits({})
     mild, severe = np.quantile(benefits, [objective.shortfall_chance, objective.severe_chance])
     return _compared(benefits, min(mild, severe / objective.severe_share), objective)
 
@@ -123,7 +128,7 @@ def _at_the_best_rate(career: _Career, rule: Rule, key: str, objective: Objectiv
     def excess(rate: float) -> float:
         candidate = rule.model_copy(update={key: rate})
         scheduled = career.scheduled_benefit(cast(SchedulesBenefit, candidate))
-        found = _compared(career.benefits(candidate), scheduled, objective)
+        found = _compared(career.benefits({key: rate}), scheduled, objective)
         tried[rate] = replace(found, scheduled_by={key: rate})
         return found.excess(objective)
 

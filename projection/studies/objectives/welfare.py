@@ -12,8 +12,8 @@ import numpy as np
 
 from ledger.errors import Refusal
 from policies.kernel import Cells, Market
-from projection.driver import Condition, Output
 from projection.initial_state import InitialState
+from projection.output import Condition, Output
 from projection.preparing import prepare
 from projection.statistics import estimate
 from projection.studies.measures import price_index
@@ -50,7 +50,7 @@ def welfare(initial: InitialState, objective: Objective, scenarios: CommonScenar
     years = scenarios.size.years
     simulation = prepare(initial, years, scenarios.seed).weighing_welfare(objective.equality)
     # A year in which nobody is due anything says nothing of the design, and has no weight.
-    weights = objective.discount ** np.arange(years) * _anyone_due(simulation.basis.cells, years)
+    weights = objective.discount ** np.arange(years) * _anyone_due(simulation.cells, years)
     if not weights.any():
         raise Refusal("not-applicable", f"Nobody is paid anything within {years} years.")
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from policies.kernel import Market
-from projection.driver import Output
 from projection.initial_state import InitialState
+from projection.output import Output
 from projection.population.members import entrants
 from projection.population.model_points import ModelPoints, pooled
 from projection.population.timeline import final_pay_factor
@@ -25,10 +25,13 @@ class ProjectedCohort:
 
 
 def cohort_probes(initial: InitialState, years: int) -> ModelPoints:
-    """A probe for each cohort that retires within the projection, the oldest first.
+    """A probe for each cohort that retires within the projection, the oldest first."""
+    cohorts = working_cohorts(initial, years)
+    return cohorts.with_columns(heads=0, followed_until=cohorts.retires)
 
-    It is the average of today's workers of that age, or else joins at the lowest entry age.
-    """
+
+def working_cohorts(initial: InitialState, years: int) -> ModelPoints:
+    """Each is the average of today's workers of that age, or else joins at the lowest entry age."""
     members = initial.members
     working = members[(members.retires > 0) & (members.active > 0)]
     youngest = replace(initial.population, entry_ages={min(initial.population.entry_ages): 1.0})
@@ -36,7 +39,13 @@ def cohort_probes(initial: InitialState, years: int) -> ModelPoints:
     probes = pooled(working, working.age) + coming[~np.isin(coming.age, working.age)]
     probes = probes[probes.retires <= years]
     probes = probes[np.argsort(-probes.age)]
-    return probes.with_columns(heads=0, active=1, followed_until=probes.retires)
+    return probes.with_columns(active=1)
+
+
+def final_pay_of(initial: InitialState, probes: ModelPoints) -> np.ndarray:
+    """The mean of their last years' pay, or 0 where pay is unknown."""
+    growth = initial.population.pay_growth
+    return probes.pay * (1 + growth) ** (probes.retires - 1.0) * final_pay_factor(growth)
 
 
 def cohort_block(retires: np.ndarray, market: Market, output: Output) -> np.ndarray:
@@ -49,8 +58,7 @@ def summarise_cohorts(
     initial: InitialState, probes: ModelPoints, spool: Spool
 ) -> list[ProjectedCohort]:
     """Sum up a spool of `cohort_block`s."""
-    growth = initial.population.pay_growth
-    final_pay = probes.pay * (1 + growth) ** (probes.retires - 1.0) * final_pay_factor(growth)
+    final_pay = final_pay_of(initial, probes)
     cohorts = []
     for slab in spool.slabs():
         nominal, real = slab.figures

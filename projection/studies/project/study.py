@@ -6,16 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledger.errors import Refusal
 from ledger.locations import Database
 from policies import kernel
 from policies.kernel import Market
 from projection.cluster import open_runner
-from projection.driver import Output
 from projection.engine import USUAL_SIZE, Progress, Threads, require_size
-from projection.initial_state import initial_state
+from projection.events import Event, Recognition
+from projection.initial_state import InitialState, initial_state
+from projection.output import Output
 from projection.preparing import prepare
-from projection.source import Changes, Provenance, load_study_source
+from projection.source import Changes, Provenance, Question, StudyKind, load_study_source, record_of
 from projection.statistics import Estimate, Spool
+from projection.studies.effects import YearEffect, paired
 from projection.studies.objectives.common_scenarios import CommonScenarios
 from projection.studies.objectives.shortfall import Shortfall, shortfall
 from projection.studies.project.cohorts import (
@@ -35,7 +38,11 @@ from projection.studies.project.years import (
 
 @dataclass(frozen=True)
 class Projection:
-    """The scheme's future. The last three fields need a shortfall `[objective]`."""
+    """The scheme's future.
+
+    The scheduled benefit and the two fields after it need a shortfall `[objective]`. With an
+    event, all figures are after it, and `effect` holds them against the same scenarios without it.
+    """
 
     seed: int
     opening_assets: float
@@ -51,6 +58,8 @@ class Projection:
     scheduled_benefit: float | None = field(default=None, metadata={"optional": True})
     average_benefit: float | None = field(default=None, metadata={"optional": True})
     objective: dict[str, float] | None = field(default=None, metadata={"optional": True})
+    event: dict[str, float | str] | None = field(default=None, metadata={"optional": True})
+    effect: list[YearEffect] | None = field(default=None, metadata={"optional": True})
 
 
 def project(
@@ -63,33 +72,46 @@ def project(
     threads: int | None = None,
     cluster: str | None = None,
     progress: Progress | None = None,
+    shock: float = 0.0,
+    rate_shift: float = 0.0,
+    duration: float = 0.0,
+    mortality_shift: float = 0.0,
+    recognition: Recognition = "delayed",
+    recognition_years: int = 10,
+    event_year: int | None = None,
 ) -> Projection:
-    """Project the books from their last valuation, or a model file (.toml)."""
+    """Project the books from their last valuation, or a model file (.toml).
+
+    An event is given as to `stress`. It comes in `event_year`, or else in the first.
+    """
     study_source = load_study_source(source, changes)
     size = study_source.run_size(years, scenarios, USUAL_SIZE)
     require_size(size.years, size.scenarios, seed)
+    event = Event(shock, rate_shift, duration, mortality_shift, recognition, recognition_years)
+    event = event.in_year(event_year, study_source.first_year, size.years)
+    question = Question.sized(StudyKind.PROJECT, years, scenarios)
+    inputs, warnings = record_of(study_source, question, *size)
     initial = initial_state(study_source)
     probes = cohort_probes(initial, size.years)
-    simulation = prepare(initial, size.years, seed, probes).watching_probes(probes.retires)
+    simulation = prepare(initial, size.years, seed, probes, event=event)
+    simulation = simulation.watching_probes(probes.retires)
 
     by_year = Spool()
     by_cohort = Spool()
-    warnings = list(initial.warnings)
-    benefits: Shortfall | None = None
+    warnings += [*event.unused_arguments(), *initial.warnings]
+    effect = None
     with open_runner(cluster, threads) as runner:
         for block in runner.run(simulation, size.scenarios, partial(_to_spool, probes.retires)):
             by_year.add(block.by_year)
             by_cohort.add(block.by_cohort)
             if progress:
                 progress(by_year.scenarios, size.scenarios)
-        objective = study_source.scheme.settings.objective
-        if objective and objective.kind == "shortfall":
-            if size.years < objective.service_years:
-                warnings.append(
-                    f"The scheduled benefit needs at least {objective.service_years} years."
-                )
-            else:
-                benefits = shortfall(initial, objective, CommonScenarios(runner, size, seed))
+        benefits = _scheduled_benefits(
+            initial, event, CommonScenarios(runner, size, seed), warnings
+        )
+        if event:
+            pair = paired(simulation, prepare(initial, size.years, seed, probes))
+            effect = pair.effects(runner, size.scenarios, study_source.first_year)
 
     summaries = summarise_years(study_source, by_year, Threads(threads))
     return Projection(
@@ -102,12 +124,33 @@ def project(
         reserve_ever_exhausted=summaries.reserve_ever_exhausted,
         assets_ever_exhausted=summaries.assets_ever_exhausted,
         workforce=workforce(initial),
-        inputs=study_source.provenance(size.years, size.scenarios),
+        inputs=inputs,
         warnings=warnings + _ending_warnings(summaries),
         scheduled_benefit=benefits.scheduled_benefit if benefits else None,
         average_benefit=benefits.average_benefit.mean if benefits else None,
         objective=benefits.figures if benefits else None,
+        event=event.described() | {"year": study_source.first_year + event.year} if event else None,
+        effect=effect,
     )
+
+
+def _scheduled_benefits(
+    initial: InitialState, event: Event, scenarios: CommonScenarios, warnings: list[str]
+) -> Shortfall | None:
+    """Under a shortfall objective. That is meant for `optimise`, so it never stops a projection."""
+    objective = initial.source.scheme.settings.objective
+    if objective is None or objective.kind != "shortfall":
+        return None
+    if scenarios.size.years < objective.service_years:
+        warnings.append(f"The scheduled benefit needs at least {objective.service_years} years.")
+        return None
+    try:
+        return shortfall(initial, objective, scenarios, event)
+    except Refusal as refusal:
+        if refusal.code not in ("not-applicable", "bad-argument"):
+            raise
+        warnings.append(f"There is no scheduled benefit. {refusal}")
+        return None
 
 
 class _SpoolBlocks(NamedTuple):
@@ -128,7 +171,7 @@ def _ending_warnings(summaries: YearSummaries) -> list[str]:
             "from then on."
         )
     if ended := next((row.year for row in summaries.years if row.no_members_left.mean), None):
-        warnings.append(
-            f"No members are left from {ended}. The funding ratio is given as 1 from then on."
-        )
+        everywhere = next(row for row in summaries.years if row.year == ended).no_members_left.mean
+        when = f"from {ended}" if everywhere == 1 else f"in some scenarios from {ended}"
+        warnings.append(f"No members are left {when}. The funding ratio is then given as 1.")
     return warnings

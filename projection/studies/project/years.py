@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from projection.driver import Condition, Series
 from projection.engine import Threads
+from projection.output import Condition, Series
 from projection.source import StudySource
 from projection.statistics import (
     Distribution,

@@ -1,0 +1,197 @@
+"""The designs that can be compared, and what each name stands for."""
+
+import tomllib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ledger.errors import Refusal, did_you_mean
+from policies.registry import RULES, rule_class
+from projection.carrying import carried_to
+from projection.initial_state import InitialState, initial_state
+from projection.markets.derived import with_equity_share
+from projection.population.model_points import NEGLIGIBLE_HEADS, ModelPoints
+from projection.preparing import prepare
+from projection.simulation import Simulation
+from projection.source import Changes, StudySource
+from projection.studies.compare.accounts import AccountTerms, with_annuity, with_drawdown
+from projection.studies.compare.cohorts import Cohorts, cohort_points
+from projection.studies.compare.collective import under_a_rule
+from projection.studies.compare.generations import (
+    GenerationSums,
+    generation_sums,
+    tallying_generations,
+)
+from projection.studies.compare.payouts import Block, Payouts
+
+SCHEME = "scheme"
+ANNUITY = "annuity"
+DRAWDOWN = "drawdown"
+# All else would give a variant other members, contributions or scenarios.
+_MAY_VARY = (
+    "policy.",
+    "market.equity_share",
+    "population.funding",
+    "population.foresight",
+    "basis.prudent_mortality",
+)
+
+
+class BlockResult(NamedTuple):
+    """What one design made of one block."""
+
+    payouts: Payouts
+    generations: GenerationSums | None
+
+
+@dataclass(frozen=True)
+class RuleDesign:
+    """The scheme, a variant of it, or another rule."""
+
+    name: str
+    description: str
+    initial: InitialState
+    simulation: Simulation
+    terms: AccountTerms
+
+    def run(self, block: Block) -> BlockResult:
+        market = with_equity_share(block.market, self.initial.source.scheme.settings.market)
+        output = self.simulation.run(market)
+        payouts = under_a_rule(self.simulation, output, self.terms, block)
+        return BlockResult(payouts, generation_sums(self.simulation, output))
+
+
+@dataclass(frozen=True)
+class AccountDesign:
+    """Individual accounts, which start with their shares of the scheme's assets."""
+
+    name: str
+    description: str
+    terms: AccountTerms
+    pay_out: Callable[[AccountTerms, Block], Payouts]
+
+    def run(self, block: Block) -> BlockResult:
+        return BlockResult(self.pay_out(self.terms, block), None)
+
+
+Design = RuleDesign | AccountDesign
+
+
+def usual_names(source: StudySource) -> tuple[list[str], list[str]]:
+    """What a scheme is compared with unless it is said, and warnings of the variants left out."""
+    names = []
+    warnings = []
+    for name, changes in source.scheme.settings.variants.items():
+        if cause := _why_not_alike(changes):
+            warnings.append(f"The variant {name} is left out, since {cause}.")
+        else:
+            names.append(name)
+    return list(dict.fromkeys([*names, ANNUITY, DRAWDOWN])), warnings
+
+
+def idle_account_keys(designs: Sequence[Design]) -> dict[str, str]:
+    """The keys of `[accounts]` that none of these designs has a use for, each with the reason."""
+    ways = {design.pay_out for design in designs if isinstance(design, AccountDesign)}
+    rules = [design.simulation.rule for design in designs if isinstance(design, RuleDesign)]
+    takes_lump_sums = not all(rule.keeps_retirees for rule in rules)
+    idle: dict[str, str] = {}
+    if not ways:
+        keys = ("early_equity_share", "late_equity_share", "glide_years", "extra_charge")
+        idle |= dict.fromkeys(keys, "neither annuity nor drawdown is compared")
+    if with_annuity not in ways and not takes_lump_sums:
+        idle |= dict.fromkeys(("annuity_loading", "annuity_increase"), "no annuity is bought")
+    if with_drawdown not in ways:
+        idle["drawdown_age"] = "drawdown is not compared"
+    return {f"accounts.{key}": reason for key, reason in idle.items()}
+
+
+def _why_not_alike(changes: Changes) -> str | None:
+    for name in changes:
+        if not name.startswith(_MAY_VARY):
+            return f"it changes {name}, and designs must have the same members and scenarios"
+    return None
+
+
+@dataclass(frozen=True)
+class DesignMaker:
+    """Makes designs for one scheme's members."""
+
+    initial: InitialState
+    cohorts: Cohorts
+    years: int  # within which the cohorts retire
+    terms: AccountTerms
+
+    def designs(self, names: Sequence[str]) -> list[Design]:
+        """The scheme, and then these."""
+        description = f"The scheme, under {self._source.scheme.rule.kind}"
+        scheme = self._rule_design(SCHEME, description, self.initial, self.cohorts.probes)
+        return [scheme, *map(self._named, names)]
+
+    @property
+    def _source(self) -> StudySource:
+        return self.initial.source
+
+    def _named(self, name: str) -> Design:
+        """The scheme's own name for a variant comes before ours."""
+        variants = self._source.scheme.settings.variants
+        if name in variants:
+            if cause := _why_not_alike(variants[name]):
+                raise Refusal("not-applicable", f"The variant {name} cannot be compared: {cause}.")
+            described = ", ".join(f"{key} = {value}" for key, value in variants[name].items())
+            return self._with(name, f"The scheme, with {described}", variants[name])
+        if name == ANNUITY:
+            description = "Individual accounts, which buy an annuity at retirement"
+            return AccountDesign(name, description, self.terms, with_annuity)
+        if name == DRAWDOWN:
+            age = self.terms.settings.drawdown_age
+            description = f"Individual accounts, which are drawn down until the age of {age}"
+            return AccountDesign(name, description, self.terms, with_drawdown)
+        if name == self._source.scheme.rule.kind:
+            return self._with(name, f"{name}, with the scheme's own keys", {})
+        if name in RULES:
+            keys = tomllib.loads(rule_class(name).sample)
+            described = ", ".join(f"{key} = {value}" for key, value in keys.items())
+            changes = {f"policy.{key}": value for key, value in {"kind": name, **keys}.items()}
+            return self._with(name, f"{name}, with its sample's keys: {described}", changes)
+        known = [*variants, ANNUITY, DRAWDOWN, *RULES]
+        raise Refusal("bad-argument", f"There is no design {name}. {did_you_mean(name, known)}")
+
+    def _with(self, name: str, description: str, changes: Changes) -> RuleDesign:
+        kind = self._source.scheme.rule.kind
+        if changes.get("policy.kind", kind) == kind:
+            initial = initial_state(self._source.changed(changes))
+            return self._rule_design(name, description, initial, self._same_cohorts(initial))
+        if "population.funding" in changes:
+            raise Refusal(
+                "not-applicable",
+                f"The variant {name} has another rule, which takes over the scheme's assets as "
+                "they are. It cannot also set population.funding.",
+            )
+        source = self._source.under_another_rule(changes)
+        if source.scheme.rule.accrues_on_pay and not self.initial.population.entrant.pay:
+            raise Refusal("not-applicable", f"Under {name} pay earns pension, and pay is unknown.")
+        carried = carried_to(source, self.initial, self.cohorts.probes)
+        return self._rule_design(name, description, carried.initial, carried.probes)
+
+    def _same_cohorts(self, initial: InitialState) -> ModelPoints:
+        """A variant of a model has had a past of its own, so that its members hold other sums."""
+        wanted = self.cohorts.points
+        own = cohort_points(initial, self.years)
+        places = {kind: place for place, kind in enumerate(_kinds(own))}
+        # One whose pension has ended in that past is there with nothing.
+        absent = wanted.with_columns(value=0, pension=0, held=0, pension_ends=1)
+        rows = [places.get(kind, len(own) + row) for row, kind in enumerate(_kinds(wanted))]
+        return (own + absent)[np.array(rows)].with_columns(heads=NEGLIGIBLE_HEADS)
+
+    def _rule_design(
+        self, name: str, description: str, initial: InitialState, probes: ModelPoints
+    ) -> RuleDesign:
+        simulation = prepare(initial, self.cohorts.years, probes=probes)
+        simulation = tallying_generations(simulation.tracing(simulation.probe_cells))
+        return RuleDesign(name, description, initial, simulation, self.terms)
+
+
+def _kinds(points: ModelPoints) -> list[tuple[int, bool]]:
+    return list(zip(points.age.tolist(), (points.retires == 0).tolist(), strict=True))

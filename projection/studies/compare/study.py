@@ -1,0 +1,205 @@
+"""Running a comparison, and putting its result together."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ledger.errors import Refusal
+from ledger.locations import Database
+from policies import kernel
+from projection import engine
+from projection.engine import Progress, RunSize, Threads, require_size
+from projection.initial_state import InitialState, initial_state
+from projection.markets.models import ScenarioGenerator
+from projection.source import (
+    Changes,
+    Question,
+    StudyKind,
+    StudySource,
+    load_study_source,
+    record_of,
+)
+from projection.statistics import Estimate, Spool, estimate, spool_block
+from projection.studies.compare import generations
+from projection.studies.compare.accounts import AccountTerms
+from projection.studies.compare.cohorts import USUAL_RETIRED_YEARS, Cohorts, cohorts_of
+from projection.studies.compare.designs import (
+    AccountDesign,
+    Design,
+    DesignMaker,
+    RuleDesign,
+    idle_account_keys,
+    usual_names,
+)
+from projection.studies.compare.generations import GenerationSums
+from projection.studies.compare.measures import Preferences, figures_of
+from projection.studies.compare.payouts import Block
+from projection.studies.compare.results import ComparedDesign, Comparison, Generation
+from projection.studies.compare.summary import DesignCohorts, summarise
+from valuation.scheme.study_settings import Objective
+
+_USUAL_SIZE = RunSize(years=40, scenarios=1000)
+_MOST_DESIGNS = 20
+
+
+def compare(
+    source: Database,
+    designs: str | Sequence[str] = (),
+    *,
+    years: int | None = None,
+    scenarios: int | None = None,
+    seed: int = 0,
+    changes: Changes | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Hold the scheme against other designs, for those who retire within `years` or have retired.
+
+    A design is a name in `[variants]`, a rule's kind, "annuity" or "drawdown". Without any, they
+    are the variants and the last two.
+    """
+    study_source = load_study_source(source, changes)
+    names, left_out = _names(study_source, designs)
+    size = study_source.run_size(years, scenarios, _USUAL_SIZE)
+    require_size(size.years, size.scenarios, seed)
+    initial = initial_state(study_source)
+    cohorts = cohorts_of(initial, size.years)
+    require_size(cohorts.years, size.scenarios)
+
+    generator = replace(study_source.scenario_generator(cohorts.years, seed), needs_curve=True)
+    terms = _account_terms(study_source, generator)
+    compared = DesignMaker(initial, cohorts, size.years, terms).designs(names)
+    question = Question.sized(StudyKind.COMPARE, years, scenarios, idle_account_keys(compared))
+    sources = [design.initial.source for design in compared if isinstance(design, RuleDesign)]
+    inputs, warnings = record_of(study_source, question, cohorts.years, size.scenarios, sources)
+    preferences = _preferences(study_source, compared[0], Block(cohorts, generator.central()))
+
+    spool = Spool()
+    by_block = []
+    run = partial(_run_block, compared, cohorts, generator, preferences)
+    for block in Threads(threads).map(run, engine.blocks(size.scenarios)):
+        spool.add(block.figures)
+        by_block.append(block.generations)
+        if progress:
+            progress(spool.scenarios, size.scenarios)
+
+    summaries = summarise(initial, cohorts, preferences, spool)
+    return Comparison(
+        seed=seed,
+        designs=[
+            _design(initial, design, summary, sums)
+            for design, summary, *sums in zip(compared, summaries, *by_block, strict=True)
+        ],
+        years_followed=cohorts.years,
+        risk_aversion=preferences.risk_aversion,
+        discount=preferences.discount,
+        other_income=preferences.other_income,
+        inputs=replace(inputs, years=size.years),
+        warnings=[*warnings, *left_out, *initial.warnings, *_of_lifetimes(study_source)],
+    )
+
+
+def _names(source: StudySource, designs: str | Sequence[str]) -> tuple[list[str], list[str]]:
+    """Of the other designs, with any warnings."""
+    if not designs:
+        return usual_names(source)
+    names = [designs] if isinstance(designs, str) else list(designs)
+    if len(names) > _MOST_DESIGNS:
+        raise Refusal("too-large", f"At most {_MOST_DESIGNS} designs can be compared at once.")
+    return names, []
+
+
+def _account_terms(source: StudySource, generator: ScenarioGenerator) -> AccountTerms:
+    """Returns are net of the scheme's costs, so accounts bear the same unless they are told not."""
+    settings = source.scheme.settings.accounts
+    inflation = generator.expected_inflation
+    increase = settings.annuity_increase
+    return AccountTerms(
+        settings=settings,
+        charge=source.scheme.rule.charge_on_return + settings.extra_charge,
+        annuity_increase=inflation if increase is None else increase,
+        inflation=inflation,
+        typical=replace(generator, needs_curve=False).typical(),
+    )
+
+
+def _preferences(source: StudySource, scheme: Design, as_expected: Block) -> Preferences:
+    objective = source.scheme.settings.objective or Objective()
+    first = scheme.run(as_expected).payouts.income[0] / as_expected.pension_prices[0]
+    usual_pension = np.where(first[:, 0] > 0, first[:, 0], 1.0)
+    return Preferences(
+        objective.risk_aversion, objective.discount, objective.other_income, usual_pension
+    )
+
+
+class _BlockFigures(NamedTuple):
+    figures: np.ndarray  # for the spool: each design's `Figures` after the other's
+    generations: list[GenerationSums | None]  # by design
+
+
+def _run_block(
+    designs: Sequence[Design],
+    cohorts: Cohorts,
+    generator: ScenarioGenerator,
+    preferences: Preferences,
+    number: int,
+    scenarios: int,
+) -> _BlockFigures:
+    block = Block(cohorts, generator.draw(number, scenarios))
+    figures: list[np.ndarray] = []
+    sums = []
+    for design in designs:
+        result = design.run(block)
+        figures += figures_of(result.payouts, block, preferences)
+        sums.append(result.generations)
+    return _BlockFigures(spool_block(figures), sums)
+
+
+def _design(
+    initial: InitialState, design: Design, summary: DesignCohorts, blocks: list[GenerationSums]
+) -> ComparedDesign:
+    fund = initial.fund
+    as_accounts = ComparedDesign(
+        name=design.name,
+        description=design.description,
+        **summary._asdict(),
+        opening_assets=float(fund[kernel.ASSETS]),
+        opening_reserve=0.0,
+        equity_share=None,
+        reserve_left=Estimate(0.0, 0.0),
+        generations=[],
+    )
+    if isinstance(design, AccountDesign):
+        return as_accounts
+
+    if design.initial.source.carried_from is None:  # else its pensioners may have left with theirs
+        fund = design.initial.fund
+    own_fund = design.initial.fund
+    has_reserve = design.simulation.rule.has_reserve
+    sums = GenerationSums(*(np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True)))
+    return replace(
+        as_accounts,
+        opening_assets=float(fund[kernel.ASSETS]),
+        opening_reserve=float(own_fund[kernel.ASSETS] - own_fund[kernel.LIABILITIES]) * has_reserve,
+        equity_share=float(sums.equity_share.mean()),
+        reserve_left=estimate(sums.reserve_left * has_reserve),
+        generations=[
+            Generation(name, estimate(own), estimate(benefits - own))
+            for name, own, benefits in zip(generations.NAMES, *sums[:2], strict=True)
+            if own.any() or benefits.any()
+        ],
+    )
+
+
+def _of_lifetimes(source: StudySource) -> list[str]:
+    scheme = source.scheme
+    if scheme.settings.basis.mortality:
+        return []
+    years = scheme.rule.pension_years or USUAL_RETIRED_YEARS
+    return [
+        f"There is no life table, so everybody lives for just {years} years after retiring, and "
+        "there is no longevity to pool. To give one, --set basis.mortality=makeham."
+    ]
