@@ -103,7 +103,8 @@ def _of_a_model(source: StudySource, population: PopulationAssumptions) -> Initi
             held=state.held[history.cell_of, :, 0],
         )
     points = _with_time_moved(points, past, population.pay_growth)
-    members = points[(points.heads > 0) & (points.joins < 0)].with_columns(joins=0)
+    members = points[(points.heads > 0) & (points.joins < 0)]
+    members = members.with_columns(joins=0, retires=np.maximum(members.retires, 0))
     return InitialState(source, population, members, fund, warnings=[])
 
 

@@ -60,8 +60,16 @@ def read_scenarios(source: Source, options: FileOptions) -> MarketData:
 
 
 def _require_no_factors(table: FileTable, column: str, returns: np.ndarray) -> None:
-    """1.05 for 5% would pass for a return, but never a column of them."""
-    if table.options.rates is None and len(returns) >= 20 and returns.min() > _LEAST_FACTOR:
+    """1.05 or 105 for 5% would pass for a return, but never a column of them."""
+    if len(returns) < 20 or returns.min() <= _LEAST_FACTOR:
+        return
+    if table.options.rates == "percent":
+        raise Refusal(
+            "bad-file",
+            f"{table.place}, column {table.headers[column]}: every return is over "
+            f"{_LEAST_FACTOR:.0%}. If these are the levels of an index, give its yearly returns.",
+        )
+    if table.options.rates is None:
         raise Refusal(
             "ambiguous",
             f"{table.place}, column {table.headers[column]}: every return is over "

@@ -13,7 +13,6 @@ from valuation.scheme.study_settings import MarketSettings, Population, objectiv
 
 _MODELLED = ("lognormal", "normal", "vasicek")
 _OF_VASICEK = ("mean_rate", "mean_reversion", "rate_volatility", "rate_risk_price", "correlation")
-_KIND_OF_MARKET = ("model", "file", "measure", "rebalancing")
 _OF_SHORTFALL = ("shortfall_chance", "severe_share", "severe_chance", "service_years")
 _OF_ENTRANTS = ("entry_ages", "entrants", "workforce", "growth")
 _OF_A_STEADY_COHORT = ("preset", "entry_ages", "pay_growth")
@@ -56,7 +55,7 @@ class _Bearing:
             "decimals": True,
             "year_end": not self._has_table_by_birth_year,
             "retirement_age": self._goes_in_steps,
-            "payments_per_year": self._goes_in_steps or not self._rule.keeps_retirees,
+            "payments_per_year": not self._pays_instalments,
         }
         if name == "first_year" and self.source.books:
             return "the books say in which year a study starts"
@@ -131,7 +130,10 @@ class _Bearing:
             "bond_duration": self._draws("vasicek") or self._infers_a_curve,
             "history": model == "bootstrap" or self.study == StudyKind.BACKTEST,
             "block_years": self._draws("bootstrap"),
-            **dict.fromkeys(_KIND_OF_MARKET, self._uses_its_own_market),
+            "rebalancing": self._uses_its_own_market,
+            "file": self._uses_its_own_market and self._needs_expected_returns,
+            "measure": self._uses_its_own_market and self._needs_expected_returns,
+            "model": self._uses_its_own_market and self._tells_models_apart,
         }
         return None if used.get(key, True) else f"{self._no_use} in this market ({model})"
 
@@ -173,6 +175,13 @@ class _Bearing:
         return self.study == StudyKind.BACKTEST and bool(ability(self._rule, CreditsInSteps))
 
     @property
+    def _pays_instalments(self) -> bool:
+        if self.study == StudyKind.STEADY_STATE and not self._mix_moves:
+            return False
+        pays_pensions = self._rule.keeps_retirees or self.study == StudyKind.COMPARE
+        return pays_pensions and not self._goes_in_steps
+
+    @property
     def _mix_moves(self) -> bool:
         return self._rule.mix_follows_funding and self._market.equity_share is None
 
@@ -194,6 +203,17 @@ class _Bearing:
     def _uses_its_own_market(self) -> bool:
         """The test of fairness has a market of its own, but for a reserve's past returns."""
         return self.study != StudyKind.FAIRNESS or self._rule.has_reserve or self._grows_a_past
+
+    @property
+    def _needs_expected_returns(self) -> bool:
+        return self.study != StudyKind.BACKTEST or self._grows_a_past
+
+    @property
+    def _tells_models_apart(self) -> bool:
+        """Normal and lognormal returns differ only once they are drawn."""
+        if self._market.model in ("normal", "lognormal") and not self._draws(*_MODELLED):
+            return False
+        return self._needs_expected_returns or self._rule.needs_curve
 
     @property
     def _is_real_world(self) -> bool:

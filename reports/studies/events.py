@@ -48,7 +48,7 @@ def what_is_measured(benefits: Benefits) -> str:
 def effect_chart(effect: Sequence[YearEffect]) -> Chart:
     """The range of the level of benefits."""
     return Chart(
-        "Benefits in paired scenarios, as a share of what they would have been",
+        "Benefits, as a share of what they would have been",
         "fan",
         [row.year for row in effect],
         percentile_series([row.level for row in effect]),

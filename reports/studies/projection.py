@@ -25,6 +25,7 @@ from reports.studies.events import (
 from reports.studies.parts import percentile_series, with_inputs
 
 _FIRST_CALENDAR_YEAR = 1000  # a model without dates counts its years from 1
+_LAST_REMNANT = 0.05  # of the largest liabilities
 
 
 class _Series(NamedTuple):
@@ -57,17 +58,24 @@ def _has_reserve(result: Projection) -> bool:
 
 
 def _years_with_members(result: Projection) -> list[ProjectedYear]:
-    """Figures of later years say nothing of the scheme, so sentences leave them out."""
-    return [year for year in result.years if not year.no_members_left.mean] or result.years[:1]
+    """The last years of a closed scheme say nothing of its design, so sentences leave them out."""
+    largest = 0.0
+    years = []
+    for year in result.years:
+        largest = max(largest, year.liabilities.p95)
+        if year.no_members_left.mean or 0 < year.liabilities.p95 < _LAST_REMNANT * largest:
+            break
+        years.append(year)
+    return years or result.years[:1]
 
 
 def _cuts(result: Projection) -> _Cuts:
-    expected = sum(year.cut_chance.mean for year in result.years)
+    years = _years_with_members(result)
+    expected = sum(year.cut_chance.mean for year in years)
     if not expected:
         return _Cuts(0, 0)
-    running = sum(1 - year.no_members_left.mean for year in result.years)
-    lost = sum(year.cut_chance.mean * year.cut_depth.mean for year in result.years)
-    return _Cuts(expected / max(running, 1), lost / expected)
+    lost = sum(year.cut_chance.mean * year.cut_depth.mean for year in years)
+    return _Cuts(expected / len(years), lost / expected)
 
 
 def _findings(result: Projection) -> list[str]:
@@ -84,10 +92,10 @@ def _findings(result: Projection) -> list[str]:
             f"{cuts.average_depth:.1%} on average."
         )
     else:
-        findings.append("No scenario has a cut.")
+        findings.append(f"No scenario has a cut up to {_named(last.year)}.")
     if _has_reserve(result):
         findings.append(
-            f"The funding ratio ends between {last.funding_ratio.p5:.0%} and "
+            f"The funding ratio is then between {last.funding_ratio.p5:.0%} and "
             f"{last.funding_ratio.p95:.0%} in nine of ten scenarios. "
             f"The reserve is used up at some time in {result.reserve_ever_exhausted.mean:.0%} of "
             f"them, and the assets in {result.assets_ever_exhausted.mean:.1%}."
@@ -121,9 +129,13 @@ def _named(year: int) -> str:
 def _headlines(result: Projection) -> list[Headline]:
     last = _years_with_members(result)[-1]
     if _has_reserve(result):
-        at_the_end = Headline("Median funding at the end", f"{last.funding_ratio.p50:.0%}")
+        at_the_end = Headline(
+            f"Median funding in {_named(last.year)}", f"{last.funding_ratio.p50:.0%}"
+        )
     else:
-        at_the_end = Headline("Median adjustment at the end", f"{last.adjustment.p50:.1%}")
+        at_the_end = Headline(
+            f"Median adjustment in {_named(last.year)}", f"{last.adjustment.p50:.1%}"
+        )
     cuts = _cuts(result)
     return [
         Headline("Years with a cut", f"{cuts.share_of_years:.0%}"),

@@ -59,20 +59,19 @@ def stress_document(result: Stress) -> Document:
         findings.append(_winner_and_loser(_cohorts_shown(result)))
     findings.append(
         f"{after_so_long(elapsed)}, benefits stand at {later.pension_level:.1%} of what they would "
-        f"have been, if all else goes as expected. {what_is_measured(later.level_of)}"
+        f"have been. {what_is_measured(later.level_of)}"
     )
     if result.paired_scenarios > 1:
         findings.append(
-            f"In {result.paired_scenarios:,} scenarios, each run with the event and without it, "
-            f"the median is {spread.p50:.1%}, and nine in ten lie between {spread.p5:.1%} and "
-            f"{spread.p95:.1%}."
+            f"It is the median of {result.paired_scenarios:,} scenarios, each run with the event "
+            f"and without it. Nine in ten lie between {spread.p5:.1%} and {spread.p95:.1%}."
         )
     headlines = [
         Headline("Moved between generations", f"{result.redistribution:.2%}"),
         Headline("Funding just after", f"{years[0].funding_ratio:.1%}"),
         Headline(f"Benefits {after_so_long(elapsed).lower()}", f"{later.pension_level:.1%}"),
     ]
-    sections = [_what_follows(years, result.effect), _transfers(result)]
+    sections = [_what_follows(years, result.effect[:_YEARS_SHOWN]), _transfers(result)]
     return with_inputs("Stress test", result, findings, sections, headlines)
 
 
@@ -104,16 +103,10 @@ def _what_follows(path: list[StressedYear], effect: list[YearEffect]) -> ReportS
         "After the event": [row.funding_ratio for row in path],
         "Without it": [row.funding_ratio_without for row in path],
     }
-    pensions = Chart(
-        "Benefits, as a share of what they would have been",
-        "lines",
-        years,
-        {"Level": [row.pension_level for row in path]},
-        Notation.RATIO,
-        level=1,
+    chart = Chart(
+        "Funding ratio, if all else goes as expected", "lines", years, funding, Notation.RATIO
     )
-    charts = [Chart("Funding ratio", "lines", years, funding, Notation.RATIO), pensions]
-    return ReportSection("What follows", [*charts, effect_chart(effect), _path_table(path)])
+    return ReportSection("What follows", [effect_chart(effect), chart, _path_table(path)])
 
 
 def _path_table(path: list[StressedYear]) -> ReportTable:
@@ -141,7 +134,8 @@ def _path_table(path: list[StressedYear]) -> ReportTable:
         "Paths",
         columns,
         rows,
-        note="Without: had the event not happened.",
+        note="Without: had the event not happened. Benefits are the median of the scenarios, and "
+        "the rest is on the path where all else goes as expected.",
         on_terminal=sorted({*first_three, *thinned(len(rows), 8)}),
     )
 

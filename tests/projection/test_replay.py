@@ -1,9 +1,12 @@
-"""One scenario, run for 20 years through the real books and through the engine."""
+"""One scenario, run through the real books and through the engine."""
 
 import datetime as dt
+import math
 
 import pytest
 from helpers import RULES, Plan, opening_row, slow, working
+from replay import DYING, Replay, life_table
+from replay import RETURNS as RETURNS_LIVING
 
 import cdc
 
@@ -82,8 +85,8 @@ def through_the_books(plan, ages):
     return [plan.value(2023 + t, RETURNS[t], rate=RATES[t]) for t in range(YEARS)]
 
 
-@pytest.mark.parametrize(("kind", "policy", "payments"), [*CASES[::2], *map(slow, CASES[1::2])])
-def test_books_and_engine_agree(tmp_path, kind, policy, payments):
+@pytest.mark.parametrize(("kind", "policy", "payments"), [CASES[-1], *map(slow, CASES[:-1])])
+def test_a_closed_scheme_agrees_for_20_wild_years(tmp_path, kind, policy, payments):
     plan = Plan(
         tmp_path, kind, policy, last_age=100, payments_per_year=payments, population=POPULATION
     )
@@ -101,3 +104,104 @@ def test_books_and_engine_agree(tmp_path, kind, policy, payments):
     if kind == "sustainable-increase":
         later_cuts = [working(valuation)["later_cut"] for valuation in valuations]
         assert min(later_cuts) < 0, "the replay must include a spread cut"
+
+
+# With deaths, leavers, entrants, rising pay, monthly pensions and a March year end
+
+MORE_OPTIONS = [
+    ("reserve-ratio", {"follow_market_rate": True, "min_risk": 0.05}),
+    (
+        "reserve-ratio",
+        {"value_at_risk": 0.95, "min_funding": 1.0, "target_risk": None, "risk_response": None},
+    ),
+    ("fair-horizon", {"adjustment": "uniform"}),
+    ("fair-horizon", {"fixed_rates": [0.02, 0.03], "correction": "full"}),
+    ("fair-horizon", {"indexed": True}),
+    ("sustainable-increase", {"cut_years": 1, "increase_cap": 0.0}),
+]
+LIVING = [(kind, {}) for kind in RULES]
+
+
+def departures(replay, **changes):
+    """The largest in any year: of the balance sheet as a share of the assets, and of the rate."""
+    projected = replay.through_the_engine(**changes)
+    valuations = replay.through_the_books()
+    of_money = max(
+        abs(float(getattr(valuation, side)) - figure) / float(valuation.assets)
+        for side in ("assets", "liabilities")
+        for valuation, figure in zip(valuations, projected[side], strict=True)
+    )
+    pairs = zip(valuations, projected.adjustment, strict=True)
+    return of_money, max(abs(valuation.adjustment - figure) for valuation, figure in pairs)
+
+
+# Each of 100 pensions is rounded to the cent every year, in a fund of some millions.
+ROUNDING = 3e-6
+
+
+@pytest.mark.parametrize(
+    ("kind", "policy"), [LIVING[0], *map(slow, [*LIVING[1:], *OPTIONS, *MORE_OPTIONS])]
+)
+def test_a_living_scheme_agrees_to_the_rounding_of_cents(tmp_path, kind, policy):
+    assert max(departures(Replay(tmp_path, kind, policy))) < ROUNDING
+
+
+@pytest.mark.slow
+def test_a_prudent_table_agrees_too(tmp_path):
+    assert max(departures(Replay(tmp_path, "reserve-ratio", prudent=True))) < ROUNDING
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", RULES)
+def test_monthly_contributions_differ_only_by_coming_on_their_mean_day(tmp_path, kind):
+    # Twelve payments earn more than one on their mean day, by half the variance of their times
+    # (1/12) times the squared log return. A year's are at most a fifth of these assets.
+    most = sum(math.log1p(earned) ** 2 / 24 / 5 for earned in RETURNS_LIVING)
+    assert max(departures(Replay(tmp_path, kind, monthly=True))) < most
+
+
+@pytest.mark.slow
+def test_foresight_is_what_the_books_lack(tmp_path):
+    replay = Replay(tmp_path, "reserve-ratio")
+    assert min(departures(replay, **{"population.foresight": True})) > 100 * ROUNDING
+
+
+AMENDMENTS = [
+    ("sustainable-increase", 0, {"retirement_age": 66}),
+    ("sustainable-increase", 1, {"retirement_age": 66, "policy": {"expected_return": 0.04}}),
+    ("reserve-ratio", 3, {"retirement_age": 62, "policy": {"target_funding": 1.05}}),
+    ("reserve-ratio", 2, {"policy": {"actuarial_rate": 0.02, "reserve_neutral": True}}),
+    ("return-smoothing", 1, {"policy": {"payout_years": 10, "adjustment_speed": 0.5}}),
+    ("reserve-fund", 2, {"retirement_age": 63, "policy": {"ceiling_rate": 0.05}}),
+    ("fair-horizon", 1, {"retirement_age": 66}),
+    ("fair-horizon", 2, {"policy": {"spread": [0.01], "smoothing_years": 5}}),
+    ("individual", 0, {"retirement_age": 60}),
+]
+
+
+@pytest.mark.parametrize(
+    ("kind", "year", "changes"), [AMENDMENTS[1], *map(slow, AMENDMENTS[:1] + AMENDMENTS[2:])]
+)
+def test_an_amendment_counts_from_its_year_as_in_the_books(tmp_path, kind, year, changes):
+    replay = Replay(tmp_path, kind)
+    replay.amend(year, **changes)
+    assert max(departures(replay)) < ROUNDING
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["reserve-ratio", "fair-horizon", "sustainable-increase"])
+def test_so_does_a_new_life_table(tmp_path, kind):
+    replay = Replay(tmp_path, kind)
+    replay.amend(2, basis={"mortality": life_table(tmp_path / "new.csv", DYING | {90: 0.4})})
+    assert max(departures(replay)) < ROUNDING
+
+
+@pytest.mark.slow
+def test_levels_that_an_earlier_retirement_adds_are_nearly_the_books(tmp_path):
+    # The engine holds no levels before a pension's start, and takes them to be like its first.
+    replay = Replay(tmp_path, "fair-horizon")
+    unamended = replay.through_the_engine().adjustment
+    replay.amend(3, retirement_age=63)
+    projected = replay.through_the_engine().adjustment
+    booked = [valuation.adjustment for valuation in replay.through_the_books()]
+    assert (projected - booked).abs().max() < (unamended - booked).abs().max() / 2

@@ -56,7 +56,7 @@ def test_a_study_without_meaning_for_a_rule_says_so(mixed):
     with refused("not-applicable", "no meaning"):
         cdc.steady_state(mixed("fair-horizon").db)
     with refused("not-applicable", "model file"):
-        cdc.project(mixed("individual").db, changes={"retirement_age": 60})
+        cdc.project(mixed("individual").db, changes={"payments_per_year": 4})
 
 
 def test_gradual_recognition_lies_between_instant_and_delayed():
@@ -144,3 +144,21 @@ def test_a_rule_that_shares_nothing_back_tests_the_same_through_the_engine(histo
     plans = plans_by_vehicle("lucas-smith.toml", history, steps="yearly", changes=changes)
     assert plans["scheme"].min_yield == pytest.approx(plans["mix-60"].min_yield)
     assert plans["scheme"].max_yield == pytest.approx(plans["mix-60"].max_yield)
+
+
+@pytest.mark.slow
+def test_growth_in_the_scheme_counts_every_year_of_a_long_history(tmp_path):
+    header, *rows = sample.history()
+    history = write_csv(tmp_path / "history.csv", ",".join(header), rows)
+    changes = {
+        "policy.ceiling_rate": 0.99,
+        "policy.floor_rate": -0.5,
+        "policy.rebate_rate": 0.0,
+        "market.equity_share": 1.0,
+        "variants.equity": {"market.equity_share": 0.0},
+    }
+    found = cdc.backtest(PAPERS / "lucas-smith.toml", history, steps="yearly", changes=changes)
+    assert len(found.path) == 45
+    assert [step.scheme for step in found.path] == pytest.approx([one.equity for one in found.path])
+    plans = {plan.vehicle: plan.mean_yield for plan in found.plans}
+    assert plans["equity (variant)"] == pytest.approx(plans["bonds"])

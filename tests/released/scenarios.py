@@ -25,7 +25,9 @@ MODELS = DESIGNS | {
 
 
 def _paths(source):
-    return cdc.paths(source, years=_YEARS, scenarios=2, seed=7).to_dict("list")
+    # The first release always had foresight, which its books lacked. It is now a setting.
+    changes = {} if cdc.__version__ == "1.0.0" else {"population.foresight": True}
+    return cdc.paths(source, years=_YEARS, scenarios=2, seed=7, changes=changes).to_dict("list")
 
 
 def model_scenarios(name):

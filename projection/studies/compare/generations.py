@@ -19,6 +19,7 @@ class GenerationSums(NamedTuple):
     benefits: np.ndarray  # the same, with what they still hold at the end
     reserve_left: np.ndarray
     equity_share: np.ndarray  # the mean over the years in which the scheme goes on
+    exhausted: np.ndarray  # whether the assets run out
 
 
 class _Tallied(NamedTuple):
@@ -100,4 +101,5 @@ def generation_sums(simulation: Simulation, output: Output) -> GenerationSums:
         reserve_left=(series.assets[-1] - series.liabilities[-1]) * discount[-1],
         equity_share=np.where(running, series.equity_share, 0).sum(axis=0)
         / np.maximum(running.sum(axis=0), 1),
+        exhausted=~going_on[-1],
     )

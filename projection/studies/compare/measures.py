@@ -13,8 +13,8 @@ class Figures(NamedTuple):
     """Each is by [cohort, scenario]. Amounts are in today's prices.
 
     Two more incomes of the same shape over time show where a gain comes from. The *unshared* one
-    is scaled to what the cohort's own money would pay for. The *pooled* one is also scaled up by
-    what goes to estates and insurers.
+    is scaled to what the cohort's own money would pay for. The *pooled* one is also scaled as if
+    it lost the same share to estates and insurers as the scheme does.
     """
 
     pension: np.ndarray
@@ -61,7 +61,9 @@ class Preferences:
         return (weights * each_year).sum(axis=0)
 
 
-def figures_of(payouts: Payouts, block: Block, preferences: Preferences) -> Figures:
+def figures_of(
+    payouts: Payouts, scheme: Payouts, block: Block, preferences: Preferences
+) -> Figures:
     """Of one design, in one block."""
     cohorts = block.cohorts
     alive = cohorts.alive_in_retirement[..., None]
@@ -69,7 +71,8 @@ def figures_of(payouts: Payouts, block: Block, preferences: Preferences) -> Figu
     real = income / block.pension_prices
     lifetime = (real * cohorts.drawn[..., None]).sum(axis=0)
     unshared = _ratio(payouts.money_worth, payouts.all_worth)
-    pooled = _ratio(payouts.money_worth, payouts.income_worth)
+    as_income = _ratio(scheme.income_worth, scheme.all_worth)
+    pooled = _ratio(payouts.money_worth * as_income, payouts.income_worth)
     cuts, cut_sizes = _falls(income, alive)
     real_cuts, real_cut_sizes = _falls(real, alive)
     has_money = payouts.money_worth > 0

@@ -67,7 +67,10 @@ class Generation:
 
 @dataclass(frozen=True)
 class ComparedDesign:
-    """One design. The gains of its generations and `reserve_left` add up to zero."""
+    """One design. The gains of its generations and `reserve_left` add up to zero.
+
+    That is, unless the assets run out: what is then owed and paid is left out.
+    """
 
     name: str
     description: str
@@ -79,6 +82,7 @@ class ComparedDesign:
     opening_reserve: float
     equity_share: float | None  # the fund's mean; None for accounts, where it goes by age
     reserve_left: Estimate  # after `years_followed`, discounted like the generations' money
+    assets_run_out: Estimate  # the chance, within those years
     generations: list[Generation]  # none for individual accounts
 
 

@@ -149,11 +149,12 @@ def _run_block(
     scenarios: int,
 ) -> _BlockFigures:
     block = Block(cohorts, generator.draw(number, scenarios))
+    scheme = designs[0].run(block)
     figures: list[np.ndarray] = []
     sums = []
     for design in designs:
-        result = design.run(block)
-        figures += figures_of(result.payouts, block, preferences)
+        result = scheme if design is designs[0] else design.run(block)
+        figures += figures_of(result.payouts, scheme.payouts, block, preferences)
         sums.append(result.generations)
     return _BlockFigures(spool_block(figures), sums)
 
@@ -170,6 +171,7 @@ def _design(
         opening_reserve=0.0,
         equity_share=None,
         reserve_left=Estimate(0.0, 0.0),
+        assets_run_out=Estimate(0.0, 0.0),
         generations=[],
     )
     if isinstance(design, AccountDesign):
@@ -186,6 +188,7 @@ def _design(
         opening_reserve=float(own_fund[kernel.ASSETS] - own_fund[kernel.LIABILITIES]) * has_reserve,
         equity_share=float(sums.equity_share.mean()),
         reserve_left=estimate(sums.reserve_left * has_reserve),
+        assets_run_out=estimate(sums.exhausted),
         generations=[
             Generation(name, estimate(own), estimate(benefits - own))
             for name, own, benefits in zip(generations.NAMES, *sums[:2], strict=True)

@@ -163,8 +163,8 @@ def _gain(scheme: Figures, other: Figures) -> Gain:
 def _split(scheme: _Steps, other: _Steps) -> Split:
     return Split(
         total=estimate(scheme.paid - other.paid),
-        risk=estimate(scheme.pooled - other.pooled),
-        pooling=estimate((scheme.unshared - scheme.pooled) - (other.unshared - other.pooled)),
+        risk=estimate(scheme.unshared - other.pooled),
+        pooling=estimate(other.pooled - other.unshared),
         sharing=estimate((scheme.paid - scheme.unshared) - (other.paid - other.unshared)),
     )
 

@@ -170,8 +170,11 @@ def _ending_warnings(summaries: YearSummaries) -> list[str]:
             f"The assets run out in {exhausted:.2%} of scenarios, which count with zeros "
             "from then on."
         )
-    if ended := next((row.year for row in summaries.years if row.no_members_left.mean), None):
-        everywhere = next(row for row in summaries.years if row.year == ended).no_members_left.mean
-        when = f"from {ended}" if everywhere == 1 else f"in some scenarios from {ended}"
+    ending = [row for row in summaries.years if row.no_members_left.mean]
+    if ending:
+        gone = [
+            row for row in ending if row.no_members_left.mean + row.assets_exhausted.mean > 0.999
+        ]
+        when = f"from {gone[0].year}" if gone else f"in some scenarios from {ending[0].year}"
         warnings.append(f"No members are left {when}. The funding ratio is then given as 1.")
     return warnings

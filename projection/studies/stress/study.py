@@ -1,6 +1,6 @@
 """Running a stress test, and putting its result together."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,21 +29,24 @@ from projection.studies.stress.transfers import Path, Transfer, follow_every_cel
 _USUAL_SHOCK = -0.2
 # Transfers are added up over at least so many years, however few are shown.
 _WHOLE_LIVES = 200
-# The paired scenarios that give the range. They are the first of `project` with its default seed.
-_RANGE_SCENARIOS = 512
-_RANGE_YEARS = 40
+_PAIRED_SCENARIOS = 512  # the first of `project`, with its default seed
 
 
 @dataclass(frozen=True)
 class StressedYear:
-    """The scheme at a year's end, after the event and without it."""
+    """The scheme at a year's end, after the event and without it, if all else goes as expected.
+
+    The level of benefits is a share of what they would have been. Caps, floors and a changing mix
+    make one path a poor guide to it, so `pension_level` is its median over paired scenarios.
+    """
 
     year: int
     funding_ratio: float
     funding_ratio_without: float
     adjustment: float
     adjustment_without: float
-    pension_level: float  # of benefits, as a share of what they would have been
+    pension_level: float
+    level_as_expected: float = 1.0
     level_of: Benefits = Benefits.PENSIONS
 
 
@@ -64,7 +67,7 @@ class Stress:
     inputs: Provenance
     warnings: list[str]
     estates: float = 0.0  # the gain on the death benefits of the event's year
-    effect: list[YearEffect] = field(default_factory=list)  # in the first years, as a range
+    effect: list[YearEffect] = field(default_factory=list)  # the level of benefits, as a range
     paired_scenarios: int = 0  # from which that comes
 
 
@@ -90,7 +93,7 @@ def stress(
     event = Event(shock, rate_shift, duration, mortality_shift, recognition, recognition_years)
     require_size(years, 1)
     study_source = load_study_source(source, changes)
-    inputs, warnings = record_of(study_source, Question(StudyKind.STRESS), min(years, _RANGE_YEARS))
+    inputs, warnings = record_of(study_source, Question(StudyKind.STRESS), years)
     initial = initial_state(study_source)
     rule = study_source.scheme.rule
     if mortality_shift and not rule.needs_mortality and not event.moves_markets:
@@ -110,20 +113,20 @@ def stress(
 
     transfers = [*(cohort.transfer for cohort in shared.cohorts), shared.later_generations]
     assets = float(without.output.series.assets[0, 0])
-    shown = min(years, last_year + 1)
-    scenarios = study_source.at_most(_RANGE_SCENARIOS)
+    scenarios = study_source.at_most(_PAIRED_SCENARIOS)
+    effect = _in_scenarios(initial, event, min(years, last_year + 1), scenarios)
     return Stress(
         event=event.described(),
         assets=assets,
         redistribution=sum(max(transfer, 0) for transfer in transfers) / assets,
         later_generations=shared.later_generations,
         total=sum(transfers) + shared.estates,
-        years=_by_year(study_source.first_year, pair, without, after)[:shown],
+        years=_by_year(effect, pair, without, after),
         cohorts=shared.cohorts,
-        inputs=replace(inputs, years=years),
+        inputs=inputs,
         warnings=[*warnings, *event.unused_arguments(), *initial.warnings, *endings],
         estates=shared.estates,
-        effect=_range(initial, event, min(shown, _RANGE_YEARS), scenarios),
+        effect=effect,
         paired_scenarios=scenarios,
     )
 
@@ -158,24 +161,29 @@ def _last_sound_year(first_year: int, without: Path, after: Path) -> tuple[int, 
     return last_year, warnings
 
 
-def _by_year(first_year: int, pair: Pair, without: Path, after: Path) -> list[StressedYear]:
+def _by_year(
+    effect: list[YearEffect], pair: Pair, without: Path, after: Path
+) -> list[StressedYear]:
     funding = funding_of(after.output.series)
     funding_without = funding_of(without.output.series)
     level = pair.level(after.output.tallies, without.output.tallies)
     return [
         StressedYear(
-            year=first_year + t,
+            year=row.year,
             funding_ratio=float(funding[t, 0]),
             funding_ratio_without=float(funding_without[t, 0]),
             adjustment=float(after.output.series.adjustment[t, 0]),
             adjustment_without=float(without.output.series.adjustment[t, 0]),
-            pension_level=float(level[t, 0]),
-            level_of=pair.level_of[t],
+            pension_level=row.level.p50,
+            level_as_expected=float(level[t, 0]),
+            level_of=row.level_of,
         )
-        for t in range(len(funding))
+        for t, row in enumerate(effect)
     ]
 
 
-def _range(initial: InitialState, event: Event, years: int, scenarios: int) -> list[YearEffect]:
+def _in_scenarios(
+    initial: InitialState, event: Event, years: int, scenarios: int
+) -> list[YearEffect]:
     pair = paired(prepare(initial, years, event=event), prepare(initial, years))
     return pair.effects(Threads(), scenarios, initial.source.first_year)

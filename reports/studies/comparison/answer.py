@@ -35,7 +35,7 @@ def findings(result: Comparison) -> list[str]:
     scheme, *others = result.designs
     sentences = [_who_is_meant(scheme)]
     sentences += [" ".join(_against(main_outcomes(scheme), design)) for design in others]
-    sentences += filter(None, [_who_pays(scheme), _unequal_starts(result)])
+    sentences += filter(None, [_who_pays(scheme), _unequal_starts(result), _failures(result)])
     return sentences
 
 
@@ -177,6 +177,17 @@ def _unequal_starts(result: Comparison) -> str | None:
         f"The scheme starts with assets of {_amount(scheme.opening_assets)}, but "
         f"{', '.join(unequal)}. The difference counts as coming from other generations."
     )
+
+
+def _failures(result: Comparison) -> str | None:
+    failing = [
+        f"in {design.assets_run_out.mean:.1%} of scenarios under {design.name}"
+        for design in result.designs
+        if design.assets_run_out.mean
+    ]
+    if not failing:
+        return None
+    return f"The assets run out {', and '.join(failing)}. Members then get nothing more."
 
 
 def _is_clear(difference: Estimate) -> bool:

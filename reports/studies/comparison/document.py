@@ -184,11 +184,9 @@ def _who_pays(result: Comparison) -> ReportSection:
     names = dict.fromkeys(name for one in gains for name in one)
     rows: list[Sequence[object]] = [(name, *(one.get(name) for one in gains)) for name in names]
     rows.append(("The reserve left behind", *(one.reserve_left.mean for one in collective)))
-    rows.append(("The opening reserve, shared out", *(one.opening_reserve for one in collective)))
     note = (
         "Each generation's benefits, less its share of the opening assets and its contributions, "
-        "all discounted to today with the fund's return. With the reserve left behind they add up "
-        "to zero. The opening reserve is part of those shares."
+        "all discounted to today with the fund's return. Those shares include the opening reserve."
     )
     columns = {"": Notation.TEXT} | _design_columns(collective, _AMOUNT)
     table = ReportTable("Gains by generation", columns, rows, note=note)
