@@ -18,6 +18,7 @@ from ledger.errors import Refusal
 from ledger.files import FilePath, names_a_folder
 from ledger.formats import known_format, migrate
 from ledger.locations import Database, is_url, shown, sqlite_path
+from ledger.search_blocks import store_blocks
 from ledger.storage import copy_rows, new_database, ready_for_use
 
 _NO_COPY = "No copy was kept, as it does not verify: the books are not intact."
@@ -69,6 +70,7 @@ def upgrade(db: Database, *, backup_to: FilePath | None = None) -> Receipt:
         if not checked.intact:
             cause = "The upgrade was undone, as the books do not verify after it."
             raise Refusal("storage", f"{cause} {checked.problems[0]}")
+        store_blocks(load(opened))
     summary = f"Upgraded {shown(db)} to format {schema.FORMAT}. The old books are in {path}."
     return Receipt(None, summary, warnings=[*checked.problems, *checked.warnings])
 
@@ -83,6 +85,7 @@ def _verified_copy(
             checked = verify_books(load(opened, format), books.headers[-1].hash, progress)
             if not checked.intact:
                 _require_none(checked.problems)
+            store_blocks(load(opened, format))
     findings = [*checked.problems, *checked.warnings]
     return Copy(shown(target), checked.batches, checked.hash, findings)
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import BigInteger, Table
 
-from ledger import schema
+from ledger import schema, search_texts
 from ledger.books import Books
 from ledger.bulk import insert
 from ledger.errors import Refusal
@@ -169,6 +169,7 @@ class Batch:
                 years += books.calendar.year_of(ends).tolist()
             digests[table.name] = table_digest(table, [rows])
             insert(books.connection, table, rows)
+            search_texts.follow(books, table, rows)
         header = Header(
             id=self.id,
             kind=str(self.kind),

@@ -8,22 +8,25 @@ from ledger.database import connection
 from ledger.locations import Database
 from ledger.register import member_id_of, one_member
 
+_WITH_DETAILS = (schema.people.name, schema.search_texts.name)
+
 
 def rewrite_people(books: Books) -> None:
-    """Write the table of personal details afresh, within the transaction that erases some.
+    """Write the tables with personal details afresh, within the transaction that erases some.
 
     SQLite overwrites a deleted row, but not the stale copies that it left in the gaps of pages
-    while rows moved between them. Emptying the table overwrites all of its pages whole.
+    while rows moved between them. Emptying a table overwrites all of its pages whole.
     """
     if books.connection.dialect.name != "sqlite":
         return
-    for statement in (
-        "CREATE TEMP TABLE kept AS SELECT * FROM people",  # in memory
-        "DELETE FROM people",
-        "INSERT INTO people SELECT * FROM kept",
-        "DROP TABLE kept",
-    ):
-        books.connection.exec_driver_sql(statement)
+    for table in _WITH_DETAILS:
+        for statement in (
+            f"CREATE TEMP TABLE kept AS SELECT * FROM {table}",  # in memory
+            f"DELETE FROM {table}",
+            f"INSERT INTO {table} SELECT * FROM kept",
+            "DROP TABLE kept",
+        ):
+            books.connection.exec_driver_sql(statement)
 
 
 def empty_the_log(db: Database) -> bool:
@@ -33,7 +36,7 @@ def empty_the_log(db: Database) -> bool:
             blocked = opened.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar()
             return not blocked
         opened.execution_options(isolation_level="AUTOCOMMIT")
-        opened.exec_driver_sql(f"VACUUM {schema.people.name}")
+        opened.exec_driver_sql(f"VACUUM {', '.join(_WITH_DETAILS)}")
         return True
 
 

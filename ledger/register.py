@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import bindparam, select
 
-from ledger import schema
+from ledger import schema, search_texts
 from ledger.books import KEYS_PER_READ, Books
 from ledger.bulk import fetch, insert
 from ledger.errors import Refusal, first_few
 from ledger.keys import Keys, is_among, places_in
 from ledger.rows import Rows, size, take
+from ledger.search_texts import Field
 from ledger.text import LONGEST, is_storable, tidy
 
 SEXES = ("", "male", "female")  # by their stored number
@@ -128,15 +129,26 @@ def people(books: Books, members: Keys | None = None) -> People:
     return found
 
 
+def add_people(books: Books, rows: Rows) -> None:
+    """Store the personal details of members who have none."""
+    insert(books.connection, schema.people, rows)
+    search_texts.put(books, Field.NAME, rows["member"], rows["name"])
+
+
 def replace_people(books: Books, rows: Rows) -> None:
     """Personal details are the one thing in the books that is overwritten."""
     if size(rows):
-        erase_people(books, rows["member"])
-        insert(books.connection, schema.people, rows)
+        _delete_people(books, rows["member"])
+        add_people(books, rows)
 
 
 def erase_people(books: Books, keys: np.ndarray) -> None:
     """Delete members' personal details. `ledger/erasure.py` clears what that leaves in files."""
+    _delete_people(books, keys)
+    search_texts.put(books, Field.NAME, keys, np.full(len(keys), "", object))
+
+
+def _delete_people(books: Books, keys: np.ndarray) -> None:
     erase = schema.people.delete().where(schema.people.c.member == bindparam("key"))
     books.connection.execute(erase, [{"key": key} for key in keys.tolist()])
 

@@ -263,6 +263,11 @@ holdings = _table(
 people = _table("people", "member", member=Integer, name=Text, birth_date=Text)
 deliveries = _table("deliveries", "batch_id", batch_id=Integer, delivered_at=Text)
 
+# So does this copy of names, IDs and payroll numbers. See `search_texts.py`.
+search_texts = _table(
+    "search_texts", "block field", since="0002", block=Integer, field=Integer, content=LargeBinary
+)
+
 # The hash of a batch covers these tables. `hashing.py` pins their columns.
 HASHED = (
     labels,

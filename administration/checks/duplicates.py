@@ -8,11 +8,11 @@ import numpy as np
 
 from administration.checks.findings import Code, Finding
 from administration.checks.survey import Examined, Survey, first_of_each
-from administration.lookups.folding import folded
 from ledger.errors import first_few
 from ledger.keys import Keys, listed
 from ledger.register import member_ids, people, register
 from ledger.rows import groups
+from ledger.search_texts import Field, folded_lines
 from ledger.status import Status, has_gone
 from ledger.years import date_of
 
@@ -40,7 +40,7 @@ def duplicate_members(survey: Survey) -> Iterator[Finding]:
 def _marks(survey: Survey, keys: Keys, ids: np.ndarray) -> dict[Code, list[str]]:
     """What two members must not share."""
     names, births = people(survey.books, keys)
-    plain_names = folded("\n".join(names)).translate(_PUNCTUATION).split("\n")
+    plain_names = folded_lines(Field.NAME, names).translate(_PUNCTUATION).split("\n")
     return {
         Code.DUPLICATE_MEMBER: [
             birth + " ".join(sorted(name.split()))

@@ -14,8 +14,16 @@ from file_formats.reading.tables.table import quoted
 from ledger import schema
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.bulk import insert
-from ledger.register import FIELDS, People, at_keys, member_ids, people, register, replace_people
+from ledger.register import (
+    FIELDS,
+    People,
+    add_people,
+    at_keys,
+    member_ids,
+    people,
+    register,
+    replace_people,
+)
 from ledger.rows import Rows, objects, take
 from ledger.text import tidy
 from ledger.years import NEVER, iso_dates
@@ -73,7 +81,7 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     batch.add(schema.register, **take(rows | {"member": keys}, first & (entered | changed)))
     if request.writes:
         personal = {"member": keys, "name": records.columns["name"], "birth_date": births}
-        insert(books.connection, schema.people, take(personal, new_rows))
+        add_people(books, take(personal, new_rows))
         replace_people(books, take(personal, first & ~new & (entered | changed)))
     return Outcome.of(listing.opens_a_job & (entered | changed))
 

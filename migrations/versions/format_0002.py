@@ -1,4 +1,4 @@
-"""Tables for pay, employers and restated members, and guards on what stands outside the hashes."""
+"""Tables for pay, employers, restated members and searching, and guards on what is not hashed."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -42,11 +42,15 @@ def upgrade() -> None:
     for table, (key, columns) in _APPEND_ONLY.items():
         _create(table, key, columns, sqlite)
         (_guard_on_sqlite if sqlite else _guard_on_postgres)(table)
+    _create_search_texts()
     if sqlite:
         _guard_deliveries_on_sqlite()
     else:
         _guard_deliveries_on_postgres()
         _keep_no_statistics("people", "name", "birth_date")
+        op.execute("ALTER TABLE search_texts ALTER COLUMN content SET STATISTICS 0")
+        # Every search would have to unpack it.
+        op.execute("ALTER TABLE search_texts ALTER COLUMN content SET STORAGE EXTERNAL")
 
 
 def _create(table: str, key: str, columns: str, sqlite: bool) -> None:
@@ -58,6 +62,17 @@ def _create(table: str, key: str, columns: str, sqlite: bool) -> None:
             parts.append(sa.CheckConstraint(f"typeof({name}) = 'integer'", f"{table}_{name}_whole"))
     parts.append(sa.PrimaryKeyConstraint(*key.split(), name=f"{table}_key"))
     op.create_table(table, *parts, sqlite_with_rowid=table in _WIDE)
+
+
+def _create_search_texts() -> None:
+    """It holds names, which can be erased, so it has no guards. `cdc upgrade` fills it."""
+    op.create_table(
+        "search_texts",
+        sa.Column("block", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("field", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("content", sa.LargeBinary, nullable=False),
+        sa.PrimaryKeyConstraint("block", "field", name="search_texts_key"),
+    )
 
 
 def _guard_on_sqlite(table: str) -> None:

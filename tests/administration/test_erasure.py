@@ -43,14 +43,14 @@ def test_no_byte_of_the_file_keeps_a_name_that_moved_between_pages(tmp_path):
             break
     assert with_stale_copies, "the case needs a name that SQLite has left behind"
     cdc.forget(plan.db, with_stale_copies[0])
-    assert f"Sample{with_stale_copies[0]}Q".encode() not in stored_bytes(plan.db)
+    assert f"Sample{with_stale_copies[0]}Q".lower().encode() not in stored_bytes(plan.db).lower()
     assert (cdc.export(plan.db, "members").name != "").sum() == 1499
 
 
 def test_earlier_names_go_too(plan):
     cdc.correct(plan.db, "7", name="Sample Inkwell", birth_date="1975-11-29")
     cdc.forget(plan.db, "7")
-    assert not re.search(rb"Quillfeather|Inkwell|1975-11", stored_bytes(plan.db))
+    assert not re.search(rb"(?i)Quillfeather|Inkwell|1975-11", stored_bytes(plan.db))
 
 
 def test_a_reader_that_holds_the_old_rows_is_reported_and_a_repeat_clears_them(
@@ -65,7 +65,7 @@ def test_a_reader_that_holds_the_old_rows_is_reported_and_a_repeat_clears_them(
             assert "Run `cdc forget 7` again" in cdc.forget(plan.db, "7").warnings[-1]
         assert cdc.forget(plan.db, "7").warnings == []
         # Reading the file here drops this process's locks on it, so it comes last.
-        assert NAME.encode() not in stored_bytes(plan.db)
+        assert NAME.lower().encode() not in stored_bytes(plan.db).lower()
 
 
 @pytest.mark.parametrize(
@@ -115,6 +115,6 @@ def test_postgres_keeps_no_sample_of_personal_details(tmp_path, new_postgres):
 def test_forgetting_on_postgres_says_what_the_server_keeps(tmp_path, new_postgres):
     plan = Plan(tmp_path, "individual", db=new_postgres())
     plan.book("members", ("7", NAME, BORN, "2023-01-01"), ("8", "Sample", BORN, "2023-01-01"))
-    execute(plan.db, "ANALYZE people")
+    execute(plan.db, "ANALYZE people, search_texts")
     assert "write-ahead log" in " ".join(cdc.forget(plan.db, "7").warnings)
-    assert not re.search(f"{NAME}|{BORN}", statistics(plan.db))
+    assert not re.search(f"{NAME}|{BORN}|{NAME.lower().encode().hex()}", statistics(plan.db))

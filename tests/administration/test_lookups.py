@@ -1,15 +1,16 @@
 """Finding members, and look-ups that go by today's news."""
 
 import json
+import random
 import subprocess
 import sys
 import unicodedata
 
 import pytest
-from helpers import Plan, refused, run
+from helpers import Plan, contents, execute, refused, released_books, run
 
 import cdc
-from ledger import schema
+from ledger import schema, search_blocks, search_texts
 from ledger.batch import Batch
 from ledger.books import open_books
 from ledger.facts import CorrectionFacts
@@ -86,6 +87,61 @@ def test_find(tmp_path, db):
     cdc.reverse(db, 2, member="7")
     assert ids("lukasz") == ids("strauss") == []
     assert [(one.name, one.status) for one in cdc.find(db, "7").members] == [(None, "withdrawn")]
+
+
+def test_find_follows_every_change_across_blocks(tmp_path, db, new_db, monkeypatch):
+    """Against a plain search of what was typed, and against a copy, whose blocks are made anew."""
+    for module in (search_texts, search_blocks):
+        monkeypatch.setattr(module, "MEMBERS_PER_BLOCK", 4)
+    plan, draw = Plan(tmp_path, "individual", db=db), random.Random(0)
+    names, numbers = {}, {}
+
+    def text():
+        return "".join(draw.choices("abc", k=4))
+
+    def book(ids, **arguments):
+        names.update({id: f"Sample {text()}" for id in ids})
+        rows = [(id, names[id], "1980-01-01", "2023-01-01") for id in ids]
+        return plan.book("members", *rows, **arguments).batch
+
+    def assert_found():
+        for word in ("a", "ab", "cca", "1", "sample", "-b"):
+            expected = {id for id in names if word in f"{id} {names[id]} {numbers.get(id)}".lower()}
+            ids = [one.member_id for one in cdc.find(db, word, limit=99).members]
+            assert set(ids) == expected
+            first = cdc.find(db, word, limit=3)
+            assert [one.member_id for one in first.members] == ids[:3]
+            assert first.more == len(ids[3:])
+
+    book(["1", "2", "3", "4", "5", "6"])
+    second = book(["7", "8", "9", "10", "11"])
+    book(["11", "2", "12", "5"], update=True)
+    for id in ("3", "10", "3"):
+        names[id], numbers[id] = f"Sample {text()}", f"P-{text()}"
+        cdc.correct(db, id, name=names[id], payroll_number=numbers[id])
+    cdc.correct(db, "1", name="Sample abcca", dry_run=True)
+    assert_found()
+    cdc.forget(db, "12")
+    cdc.reverse(db, second, member="8")
+    names |= {"12": "", "8": ""}
+    assert_found()
+    book(["8"])
+    assert_found()
+    cdc.copy_books(db, copy := new_db())
+    assert contents(copy)["search_texts"] == contents(db)["search_texts"]
+
+
+def test_find_in_released_books_before_and_after_an_upgrade(tmp_path):
+    db = released_books("individual-monthly", tmp_path / "old.db")
+    # As the first release's `correct` would have stored it.
+    execute(db, "UPDATE people SET name = 'Sample' || char(10) || 'Zoë' WHERE member = 1")
+    before = [cdc.find(db, text) for text in ("zoe", "unvested", "e")]
+    assert [one.name for one in before[0].members] == ["Sample\nZoë"]
+    assert before[1].members[0].member_id == "unvested"
+    findings = cdc.check(db)
+    cdc.upgrade(db)
+    assert [cdc.find(db, text) for text in ("zoe", "unvested", "e")] == before
+    assert cdc.check(db) == findings
 
 
 def test_find_loads_no_rule_and_no_pandas(plan):

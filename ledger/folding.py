@@ -1,4 +1,7 @@
-"""Text without case or accents, as people search for it. A million names are folded at once."""
+"""Text without case or accents, as people search for it. Many names are folded at once.
+
+`search_texts.py` stores the result, so a change here needs a new format that makes those afresh.
+"""
 
 import unicodedata
 from functools import cache
@@ -20,13 +23,6 @@ def folded(text: str) -> str:
     """`Müller` as `muller`. The text must be in composed form, as the books store it."""
     if text.isascii():
         return text.lower()
-    return folded_codes(text).astype("<u4").tobytes().decode("utf-32-le")
-
-
-def folded_codes(text: str) -> np.ndarray:
-    """The code points of the folded text."""
-    if text.isascii():
-        return np.frombuffer(text.encode().lower(), np.uint8)
     codes = _codes(text)
     counts = np.bincount(codes[codes >= _ASCII])
     plain = {code: _folded_letter(chr(code)) for code in np.flatnonzero(counts).tolist()}
@@ -40,7 +36,7 @@ def folded_codes(text: str) -> np.ndarray:
     for code, letters in plain.items():
         table[code] = ord(letters) if len(letters) == 1 else _DROPPED
     codes = table[codes]
-    return codes if all(plain.values()) else codes[codes != _DROPPED]
+    return codes[codes != _DROPPED].astype("<u4").tobytes().decode("utf-32-le")
 
 
 def _codes(text: str) -> np.ndarray:
