@@ -1,6 +1,6 @@
 """What each event does to a member, and when contributions stand in for a rejoining."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,19 @@ PAID_OUT = (Status.LEFT, Status.TRANSFERRED)
 CAN_REJOIN = (Status.DEFERRED, Status.LEFT)  # by contributions alone
 LAST_PAY_AFTER_LEAVING = 62  # days within which a row can be the last pay for earlier service
 _BETWEEN_PAY_DAYS = 45  # the most days between two rows of one spell of work
+
+
+class MemberEvent(NamedTuple):
+    """Something that happened to one member."""
+
+    place: int
+    day: int  # its real one, which may lie in a closed year
+    event: Event
+
+
+def in_order_of_time(events: Iterable[MemberEvent]) -> list[MemberEvent]:
+    """By day, and on one day in the order of `Event`."""
+    return sorted(events, key=lambda one: (one.day, one.event.same_day_rank))
 
 
 def status_after(event: Event, status: Status, keeps_leavers: bool) -> Status:

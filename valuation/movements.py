@@ -1,8 +1,7 @@
 """Following members through a year's events to their status after its valuation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +13,7 @@ from ledger.years import NEVER, whole_years
 from policies.holdings import Holding
 from policies.rule import Rule
 from policies.year import Members, Movements
-from valuation.life_events import status_after
-
-
-class MemberEvent(NamedTuple):
-    """Something that happened to one member."""
-
-    place: int
-    day: int  # its real one, which may lie in a closed year
-    event: Event
+from valuation.life_events import MemberEvent, in_order_of_time, status_after
 
 
 @dataclass(frozen=True)
@@ -71,11 +62,6 @@ def member_events(books: Books, rows: Rows, places: np.ndarray) -> list[MemberEv
     """Rows of events, in the order in which they take effect."""
     kinds = map(Event, books.names(rows["kind"]))
     return in_order_of_time(map(MemberEvent, places.tolist(), rows["happened"].tolist(), kinds))
-
-
-def in_order_of_time(events: Iterable[MemberEvent]) -> list[MemberEvent]:
-    """By day, and on one day in the order of `Event`."""
-    return sorted(events, key=lambda one: (one.day, one.event.same_day_rank))
 
 
 def joining_days(

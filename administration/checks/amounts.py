@@ -78,7 +78,7 @@ class _Rates:
 
 
 def _mismatches(some: Examined, rows: Series, rates: _Rates) -> Iterator[Finding]:
-    for row, more in first_of_each(rows.place, rates.mismatch):
+    for row, more in first_of_each(rows.place, rates.mismatch & rows.bears):
         message = f"Contributions of {some.money(rows.money[row])} on {date_of(rows.day[row])} "
         if np.isnan(rates.rate[row]):
             message += "come with pay of 0"
@@ -92,7 +92,7 @@ def _mismatches(some: Examined, rows: Series, rates: _Rates) -> Iterator[Finding
 
 def _short_for_their_pay(some: Examined, rows: Series, rates: _Rates) -> Iterator[Finding]:
     short = (rows.pay > 0) & ~rates.mismatch & (rates.rate < _SHORT * rates.due)
-    for row, more in first_of_each(rows.place, short):
+    for row, more in first_of_each(rows.place, short & rows.bears):
         message = (
             f"Contributions of {some.money(rows.money[row])} on {date_of(rows.day[row])} are "
             f"{rates.rate[row]:.1%} of pay. The usual {rates.due[row]:.1%} would be "
@@ -114,7 +114,7 @@ def _short_of_their_usual(some: Examined, rows: Series) -> Iterator[Finding]:
     usual = np.where(np.isnan(before), quantile(rows.job, money, 0, least=1), usual)
     share = np.where(steady, np.where(np.isnan(before), 1 / _RISE, _SHORT), 1 / _WILD)
     short = (money < share * usual) & ~(rows.pay_given & (rows.money == 0))
-    for row, more in first_of_each(rows.place, short):
+    for row, more in first_of_each(rows.place, short & rows.bears):
         expected = usual[row] * np.nan_to_num(rows.months[row], nan=1)
         message = (
             f"Contributions of {some.money(rows.money[row])} on {date_of(rows.day[row])} are short "
@@ -131,7 +131,7 @@ def _jumps(some: Examined, rows: Series) -> Iterator[Finding]:
     jumps = pay > np.where(steady, _RISE, _WILD) * before
     jumps |= pay < np.where(steady, _FALL, 1 / _WILD) * before
     told = np.zeros(len(some), bool)
-    for row, _ in first_of_each(rows.place, jumps):
+    for row, _ in first_of_each(rows.place, jumps & rows.bears):
         told[rows.place[row]] = True
         message = (
             f"Pay went from {some.money(rows.pay[row - 1])} on {date_of(rows.day[row - 1])} to "
@@ -146,7 +146,7 @@ def _jumps(some: Examined, rows: Series) -> Iterator[Finding]:
     at_least = np.where(np.isnan(rows.months), rows.pay, 12 * pay)
     risen = np.isnan(before) & was_whole & (last_year > 0) & ~told[rows.place]
     risen &= at_least > np.where(steady | np.isnan(rows.months), _RISE, _WILD) * last_year
-    for row, _ in first_of_each(rows.place, risen):
+    for row, _ in first_of_each(rows.place, risen & rows.bears):
         message = (
             f"Pay of {some.money(rows.pay[row])} on {date_of(rows.day[row])} is far above the "
             f"rate of last year's {some.money(last_year[row])}."
@@ -173,7 +173,7 @@ def salary_jumps(some: Examined) -> Iterator[Finding]:
     # One that holds from the very start replaced a wrong salary, which then never counted.
     first_day = some.books.calendar.first_day(some.books.first_year)
     jumps &= history.first_day > np.maximum(some.details.joined[history.place], first_day)
-    for row, _ in first_of_each(history.place, jumps):
+    for row, _ in first_of_each(history.place, jumps & some.bears(history.first_day)):
         message = (
             f"Yearly salary went from {some.money(before[row])} to "
             f"{some.money(history.salary[row])} on {date_of(history.first_day[row])}."
@@ -183,16 +183,16 @@ def salary_jumps(some: Examined) -> Iterator[Finding]:
 
 def rises_counted_twice(some: Examined) -> Iterator[Finding]:
     """Where rows give no pay, a backdated rise earns through the salary, so back pay repeats it."""
-    rows, history = some.payments, some.salaries
-    back_pay = np.flatnonzero(rows.back_pay & (rows.pay > 0))
+    rows = some.payments
+    back_pay = np.flatnonzero(rows.back_pay & (rows.pay > 0) & some.bears(rows.earliest_day))
     on_salary = ~rows.back_pay & ~rows.pay_given & (rows.yearly_salary == 0)
     back_pay = back_pay[np.isin(rows.place[back_pay], rows.place[on_salary])]
     if not len(back_pay) or not some.survey.pay_counts:
         return
     for row in back_pay.tolist():
         place, day = rows.place[row], rows.day[row]
-        own = history.place == place
-        rises = history.first_day[own][1:][np.diff(history.salary[own]) > 0]
+        own = some.salaries_of(place)
+        rises = own.first_day[1:][np.diff(own.salary) > 0]
         rises = rises[(rises < day) & (rises > day - _BACKDATED_BY_AT_MOST)]
         if len(rises):
             message = (
@@ -212,7 +212,7 @@ def unknown_pay(some: Examined) -> Iterator[Finding]:
         str(name): some.closing.holding(name) for name in (Holding.REJOINED, Holding.STOPPED)
     }
     members = members_at(some.details, scheme, year + 1)
-    work = some.history.year(year, scheme.rule, members, some.closing.position.status, holdings)
+    work = some.history.year(year, scheme.rule, members, some.status, holdings)
     for place in np.flatnonzero(work.pay.unknown).tolist():
         message = f"Has contributions with no pay and no salary, so {year} cannot be valued."
         yield some.finding(Code.PAY_UNKNOWN, place, message)

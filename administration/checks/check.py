@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
 
 from administration.checks import amounts, dates, duplicates, leavers, missing, payments
+from administration.checks.attendance import Attendance
 from administration.checks.findings import Code, Finding
 from administration.checks.survey import Examined, Survey
 from ledger.books import open_books
@@ -11,9 +12,6 @@ from ledger.locations import Database
 
 # Each check with the codes that it can give, so that a command runs only those that it needs.
 _OF_MEMBERS: dict[Callable[[Examined], Iterator[Finding]], set[Code]] = {
-    missing.no_contributions: {Code.NO_CONTRIBUTIONS},
-    missing.missing_months: {Code.MISSING_CONTRIBUTION},
-    missing.period_gaps: {Code.PERIOD_GAP},
     amounts.odd_amounts: {Code.SHORT_CONTRIBUTION, Code.PAY_MISMATCH, Code.PAY_JUMP},
     amounts.salary_jumps: {Code.PAY_JUMP},
     amounts.rises_counted_twice: {Code.RISE_COUNTED_TWICE},
@@ -31,13 +29,18 @@ _OF_MEMBERS: dict[Callable[[Examined], Iterator[Finding]], set[Code]] = {
     duplicates.duplicate_rows: {Code.DUPLICATE_CONTRIBUTION},
 }
 _OF_THE_SCHEME: dict[Callable[[Survey], Iterator[Finding]], set[Code]] = {
-    missing.missing_payrolls: {Code.MISSING_PAYROLL},
     dates.rows_of_closed_years: {Code.LATE_CONTRIBUTION},
     duplicates.duplicate_members: {Code.DUPLICATE_MEMBER, Code.SIMILAR_ID},
     payments.run_without_file: {Code.RUN_WITHOUT_FILE},
     payments.awaiting_restatement: {Code.AWAITS_RESTATING},
     payments.sums_owed: {Code.OVERPAID, Code.UNSENT},
 }
+_OF_ABSENTEES: dict[Callable[[Examined, Attendance], Iterator[Finding]], set[Code]] = {
+    missing.no_contributions: {Code.NO_CONTRIBUTIONS},
+    missing.missing_months: {Code.MISSING_CONTRIBUTION},
+    missing.period_gaps: {Code.MISSING_CONTRIBUTION, Code.PERIOD_GAP},
+}
+_NEED_ATTENDANCE = {Code.MISSING_PAYROLL}.union(*_OF_ABSENTEES.values())
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,12 @@ class Check:
 def check(db: Database) -> Check:
     """What needs a person before the next payment run or valuation. See docs/checks.md."""
     with open_books(db) as books:
-        return Check(findings_of(Survey(books), set(Code)))
+        return Check(findings_of(Attendance(Survey(books)), set(Code)))
 
 
-def findings_of(survey: Survey, wanted: Set[Code]) -> list[Finding]:
+def findings_of(attendance: Attendance, wanted: Set[Code]) -> list[Finding]:
+    """Those of the survey of `attendance`, which is counted on the way if any of them needs it."""
+    survey = attendance.survey
     found: list[Finding] = []
     for of_the_scheme, codes in _OF_THE_SCHEME.items():
         if codes & wanted:
@@ -60,6 +65,14 @@ def findings_of(survey: Survey, wanted: Set[Code]) -> list[Finding]:
         for of_members, codes in _OF_MEMBERS.items():
             if codes & wanted:
                 found += of_members(some)
+        if _NEED_ATTENDANCE & wanted:
+            attendance.count(some)
+    if _NEED_ATTENDANCE & wanted:
+        found += missing.missing_payrolls(attendance)
+        for some in survey.runs(attendance.absentees()):
+            for of_absentees, codes in _OF_ABSENTEES.items():
+                if codes & wanted:
+                    found += of_absentees(some, attendance)
     rank = {code: place for place, code in enumerate(Code)}
     return sorted(
         (one for one in found if one.code in wanted),

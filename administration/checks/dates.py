@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+from sqlalchemy import or_
 
+from administration.checks.fading import batches_of, still_news
 from administration.checks.findings import MOST_LISTED_SINGLY, Code, Finding
 from administration.checks.survey import Examined, Survey, first_of_each
 from ledger import news, schema
 from ledger.errors import counted
 from ledger.facts import AnyFacts
+from ledger.keys import listed
 from ledger.register import member_id_of
 from ledger.rows import Rows, netted, take
 from ledger.status import Event, Status, has_gone
@@ -21,9 +24,20 @@ _YOUNGEST_RETIREE = 50
 _DAYS_TO_PAY = 60  # after the end of a period
 
 
+def with_doubtful_ages(survey: Survey) -> np.ndarray:
+    """The keys of all whom `odd_ages` can question for anything but an event."""
+    books, scheme, columns = survey.books, survey.scheme, schema.register.c
+    oldest = min(_VERY_OLD, scheme.mortality.last_age)
+    is_odd = or_(
+        columns.age_origin < books.open_year + 1 - oldest,
+        ~columns.join_age.between(_YOUNGEST_JOINER, _OLDEST_JOINER),
+    )
+    return books.read(schema.register, books.writing(schema.register), ["member"], is_odd)["member"]
+
+
 def odd_ages(some: Examined) -> Iterator[Finding]:
     books, details, scheme = some.books, some.details, some.survey.scheme
-    year, status = books.open_year, some.closing.position.status
+    year, status = books.open_year, some.status
     events = take(some.events, some.events["happened"] <= books.calendar.last_day(year))
     stays = ~has_gone(status) & (details.withdrawn == 0)
     stays[news.of_kind(books, events, Event.DIE)["place"]] = False
@@ -43,9 +57,8 @@ def odd_ages(some: Examined) -> Iterator[Finding]:
 
     # The age at joining is questioned until a year's valuation has gone by it.
     is_new = (status == Status.PENDING) | ((year == books.first_year) & (status == Status.ACTIVE))
-    odd_joiner = is_new & (
-        (details.join_age < _YOUNGEST_JOINER) | (details.join_age > _OLDEST_JOINER)
-    )
+    odd_joiner = is_new & some.bears(details.joined)
+    odd_joiner &= (details.join_age < _YOUNGEST_JOINER) | (details.join_age > _OLDEST_JOINER)
     for place in np.flatnonzero(stays & ~beyond & ((age > _VERY_OLD) | odd_joiner)).tolist():
         if age[place] > _VERY_OLD:
             message = f"Will be {age[place]} when {year + 1} begins, and no death is on record."
@@ -55,7 +68,8 @@ def odd_ages(some: Examined) -> Iterator[Finding]:
 
     retiring = news.of_kind(books, _unsettled(some), Event.RETIRE)
     ages = books.calendar.year_of(retiring["happened"]) + 1 - details.age_origin[retiring["place"]]
-    for row in np.flatnonzero(ages < _YOUNGEST_RETIREE).tolist():
+    too_young = (ages < _YOUNGEST_RETIREE) & some.bears(retiring["happened"])
+    for row in np.flatnonzero(too_young).tolist():
         message = f"Retires on {date_of(retiring['happened'][row])}, aged at most {ages[row]}."
         yield some.finding(Code.IMPLAUSIBLE_AGE, retiring["place"][row], message)
 
@@ -76,6 +90,8 @@ def odd_events(some: Examined) -> Iterator[Finding]:
     def event(row: int) -> str:
         return f"The event `{books.names(events['kind'][row : row + 1])[0]}` on {date_of(day[row])}"
 
+    is_new &= some.bears(day)
+    death_is_new &= some.bears(died)
     for row, more in first_of_each(place, (day > died[place]) & (is_new | death_is_new[place])):
         message = f"{event(row)} comes after their death on {date_of(died[place[row]])}.{more}"
         yield some.finding(Code.EVENT_AFTER_DEATH, place[row], message)
@@ -104,7 +120,8 @@ def odd_pay_days(some: Examined) -> Iterator[Finding]:
         return f"Contributions of {some.money(slips.money[row])} on {date_of(slips.day[row])}"
 
     last_day = np.where(slips.has_period, np.minimum(slips.last_day, slips.day), slips.day)
-    for row, more in first_of_each(slips.place, last_day < joined):
+    too_early = (last_day < joined) & some.bears(slips.earliest_day)
+    for row, more in first_of_each(slips.place, too_early):
         message = f"{paid(row)} are for a time before they joined on {date_of(joined[row])}.{more}"
         yield some.finding(Code.BEFORE_JOINING, slips.place[row], message)
     ahead = np.maximum(slips.day, slips.first_day) > some.survey.days[-1]
@@ -112,13 +129,17 @@ def odd_pay_days(some: Examined) -> Iterator[Finding]:
         message = f"{paid(row)} are for a time {_ahead(some)}.{more}"
         yield some.finding(Code.FAR_AHEAD, slips.place[row], message)
     delay = (slips.day - slips.last_day) * (slips.has_period & ~slips.back_pay)
-    for row, more in first_of_each(slips.place, delay > _DAYS_TO_PAY):
+    late = delay > _DAYS_TO_PAY
+    if late.any():
+        keys = listed(some.keys)[slips.place[late]]
+        late[late] = still_news(some.books, keys, batches_of(some.books, keys, slips.day[late]))
+    for row, more in first_of_each(slips.place, late):
         message = f"{paid(row)} came {delay[row]} days after the end of their period.{more}"
         yield some.finding(Code.LATE_CONTRIBUTION, slips.place[row], message)
 
 
 def rows_of_closed_years(survey: Survey) -> Iterator[Finding]:
-    """They stay listed until the year in which they came is valued."""
+    """At the longest, they stay listed until the year in which they came is valued."""
     books, table = survey.books, schema.contributions
     batches = news.batches_with(books, table, books.open_year, books.open_year)
     rows = books.read(
@@ -130,7 +151,8 @@ def rows_of_closed_years(survey: Survey) -> Iterator[Finding]:
     )
     rows = netted(rows, news.ORIGIN, "sign")
     rows["money"] = rows["employee"] + rows["employer"]
-    rows = take(rows, (rows["sign"] > 0) & (rows["money"] > 0))
+    is_news = still_news(books, rows["member"], rows["origin_batch"])
+    rows = take(rows, (rows["sign"] > 0) & (rows["money"] > 0) & is_news)
 
     def finding(member_id: str | None, own: Rows, whose: str = "") -> Finding:
         first, last = date_of(own["happened"].min()), date_of(own["happened"].max())

@@ -2,71 +2,109 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cache
+from random import Random
 
 import numpy as np
 
 from administration.checks.findings import Code, Finding
 from administration.checks.survey import Examined, Survey, first_of_each
 from ledger.errors import first_few
-from ledger.keys import Keys, listed
-from ledger.register import member_ids, people, register
+from ledger.register import member_ids, people
 from ledger.rows import groups
+from ledger.search_blocks import blocks
 from ledger.search_texts import Field, folded_lines
 from ledger.status import Status, has_gone
 from ledger.years import date_of
 
-_LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
-_PUNCTUATION = str.maketrans(dict.fromkeys(",.-", " ") | {"'": ""})
+# It begins with the 0 itself, which the search can skip to.
+_LEADING_ZEROS = re.compile(rb"0(?<![0-9]0)0*(?=[0-9])")
+_SHARED = {
+    Code.DUPLICATE_MEMBER: "Has the same name and date of birth as member {}.",
+    Code.SIMILAR_ID: "The ID differs only in case or leading zeros from that of member {}.",
+}
 
 
 def duplicate_members(survey: Survey) -> Iterator[Finding]:
-    """Only hashes are kept from one run of members to the next. Equal ones get a second look."""
-    hashes: dict[Code, list[np.ndarray]] = defaultdict(list)
-    for some in survey.runs():
-        for code, marks in _marks(survey, some.keys, some.ids).items():
-            # The erased have no details, and must not all look alike.
-            each = (
-                hash(mark or key)
-                for mark, key in zip(marks, listed(some.keys).tolist(), strict=True)
-            )
-            hashes[code].append(np.fromiter(each, np.int64, len(marks)))
-    for code, parts in hashes.items():
-        _, group, counts = np.unique(np.concatenate(parts), return_inverse=True, return_counts=True)
-        if len(suspects := listed(survey.members)[counts[group] > 1]):
-            yield from _alike(survey, code, suspects)
+    """Among everyone, whoever is surveyed. Those whose hashes are equal get a second look."""
+    books = survey.books
+    names, ids = np.zeros((2, books.member_count), np.int64)
+    for keys, contents in blocks(books):
+        of_names = _name_hashes(contents[Field.NAME])
+        names[keys.start - 1 :][: len(of_names)] = of_names
+        ids[keys.start - 1 : keys.stop - 1] = _hashes(_without_zeros(contents[Field.MEMBER_ID]))
+
+    namesakes = _repeated(names) + 1
+    known = people(books, namesakes)
+    twins = _repeated(names[namesakes - 1] ^ _hashes(known.births))
+    twins = twins[known.births[twins] != ""]  # the erased must not all look alike
+    if len(twins):
+        plain = _without_punctuation(folded_lines(Field.NAME, known.names[twins]).encode())
+        words = (tuple(sorted(name.split())) for name in plain.split(b"\n"))
+        both = zip(words, known.births[twins], strict=True)
+        yield from _alike(survey, Code.DUPLICATE_MEMBER, namesakes[twins], both)
+    if len(alike := _repeated(ids) + 1):
+        plain = "\n".join(member_ids(books, alike)).casefold().encode()
+        yield from _alike(survey, Code.SIMILAR_ID, alike, _without_zeros(plain))
 
 
-def _marks(survey: Survey, keys: Keys, ids: np.ndarray) -> dict[Code, list[str]]:
-    """What two members must not share."""
-    names, births = people(survey.books, keys)
-    plain_names = folded_lines(Field.NAME, names).translate(_PUNCTUATION).split("\n")
-    return {
-        Code.DUPLICATE_MEMBER: [
-            birth + " ".join(sorted(name.split()))
-            for birth, name in zip(births, plain_names, strict=True)
-        ],
-        Code.SIMILAR_ID: _LEADING_ZEROS.sub("", "\n".join(ids).casefold()).split("\n"),
-    }
+def _hashes(texts: Iterable[Hashable]) -> np.ndarray:
+    return np.fromiter(map(hash, texts), np.int64)
 
 
-def _alike(survey: Survey, code: Code, keys: np.ndarray) -> Iterator[Finding]:
+def _name_hashes(names: bytes) -> np.ndarray:
+    """For each line, a sum over its pairs of neighbouring letters, so words may be in any order."""
+    lines = b"\n" + _without_punctuation(names) + b"\n"
+    letters = np.frombuffer(lines.replace(b"\n", b" "), np.uint8).astype(np.uint16)
+    starts = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))[:-1]
+    return np.add.reduceat(_number_of_pair().take(256 * letters[:-1] + letters[1:]), starts)
+
+
+@cache
+def _number_of_pair() -> np.ndarray:
+    """A random one for each pair of bytes. Two spaces count for nothing."""
+    numbers = np.frombuffer(bytearray(Random(0).randbytes(8 * 256 * 256)), np.int64)
+    numbers[256 * ord(" ") + ord(" ")] = 0
+    return numbers
+
+
+def _without_punctuation(names: bytes) -> bytes:
+    return names.translate(bytes.maketrans(b",.-", b"   "), delete=b"'")
+
+
+def _without_zeros(ids: bytes) -> list[bytes]:
+    """Each line, less the zeros that begin a number."""
+    return _LEADING_ZEROS.sub(b"", ids).split(b"\n")
+
+
+def _repeated(hashes: np.ndarray) -> np.ndarray:
+    """The places of those that occur more than once."""
+    in_order = np.sort(hashes)
+    return np.flatnonzero(np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]]))
+
+
+def _alike(
+    survey: Survey, code: Code, keys: np.ndarray, marks: Iterable[Hashable]
+) -> Iterator[Finding]:
+    """`marks` has what two of these members must not share."""
     books = survey.books
     ids = member_ids(books, keys)
-    status = survey.closing.part(keys).position.status
+    details, status = survey.opening(keys)
     # Someone who took their money and came back may well have a new record. The dead may not.
-    counts = (register(books, keys).withdrawn == 0) & (~has_gone(status) | (status == Status.DEAD))
+    counts = (details.withdrawn == 0) & (~has_gone(status) | (status == Status.DEAD))
+    counts &= details.joined <= survey.until
+    is_open = status != Status.DEAD
+    # An ID cannot be changed, so it is questioned only until a year's valuation has gone by it.
+    if code is Code.SIMILAR_ID and books.open_year > books.first_year:
+        is_open = status == Status.PENDING
     sharing = defaultdict(list)
-    for place, mark in enumerate(_marks(survey, keys, ids)[code]):
-        if mark and counts[place]:
+    for place, mark in enumerate(marks):
+        if counts[place]:
             sharing[mark].append(place)
-    shared = {
-        Code.DUPLICATE_MEMBER: "Has the same name and date of birth as member {}.",
-        Code.SIMILAR_ID: "The ID differs only in case or leading zeros from that of member {}.",
-    }
     for first, *others in sharing.values():
-        if others and (status[[first, *others]] != Status.DEAD).any():
-            yield Finding(code, ids[first], shared[code].format(first_few(ids[others])))
+        if others and is_open[[first, *others]].any():
+            yield Finding(code, ids[first], _SHARED[code].format(first_few(ids[others])))
 
 
 def duplicate_rows(some: Examined) -> Iterator[Finding]:
@@ -78,7 +116,7 @@ def duplicate_rows(some: Examined) -> Iterator[Finding]:
     same = (paid.place, when, paid.last_day, paid.employee, paid.employer, employer)
     group, first = groups(*same, paid.back_pay.astype(np.int64))
     repeats = (first[group] != np.arange(len(paid))) & ~paid.back_pay
-    for row, more in first_of_each(paid.place, repeats):
+    for row, more in first_of_each(paid.place, repeats & some.bears(paid.earliest_day)):
         period = f"for {date_of(paid.first_day[row])} to {date_of(paid.last_day[row])}"
         message = (
             f"Contributions of {some.money(paid.money[row])} "

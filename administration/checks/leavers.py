@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from administration.checks.fading import known_to_work_on
 from administration.checks.findings import Code, Finding
 from administration.checks.survey import Examined, first_of_each
 from ledger import news, schema
@@ -28,10 +29,15 @@ def money_after_service(some: Examined) -> Iterator[Finding]:
     died = some.history.days_of_death()[paid.place]
     after_death = outside & (died < paid.day)
     retired = _retired_on(some)[paid.place] < paid.day
+    bears = some.bears(paid.earliest_day)
+    alive = outside & ~after_death & bears
+    # A later year's row casts doubt on a death that is yet to be settled.
+    after_death &= bears | (some.bears(died) & (some.status[paid.place] != Status.DEAD))
+    unexpected = _not_known_to_work_on(some, paid.place, ended, alive & retired)
     for code, which, since in (
         (Code.CONTRIBUTION_AFTER_DEATH, after_death, "their death"),
-        (Code.CONTRIBUTION_AFTER_RETIRING, outside & ~after_death & retired, "they retired"),
-        (Code.CONTRIBUTION_AFTER_LEAVING, outside & ~after_death & ~retired, "they left"),
+        (Code.CONTRIBUTION_AFTER_RETIRING, unexpected, "they retired"),
+        (Code.CONTRIBUTION_AFTER_LEAVING, alive & ~retired, "they left"),
     ):
         for row, more in first_of_each(paid.place, which):
             message = (
@@ -45,6 +51,17 @@ def money_after_service(some: Examined) -> Iterator[Finding]:
             yield some.finding(code, paid.place[row], f"{message}.{more}")
 
 
+def _not_known_to_work_on(
+    some: Examined, places: np.ndarray, ended: np.ndarray, which: np.ndarray
+) -> np.ndarray:
+    """Of some pensioners' rows, those that are still news."""
+    if not which.any():
+        return which
+    pensioners, first = np.unique(places[which], return_index=True)
+    known = known_to_work_on(some.books, listed(some.keys)[pensioners], ended[which][first])
+    return which & ~np.isin(places, pensioners[known])
+
+
 def _retired_on(some: Examined) -> np.ndarray:
     """By an event, or at a valuation by their age. NEVER for the others."""
     books = some.books
@@ -55,12 +72,14 @@ def _retired_on(some: Examined) -> np.ndarray:
         days[of_age & (some.careers.status == Status.RETIRED)] = books.calendar.last_day(year)
     asked = news.of_kind(books, some.events, Event.RETIRE)
     np.minimum.at(days, asked["place"], asked["happened"])
-    days[is_any(some.closing.position.status, Status.RETIRED, Status.RETIRED_OUT)] = -NEVER
+    days[is_any(some.status, Status.RETIRED, Status.RETIRED_OUT)] = -NEVER
     return days
 
 
 def rejoinings(some: Examined) -> Iterator[Finding]:
     for place, day, _ in some.careers.rejoinings:
+        if day > some.survey.until:
+            continue
         message = (
             f"Had left, but has contributions again. They count as a rejoining on {date_of(day)}."
         )
@@ -70,7 +89,7 @@ def rejoinings(some: Examined) -> Iterator[Finding]:
 def refunded_but_active(some: Examined) -> Iterator[Finding]:
     """An opting out whose `leave` was not booked."""
     slips, books = some.history.payslips, some.books
-    refunded = np.unique(slips.place[(slips.kept < 1) | slips.is_refund])
+    refunded = np.unique(slips.place[(slips.kept < 1) | (slips.is_refund & some.bears(slips.day))])
     last_day = np.full(len(refunded), books.calendar.last_day(books.open_year))
     _, ended = some.spells.latest_begun(refunded, last_day)
     keys = listed(some.keys)[refunded[ended >= last_day]]

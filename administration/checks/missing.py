@@ -4,35 +4,41 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from administration.checks.attendance import Attendance
 from administration.checks.findings import Code, Finding
-from administration.checks.survey import Examined, Survey, first_of_each
+from administration.checks.pay_months import PayMonths
+from administration.checks.periods import gaps_of
+from administration.checks.survey import Examined, first_of_each
 from ledger.books import Books
 from ledger.errors import first_few
 from ledger.years import NEVER, date_of
 
 _MAKES_UP_FOR_A_MONTH = 1.75  # times the member's usual month
 _A_MONTH_AND_ITS_PAY_DAY = 45  # days
-_DAYS_OF_A_GAP = 4  # or more; periods of working days leave out weekends
 
 
-def missing_payrolls(survey: Survey) -> Iterator[Finding]:
+def missing_payrolls(attendance: Attendance) -> Iterator[Finding]:
     """An employer's whole month, or all of its months."""
-    books, months = survey.books, survey.pay_months
-    for employer, skipped in months.skipped(due_before(survey)):
-        # These may pay late, or for several months at once. `period_gaps` tells the difference.
-        if employer in survey.giving_periods:
+    survey, months = attendance.survey, attendance.months
+    books = survey.books
+    missed = attendance.left_out.copy()
+    for employer, skipped in months.skipped(due_before(attendance)):
+        # These may pay late, or for several months at once. Their periods tell the difference.
+        if attendance.gives_periods[employer]:
             last_paid = np.flatnonzero(months.paid[employer])[-1]
             skipped = [month for month in skipped if month > last_paid + 1]
         if books.open_year == books.first_year and months.pays_early[employer]:
             skipped = [month for month in skipped if month]  # its first pay day may be in arrears
-        if skipped:
-            which = first_few((months.names[month] for month in skipped), 12)
-            message = (
-                f"Contributions for {which} are missing for all or most {_staff(books, employer)}."
-            )
-            yield Finding(Code.MISSING_PAYROLL, None, message)
+        missed[employer, skipped] = True
+    missed &= months.starts[:-1] <= survey.until
+    for employer in np.flatnonzero(missed.any(axis=1)).tolist():
+        which = first_few((months.names[month] for month in np.flatnonzero(missed[employer])), 12)
+        message = (
+            f"Contributions for {which} are missing for all or most {_staff(books, employer)}."
+        )
+        yield Finding(Code.MISSING_PAYROLL, None, message)
 
-    if len(months.paid_by_most) > 1 and not _year_is_over(survey):
+    if len(months.paid_by_most) > 1 and not _year_is_over(attendance):
         for employer in np.flatnonzero((months.in_work > 0) & (months.rows == 0)).tolist():
             message = (
                 f"No contributions have come for {_staff(books, employer)} since "
@@ -47,30 +53,30 @@ def _staff(books: Books, employer: int) -> str:
     return f"members at {name}" if name else "members with no employer on record"
 
 
-def due_before(survey: Survey) -> int:
+def due_before(attendance: Attendance) -> int:
     """The month before which payroll is overdue: others have paid it, or it is long past."""
-    months = survey.pay_months
-    paid_to = int(months.month_of(np.array([survey.paid_to]))[0])
+    months = attendance.months
+    paid_to = int(months.month_of(np.array([attendance.survey.paid_to]))[0])
     return max(paid_to - 1, *months.paid_by_most, 0)
 
 
-def _year_is_over(survey: Survey) -> bool:
-    months, books = survey.pay_months, survey.books
-    last_day = books.calendar.last_day(books.open_year)
+def _year_is_over(attendance: Attendance) -> bool:
+    months, survey = attendance.months, attendance.survey
+    last_day = survey.books.calendar.last_day(survey.books.open_year)
     payroll_to = months.starts[months.paid_by_most[-1] + 1] - 1 if months.paid_by_most else -NEVER
     return bool(max(survey.paid_to, payroll_to) >= last_day)
 
 
-def no_contributions(some: Examined) -> Iterator[Finding]:
+def no_contributions(some: Examined, attendance: Attendance) -> Iterator[Finding]:
     """Active service with no rows at all, once colleagues' rows or the year's end show it."""
-    survey, books, employers = some.survey, some.books, some.details.employer
-    months = survey.pay_months
+    books, employers, months = some.books, some.details.employer, attendance.months
     silent = np.bincount(some.payments.place, minlength=len(some)) == 0
     silent[_with_periods_running_on(some)] = False
-    overdue = (_expected(some) & months.paid[employers]).any(axis=1)
+    expected = _expected(some, months) & some.bears(months.starts[:-1])
+    overdue = (expected & months.paid[employers]).any(axis=1)
 
     # Where payments follow no calendar, most members having paid must stand in for one.
-    over = _year_is_over(survey)
+    over = _year_is_over(attendance)
     last_day = books.calendar.last_day(books.open_year)
     until = last_day if over else min(months.last_day, last_day)
     spells = some.spells
@@ -91,9 +97,9 @@ def _with_periods_running_on(some: Examined) -> np.ndarray:
     return slips.place[slips.last_day >= some.books.opens]
 
 
-def _expected(some: Examined) -> np.ndarray:
+def _expected(some: Examined, months: PayMonths) -> np.ndarray:
     """[member, month] Who was in service for the time that a month's row would be for."""
-    books, months = some.books, some.survey.pay_months
+    books = some.books
     expected = months.in_service(some.spells)
     month_before = np.roll(expected, 1, axis=1)
     has_year_before = books.open_year > books.first_year
@@ -102,14 +108,14 @@ def _expected(some: Examined) -> np.ndarray:
     return expected & (month_before | ~months.pays_early[some.details.employer, None])
 
 
-def missing_months(some: Examined) -> Iterator[Finding]:
+def missing_months(some: Examined, attendance: Attendance) -> Iterator[Finding]:
     """Months in which most colleagues paid, and the member did not."""
-    months, count = some.survey.pay_months, len(some)
+    months, count = attendance.months, len(some)
     paid = some.payments
     regular = paid.take(~paid.back_pay)
     has_rows = np.bincount(paid.place, minlength=count) > 0
-    missed = _expected(some) & months.paid[some.details.employer] & has_rows[:, None]
-    missed &= months.by_month(count, regular.place, regular.day) == 0
+    missed = _expected(some, months) & months.paid[some.details.employer] & has_rows[:, None]
+    missed &= ~months.with_rows(count, regular.place, regular.day)
 
     # Between given periods, it is the periods that tell.
     periods = regular.take(regular.has_period)
@@ -124,7 +130,8 @@ def missing_months(some: Examined) -> Iterator[Finding]:
     )
     gives_pay = np.bincount(regular.place, regular.pay_given & ~regular.has_period, count) > 0
     for place, by_month in zip(places.tolist(), money, strict=True):
-        if still_missed := _not_made_up(np.flatnonzero(missed[place]).tolist(), by_month):
+        left = _not_made_up(np.flatnonzero(missed[place]).tolist(), by_month)
+        if still_missed := [month for month in left if months.starts[month] <= some.survey.until]:
             which = first_few((months.names[month] for month in still_missed), 12)
             message = f"No contribution for {which}, when most colleagues paid."
             if not gives_pay[place]:
@@ -150,37 +157,27 @@ def _not_made_up(missed: list[int], money: np.ndarray) -> list[int]:
     return left[::-1]
 
 
-def period_gaps(some: Examined) -> Iterator[Finding]:
-    """Service before or between the periods that payroll gave."""
-    slips, days = some.history.payslips, some.survey.days
-    slips = slips.take(~slips.back_pay & (slips.earliest_day <= days[-1]))
-    slips = slips.take(np.where(slips.has_period, slips.last_day, slips.day) >= days[0])
-    if not slips.has_period.any():
-        return
-    # A row without a period covers whatever lies before it.
-    first = np.where(slips.has_period, slips.first_day, days[0])
-    last = np.where(slips.has_period, slips.last_day, slips.day)
-    order = np.lexsort([first, slips.place])
-    place, first, last = slips.place[order], first[order], last[order]
-
-    width = 4 * NEVER
-    reached = np.maximum.accumulate(place * width + last)
-    covered_to = np.append(-width, reached[:-1]) - place * width
-    began, ended = some.spells.latest_begun(place, first - 1)
-    gap_first = np.maximum(np.maximum(covered_to + 1, days[0]), began)
-    gap_last = np.minimum(first - 1, ended)
-    for row, more in first_of_each(place, gap_last - gap_first + 1 >= _DAYS_OF_A_GAP):
-        message = (
-            f"No period covers service from {date_of(gap_first[row])} to {date_of(gap_last[row])}."
-        )
-        message += more + _assumed(some, place[row], gap_first[row])
-        yield some.finding(Code.PERIOD_GAP, place[row], message)
+def period_gaps(some: Examined, attendance: Attendance) -> Iterator[Finding]:
+    """Rows that the given periods show to be missing, and shorter times that they leave out."""
+    gaps = gaps_of(some)
+    covering = gaps.covering(attendance.months.starts)
+    own = covering & ~attendance.left_out[some.details.employer[gaps.place]]
+    is_the_employers = covering.any(axis=1) & ~own.any(axis=1)
+    gaps = gaps.take(some.bears(gaps.first_day) & ~is_the_employers)
+    for code, which, words in (
+        (Code.MISSING_CONTRIBUTION, gaps.is_whole, "No contribution for"),
+        (Code.PERIOD_GAP, ~gaps.is_whole, "No period covers service from"),
+    ):
+        for row, more in first_of_each(gaps.place, which):
+            place, first_day = gaps.place[row], gaps.first_day[row]
+            message = f"{words} {date_of(first_day)} to {date_of(gaps.last_day[row])}.{more}"
+            yield some.finding(code, place, message + _assumed(some, place, first_day))
 
 
 def _assumed(some: Examined, place: int, day: int) -> str:
     """What a valuation will make of service that no pay was given for."""
     if not some.survey.pay_counts:
         return ""
-    if salary := int(some.salaries.on(np.array([place]), day)[0]):
+    if salary := int(some.salaries_of(place).on(np.array([place]), day)[0]):
         return f" A salary of {some.money(salary)} a year will be assumed for that time."
     return " No salary is on record, so no pay is counted for that time."

@@ -37,12 +37,18 @@ class PayMonths:
         return np.searchsorted(self.starts, days, "right") - 1
 
     def by_month(
-        self, members: int, places: np.ndarray, days: np.ndarray, amounts: np.ndarray | None = None
+        self, members: int, places: np.ndarray, days: np.ndarray, amounts: np.ndarray
     ) -> np.ndarray:
-        """[member, month] The sum of some rows' amounts, or else how many rows there are."""
+        """[member, month] The sum of some rows' amounts."""
         width = len(self.names) + 2
         cells = places * width + self.month_of(days) + 1
         return np.bincount(cells, amounts, members * width).reshape(members, width)[:, 1:-1]
+
+    def with_rows(self, members: int, places: np.ndarray, days: np.ndarray) -> np.ndarray:
+        """[member, month] Whether there are any of some rows."""
+        found = np.zeros((len(self.names) + 2, members), bool)
+        found[self.month_of(days) + 1, places] = True
+        return found[1:-1].T
 
     def in_service(self, spells: Spells) -> np.ndarray:
         """[member, month] Who was, on every day of it."""
@@ -50,14 +56,13 @@ class PayMonths:
         return np.array([spells.throughout(first, stop - 1) for first, stop in months]).T
 
     def add(
-        self, employers: np.ndarray, spells: Spells, places: np.ndarray, days: np.ndarray
+        self, employers: np.ndarray, in_service: np.ndarray, places: np.ndarray, days: np.ndarray
     ) -> None:
         """Count some members, and their rows."""
         count = len(self.rows)
         has_rows = np.bincount(places, minlength=len(employers)) > 0
-        in_service = self.in_service(spells)
         staff = in_service & has_rows[:, None]
-        payers = staff & (self.by_month(len(employers), places, days) > 0)
+        payers = staff & self.with_rows(len(employers), places, days)
         for month in range(len(self.names)):
             self.staff[:, month] += np.bincount(employers[staff[:, month]], minlength=count)
             self.payers[:, month] += np.bincount(employers[payers[:, month]], minlength=count)

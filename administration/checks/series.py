@@ -24,6 +24,7 @@ class Series:
     job: np.ndarray
     employer: np.ndarray
     day: np.ndarray
+    bears: np.ndarray  # whether its findings are wanted
     money: np.ndarray
     pay: np.ndarray  # 0 unless given
     pay_given: np.ndarray
@@ -71,6 +72,7 @@ def series_of(some: Examined) -> Series:
         job=job,
         employer=employer,
         day=paid.day,
+        bears=some.bears(paid.earliest_day),
         money=paid.money,
         pay=paid.pay,
         pay_given=paid.pay_given,

@@ -5,18 +5,19 @@ Each part is read when a check first asks for it, so that a command pays only fo
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from administration.checks.findings import Code, Finding
-from administration.checks.pay_months import PayMonths
 from administration.lookups.service import Careers, Spells
 from ledger import news, payments, schema
 from ledger.books import MEMBERS_PER_READ, Books
-from ledger.keys import Keys, places_in
-from ledger.register import Register, member_ids, register, spans
-from ledger.rows import Rows, groups
+from ledger.keys import Keys, listed, places_in
+from ledger.register import Register, member_ids, register
+from ledger.rows import Rows, groups, take
 from ledger.salaries import Salaries, salaries
+from ledger.years import NEVER
 from valuation.closing import Closing, latest_closing
 from valuation.history.members import History
 from valuation.history.payslips import Payslips
@@ -24,16 +25,33 @@ from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
 
 
+class Opening(NamedTuple):
+    """Members as the open year began, with their details of today."""
+
+    details: Register
+    status: np.ndarray
+
+
 class Survey:
     """One look at the books, from the start of the open year on."""
 
     def __init__(
-        self, books: Books, only: np.ndarray | None = None, pay_months: PayMonths | None = None
+        self,
+        books: Books,
+        *,
+        only: np.ndarray | None = None,
+        until: int = NEVER,
+        everyone: Opening | None = None,
     ) -> None:
-        """With `only`, just those keys are examined, and `pay_months` must be everyone's."""
+        """With `only`, just those keys are examined, and `until` leaves out later days' findings.
+
+        Rows of later days are read all the same, since they show what is usual and what is missing.
+        A caller who has read `everyone` already saves that time.
+        """
         self.books = books
         self.members = books.span(only)
-        self._pay_months = pay_months
+        self.until = until
+        self._everyone = everyone
         self.paid_to = payments.paid_to(books)
         # Payroll goes on while a valuation is awaited. The clock plays no part.
         reached = books.calendar.year_of_day(max(self.paid_to, books.opens))
@@ -54,38 +72,24 @@ class Survey:
         """Whether benefits depend on pay."""
         return self.scheme.rule.accrues_on_pay or self.scheme.rule.depends_on_pay
 
-    def runs(self) -> Iterator["Examined"]:
-        """The members, a bounded number at a time."""
-        if isinstance(self.members, range) and len(self.members) > MEMBERS_PER_READ:
-            yield from (Examined(self, span) for span in spans(self.members, MEMBERS_PER_READ))
-        elif len(self.members):
+    def opening(self, keys: Keys) -> Opening:
+        if self._everyone is None:
+            return Opening(register(self.books, keys), self.closing.part(keys).position.status)
+        places = listed(keys) - 1
+        return Opening(self._everyone.details.take(places), self._everyone.status[places])
+
+    def runs(self, only: np.ndarray | None = None) -> Iterator["Examined"]:
+        """The members, a bounded number at a time. With `only`, at least those keys."""
+        keys = self.members if only is None else only
+        if len(self.members) > MEMBERS_PER_READ:
+            for start in range(0, len(keys), MEMBERS_PER_READ):
+                yield Examined(self, keys[start : start + MEMBERS_PER_READ])
+        elif len(keys):
             yield self._all_at_once
 
     @cached_property
     def _all_at_once(self) -> "Examined":
         return Examined(self, self.members)
-
-    @property
-    def pay_months(self) -> PayMonths:
-        if self._pay_months is None:
-            self._pay_months = PayMonths(self.books, self.days)
-            for some in self.runs():
-                paid = some.payments
-                self._pay_months.add(some.details.employer, some.spells, paid.place, paid.day)
-        return self._pay_months
-
-    @cached_property
-    def giving_periods(self) -> set[int]:
-        """The employers whose rows say which period they are for."""
-        table = schema.pay_details
-        batches = news.batches_with(self.books, table, self.books.open_year)
-        with_period = table.c.last_day >= self.books.opens
-        found: set[int] = set()
-        for rows in self.books.chunks(
-            table, batches, ["member"], with_period, members=self.members
-        ):
-            found.update(rows["member"].tolist())
-        return set(register(self.books, np.array(sorted(found), np.int64)).employer.tolist())
 
 
 class Examined:
@@ -96,12 +100,17 @@ class Examined:
         self.books = survey.books
         self.keys = keys
         self.closing = survey.closing.part(keys)
+        self.details, self.status = survey.opening(keys)
 
     def __len__(self) -> int:
         return len(self.keys)
 
     def finding(self, code: Code, place: int, message: str) -> Finding:
         return Finding(code, self.ids[place], message)
+
+    def bears(self, days: np.ndarray) -> np.ndarray:
+        """Whether findings of these days are wanted."""
+        return days <= self.survey.until
 
     def money(self, amount: float) -> str:
         return self.books.currency.text(round(amount))
@@ -111,12 +120,13 @@ class Examined:
         return member_ids(self.books, self.keys)
 
     @cached_property
-    def details(self) -> Register:
-        return register(self.books, self.keys)
-
-    @cached_property
     def salaries(self) -> Salaries:
         return salaries(self.books, self.keys)
+
+    def salaries_of(self, place: int) -> Salaries:
+        """One member's, without a pass over everyone's."""
+        first, stop = np.searchsorted(self.salaries.place, [place, place + 1])
+        return Salaries(**take(vars(self.salaries), slice(first, stop)))
 
     @cached_property
     def events(self) -> Rows:
@@ -145,7 +155,9 @@ class Examined:
     @cached_property
     def careers(self) -> Careers:
         """Followed to the end of the survey."""
-        careers = Careers(self.books, self.keys, self.details, self.events, self.closing)
+        careers = Careers(
+            self.books, self.keys, self.details, self.events, self.closing, self.status
+        )
         for _ in range(self.books.open_year, self.survey.last_year + 1):
             careers.follow(self.history.payslips)
         return careers

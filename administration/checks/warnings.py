@@ -5,35 +5,45 @@ from itertools import groupby
 
 import numpy as np
 
-from administration.checks import screening
+from administration.checks.attendance import Attendance
 from administration.checks.check import findings_of
+from administration.checks.dates import with_doubtful_ages
 from administration.checks.findings import BEFORE_PAYMENT, BEFORE_VALUATION, Code, Finding
 from administration.checks.missing import due_before
-from administration.checks.survey import Survey
+from administration.checks.survey import Opening, Survey
+from ledger import news, schema
 from ledger.books import Books
 from ledger.errors import counted, first_few
+from ledger.status import Event
+from policies.year import Year
 from valuation.draft import DraftValuation
 
 _MOST_LINES = 4
 
 
 def before_payment(books: Books) -> list[str]:
-    survey = screening.before_payment(books)
-    return _summary(survey, findings_of(survey, BEFORE_PAYMENT))
+    """Duplicates aside, its findings all rest on an age, a death or an unsettled event."""
+    events = news.in_force(books, schema.events)
+    matter = (events["kind"] == books.code(Event.DIE)) | (events["effective"] >= books.opens)
+    keys = np.union1d(events["member"][matter], with_doubtful_ages(Survey(books)))
+    return _summary(findings_of(Attendance(Survey(books, only=keys)), BEFORE_PAYMENT))
 
 
 def before_valuation(books: Books, draft: DraftValuation) -> list[str]:
-    survey = screening.before_valuation(books, draft)
+    """Everyone is examined, for the year that is valued."""
+    everyone = Opening(draft.members.register.take(draft.roll.rank), draft.before.position.status)
+    year_end = books.calendar.last_day(books.open_year)
+    attendance = Attendance(Survey(books, until=year_end, everyone=everyone))
     wanted = BEFORE_VALUATION
-    if not survey.pay_months.rows.any():  # the valuation says so itself, once for everyone
+    # Without any rows, the valuation says so itself, once for everyone.
+    if isinstance(draft.given, Year) and not len(draft.given.contributions.amount):
         wanted -= {Code.NO_CONTRIBUTIONS}
-    return [*_summary(survey, findings_of(survey, wanted)), *_stops_early(survey)]
+    return [*_summary(findings_of(attendance, wanted)), *_stops_early(attendance)]
 
 
-def _summary(survey: Survey, findings: list[Finding]) -> list[str]:
+def _summary(findings: list[Finding]) -> list[str]:
     """A line for each of the most pressing codes, with an example, and one for the rest."""
     by_code = {code: list(found) for code, found in groupby(findings, lambda one: one.code)}
-    at_least = "" if len(survey.members) == survey.books.member_count else "at least "
     codes: list[Code] = list(by_code)
     spelt_out = codes if len(codes) <= _MOST_LINES else codes[: _MOST_LINES - 1]
     lines = []
@@ -41,20 +51,20 @@ def _summary(survey: Survey, findings: list[Finding]) -> list[str]:
         first, count = by_code[code][0], len(by_code[code])
         whose = "" if first.member_id is None else f"Member {first.member_id}: "
         lines.append(
-            f"`cdc check` has {at_least}{counted(count, 'finding')} of {code}. "
+            f"`cdc check` has {counted(count, 'finding')} of {code}. "
             f"{'The first: ' if count > 1 else ''}{whose}{first.message}"
         )
     if others := codes[len(spelt_out) :]:
         counts = ", ".join(f"{len(by_code[code]):,} of {code}" for code in others)
-        lines.append(f"`cdc check` also has {at_least}{counts}.")
+        lines.append(f"`cdc check` also has {counts}.")
     return lines
 
 
-def _stops_early(survey: Survey) -> Iterator[str]:
+def _stops_early(attendance: Attendance) -> Iterator[str]:
     """`cdc check` cannot know that the year's last payroll is due. Valuing the year says so."""
-    books, months = survey.books, survey.pay_months
+    books, months = attendance.survey.books, attendance.months
     year_end = int(months.month_of(np.array([books.calendar.first_day(books.open_year + 1)]))[0])
-    known = dict(months.skipped(due_before(survey)))
+    known = dict(months.skipped(due_before(attendance)))
     overdue = {
         month
         for employer, skipped in months.skipped(year_end)

@@ -9,20 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from administration.lookups.standing import leavers_rows
 from ledger import news, schema
 from ledger.books import Books
 from ledger.keys import Keys, listed, places_in
 from ledger.register import Register
 from ledger.rows import Rows, joined, take
-from ledger.status import Event, Status, is_any
+from ledger.status import Status, is_any
 from ledger.years import NEVER
 from policies.holdings import Holding
 from valuation.closing import Closing
-from valuation.history.payslips import Payslips, read_payroll
-from valuation.history.refund_matching import after_take_backs
+from valuation.history.payslips import Payslips
 from valuation.history.rejoining import unreported_work
-from valuation.life_events import status_after
-from valuation.movements import MemberEvent, in_order_of_time, member_events
+from valuation.life_events import MemberEvent, in_order_of_time, status_after
+from valuation.movements import member_events
 from valuation.scheme.stored import scheme_record
 
 _NOT_RETIRED = (Status.ACTIVE, Status.DEFERRED)
@@ -67,9 +67,10 @@ class Careers:
         details: Register,
         events: Rows,
         start: Closing,
+        status: np.ndarray,
     ) -> None:
-        """`events` are those in force for these members, and `start` is a closing of theirs."""
-        self.status = start.position.status.copy()  # after all that has been followed
+        """`events` are those in force for these members, and `status` is theirs at `start`."""
+        self.status = status.copy()  # after all that has been followed
         self.rejoinings: list[MemberEvent] = []  # those that only contributions tell of
         self._books = books
         self._details = details
@@ -90,19 +91,18 @@ class Careers:
         ended = np.flatnonzero((self.status != Status.ACTIVE) & (self._stopped != 0))
         self._ended = [self._spells_of(ended)]
 
-    def follow(self, slips: Payslips | None) -> None:
-        """Go through one more year. Without `slips`, only events tell of a rejoining."""
+    def follow(self, slips: Payslips) -> None:
+        """Go through one more year. `slips` must hold the rows of all who have left."""
         self._year += 1
         books, details, status = self._books, self._details, self.status
         days = books.calendar.days(self._year)
         of_year = take(self._events, self._events["year"] == self._year)
         events = member_events(books, of_year, of_year["place"])
-        if slips is not None:
-            idle = np.flatnonzero(self._stopped)
-            stopped = dict(zip(idle.tolist(), self._stopped[idle].tolist(), strict=True))
-            rejoinings = unreported_work(slips, days, status, events, stopped, True).rejoinings
-            self.rejoinings += rejoinings
-            events = in_order_of_time([*events, *rejoinings])
+        idle = np.flatnonzero(self._stopped)
+        stopped = dict(zip(idle.tolist(), self._stopped[idle].tolist(), strict=True))
+        rejoinings = unreported_work(slips, days, status, events, stopped, True).rejoinings
+        self.rejoinings += rejoinings
+        events = in_order_of_time([*events, *rejoinings])
 
         has_joined = (details.joined <= days[-1]) & (details.withdrawn == 0)
         status[has_joined & (status == Status.PENDING)] = Status.ACTIVE
@@ -155,8 +155,10 @@ def spells_within(books: Books, details: Register, days: range) -> Spells:
     ):
         own_events = take(events, np.isin(events["member"], keys))
         start = Closing.of(books, year - 1, books.valued.get(year - 1)).part(keys).as_restated()
-        careers = Careers(books, keys, details.take(keys - 1), own_events, start)
-        slips = _leavers_rows(books, start, own_events)
+        careers = Careers(
+            books, keys, details.take(keys - 1), own_events, start, start.position.status
+        )
+        slips = leavers_rows(books, keys, year, start.position.status, start.restated, own_events)
         for _ in range(year, last_year + 1):
             careers.follow(slips)
         found = careers.spells()
@@ -175,16 +177,3 @@ def _misstated(books: Books, events: Rows, year: int) -> np.ndarray:
     return np.union1d(
         restated["member"][np.isin(restated["valuation"], later)], events["member"][came_late]
     )
-
-
-def _leavers_rows(books: Books, start: Closing, events: Rows) -> Payslips:
-    """Only their contributions can show a rejoining."""
-    keys = listed(start.span)
-    leaving = news.of_kind(books, events, Event.LEAVE)
-    leavers = np.flatnonzero(
-        is_any(start.position.status, Status.DEFERRED, Status.LEFT)
-        | np.isin(keys, leaving["member"])
-    )
-    slips = read_payroll(books, keys[leavers], start.year + 1, start.restated[leavers]).in_force
-    slips, _ = after_take_backs(slips, books.calendar, NEVER, np.ones(len(slips), bool))
-    return Payslips(**vars(slips) | {"place": leavers[slips.place]})

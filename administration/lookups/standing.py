@@ -1,47 +1,56 @@
-"""A few members' status today. It needs no rule, so that look-ups start quickly."""
+"""A few members' status today. It needs no rule, so that look-ups start quickly.
+
+Events and contributions are read by the valuation's own `status_after` and `unreported_work`.
+"""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 
 from ledger import news, payments, schema
 from ledger.books import Books
+from ledger.positions import positions
 from ledger.register import register
-from ledger.rows import take
-from ledger.settlements import latest_positions
+from ledger.rows import Rows, take
+from ledger.settlements import overlay
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, day_of
-from valuation.history.payslips import read_payroll
-from valuation.life_events import CAN_REJOIN, PayDay, resumed_on, status_after
+from valuation.history.payslips import Payslips, read_payroll
+from valuation.history.refund_matching import after_take_backs
+from valuation.history.rejoining import unreported_work
+from valuation.life_events import CAN_REJOIN, MemberEvent, in_order_of_time, status_after
 
 
 def statuses_today(books: Books, keys: np.ndarray) -> np.ndarray:
     """As the open year began, followed through the news since.
 
-    Until a valuation settles a leaver, the scheme holds their rights under any rule: they are
-    deferred.
+    It takes a valuation to retire someone by their age, or to settle a leaver. Until then the
+    scheme holds a leaver's rights under any rule: they are deferred.
     """
     today = _today(books)
-    statuses = latest_positions(books, keys).status
+    restated = overlay(books, books.latest_valuation, keys)
+    statuses = restated.over_positions(positions(books, books.latest_valuation, keys)).status
     details = register(books, keys)
     has_joined = (details.joined <= today) & (details.withdrawn == 0)
     statuses[has_joined & (statuses == Status.PENDING)] = Status.ACTIVE
 
     rows = news.in_force(books, schema.events, members=keys)
     rows = take(rows, rows["happened"] <= today)
-    places, days = np.searchsorted(keys, rows["member"]), rows["happened"]
-    events = [Event(name) for name in books.names(rows["kind"])]
-    left = np.full(len(keys), -NEVER)
-    for row in sorted(range(len(events)), key=lambda row: (days[row], events[row].same_day_rank)):
-        place, event = places[row], events[row]
-        if event is Event.LEAVE:
-            left[place] = days[row]
+    places = np.searchsorted(keys, rows["member"]).tolist()
+    kinds = map(Event, books.names(rows["kind"]))
+    events, left = [], {}
+    for one in in_order_of_time(map(MemberEvent, places, rows["happened"].tolist(), kinds)):
         # Restating has allowed for a late event, but not under every rule. A death holds anyway.
-        if days[row] >= books.opens or event is Event.DIE or not books.valued:
-            statuses[place] = status_after(event, Status(statuses[place]), keeps_leavers=True)
+        if one.day >= books.opens or one.event is Event.DIE or not books.valued:
+            events.append(one)
+        elif one.event is Event.LEAVE:
+            left[one.place] = one.day
 
-    idle = np.flatnonzero(is_any(statuses, *CAN_REJOIN))
-    statuses[idle[_back_at_work(books, keys[idle], left[idle])]] = Status.ACTIVE
+    slips = leavers_rows(books, keys, books.open_year, statuses, restated.covers, rows)
+    work = unreported_work(slips, range(books.opens, NEVER), statuses, events, left, True)
+    for place, _, event in in_order_of_time([*events, *work.rejoinings]):
+        statuses[place] = status_after(event, Status(statuses[place]), keeps_leavers=True)
     return statuses
 
 
@@ -50,15 +59,17 @@ def _today(books: Books) -> int:
     return max(day_of(dt.date.today()), books.opens, payments.paid_to(books))
 
 
-def _back_at_work(books: Books, keys: np.ndarray, left: np.ndarray) -> np.ndarray:
-    """Which leavers' contributions the next valuation will read as a rejoining."""
-    back = np.zeros(len(keys), bool)
-    if not len(keys):
-        return back
-    slips = read_payroll(books, keys, books.open_year, np.zeros(len(keys), bool)).in_force
-    slips = slips.take((slips.money > 0) & ~slips.back_pay)
-    for place in np.unique(slips.place).tolist():
-        own = slips.take(slips.place == place)
-        pay_days = list(map(PayDay, own.day.tolist(), own.first_day.tolist()))
-        back[place] = resumed_on(pay_days, int(left[place])) is not None
-    return back
+def leavers_rows(
+    books: Books,
+    keys: np.ndarray,
+    year: int,
+    statuses: np.ndarray,
+    restated: np.ndarray,
+    events: Rows,
+) -> Payslips:
+    """From a year on, less refunds. Only their contributions can show a rejoining."""
+    leaving = news.of_kind(books, events, Event.LEAVE)
+    leavers = np.flatnonzero(is_any(statuses, *CAN_REJOIN) | np.isin(keys, leaving["member"]))
+    slips = read_payroll(books, keys[leavers], year, restated[leavers]).in_force
+    slips, _ = after_take_backs(slips, books.calendar, NEVER, np.ones(len(slips), bool))
+    return replace(slips, place=leavers[slips.place])

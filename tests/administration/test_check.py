@@ -2,16 +2,17 @@
 
 import calendar
 import json
+import random
 import re
 import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, Plan, released_books, run
+from helpers import ROOT, Plan, released_books, run, slow
 
 import cdc
-from administration.checks import check, screening, survey
-from administration.checks.findings import Code
+from administration.checks import check, survey, warnings
+from administration.checks.findings import BEFORE_PAYMENT, BEFORE_VALUATION, Code
 
 STAFF = {"ann": 3000, "bob": 2500, "cat": 4000, "dan": 3200, "eve": 2800, "fay": 5000}  # a month
 PAYROLL = "member_id,date,employee,employer,salary"
@@ -136,8 +137,28 @@ def test_service_with_no_rows_or_between_periods_takes_the_salary(plan):
     silent, gap = cdc.check(plan.db).findings
     assert (silent.code, silent.member_id) == ("no-contributions", "ann")
     assert "36,000.00 a year will be assumed" in silent.message
-    assert (gap.code, gap.member_id) == ("period-gap", "bob")
+    assert (gap.code, gap.member_id) == ("missing-contribution", "bob")
     assert "2023-03-01 to 2023-03-31. A salary of 30,000.00" in gap.message
+
+
+def test_a_missing_week_is_a_contribution_and_a_few_days_are_a_gap(plan):
+    def weeks(id, *starts):
+        days = [(f"2023-01-{start:02}", f"2023-01-{start + 6:02}") for start in starts]
+        return [(*row(id, last, 700), first, last) for first, last in days]
+
+    rows = [*weeks("ann", 1, 8, 22), *weeks("bob", 1, 8, 19)]
+    book(plan, rows + [one for id in list(STAFF)[2:] for one in weeks(id, 1, 8, 15, 22)], PERIODS)
+    assert found(plan) == [("missing-contribution", "ann"), ("period-gap", "bob")]
+
+
+def test_a_month_that_a_large_employers_periods_leave_out_is_one_finding(plan):
+    shop = [f"s{number}" for number in range(21)]
+    plan.book("members", *((id, id, "1990-01-01", "2020-01-01", 1, "", "Shop") for id in shop))
+    rows = [row("ann", f"2023-0{month}-25")[1:] for month in (1, 2, 4, 5, 6)]
+    rows = [(id, *one) for id in shop for one in rows if (id, one[0]) != ("s0", "2023-04-25")]
+    book(plan, map(with_period, [*payroll(), *rows]), PERIODS)
+    assert found(plan) == [("missing-payroll", None), ("missing-contribution", "s0")]
+    assert "2023-03 are missing" in cdc.check(plan.db).findings[0].message
 
 
 @pytest.mark.parametrize(
@@ -190,6 +211,64 @@ def test_a_row_long_after_its_period_and_a_period_paid_twice(plan):
     rows += [with_period(row("ann", "2023-05-02"), 1), with_period(row("bob", "2023-03-02"), 2)]
     book(plan, rows, PERIODS)
     assert found(plan) == [("duplicate-contribution", "bob"), ("late-contribution", "ann")]
+
+
+def with_a_pensioner(plan):
+    """So that each payment run has something to book."""
+    plan.book("members", ("old", "Sample old", "1950-01-01", "1980-01-01", 0, "", "Works"))
+    plan.open(30_000, "pension", ("old", 1200), *((id, 0) for id in STAFF))
+
+
+def test_late_rows_are_news_for_three_runs_or_until_made_good(plan):
+    with_a_pensioner(plan)
+    book(plan, map(with_period, payroll(range(1, 13), but=[("ann", 12), ("bob", 12)])), PERIODS)
+    plan.value(2023, 0.0)
+    late = [row("ann", "2023-12-25"), row("bob", "2024-03-05")]
+    book(plan, [with_period(one, 12) for one in late], PERIODS)
+
+    def late_ones():
+        return [id for code, id in found(plan) if code == "late-contribution"]
+
+    plan.pay("2024-01-01")
+    plan.pay("2024-02-01")
+    assert late_ones() == ["ann", "bob"]
+    cdc.adjust(plan.db, "ann", pension=1, reason="Lost return")
+    assert late_ones() == ["bob"]
+    plan.pay("2024-03-01")
+    assert late_ones() == []
+
+
+def test_a_pensioner_who_works_on_is_news_only_at_first(plan):
+    with_a_pensioner(plan)
+
+    def works(date):
+        book(plan, [("old", *row("ann", date)[1:])])
+
+    def is_listed():
+        return ("contribution-after-retiring", "old") in found(plan)
+
+    works("2023-01-25")
+    for month in (1, 2, 3):
+        assert is_listed()
+        plan.pay(f"2023-0{month}-01")
+    works("2023-02-25")
+    assert not is_listed()
+    cdc.refund(plan.db, "old", date="2023-03-02", employee=300, employer=600)
+    works("2023-03-25")  # so it was a mistake, and payroll has made it again
+    assert is_listed()
+    plan.value(2023, 0.0)
+    works("2024-01-25")
+    assert not is_listed()
+
+
+def test_similar_ids_are_questioned_until_a_year_is_valued(plan):
+    plan.book("members", ("ANN", "Sample Other", "1990-01-01", "2020-01-01", 1))
+    assert found(plan) == [("similar-id", "ann")]
+    book(plan, payroll([6]))
+    plan.value(2023, 0.0)
+    assert found(plan) == []
+    plan.book("members", ("Bob", "Sample Third", "1990-01-01", "2024-01-01", 1))
+    assert found(plan) == [("similar-id", "bob")]
 
 
 def test_unknown_pay_is_found_before_the_valuation_refuses_it(plan):
@@ -306,7 +385,7 @@ def test_late_news_of_the_first_release_awaits_the_next_command(tmp_path, monkey
     assert found(plan) == []
 
 
-def test_a_valuation_shows_findings_and_stores_none(plan, monkeypatch):
+def test_a_valuation_shows_findings_and_stores_none(plan):
     short = row("bob", "2023-04-25", paid_on=1000)
     book(plan, [*payroll(range(1, 12), but=[("ann", 3), ("bob", 4)]), short])
     expected = ["missing-contribution. Member ann", "short-contribution. Member bob", "in 2023-12"]
@@ -316,18 +395,65 @@ def test_a_valuation_shows_findings_and_stores_none(plan, monkeypatch):
         assert all(words in line for words, line in zip(expected, shown, strict=True))
         return shown
 
-    whole = cdc.check(plan.db)
-    monkeypatch.setattr(survey, "MEMBERS_PER_READ", 4)
-    assert cdc.check(plan.db).findings[0] == whole.findings[0]
-    with monkeypatch.context() as large:
-        large.setattr(screening, "MOST_EXAMINED", 4)
-        large.setattr(screening, "_SPREAD_EVENLY", 1)
-        assert "at least 1" in assert_shown(plan.value(2023, 0.0, dry_run=True))[0]
     assert_shown(plan.value(2023, 0.0))
     assert "cdc check" not in " ".join(cdc.valuation(plan.db).warnings)
+
+
+def test_a_valuation_shows_nothing_of_the_following_year(plan):
+    book(plan, payroll(range(1, 13)))
+    rows = payroll(range(1, 8), but=[("ann", 2), ("bob", 3), ("cat", 3)], year=2024)
+    rows = [one for one in rows if one[1] != "2024-06-25"]
+    book(plan, [*rows, row("bob", "2024-03-25", paid_on=900), row("cat", "2024-03-25", 9000)])
+    plan.book("events", ("dan", "2024-01-31", "leave"), ("eve", "2024-02-01", "leave"))
+    plan.book("events", ("fay", "2024-01-31", "retire"), ("eve", "2024-01-31", "die"))
+    plan.book("members", ("ANN", "Sample ann", "1980-06-15", "2024-01-01", 1, "", "Works"))
+    assert len(dict(found(plan))) == 12
+    assert "cdc check" not in " ".join(plan.value(2023, 0.0, dry_run=True).warnings)
+
+
+def test_but_it_shows_a_row_of_that_year_for_a_period_of_its_own(plan):
+    rows = [*payroll(range(1, 13), but=[("ann", 12)]), row("ann", "2024-01-05", paid_on=900)]
+    book(plan, [*map(with_period, rows[:-1]), with_period(rows[-1], 12)], PERIODS)
+    assert "short-contribution. Member ann" in " ".join(plan.value(2023, 0.0).warnings)
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 6))])
+def test_no_finding_is_lost_by_reading_only_some_members(tmp_path, monkeypatch, seed):
+    """A run picks whom to read, and so does the search for missing rows in a large scheme."""
+    plan, draw = Plan(tmp_path, "sustainable-increase"), random.Random(seed)
+    people, rows, events = [], [], []
+    for number in range(60):
+        id = draw.choice([f"m{number}"] * 9 + [f"M0{number - 1}"])
+        born = draw.choice([1980] * 12 + [1916, 1917, 1918, 1919, 1940, 2009])
+        name = draw.choice([f"Sample {number}", f"{number - 1}, SAMPLE"])
+        joined = draw.choice(["2021-01-01"] * 4 + ["2023-05-10"])
+        people.append((id, name, f"{born}-06-15", joined, 36_000, "", f"Works {number % 2}"))
+        share = draw.choice([1, 1, 0.9, 0])
+        for month in range(int(joined[5:7]), 13):
+            one = with_period((id, *row("ann", f"2023-{month:02}-25")[1:]))
+            rows += [one if number % 2 else (*one[:5], "", "")] * (draw.random() < share)
+        if draw.random() < 0.3:
+            events.append((id, "2023-06-30", draw.choice(["die", "leave", "retire"])))
+    plan.book("members", *people)
+    book(plan, rows, PERIODS)
+    plan.book("events", *events)
+
+    expected = cdc.check(plan.db).findings
+    assert len({one.code for one in expected}) >= 7
+    monkeypatch.setattr(survey, "MEMBERS_PER_READ", 16)
+    monkeypatch.setattr(warnings, "_summary", lambda findings: findings)
+    assert cdc.check(plan.db).findings == expected
+    for result, codes in (
+        (cdc.pay(plan.db, "2023-01-01", dry_run=True), BEFORE_PAYMENT),
+        (plan.value(2023, 0.0, dry_run=True), BEFORE_VALUATION),
+    ):
+        shown = [one for one in result.warnings if not isinstance(one, str)]
+        assert shown == [one for one in expected if one.code in codes]
 
 
 def test_every_code_has_a_check_and_a_row_in_the_manual():
     page = (ROOT / "docs" / "checks.md").read_text(encoding="utf-8")
     assert re.findall(r"(?m)^\| `([a-z-]+)` \|", page.split("###")[0]) == list(Code)
-    assert set().union(*check._OF_MEMBERS.values(), *check._OF_THE_SCHEME.values()) == set(Code)
+    assert set().union(*check._OF_MEMBERS.values(), *check._OF_THE_SCHEME.values()) == (
+        set(Code) - check._NEED_ATTENDANCE
+    )

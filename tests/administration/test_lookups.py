@@ -131,6 +131,7 @@ def test_find_follows_every_change_across_blocks(tmp_path, db, new_db, monkeypat
     assert contents(copy)["search_texts"] == contents(db)["search_texts"]
 
 
+@pytest.mark.slow
 def test_find_in_released_books_before_and_after_an_upgrade(tmp_path):
     db = released_books("individual-monthly", tmp_path / "old.db")
     # As the first release's `correct` would have stored it.

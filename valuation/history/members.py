@@ -24,7 +24,8 @@ from valuation.history.refund_matching import after_take_backs
 from valuation.history.rejoining import unreported_work
 from valuation.history.two_jobs import earnings_by_job
 from valuation.history.working_year import WorkingYear, for_a_whole_year, year_pay
-from valuation.movements import Lives, in_order_of_time, joining_days, member_events
+from valuation.life_events import in_order_of_time
+from valuation.movements import Lives, joining_days, member_events
 
 
 class History:

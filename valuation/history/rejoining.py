@@ -9,8 +9,7 @@ import numpy as np
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER
 from valuation.history.payslips import Payslips
-from valuation.life_events import CAN_REJOIN, PayDay, resumed_on, status_after
-from valuation.movements import MemberEvent
+from valuation.life_events import CAN_REJOIN, MemberEvent, PayDay, resumed_on, status_after
 
 
 class UnreportedWork(NamedTuple):
