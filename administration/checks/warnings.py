@@ -22,9 +22,10 @@ _MOST_LINES = 4
 
 
 def before_payment(books: Books) -> list[str]:
-    """Duplicates aside, its findings all rest on an age, a death or an unsettled event."""
+    """Duplicates aside, its findings all rest on an age, a death or an unsettled retirement."""
     events = news.in_force(books, schema.events)
-    matter = (events["kind"] == books.code(Event.DIE)) | (events["effective"] >= books.opens)
+    matter = events["kind"] == books.code(Event.DIE)
+    matter |= (events["kind"] == books.code(Event.RETIRE)) & (events["effective"] >= books.opens)
     keys = np.union1d(events["member"][matter], with_doubtful_ages(Survey(books)))
     return _summary(findings_of(Attendance(Survey(books, only=keys)), BEFORE_PAYMENT))
 
