@@ -212,7 +212,8 @@ def _history(sources: list[Source], options: FileOptions) -> _Contents:
     }
     if history.prices is not None:
         columns["prices"] = history.prices
-    return _Contents(history.description, columns)
+    taken = f". It takes {', '.join(history.taken)}" if history.taken else ""
+    return _Contents(history.description + taken, columns)
 
 
 def _single_series(series: BundesbankSeries) -> _Contents:

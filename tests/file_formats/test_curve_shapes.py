@@ -36,6 +36,11 @@ Date,BETA0,SVENF01,SVENF02,SVENPY01,SVENPY02,SVENY01,SVENY02
 2022-12-30,4.5,5.1,5.2,6.1,6.2,4.1,4.2
 2023-01-02,NA,NA,NA,NA,NA,NA,NA
 """
+DESCRIBED = """Title,Zero-coupon yield 1 yr,Zero-coupon yield 10 yrs
+Units,Per cent per annum,Per cent per annum
+Multiplier:,1,1
+2022-12-30,2.5,3.0
+"""
 TREASURY = "Date,3 Mo,6 Mo,1 Yr,2 Yr,5 Yr,10 Yr\n12/01/2022,3.0,3.0,4.0,4.0,5.0,5.0\n"
 
 
@@ -54,6 +59,23 @@ def continuous(percent):
 @pytest.mark.parametrize(
     ("content", "options", "expected"),
     [
+        (DESCRIBED, {}, {1: 0.025, 10: 0.03}),
+        ("Maturity (days),rate\n73,0.01\n3650,0.02\n", {}, {0.2: 0.01, 10: 0.02}),
+        (
+            "observation_date,DGS6MO,DGS1\n2022-12-30,4.0,4.0\n",
+            {"quotes": "par"},
+            {0.5: 0.0404, 1: 0.0404},
+        ),
+        (
+            "term,zero rate,discount factor\n1,0.03,0.970446\n10,0.04,0.67032\n",
+            {},
+            continuous({1: 3, 10: 4}),
+        ),
+        (
+            "term,zero rate,discount factor\n1,0.03,0.970874\n10,0.04,0.675564\n",
+            {},
+            {1: 0.03, 10: 0.04},
+        ),
         (EIOPA, {"country": "DK"}, {1: 0.02, 10: 0.021}),
         (EIOPA, {"country": "ie", "date": "31.12.2022"}, {1: 0.03, 10: 0.031}),
         (ECB, {"date": "2022-12-31"}, continuous({1: 0.1, 10.5: 0.2})),
@@ -111,7 +133,7 @@ def test_each_shape_in_every_form(tmp_path, content, options, expected):
 @pytest.mark.parametrize(
     ("content", "options", "code", "words", "followed", "at_1"),
     [
-        (EIOPA, {"country": "Kingdom"}, "not-found", ["(UK)"], {"country": "UK"}, 0.05),
+        (EIOPA, {"country": "King"}, "not-found", ["(UK)"], {"country": "UK"}, 0.05),
         (
             EIOPA,
             {"country": "Euro", "date": "2025-12-31"},
@@ -120,13 +142,22 @@ def test_each_shape_in_every_form(tmp_path, content, options, expected):
             {"country": "Euro"},
             0.01,
         ),
+        ("term,rate (%)\n1,2.5\n", {"rates": "decimal"}, "bad-file", ["Leave out"], {}, 0.025),
         (
-            EIOPA,
-            {"country": "Euro", "rates": "percent"},
+            "term,rate\n6,0.01\n12,0.02\n24,0.03\n60,0.04\n",
+            {},
+            "ambiguous",
+            ["--maturities months"],
+            {"maturities": "months"},
+            0.02,
+        ),
+        (
+            "The inflation curve is overleaf\nterm,rate\n1,0.02\n",
+            {},
             "bad-file",
-            ["Leave out --rates"],
-            {"country": "Euro"},
-            0.01,
+            ["overleaf", "--quotes spot"],
+            {"quotes": "spot"},
+            0.02,
         ),
         (
             "Continuously compounded\nterm,rate\n1,0.1\n",
@@ -178,6 +209,50 @@ def test_what_is_no_zero_curve_is_refused(tmp_path, content, words):
         rates(text_file(tmp_path, content))
 
 
+@pytest.mark.parametrize(
+    ("title", "at_10"),
+    [
+        ("Continuous Casting Staff Scheme", 0.04),
+        ("Converted from continuously compounded rates", 0.04),
+        ("Not continuously compounded", 0.04),
+        ("Source: semi-annual report", 0.04),
+        ("Supplied by Forward Partners Ltd", 0.04),
+        ("Forward rates are held flat after 30 years", 0.04),
+        ("Par Hotels Pension Plan", 0.04),
+        ("Discount curve from swap rates", 0.04),
+        ("Discount factors and rates", 0.04),
+        ("Terms reviewed every 12 months", 0.04),
+        ("Compounding: continuous", math.exp(0.04) - 1),
+        ("Zero rates (continuous)", math.exp(0.04) - 1),
+        ("Semi-annual zero rates", 1.02**2 - 1),
+        ("Compounded quarterly", 1.01**4 - 1),
+    ],
+)
+def test_a_title_counts_only_for_what_it_says_of_the_rates(tmp_path, title, at_10):
+    file = text_file(tmp_path, title + "\nmaturity,rate\n1,0.03\n10,0.04\n")
+    assert rates(file)[10] == pytest.approx(at_10)
+
+
+def test_what_a_title_only_mentions_is_quoted(tmp_path):
+    file = text_file(tmp_path, "Derived from forward rates\nmaturity,rate\n1,0.03\n")
+    assert "'Derived from forward rates'" in preview("curve", file).warnings[0]
+    assert preview("curve", file, quotes="spot").warnings == []
+
+
+def test_an_option_cannot_alter_a_publishers_convention(tmp_path):
+    options = {"country": "Kingdom", "rates": "percent", "compounding": "continuous"}
+    found = preview("curve", text_file(tmp_path, EIOPA), **options)
+    assert found.rows.rate.tolist() == [0.05, 0.051]
+    for words in ("'United Kingdom'", "--rates percent is unused", "continuous is unused"):
+        assert any(words in warning for warning in found.warnings)
+
+
+def test_a_publishers_layout_may_hold_a_users_own_figures(tmp_path):
+    in_percent = text_file(tmp_path, EIOPA.replace("1,0.01,", "1,1.5,").replace("0.011", "2.5"))
+    assert rates(in_percent, country="Euro", rates="percent") == {1: 0.015, 10: 0.025}
+    assert rates(text_file(tmp_path, TREASURY), quotes="spot", compounding="yearly")[10] == 0.05
+
+
 def test_par_yields_are_refused_or_converted(tmp_path):
     file = text_file(tmp_path, TREASURY)
     with refused("bad-file", "US Treasury", "--quotes par"):
@@ -216,9 +291,10 @@ def test_the_curve_must_be_of_the_years_end(tmp_path):
     days = ("2021-12-31", "2022-03-28", "2022-03-29", "2022-04-01")
     file = workbook(tmp_path, **{"4. spot curve": bank("Sample nominal spot curve", *days)})
     assert "2022-03-29" in opened(plan, file).basis["curve"]
-    for day in ("2021-12-31", "2022-04-01"):
-        with refused("wrong-year", day, "2022-03-31", "--accept-curve-date"):
-            opened(plan, file, date=day)
+    with refused("wrong-year", "2021-12-31", "2022-03-31", "--accept-curve-date"):
+        opened(plan, file, date="2021-12-31")
+    nearby = opened(plan, file, date="2022-04-01")
+    assert any("the curve is of 2022-04-01" in warning for warning in nearby.warnings)
     meant = opened(plan, file, date="2021-12-31", accept_curve_date=True)
     assert any("2021-12-31" in warning for warning in meant.warnings)
 

@@ -1,5 +1,7 @@
 """Histories of levels and of returns, and scenarios. All are made up."""
 
+import math
+
 import publishers_shapes as shapes
 import pytest
 from helpers import refused
@@ -40,6 +42,27 @@ def equity(file, **options):
             "Yearly returns in percent\n" + BARE_RETURNS,
             {},
             {"2030-12": 1, "2031-12": 1.1, "2032-12": 0.88},
+        ),
+        (
+            "Year,S&P 500 (includes dividends),3-month T.Bill,US T. Bond (10-year)\n"
+            "2031,0.1,0.03,0.01\n2032,-0.2,0.03,0.04\n",
+            {},
+            {"2030-12": 1, "2031-12": 1.1, "2032-12": 0.88},
+        ),
+        (
+            "Date,Equity,Bonds,Cash\n2030.09,100,100,0.01\n2030.1,101,100,0.01\n",
+            {},
+            {"2030-09": 100, "2030-10": 101},
+        ),
+        (
+            "Total returns in percent\nYear,Equity,Bonds,Cash\n2030,100,100,1\n2031,110,101,1\n",
+            {},
+            {"2030-12": 100, "2031-12": 110},
+        ),
+        (
+            "Log returns\nYear,Equity,Bonds,Cash\n2031,0.1,0.01,0\n2032,-0.2,0.01,0\n",
+            {},
+            {"2030-12": 1, "2031-12": math.exp(0.1), "2032-12": math.exp(-0.1)},
         ),
         (COUNTRIES, {"country": "SAM"}, {"2031-12": 1.3, "2032-12": 1.43, "2033-12": 1.144}),
         (
@@ -88,6 +111,45 @@ def test_small_figures_beside_returns_are_asked_about(tmp_path):
     assert found.rows.bonds.tolist() == pytest.approx([1, 1.05, 1.092])
     found = preview("history", text_file(tmp_path, content.replace("Bonds", "Bond index")))
     assert found.rows.bonds.tolist() == [5, 4]
+
+
+def yearly(folder, equities, bonds, header="Year,Equity,Bonds,Cash", cash=None):
+    rows = zip(equities, bonds, cash or [0.01] * len(bonds), strict=True)
+    lines = [",".join(map(str, (year, *row))) for year, row in enumerate(rows, 2031)]
+    return text_file(folder, "\n".join([header, *lines]))
+
+
+@pytest.mark.parametrize("repeats", [1, 5])
+def test_steady_returns_in_percent_are_not_taken_for_levels(tmp_path, repeats):
+    file = yearly(tmp_path, [7, 8, 6.5, 7.5] * repeats, [4, 4.2, 3.9, 4.1] * repeats)
+    with refused("ambiguous", "7, 8, 6.5", "--series returns"):
+        equity(file)
+    assert equity(file, series="returns", rates="percent")["2032-12"] == pytest.approx(1.07 * 1.08)
+
+
+def test_factors_of_growth_are_not_taken_for_levels(tmp_path):
+    with refused("ambiguous", "may be returns"):
+        equity(yearly(tmp_path, [1, 1.1, 0.95, 1.2] * 3, [1, 1.04, 1.01, 1.05] * 3))
+
+
+def test_small_levels_are_known_by_their_base_or_their_course(tmp_path):
+    for base in (1, 10):
+        found = preview("history", yearly(tmp_path, [base, base * 0.8], [base, base]))
+        assert (found.rows.equity.tolist(), found.warnings) == ([base, base * 0.8], [])
+    falling = [20 - step for step in range(12)]
+    found = preview("history", yearly(tmp_path, falling, falling[::-1]))
+    assert found.rows.equity.tolist() == falling
+    assert "read as the levels" in found.warnings[0]
+    assert "equity from the levels in 'Equity'" in found.description
+
+
+def test_yields_are_no_bond_index_and_an_index_is_no_cash_rate(tmp_path):
+    levels = [100, 102, 104]
+    file = yearly(tmp_path, levels, [4.1, 4.2, 4.3], "Year,Equity,Bond yield,Cash")
+    with refused("bad-file", "Bond yield", "total-return index"):
+        equity(file, columns={"bonds": "Bond yield"})
+    with refused("bad-file", "column Cash", "levels of an index"):
+        equity(yearly(tmp_path, levels, levels, cash=levels), rates="percent")
 
 
 def test_a_total_return_index_is_a_level(tmp_path):

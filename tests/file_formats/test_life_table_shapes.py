@@ -4,7 +4,7 @@ import math
 
 import pytest
 from helpers import Plan, refused
-from small_files import by, in_every_form, preview, text_file, workbook, xtbml
+from small_files import by, continental, in_every_form, preview, text_file, workbook, xtbml
 
 import cdc
 
@@ -159,6 +159,14 @@ def test_each_shape_in_every_form(tmp_path, content, options, expected):
             {"columns": {"lx": "qx"}},
             0.01,
         ),
+        (
+            "age,qx\n63,0.995\n64,0.99\n65,0.98\n",
+            {},
+            "bad-file",
+            ["--column px='qx'"],
+            {"columns": {"px": "qx"}},
+            0.01,
+        ),
         ("Male lives\nage,qx\n64,0.01\n", {"sex": "f"}, "not-found", ["'Male lives'"], {}, 0.01),
         ("age,qx\n64,0.01\n", {"select_age": 64}, "not-found", ["no select rates"], {}, 0.01),
     ],
@@ -203,6 +211,43 @@ def test_a_select_table_must_show_which_age_its_rows_are_for(tmp_path):
     assert qx(text_file(tmp_path, "Attained " + content)) == {63: 0.03, 64: 0.04}
 
 
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("age,qx,age,qx\n64,0.01,66,0.03\n65,0.02,,\n", {}),
+        ("age,qx,birth year\n64,0.01,1960\n65,0.02,1959\n66,0.03,1958\n", {}),
+        (
+            "Âge,Sexe masculin,Sexe féminin\n64,0.1,0.01\n65,0.2,0.02\n66,0.3,0.03\n",
+            {"sex": "female"},
+        ),
+        (
+            "Perioden,Oud,Sterftekans\n2030,64 jaar,0.01\n2030,65 jaar,0.02\n2030,66 jaar,0.03\n",
+            {"columns": {"age": "B"}},
+        ),
+    ],
+)
+def test_other_ways_to_lay_out_three_ages(tmp_path, content, options):
+    for file in in_every_form(tmp_path, content):
+        assert qx(file, **options) == {64: 0.01, 65: 0.02, 66: 0.03}
+
+
+@pytest.mark.parametrize(
+    ("title", "header"),
+    [
+        ("Base table before improvements", "Basis"),
+        ("For use with Scale MP-2021", "Basis"),
+        ("Derived from central death rates", "Basis"),
+        ("Survivors pension scheme", "Basis"),
+        ("Probability of survival model", "Basis"),
+        ("Sample", "Rate with improvement"),
+        ("Sample", "P"),
+    ],
+)
+def test_words_in_passing_do_not_change_a_named_column(tmp_path, title, header):
+    file = text_file(tmp_path, f"{title}\nage,{header}\n64,0.01\n65,0.02\n")
+    assert qx(file, columns={"qx": header}) == {64: 0.01, 65: 0.02}
+
+
 def test_an_option_that_picks_nothing_is_listed(tmp_path):
     found = preview("mortality", text_file(tmp_path, "age,qx\n64,0.01\n"), year=2030, country="DK")
     assert "--year, --country" in found.warnings[0]
@@ -234,6 +279,40 @@ def test_a_table_is_not_picked_by_a_piece_of_its_name(tmp_path):
         with refused("not-found", "1: Sample-Non-Smoker-Female"):
             qx(file, table=piece)
     assert qx(file, table="non-smoker") == {65: 0.1}
+    assert qx(file, table="Disabled") == {65: 0.2}
+
+
+AS_SHEET = """Table Name:,Sample Select Table
+Content Type:,Annuitant Mortality
+
+Table # ,1
+Table Description:,Select
+"Row, Column (if applicable)->AxisName:",Age,Duration
+
+Row\\Column,1,2
+90,,0.15
+91,0.1,0.16
+
+Table # ,2
+Table Description:,Ultimate
+Scaling Factor:,0
+"Row, Column (if applicable)->AxisName:",Age
+
+Row\\Column,1
+92,0.22
+93,0.23
+"""
+
+
+def test_xtbml_laid_out_as_a_sheet(tmp_path):
+    for content in (AS_SHEET, continental(AS_SHEET)):
+        file = text_file(tmp_path, content)
+        assert qx(file) == {92: 0.22, 93: 0.23}
+        assert qx(file, select_age=90) == {91: 0.15, 92: 0.22, 93: 0.23}
+    with refused("bad-file", "row 18", "'O.22'"):
+        qx(text_file(tmp_path, AS_SHEET.replace("0.22", "O.22")))
+    with refused("bad-file", "not an improvement scale"):
+        falls(text_file(tmp_path, AS_SHEET), table="Ultimate")
 
 
 def test_a_table_of_lapses_is_no_life_table(tmp_path):
@@ -298,6 +377,36 @@ def test_a_scale_that_does_not_say_is_asked_about(tmp_path):
         falls(file)
     assert falls(file, fall="factor") == [0.02]
     assert falls(file, rates="percent") == pytest.approx([0.0098])
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("age,2030,2031,2032\n64,-0.02,-0.01,0.01\n", [-0.02, -0.01, 0.01]),
+        ("age,rate\n64,0.02\n65,-0.001\n66,-0.001\n", [0.02, -0.001, -0.001]),
+        ("Stress: mortality worsens\nage,rate\n64,-0.01\n", [-0.01]),
+    ],
+)
+def test_a_scale_may_show_that_its_negative_rates_are_rises(tmp_path, content, expected):
+    found = preview("improvement", text_file(tmp_path, content))
+    assert found.rows.rate.tolist() == expected
+    assert "read as a rise" in found.warnings[0]
+
+
+def test_a_scale_may_step_up_with_age_and_speak_of_q(tmp_path):
+    steps = [0.005] * 15 + [0.015] * 5
+    rows = "".join(f"{age},{rate}\n" for age, rate in enumerate(steps, 50))
+    assert falls(text_file(tmp_path, "age,Fall in qx\n" + rows)) == steps
+
+
+def test_cumulative_factors_give_each_years_fall(tmp_path):
+    content = "age,2030,2031,2032\n64,1,0.98,0.9702\n"
+    with refused("ambiguous", "'Cumulative'", "'Yearly'"):
+        falls(text_file(tmp_path, content), fall="factor")
+    assert falls(text_file(tmp_path, "Yearly\n" + content), fall="factor") == [0, 0.02, 0.0298]
+    for file in in_every_form(tmp_path, "Cumulative\n" + content):
+        found = by(preview("improvement", file), "rate", "year")
+        assert found == pytest.approx({2031: 0.02, 2032: 0.01})
 
 
 def test_a_trend_may_be_an_exponent(tmp_path):

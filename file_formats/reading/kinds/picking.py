@@ -1,6 +1,6 @@
 """Choosing one of the tables, years, sexes, countries or dates that a publisher's file holds.
 
-Names match whole, but for case, spacing and punctuation: `DK` is no part of `United Kingdom`.
+Words match whole, but for case, spacing and punctuation: `DK` is no part of `United Kingdom`.
 """
 
 import re
@@ -17,6 +17,10 @@ _MOST_LISTED = 60
 _MOST_WORDS = 60  # of a name that is put together from parts
 # What sets the parts of a title apart. The hyphen of Non-Smoker or 1991-94 does not.
 _BETWEEN_PARTS = re.compile(r"(?i)[,;:/()|–—]|\s-\s|(?<=[^\d\s])\.\s|(?<!\bnon)-(?!\d)")
+# A name that leaves out such a word means other lives: a smoker is no non-smoker.
+_QUALIFIERS = frozenset(
+    words("non not no excluding ex without pre post disabled disability ill impaired contingent")
+)
 
 
 def whole_name(name: object) -> str:
@@ -68,8 +72,32 @@ def is_named(labels: Sequence[str], wanted: str) -> bool:
     return ends[-1] == len(said)
 
 
-def pick_table(source: Source, wanted: str | None, tables: Sequence[Sequence[str]]) -> int:
-    """The index of the table that --table means, by number or labels, or of the only one."""
+def by_whole_words(source: Source, wanted: str, names: Sequence[str]) -> int | None:
+    """The index of the only name in which `wanted` stands as whole words. The user is told."""
+    said = words(wanted)
+    found = [
+        (at, part)
+        for at, name in enumerate(names)
+        for part in (*_BETWEEN_PARTS.split(name), name)
+        if said and f" {' '.join(said)} " in f" {' '.join(words(part))} "
+    ]
+    if len({at for at, _ in found}) != 1:
+        return None
+    at, part = found[0]
+    before = f" {' '.join(words(part))} ".partition(f" {' '.join(said)} ")[0]
+    if not _QUALIFIERS.isdisjoint(before.split()[-2:]):
+        return None
+    source.note(f"{wanted!r} is taken to mean {names[at]!r}.")
+    return at
+
+
+def pick_table(
+    source: Source, wanted: str | None, tables: Sequence[Sequence[str]], *, are_titles: bool = False
+) -> int:
+    """The index of the table that --table means, by number or labels, or of the only one.
+
+    Titles are too long to be typed, so some words of one will do.
+    """
     source.uses("table")
     if wanted is None and len(tables) == 1:
         return 0
@@ -86,6 +114,8 @@ def pick_table(source: Source, wanted: str | None, tables: Sequence[Sequence[str
         found = [at for at, labels in enumerate(tables) if is_named(labels, wanted)]
         if len(found) == 1:
             return found[0]
+        if are_titles and not found and (at := by_whole_words(source, wanted, names)) is not None:
+            return at
     raise refusal_of_choice(source, "table", wanted, listed)
 
 

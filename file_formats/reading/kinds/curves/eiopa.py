@@ -17,7 +17,7 @@ from file_formats.reading.columns.numbers import numbers
 from file_formats.reading.grids.grid import Cell, Grid, is_blank
 from file_formats.reading.kinds.curves import maturities, publishers
 from file_formats.reading.kinds.curves.offers import Offer
-from file_formats.reading.kinds.picking import refusal_of_choice, whole_name
+from file_formats.reading.kinds.picking import by_whole_words, refusal_of_choice, whole_name
 from file_formats.reading.kinds.published.block_tables import table_of
 from file_formats.reading.kinds.published.evidence import cell_text, is_figure
 from file_formats.reading.options import FileOptions
@@ -75,6 +75,9 @@ def _offer(source: Source, options: FileOptions, grid: Grid, index: int, first: 
         found = [
             place for place in places if wanted in _names_of(names[place], country_codes[place])
         ]
+        if not found:
+            at = by_whole_words(source, options.country, [names[place] for place in places])
+            found = [] if at is None else [places[at]]
     if len(found) != 1:
         listed = [f"{names[at]} ({country_codes[at]})".removesuffix(" ()") for at in places]
         raise refusal_of_choice(source, "country", options.country, listed)

@@ -2,7 +2,7 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from file_formats.reading.columns.number_spellings import number_readings
 from file_formats.reading.grids.grid import Cell
@@ -13,7 +13,8 @@ from file_formats.reading.source import Source
 from ledger.errors import Refusal
 
 LONGEST = 200  # years
-PER_YEAR: dict[MaturityUnit, int] = {"years": 1, "months": 12}
+TimeUnit = MaturityUnit | Literal["days"]
+PER_YEAR: dict[TimeUnit, int] = {"years": 1, "months": 12, "days": 365}
 
 _YEARS = r"y|yrs?|years?|j|jahre?n?|jaar|a|ans?"
 _MONTHS = r"m|mos?|mths?|months?|monate?n?|maanden|mois"
@@ -34,11 +35,20 @@ _KEY_WORDS = frozenset(
     )
 )
 _BESIDE_KEY = frozenset(
-    words("in to time residual remaining year yrs y month m t jahren jahre jaren monaten en annees")
+    words(
+        "in to time residual remaining year yrs y month m days t jahren jahre jaren monaten en "
+        "annees"
+    )
 )
-_SAYS_MONTHS = re.compile(r"\b(months?|monaten?|maanden|mois)\b|\(m\)")
-_SAYS_YEARS = re.compile(r"\b(years?|yrs|jahren?|jaren|annees)\b|\(y\)")
-_IN_TITLE = re.compile(r"(maturit|tenor|term)[^.]{0,40}\b(?P<unit>months|years)\b")
+_SAYS_UNIT: dict[TimeUnit, re.Pattern[str]] = {
+    "days": re.compile(r"\b(days|tagen?|dagen|jours)\b"),
+    "months": re.compile(r"\b(months?|monaten?|maanden|mois)\b|\(m\)"),
+    "years": re.compile(r"\b(years?|yrs|jahren?|jaren|annees)\b|\(y\)"),
+}
+# "Terms in months" gives a unit, and "terms for the next 12 months" does not.
+_IN_TITLE = re.compile(
+    r"\b(maturit\w+|tenors?|terms?)( ?[:(,]| [^.,;\d]{0,30}?\bin)? ?(?P<unit>months|years)\b"
+)
 
 
 class Tenor(NamedTuple):
@@ -77,7 +87,7 @@ def bare_number(cell: Cell) -> float | None:
     return float(min(number_readings(cell).by_mark.values(), key=abs))
 
 
-def years_of(cell: Cell, unit: MaturityUnit) -> float | None:
+def years_of(cell: Cell, unit: TimeUnit) -> float | None:
     """A cell that is a maturity and nothing else. `unit` is that of a bare number."""
     number = bare_number(cell)
     if number is not None:
@@ -102,14 +112,20 @@ def rank_as_maturity(header: str) -> int:
     return {"maturity": 6, "term": 5, "tenor": 4, "years": 3}.get("".join(said), 2)
 
 
+def look_like_months(numbers: list[float]) -> bool:
+    """As 3, 6, 12, 24 and 60 do, which no curve has as years."""
+    longer = [number for number in numbers if number >= 12]
+    return len(longer) > 2 and max(longer) >= 36 and all(number % 6 == 0 for number in longer)
+
+
 def unit_of_maturities(
     source: Source, options: FileOptions, header: str, lines: tuple[str, ...]
-) -> MaturityUnit | None:
+) -> TimeUnit | None:
     """By their header, the user or a title, if any of them says."""
     source.uses("maturities")
-    in_months, in_years = (says.search(folded(header)) for says in (_SAYS_MONTHS, _SAYS_YEARS))
-    if bool(in_months) != bool(in_years):
-        unit: MaturityUnit = "months" if in_months else "years"
+    in_header = [unit for unit, says in _SAYS_UNIT.items() if says.search(folded(header))]
+    if len(in_header) == 1:
+        unit = in_header[0]
         if options.maturities not in (None, unit):
             cause = f"its maturities are headed {header!r}, so they are not in {options.maturities}"
             raise Refusal("bad-file", f"{source.name}: {cause}. Leave out --maturities.")

@@ -33,6 +33,10 @@ from ledger.years import date_of
 
 _HEADER_WITHIN = 100  # rows
 _HEADS_DATES = re.compile(r"\b(date|datum|day|month|period|time)\b")
+# Rows between the header and the rates, in which a database describes each series.
+_HEADS_UNITS = re.compile(r"^(units?|einheit)\W*$")
+_HEADS_DESCRIPTION = re.compile(r"^(decimals|dezimalstellen)\W*$")
+_HEADS_MULTIPLIER = re.compile(r"^(unit )?multiplier\W*$")
 
 
 class _Heading(NamedTuple):
@@ -70,7 +74,7 @@ def offers_of(source: Source, options: FileOptions, grid: Grid) -> list[Offer]:
     places = [heading.place for headings in header.series.values() for heading in headings]
     below = range(header.index + 1, len(grid))
     rows = [row for row in below if any(is_figure(grid.columns[at][row]) for at in places)]
-    rows = [row for row in rows if not _restates_maturities(grid, row, header.lead)]
+    rows = [row for row in rows if not _describes_columns(grid, row, header.lead)]
     if not rows:
         return []
     width = len(grid.columns) if grid.row_widths is None else int(grid.row_widths[header.index])
@@ -114,7 +118,7 @@ def _find_header(grid: Grid, options: FileOptions) -> _Header | None:
         if any(readings(cell, options) for cell in row[:lead] if not is_blank(cell)):
             return None  # a row of rates, so that the header has been passed
         above = [*grid.captions, *filter(None, map(line_of, top[:index]))]
-        titles = (*above[::-1], *filter(None, [grid.sheet]))
+        titles = (*_units_below(top[index + 1 :], lead), *above[::-1], *filter(None, [grid.sheet]))
         return _Header(grid, index, series, lead, titles)
     return None
 
@@ -135,10 +139,21 @@ def _series_in(row: list[Cell]) -> dict[str, list[_Heading]]:
     return {"": bare} if rise and bare[0].place > 0 and bare[-1].number >= 1 else {}
 
 
-def _restates_maturities(grid: Grid, row: int, lead: int) -> bool:
-    """As the Bank of England's row of years does, below that of months."""
+def _units_below(rows: list[list[Cell]], lead: int) -> list[str]:
+    """What a row of units says, if it says the same of all columns."""
+    for row in rows:
+        if saying(_HEADS_UNITS, [line_of(row[:lead])]):
+            units = {cell_text(cell) for cell in row[lead:]} - {""}
+            return list(units) if len(units) == 1 else []
+    return []
+
+
+def _describes_columns(grid: Grid, row: int, lead: int) -> bool:
+    """As the Bank of England's row of years does, below that of months, or a multiplier of 1."""
     corner = line_of(column[row] for column in grid.columns[:lead])
-    return bool(maturities.rank_as_maturity(corner))
+    if saying(_HEADS_MULTIPLIER, [corner]):
+        return {cell_text(cell) for cell in grid.row(row)[lead:]} <= {"1", ""}
+    return bool(maturities.rank_as_maturity(corner) or saying(_HEADS_DESCRIPTION, [corner]))
 
 
 def _place_of_dates(header: _Header, rows: list[int], options: FileOptions) -> int | None:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from file_formats.reading.columns.checks import require_unique
-from file_formats.reading.grids.grid import Grid
+from file_formats.reading.grids.grid import Cell, Grid
 from file_formats.reading.kinds.curves import maturities
 from file_formats.reading.kinds.curves.meaning import kind_in
 from file_formats.reading.kinds.curves.offers import CURVE, Offer
@@ -23,7 +23,7 @@ from file_formats.reading.kinds.published.evidence import (
     saying,
 )
 from file_formats.reading.kinds.published.row_groups import holds_figures, row_groups
-from file_formats.reading.options import FileOptions
+from file_formats.reading.options import FileOptions, how_to_set
 from file_formats.reading.source import Source
 from file_formats.reading.tables.matching import position_of
 from file_formats.reading.tables.table import FileTable
@@ -37,7 +37,7 @@ _HEADS_DATES = re.compile(
     r"|^(time period|stichtag|as of|as at)$"
 )
 _SAYS_RATES = re.compile(
-    r"\brates?\b|yield|curve|zins|\brente|\btaux|term structure|^(obs )?value$"
+    r"\brates?\b|yield|curve|zins|\brente|\btaux|term structure|^((obs )?value|waarde)$"
 )
 _BRACKETS = re.compile(r"\((%|percent|\w{3})\)|\[.*?\]")
 
@@ -168,6 +168,30 @@ def _is_other_kind(column: Column) -> bool:
     return stated is not None and stated.meaning != "spot"
 
 
+def _is_of_factors(column: Column, rates: Column) -> bool:
+    """Whether it holds discount factors, under the same upper headers as the rates."""
+    stated = kind_in(column.labels)
+    is_beside = column != rates and column.labels[:-1] == rates.labels[:-1]
+    return is_beside and stated is not None and stated.meaning == "discount"
+
+
+def _unit(
+    source: Source, options: FileOptions, block: Block, cells: list[Cell]
+) -> maturities.TimeUnit:
+    """Of those maturities that do not give their own."""
+    bare = [number for cell in cells if (number := maturities.bare_number(cell)) is not None]
+    if not bare:
+        return "years"
+    unit = maturities.unit_of_maturities(source, options, block.key_header, block.titles)
+    if unit is None and maturities.look_like_months(bare):
+        raise Refusal(
+            "ambiguous",
+            f"{block.grid.place(source.name)}, column {block.key_header}: its maturities go in "
+            "sixes and twelves, as months do. " + how_to_set("maturities", "months or years"),
+        )
+    return unit or "years"
+
+
 def _gather(
     source: Source, options: FileOptions, block: Block, column: Column, rows: list[int]
 ) -> FileTable:
@@ -191,11 +215,12 @@ def _gather(
         "rate": block.cells(column.place, rows),
     }
     headers = {"maturity": block.key_header, "rate": column.labels[-1]}
+    factors = [block.cells(one.place, rows) for one in block.columns if _is_of_factors(one, column)]
+    if len(factors) == 1 and all(map(is_figure, factors[0])):
+        cells["discount_factor"] = factors[0]
     table = table_of(source, options, grid, rows, cells, headers)
-    unit = maturities.unit_of_maturities(source, options, block.key_header, block.titles)
-    years = np.array(
-        [maturities.years_of(cell, unit or "years") for cell in cells["maturity"]], float
-    )
+    unit = _unit(source, options, block, cells["maturity"])
+    years = np.array([maturities.years_of(cell, unit) for cell in cells["maturity"]], float)
     table.require(~np.isnan(years), "maturity", "{} is not a number.")
     cause = f"{{}} is not 0 to {maturities.LONGEST} years. For months give --maturities months."
     table.require((years >= 0) & (years <= maturities.LONGEST), "maturity", cause)

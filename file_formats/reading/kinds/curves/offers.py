@@ -12,6 +12,7 @@ from file_formats.reading.tables.table import FileTable
 
 Basis = Literal["nominal", "real"]
 RateKind = Literal["spot", "par", "forward", "discount", "inflation"]
+StatedCompounding = Compounding | Literal["quarterly", "monthly"]  # a file may say more than a user
 
 CURVE = Layout(
     "curve",
@@ -43,7 +44,8 @@ class Offer:
     labels: tuple[str, ...]  # that tell it from the other curves of its day
     lines: tuple[str, ...]  # that stand around it, the nearest first
     days: tuple[dt.date, ...]  # what its date can mean: nothing, if it states none
-    # Its columns `maturity`, in years, and `rate`. A file may offer many thousands of curves.
+    # Its columns `maturity`, in years, `rate` and perhaps `discount_factor`. It is put off until
+    # the curve is picked, since a file may offer many thousands.
     gather: Callable[[], FileTable]
     convention: Convention | None = None
     picked_by: tuple[str, ...] = ()  # for its title

@@ -44,7 +44,10 @@ _FED_SERIES = {
 }
 # The Bank of Canada's series, in hundredths of a year: ZC025YR.
 _CANADIAN_CODE = re.compile(r"ZC(?P<hundredths>\d{3,4})YR")
-_TREASURY_HEADERS = {"DATE", "3 MO", "6 MO", "1 YR", "2 YR", "5 YR", "10 YR"}
+# FRED's names for the Treasury's par yields, nominal and real: DGS3MO, DGS10, DFII10.
+_FRED_CODE = re.compile(r"(?P<series>DGS|DFII)(?P<count>\d\d?)(?P<months>MO)?")
+_FRED_SERIES = {"DGS": "nominal par yield", "DFII": "real par yield"}
+_TREASURY_HEADERS = {"DATE", "6 MO", "1 YR", "2 YR", "10 YR"}
 _TREASURY_REAL_HEADERS = {"DATE", "5 YR", "7 YR", "10 YR"}
 
 
@@ -53,6 +56,9 @@ def coded(text: str) -> Tenor | None:
     text = text.upper()
     if found := _FED_CODE.fullmatch(text):
         return Tenor(int(found["years"]), _FED_SERIES[found["series"]])
+    if found := _FRED_CODE.fullmatch(text):
+        years = int(found["count"]) / (12 if found["months"] else 1)
+        return Tenor(years, _FRED_SERIES[found["series"]])
     if found := _CANADIAN_CODE.fullmatch(text):
         return Tenor(int(found["hundredths"]) / 100)
     if found := _ECB_CODE.search(text):
@@ -72,6 +78,8 @@ def convention_of(sheet: str, header: Sequence[str], titles: Sequence[str]) -> C
         return _FEDERAL_RESERVE
     if any(map(_CANADIAN_CODE.fullmatch, header)):
         return _BANK_OF_CANADA
+    if any(map(_FRED_CODE.fullmatch, header)):
+        return _TREASURY
     if any(map(is_ecb_code, header)):
         return ECB
     # Whoever copies the Treasury's headers for rates of their own says so in a title.

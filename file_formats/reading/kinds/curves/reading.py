@@ -18,7 +18,8 @@ from file_formats.reading.kinds.curves import (
     zero_rates,
 )
 from file_formats.reading.kinds.curves.choosing import CurveUse, choose, is_for
-from file_formats.reading.kinds.curves.meaning import basis_of, compounding_of, kind_of
+from file_formats.reading.kinds.curves.compounding import find_compounding, shown_by_factors
+from file_formats.reading.kinds.curves.meaning import basis_of, kind_of, other_kind_mentioned
 from file_formats.reading.kinds.curves.offers import CURVE, Offer, RateKind
 from file_formats.reading.kinds.curves.zero_rates import ZeroRates
 from file_formats.reading.kinds.picking import pick
@@ -27,13 +28,14 @@ from file_formats.reading.kinds.published.blocks import Block
 from file_formats.reading.kinds.published.evidence import cited
 from file_formats.reading.kinds.published.sheets import as_shown, is_percentage
 from file_formats.reading.kinds.published.units import rates_in_unit, stated_unit, unscaled
-from file_formats.reading.options import Compounding, FileOptions, how_to_set
+from file_formats.reading.options import FileOptions, how_to_set
 from file_formats.reading.source import Source
 from file_formats.reading.tables.finding import find_table
 from file_formats.reading.tables.table import FileTable
 from ledger.errors import Refusal
 
 _PLAUSIBLE = 0.2  # as a decimal
+_NEARBY_DAYS = 31  # schemes do value on the curve of the month before, or of New Year
 
 
 def read_curve(
@@ -50,13 +52,16 @@ def read_curve(
     use = use or CurveUse()
     options = given.over(stored or FileOptions())
     offer = choose(source, options, use, _offers(source, options))
-    kind = _kind(source, given, options, offer)
     _require_basis(source, use, offer)
     _require_day(source, options, use, offer)
 
     table = offer.gather()
     if not len(table):
         raise Refusal("bad-file", f"{table.place} holds no rates.")
+    kind = _kind(given, options, offer, table)
+    if kind == "spot" and offer.convention and offer.convention.kind == "par" and given.compounding:
+        # They are the user's own rates, under a publisher's headers.
+        offer = replace(offer, convention=replace(offer.convention, compounding=given.compounding))
     if kind == "discount":
         values = unscaled(table, "rate")
         table.require((values > 0) & (values < 2), "rate", "{} is not a discount factor.")
@@ -67,20 +72,23 @@ def read_curve(
         )
     years = np.array(table.columns["maturity"], float)
     order = [at for at in np.argsort(years).tolist() if years[at] > 0]
-    title = _title(source, offer)
+    title = _title(source, given, offer)
     if not order:
         raise Refusal("bad-file", f"{title} holds no rates.")
 
     years, values = years[order], values[order]
     if kind == "discount":
         return zero_rates.from_discount_factors(title, years, values)
-    compounding = _compounding(source, given, options, offer)
+    by_factors = None
+    if kind == "spot" and "discount_factor" in table:
+        by_factors = shown_by_factors(years, values, unscaled(table, "discount_factor")[order])
+    compounding = find_compounding(source, given, options, offer, by_factors)
     if kind == "spot":
         return zero_rates.from_spot_rates(title, years, values, compounding)
     if compounding == "continuous":
-        cause = "par yields are converted only if their coupons are yearly or half-yearly"
+        cause = "par yields that are compounded continuously cannot be converted"
         raise Refusal("bad-file", f"{source.name}: {cause}. Use its spot rates.")
-    return zero_rates.from_par_yields(title, years, values, 1 if compounding == "yearly" else 2)
+    return zero_rates.from_par_yields(title, years, values, compounding)
 
 
 def _offers(source: Source, options: FileOptions) -> list[Offer]:
@@ -130,37 +138,42 @@ def _grids(source: Source, options: FileOptions) -> Iterable[Grid]:
     return map(workbook.grid, names)
 
 
-def _kind(source: Source, given: FileOptions, options: FileOptions, offer: Offer) -> RateKind:
+def _kind(given: FileOptions, options: FileOptions, offer: Offer, table: FileTable) -> RateKind:
     """What the figures are. Those of which no zero rates can be made are refused."""
+    source = table.source
     source.uses("quotes")
     stated = kind_of(offer)
+    # A title's discount factors may be those of another column.
+    is_of_title = stated and stated.meaning == "discount" and stated.text not in offer.labels
+    if is_of_title and not _PLAUSIBLE < unscaled(table, "rate").max() < 2:
+        stated = None
     if stated is None:
+        if not options.quotes and (text := other_kind_mentioned(offer)):
+            source.note(f"it mentions {cited(text)}, but is read as spot rates (see --quotes).")
         return options.quotes or "spot"
     kind, text = stated
-    place = offer.grid.place(source.name)
     is_publishers = offer.convention is not None and text == offer.convention.publisher
     says = f"it is laid out as {text}" if is_publishers else f"it says {cited(text)}"
     if given.quotes == "par" and kind != "par":
-        raise Refusal("bad-file", f"{place} holds no par yields: {says}. Leave out --quotes.")
+        cause = f"holds no par yields: {says}. Leave out --quotes"
+        raise Refusal("bad-file", f"{table.place} {cause}.")
     if kind in ("spot", "discount") or (kind == "par" and options.quotes == "par"):
         return kind
-    # A title may be about how the rates were made. A column's own header is not.
-    if (
-        given.quotes == "spot"
-        and text not in offer.labels
-        and (is_publishers or not offer.convention)
-    ):
+    # A title may be about something else. A column's own header is not.
+    may_mislead = text not in offer.labels and (is_publishers or not offer.convention)
+    if given.quotes == "spot" and may_mislead:
         source.note(f"its rates are read as spot rates, as asked, though {says}.")
         return "spot"
     if kind == "par":
+        what = "par yields, not zero rates"
         advice = "To convert them to zero rates: " + how_to_set("quotes", "par")
-        raise Refusal("bad-file", f"{place} holds par yields, not zero rates: {says}. {advice}")
-    what = "forward rates" if kind == "forward" else "rates of inflation"
-    raise Refusal(
-        "bad-file",
-        f"{place} holds {what}, not zero rates of interest: {says}. Give the spot curve: its file, "
-        "its --sheet or its --column rate=HEADER.",
-    )
+    else:
+        what = "forward rates" if kind == "forward" else "rates of inflation"
+        what += ", not zero rates of interest"
+        advice = "Give the spot curve: its file, its --sheet or its --column rate=HEADER."
+    if may_mislead and not is_publishers:
+        advice += " If those words are not about these rates, give --quotes spot."
+    raise Refusal("bad-file", f"{table.place} holds {what}: {says}. {advice}")
 
 
 def _require_basis(source: Source, use: CurveUse, offer: Offer) -> None:
@@ -183,22 +196,26 @@ def _require_day(source: Source, options: FileOptions, use: CurveUse, offer: Off
         return
     source.uses("accept_curve_date")
     cause = f"the curve is of {' or '.join(map(str, offer.days))}, but the year ends on {use.day}"
-    if not options.accept_curve_date:
+    is_nearby = any(abs((day - use.day).days) <= _NEARBY_DAYS for day in offer.days)
+    if not (options.accept_curve_date or is_nearby):
         raise Refusal(
             "wrong-year",
             f"{source.name}: {cause}. Give that day's curve, or --accept-curve-date if this one is "
             "meant.",
         )
-    source.note(f"{cause}. It is used, as asked.")
+    source.note(f"{cause}. It is used all the same.")
 
 
 def _decimals(given: FileOptions, offer: Offer, table: FileTable) -> np.ndarray:
     if convention := offer.convention:
         table.source.uses("rates")
+        values = unscaled(table, "rate")
         if given.rates not in (None, convention.unit):
             cause = f"is {convention.publisher}, whose rates are {convention.unit}"
-            raise Refusal("bad-file", f"{table.place} {cause}. Leave out --rates.")
-        values = unscaled(table, "rate")
+            # Where the figures do not bear that out, the user has converted them.
+            if (np.abs(values).max() > _PLAUSIBLE) != (convention.unit == "percent"):
+                return rates_in_unit(table, "rate", plausible=_PLAUSIBLE)
+            table.source.note(f"--rates {given.rates} is unused: this {cause}.")
         is_bare = np.array([not is_percentage(cell) for cell in table.columns["rate"]])
         return np.where(is_bare, values / 100, values) if convention.unit == "percent" else values
     in_header = stated_unit([*offer.labels, table.headers["rate"]])
@@ -209,27 +226,11 @@ def _decimals(given: FileOptions, offer: Offer, table: FileTable) -> np.ndarray:
     )
 
 
-def _compounding(
-    source: Source, given: FileOptions, options: FileOptions, offer: Offer
-) -> Compounding:
-    source.uses("compounding")
-    stated = compounding_of(offer)
-    if stated is None:
-        return options.compounding or "yearly"
-    if given.compounding not in (None, stated.meaning):
-        raise Refusal(
-            "bad-file",
-            f"{source.name}: the compounding of {cited(stated.text)} is {stated.meaning}, not "
-            f"{given.compounding}. Leave out --compounding.",
-        )
-    return stated.meaning
-
-
-def _title(source: Source, offer: Offer) -> str:
+def _title(source: Source, given: FileOptions, offer: Offer) -> str:
     parts = [source.name, *([offer.grid.sheet] if offer.convention else []), *offer.picked_by]
     parts.append(" or ".join(map(str, offer.days)))
     if (basis := basis_of(offer)) and basis.meaning == "real":
         parts.append("real")
-    if offer.convention and offer.convention.unit == "percent":
+    if offer.convention and offer.convention.unit == "percent" and given.rates in (None, "percent"):
         parts.append("read as percent")
     return ", ".join(filter(None, parts))

@@ -5,8 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from file_formats.reading.options import Compounding
+from file_formats.reading.kinds.curves.offers import StatedCompounding
 from ledger.errors import Refusal
+
+TIMES_A_YEAR: dict[StatedCompounding, int] = {
+    "yearly": 1,
+    "half-yearly": 2,
+    "quarterly": 4,
+    "monthly": 12,
+}
 
 
 @dataclass(frozen=True)
@@ -18,17 +25,22 @@ class ZeroRates:
     rates: tuple[float, ...]
 
 
+def as_yearly(rates: np.ndarray, compounding: StatedCompounding) -> np.ndarray:
+    """The rates that give the same growth if they are compounded yearly."""
+    if compounding == "continuous":
+        return np.expm1(rates)
+    times = TIMES_A_YEAR[compounding]
+    return rates if times == 1 else (1 + rates / times) ** times - 1
+
+
 def from_spot_rates(
-    title: str, years: np.ndarray, rates: np.ndarray, compounding: Compounding
+    title: str, years: np.ndarray, rates: np.ndarray, compounding: StatedCompounding
 ) -> ZeroRates:
     """Here and below, `years` are positive and rise."""
-    if compounding == "continuous":
-        how, rates = "continuously compounded and converted to yearly", np.expm1(rates)
-    elif compounding == "half-yearly":
-        how, rates = "compounded half-yearly and converted to yearly", (1 + rates / 2) ** 2 - 1
-    else:
-        how = "compounded yearly"
-    return _curve(title, years, rates, how)
+    how = "continuously compounded" if compounding == "continuous" else f"compounded {compounding}"
+    if compounding != "yearly":
+        how += " and converted to yearly"
+    return _curve(title, years, as_yearly(rates, compounding), how)
 
 
 def from_discount_factors(title: str, years: np.ndarray, factors: np.ndarray) -> ZeroRates:
@@ -36,11 +48,14 @@ def from_discount_factors(title: str, years: np.ndarray, factors: np.ndarray) ->
     return _curve(title, years, rates, "discount factors converted to yearly rates")
 
 
-def from_par_yields(title: str, years: np.ndarray, yields: np.ndarray, coupons: int) -> ZeroRates:
-    """The curve on which a bond with so many coupons a year is worth par at each coupon date.
+def from_par_yields(
+    title: str, years: np.ndarray, yields: np.ndarray, paid: StatedCompounding
+) -> ZeroRates:
+    """The curve on which a bond whose coupons are `paid` so is worth par at each coupon date.
 
     Between the file's maturities the par yield is taken to lie on a straight line.
     """
+    coupons = TIMES_A_YEAR[paid]
     dates = np.arange(1, math.ceil(years[-1] * coupons - 1e-9) + 1) / coupons
     # Before the first coupon there is only the one payment, at simple interest.
     is_short = years < dates[0] - 1e-9
@@ -55,7 +70,6 @@ def from_par_yields(title: str, years: np.ndarray, yields: np.ndarray, coupons: 
         factors.append(factor)
         annuity += factor
     years = np.append(years[is_short], dates)
-    paid = "yearly" if coupons == 1 else "half-yearly"
     how = f"bootstrapped from par yields with {paid} coupons, and compounded yearly"
     return _curve(title, years, np.array(factors) ** (-1 / years) - 1, how)
 

@@ -8,9 +8,13 @@ import numpy as np
 from file_formats.reading.columns.numbers import numbers, whole_numbers
 from file_formats.reading.kinds.histories.history import History
 from file_formats.reading.kinds.histories.levels_or_returns import (
-    require_clearly_levels,
+    by_course,
+    creep_up,
+    in_order,
+    require_no_cash_index,
     returns_in,
     series_of,
+    series_of_markets,
 )
 from file_formats.reading.kinds.histories.monthly_rows import months_of
 from file_formats.reading.kinds.picking import pick, whole_name
@@ -21,7 +25,7 @@ from file_formats.reading.kinds.published.evidence import (
     folded,
     is_missing,
 )
-from file_formats.reading.kinds.published.units import percentages, rates_in_unit
+from file_formats.reading.kinds.published.units import rates_in_unit
 from file_formats.reading.options import FileOptions, Series
 from file_formats.reading.source import Source
 from file_formats.reading.tables.finding import find_table
@@ -33,10 +37,11 @@ HISTORY = Layout(
     "history",
     required=("date", "equity", "bonds", "cash_rate"),
     headers={
-        "date": "month quarter period year",
-        "equity": "equities stocks equityindex equityreturn equityreturns stockreturn eqtr",
-        "bonds": "bond bondindex bondreturn bondreturns bondtr",
-        "cash_rate": "cash cashreturn bills billrate",
+        "date": "month quarter period year observationdate yyyymm",
+        "equity": "equities stocks equityindex equityreturn equityreturns stockreturn eqtr "
+        "sp500includesdividends",
+        "bonds": "bond bondindex bondreturn bondreturns bondtr ustbond ustbond10year",
+        "cash_rate": "cash cashreturn bills billrate 3monthtbill",
         "prices": "cpi priceindex inflation",
         "country": "",
         "country_code": "iso",
@@ -62,17 +67,14 @@ def read_history(source: Source, options: FileOptions) -> History:
     if not len(table):
         raise Refusal("bad-file", f"{title} needs at least two dates.")
 
-    source.uses("series")
-    series = {column: series_of(table, column, titles, options.series) for column in _SERIES[:2]}
-    if len(set(series.values())) > 1:
-        of_levels = next(column for column, kind in series.items() if kind == "levels")
-        require_clearly_levels(table, of_levels)
+    series = series_of_markets(table, by_date, titles)
     if "prices" in table:
-        series["prices"] = _series_of_prices(table, series["equity"])
+        series["prices"] = _series_of_prices(table, by_date, series["equity"])
     read = {
         column: (returns_in(table, column, titles) if kind == "returns" else _levels(table, column))
         for column, kind in series.items()
     }
+    require_no_cash_index(table, by_date)
     cash = rates_in_unit(table, "cash_rate", plausible=0.3, titles=titles)
     table.require(cash > -0.5, "cash_rate", "{} is not a yearly interest rate.")
     for column in series:
@@ -89,9 +91,15 @@ def read_history(source: Source, options: FileOptions) -> History:
         for column, kind in series.items()
     }
     if "returns" in (series["equity"], series["bonds"]):
-        return _of_returns(table, title, months, indices, cash)
-    prices = indices["prices"][1:] if "prices" in indices else None
-    return History(title, months, indices["equity"][1:], indices["bonds"][1:], cash, prices)
+        history = _of_returns(table, title, months, indices, cash)
+    else:
+        prices = indices["prices"][1:] if "prices" in indices else None
+        history = History(title, months, indices["equity"][1:], indices["bonds"][1:], cash, prices)
+    held = {**series, "cash_rate": "rates"}
+    taken = (
+        f"{name} from the {kind} in {cited(table.headers[name])}" for name, kind in held.items()
+    )
+    return replace(history, taken=tuple(taken))
 
 
 def _of_returns(
@@ -135,6 +143,10 @@ def _of_one_country(table: FileTable) -> tuple[FileTable, str]:
     if len(set(names) - {""}) < 2:
         if wanted and whole_name(wanted) in map(whole_name, {*names, *codes}):
             table.source.uses("country")
+        return table, ""
+    dates = table.columns["date"]
+    if not wanted and len(set(dates)) == len(dates):  # as where a country was renamed
+        table.source.note(f"{first_few(dict.fromkeys(names))} are read as one history.")
         return table, ""
     by_code = {whole_name(code): name for code, name in set(zip(codes, names, strict=True))}
     country = pick(
@@ -186,20 +198,26 @@ def _where_all_are_given(table: FileTable, months: np.ndarray) -> FileTable:
     return table.keeping(is_within)
 
 
-def _series_of_prices(table: FileTable, of_equity: Series) -> Series:
+def _series_of_prices(table: FileTable, by_date: np.ndarray, of_equity: Series) -> Series:
     """A price index often stands beside returns, and a rate of inflation beside levels."""
-    if "inflation" in folded(table.headers["prices"]) and "index" not in folded(
-        table.headers["prices"]
+    figures = in_order(table, "prices", by_date)
+    header = folded(table.headers["prices"])
+    is_named_a_rate = "inflation" in header and "index" not in header
+    found = series_of(table, "prices", figures, [], None)
+    # Inflation may start at 1%, but does not then rise a little in most years.
+    if (
+        is_named_a_rate
+        and np.median(figures) < 50
+        and not (found == "levels" and creep_up(figures))
     ):
-        is_signed = percentages(table, "prices").any()
-        if is_signed or np.median(numbers(table, "prices", below_thousand=True)) < 50:
-            return "returns"
-    try:
-        return series_of(table, "prices", [], None)
-    except Refusal as refusal:
-        if refusal.code != "ambiguous":
-            raise
-        return series_of(table, "prices", [], table.options.series and of_equity)
+        return "returns"
+    if found:
+        return found
+    return (
+        of_equity
+        if table.options.series and not creep_up(figures)
+        else by_course(table, "prices", figures, None)
+    )
 
 
 def _levels(table: FileTable, column: str) -> np.ndarray:

@@ -15,6 +15,7 @@ class History:
     bonds: np.ndarray
     cash_rate: np.ndarray  # a yearly rate, which holds for the step after its row
     prices: np.ndarray | None = None  # a consumer price index
+    taken: tuple[str, ...] = ()  # which column gave each series, and how, for a preview
 
     @property
     def steps_per_year(self) -> int:

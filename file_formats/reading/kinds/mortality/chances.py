@@ -58,7 +58,32 @@ def chances_of(figures: Figures) -> Chances:
     if measure == Measure.SURVIVAL:
         qx = [round(1 - p, 15) for p in values.tolist()]
         return Chances(dict(zip(figures.places, qx, strict=True)), "q from the chances px")
+    _require_no_survival(figures, values)
     return Chances(dict(zip(figures.places, values.tolist(), strict=True)))
+
+
+def _require_no_survival(figures: Figures, values: np.ndarray) -> None:
+    """Chances that start near 1 and fall with age are those of living on."""
+    by_age = _by_year(figures, values)[0] if len(values) else []
+    if len(by_age) < 3 or figures.is_xml:
+        return
+    (youngest, first), (_, last) = by_age[0], by_age[-1]
+    if youngest.age < _SHOWS_DECIMALS and first > max(last, 0.9):
+        header = figures.table.headers["value"]
+        raise Refusal(
+            "bad-file",
+            f"{figures.table.place}: {first:g} at age {youngest.age} is no chance of dying. For "
+            f"chances of surviving a year give --column px={header!r}, and for survivors "
+            f"--column lx={header!r}.",
+        )
+
+
+def _is_belied(figures: Figures, measure: Measure | None) -> bool:
+    """Whether figures that are said to count the living start small and rise, as q does."""
+    if measure not in (Measure.SURVIVORS, Measure.SURVIVAL):
+        return False
+    columns = _by_year(figures, unscaled(figures.table, "value"))
+    return all(column[0][1] < min(column[-1][1], 0.5) for column in columns)
 
 
 def _measure(figures: Figures) -> StatedMeasure | None:
@@ -67,9 +92,9 @@ def _measure(figures: Figures) -> StatedMeasure | None:
     in_header = stated_measure(figures.labels[::-1])
     if figures.measure is not None:
         stated = StatedMeasure(figures.measure, in_header.text if in_header else "")
-        if "qx" in table.options.columns and stated.measure in (
-            Measure.CENTRAL_RATE,
-            Measure.OTHER,
+        if "qx" in table.options.columns and (
+            stated.measure in (Measure.CENTRAL_RATE, Measure.OTHER)
+            or _is_belied(figures, stated.measure)
         ):
             table.source.note(f"{cited(stated.text)} is read as q, as asked.")
             return None
@@ -98,8 +123,8 @@ def _measure(figures: Figures) -> StatedMeasure | None:
             cause = f"holds no chances of dying: it says {cited(in_title.text)}"
             raise Refusal("bad-file", f"{table.place} {cause}.")
         return None
-    if said == Measure.SURVIVORS or (said == Measure.SURVIVAL and _rise_with_age(figures, values)):
-        return None if _rise_with_age(figures, values) else in_title
+    if said in (Measure.SURVIVORS, Measure.SURVIVAL):
+        return None if _rise_with_age(figures, values) or _is_belied(figures, said) else in_title
     return in_title
 
 
@@ -107,7 +132,7 @@ def _refusal_of_scale(figures: Figures, why: str) -> Refusal:
     return Refusal(
         "bad-file",
         f"{figures.table.place} is an improvement scale, not a life table: {why}. "
-        "Give it as `improvement`.",
+        "Give it as `improvement`. If it does hold chances of dying, head them qx.",
     )
 
 
@@ -128,8 +153,13 @@ def _rise_with_age(figures: Figures, values: np.ndarray) -> bool:
 
 
 def looks_like_death_rates(figures: Figures) -> bool:
-    """Whether the figures rise with age as no improvement does."""
-    return _rise_with_age(figures, unscaled(figures.table, "value"))
+    """Whether the figures rise with age as no improvement does: at most ages, and not in bands."""
+    values = unscaled(figures.table, "value")
+    older_halves = (column[len(column) // 2 :] for column in _by_year(figures, values))
+    return _rise_with_age(figures, values) and all(
+        2 * sum(later > earlier for (_, earlier), (_, later) in pairwise(half)) > len(half)
+        for half in older_halves
+    )
 
 
 def _fall_from_a_radix(figures: Figures, values: np.ndarray) -> bool:

@@ -24,6 +24,8 @@ from file_formats.reading.tables.layout import Layout
 from file_formats.reading.tables.matching import position_of
 from ledger.errors import Refusal, first_few
 
+# The columns that a user can name in place of qx.
+OTHER_MEASURES = {"lx": Measure.SURVIVORS, "px": Measure.SURVIVAL}
 # Which columns are taken, where a block has several measures. None is one that has only a sex or
 # a year over it. The last are of the wrong kind, and are taken to be refused in their own words.
 _PREFERRED = {
@@ -53,8 +55,9 @@ def fitting(layout: Layout, options: FileOptions, offers: Sequence[Offer]) -> li
         is_one_column = len({offer.parts for offer in named}) == 1
         best = [offer for offer in named if offer.measure == _PREFERRED[layout.name][0]]
         return best if best and is_one_column else named
-    if header := options.columns.get("lx"):
-        return [replace(offer, measure=Measure.SURVIVORS) for offer in _named(offers, header)]
+    for column, named_measure in OTHER_MEASURES.items():
+        if header := options.columns.get(column):
+            return [replace(offer, measure=named_measure) for offer in _named(offers, header)]
     if layout.name == "improvement":
         offers = [
             replace(offer, measure=offer.measure or Measure.IMPROVEMENT)

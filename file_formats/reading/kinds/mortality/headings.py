@@ -28,7 +28,7 @@ _NUMBER = re.compile(
     re.VERBOSE,
 )
 _AGE_WORDS = frozenset(
-    words("age ages x alter altersjahr lebensalter leeftijd edad eta idade alder")
+    words("age ages x alter altersjahr lebensalter leeftijd edad eta idade alder agegrp")
 )
 _BESIDE_AGE = frozenset(
     words(
@@ -39,15 +39,16 @@ _BESIDE_AGE = frozenset(
 )
 _YEAR_HEADERS = re.compile(
     r"(calendar |projection |birth )?year( of birth)?|cohort|(kalender|geburts)?jahr"
-    r"|(geboorte)?jaar|annee|anno|ano|period|time( period)?|ref date"
+    r"|(geboorte)?jaar|annee|anno|ano|period(en?)?|time( period)?|ref date"
 )
 # A year with no more beside it than a word for the figures: qx(1999), q2022, Year 2030.
 _YEAR_IN_LABEL = re.compile(r"(?:q ?\(?x?\)?|x|year|jahr)[ (,]*(\d{4})\)?|(\d{4}) q ?x?")
 _SEX_HEADERS = frozenset(words("sex gender geschlecht geslacht sexe sexo sesso"))
 _SEX_WORDS = {
-    "male": "male males men man manner maenner mannlich mannen homme hommes hombres maschi homens",
+    "male": "male males men man manner maenner mannlich mannen homme hommes hombres maschi homens "
+    "masculin masculino",
     "female": "female females women woman frauen weiblich vrouwen vrouw femme femmes mujeres "
-    "femmine mulheres",
+    "femmine mulheres feminin femenino feminino",
 }
 _SEX_LETTERS = {"m": "male", "h": "male", "f": "female", "w": "female", "v": "female"}
 _BOTH_SEXES = frozenset(words("unisex total t both bothsexes persons all insgesamt ensemble"))

@@ -27,6 +27,9 @@ _RISE = re.compile(r"increas|\bris(e|es|ing)\b|wors|deteriorat|higher|more (peop
 _SAYS_IMPROVEMENT = re.compile("improvement|scale")
 # As the German and Austrian actuaries publish them: q falls by exp(-F) a year.
 _SAYS_TREND = re.compile(r"trend\b|exp ?\( ?-")
+_SAYS_CUMULATIVE = re.compile(r"[ck]umul")
+_SAYS_YEARLY = re.compile(r"annual|yearly|one-year|a year|per year")
+_SAYS_WORSENING = re.compile(r"^(?!.*improv).*(worsen|deteriorat)")
 _LIKE_FACTORS = (0.85, 1.1)
 
 
@@ -49,17 +52,23 @@ def read_improvement(
     """The one scale that the file holds, or that the options pick from it."""
     use = use or TableUse()
     if is_xml(source):
-        figures = xtbml.read_scale_figures(source, options, use)
+        root = xtbml.root_of(source, options.encoding)
+        figures = xtbml.read_scale_figures(source, options, use, root)
     else:
         figures = in_sheets.read_figures(source, in_sheets.IMPROVEMENT, options, use)
+    if not figures.is_xml:
         _require_no_life_table(figures)
     ages = sorted({place.age for place in figures.places})
     years = sorted({place.year for place in figures.places})
     require_no_gaps(source, "age", ages)
     require_no_gaps(source, "year", years)
 
-    falls, how = _falls(source, options, figures)
-    rates = dict(zip(figures.places, falls.tolist(), strict=True))
+    if len(years) > 1 and _is_cumulative(options, figures):
+        rates, how = _falls_between_years(options, figures), ["from its cumulative factors"]
+        years = years[1:]
+    else:
+        falls, how = _falls(source, options, figures)
+        rates = dict(zip(figures.places, falls.tolist(), strict=True))
     if len(rates) != len(ages) * len(years) or not all(-1 < rate < 1 for rate in rates.values()):
         raise Refusal("bad-file", f"{source.name} needs a rate within ±1 for every age and year.")
     return ImprovementScale(
@@ -88,6 +97,44 @@ def _require_no_life_table(figures: Figures) -> None:
             f"{figures.table.place} is not an improvement scale: {why}. "
             "A life table is given as `mortality`.",
         )
+
+
+def _is_cumulative(options: FileOptions, figures: Figures) -> bool:
+    """Whether they are factors on the q of a base year, as the CMI's reduction factors are."""
+    said = [*figures.labels, *figures.lines]
+    values = unscaled(figures.table, "value")
+    first_year = min(place.year for place in figures.places)
+    first = values[[place.year == first_year for place in figures.places]]
+    if text := saying(_SAYS_CUMULATIVE, said):
+        if _look_like_factors(first) or _look_like_factors(first / 100):
+            return True
+        figures.table.source.note(f"it says {cited(text)}, but is read as one year's fall each.")
+        return False
+    start_at_one = (first == 1).all()
+    have_fallen_far = options.fall == "factor" and values.min() < _LIKE_FACTORS[0]
+    is_settled = saying(_SAYS_YEARLY, said) or options.rates or stated_unit(said)
+    if (start_at_one or have_fallen_far) and not is_settled:
+        raise Refusal(
+            "ambiguous",
+            f"{figures.table.place}: its figures may be factors on the q of one base year. Put "
+            "'Cumulative' in a title above them if they are, and 'Yearly' if they are not.",
+        )
+    return False
+
+
+def _falls_between_years(options: FileOptions, figures: Figures) -> dict[Place, float]:
+    """The unit cancels out, and the first year has no fall of its own."""
+    table = figures.table
+    if options.fall == "factor":
+        table.source.uses("fall")
+    values = unscaled(table, "value")
+    table.require(values > 0, "value", "{} is not a factor on q, which is positive.")
+    factors = dict(zip(figures.places, values.tolist(), strict=True))
+    return {
+        place: round(1 - factor / before, 15)
+        for place, factor in factors.items()
+        if (before := factors.get(place._replace(year=place.year - 1)))
+    }
 
 
 def _falls(source: Source, options: FileOptions, figures: Figures) -> tuple[np.ndarray, list[str]]:
@@ -154,7 +201,9 @@ def _how_a_fall_is_written(
         return stated
     if options.fall:
         return options.fall
-    if is_mostly_negative:
+    if is_mostly_negative and (why := _why_a_rise_is_meant(figures, values)):
+        source.note(f"most rates are negative, and are read as a rise in q: {why} (see --fall).")
+    elif is_mostly_negative:
         raise Refusal(
             "ambiguous",
             f"{source.name}: most rates are negative, which would make mortality rise. Say which "
@@ -167,6 +216,16 @@ def _how_a_fall_is_written(
             "multiplied by them, say so. " + how_to_set("fall", "factor"),
         )
     return "positive"
+
+
+def _why_a_rise_is_meant(figures: Figures, values: np.ndarray) -> str | None:
+    """Scales do start with years of rising mortality, but their lasting rates are falls."""
+    if text := saying(_SAYS_WORSENING, [*figures.labels, *figures.lines]):
+        return f"it says {cited(text)}"
+    last_year = max(place.year for place in figures.places)
+    if values[[place.year == last_year for place in figures.places]].sum() > 0:
+        return f"the positive ones outweigh them{f' in {last_year}' if last_year else ''}"
+    return None
 
 
 def _stated_sign(texts: list[str]) -> tuple[FallWritten | None, str]:

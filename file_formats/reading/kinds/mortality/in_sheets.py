@@ -11,8 +11,8 @@ import numpy as np
 
 from file_formats.reading.grids.grid import Cell, Grid
 from file_formats.reading.grids.opening import grids_of
-from file_formats.reading.kinds.mortality import headings, ons
-from file_formats.reading.kinds.mortality.choosing import Chosen, choose, fitting
+from file_formats.reading.kinds.mortality import headings, ons, soa_sheets, xtbml
+from file_formats.reading.kinds.mortality.choosing import OTHER_MEASURES, Chosen, choose, fitting
 from file_formats.reading.kinds.mortality.offers import Offer, Part, offers_of
 from file_formats.reading.kinds.mortality.rates import (
     EVERY_YEAR,
@@ -25,7 +25,7 @@ from file_formats.reading.kinds.mortality.rates import (
     TableUse,
     note_one_year,
 )
-from file_formats.reading.kinds.picking import pick, whole_name
+from file_formats.reading.kinds.picking import pick
 from file_formats.reading.kinds.published.block_tables import (
     check_rows,
     refusal_of_header,
@@ -34,6 +34,7 @@ from file_formats.reading.kinds.published.block_tables import (
 )
 from file_formats.reading.kinds.published.blocks import Block, Key, find_blocks
 from file_formats.reading.kinds.published.evidence import cell_text, cited, is_figure, is_missing
+from file_formats.reading.kinds.published.named_blocks import find_named_blocks
 from file_formats.reading.kinds.published.sheets import as_shown
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source
@@ -48,6 +49,7 @@ MORTALITY = Layout(
         "age": "x",
         "qx": "q mortalityrate deathprobability",
         "lx": "",
+        "px": "",
         "year": "",
         "sex": "gender",
     },
@@ -64,14 +66,19 @@ _HEADER_WITHIN = 100  # rows
 def read_figures(source: Source, layout: Layout, options: FileOptions, use: TableUse) -> Figures:
     """The one table that the file holds, or that the options pick from it."""
     period = ons.period_sheet(source, options)
-    grids = [period] if period else grids_of(source, options)
+    grids = [period] if period else list(grids_of(source, options))
+    if len(grids) == 1 and not options.columns:
+        root = soa_sheets.as_xtbml(source, options, grids[0])
+        if root is not None:
+            read = xtbml.read_death_figures if layout is MORTALITY else xtbml.read_scale_figures
+            return read(source, options, use, root)
     offers, blocks = _offers(source, layout, options, () if options.no_header else as_shown(grids))
     if not offers:
         if blocks and not options.columns:
             needs = f"A {layout.name} file needs its rates beside the ages"
             raise refusal_of_header(source, blocks[0], layout.required[-1], needs)
         # The general reader says what is wrong, or knows the columns by their places.
-        required = ("age", "lx") if "lx" in options.columns else layout.required
+        required = ("age", *(options.columns.keys() & OTHER_MEASURES or layout.required[-1:]))
         table = find_table(source, replace(layout, required=required), options)
         options = replace(options, columns={required[-1]: required[-1]})
         offers, _ = _offers(source, layout, options, [under_our_names(table)])
@@ -91,17 +98,7 @@ def _offers(
 ) -> tuple[list[Offer], list[Block]]:
     if not options.columns.keys() <= layout.headers.keys():
         return [], []
-    named = options.columns.get("age")
-    key = Key(
-        rank=(lambda text: whole_name(text) == whole_name(named))
-        if named
-        else headings.rank_as_age,
-        is_value=lambda cell: headings.age_of(cell) is not None,
-        heads_figures=lambda text: bool(headings.year_of(text) or headings.sex_in([text])),
-    )
-    blocks = [block for grid in grids for block in find_blocks(_with_ages_down(grid), key)]
-    if named:
-        blocks = [block for block in blocks if whole_name(named) in whole_name(block.key_header)]
+    blocks = [block for grid in grids for block in _blocks(grid, options.columns.get("age"))]
     offers = [
         offer
         for block in blocks
@@ -110,6 +107,17 @@ def _offers(
         and ("sex" not in options.columns or offer.has_sex_column)
     ]
     return offers, blocks
+
+
+def _blocks(grid: Grid, named: str | None) -> list[Block]:
+    """`named` is the user's header, letter or number for the column of ages."""
+    key = Key(
+        rank=headings.rank_as_age,
+        is_value=lambda cell: headings.age_of(cell) is not None,
+        heads_figures=lambda text: bool(headings.year_of(text) or headings.sex_in([text])),
+    )
+    grid = _with_ages_down(grid)
+    return find_named_blocks(grid, key, named) if named else find_blocks(grid, key)
 
 
 def _with_ages_down(grid: Grid) -> Grid:
@@ -173,7 +181,7 @@ def _figures(source: Source, layout: Layout, options: FileOptions, chosen: Chose
         cells += block.cells(part.column.place, own_rows)
         places += _places(source, options, offer, part, own_rows)
     first, last = (part.column.labels[-1] for part in (offer.parts[0], offer.parts[-1]))
-    header = first if len(offer.parts) == 1 else f"{first} to {last}"
+    header = first if first == last else f"{first} to {last}"
     table = table_of(source, options, block.grid, rows, {"value": cells}, {"value": header})
     first_rows = {place: at for at, place in reversed(list(enumerate(places)))}
     is_first = np.array([first_rows[place] == at for at, place in enumerate(places)], bool)

@@ -81,7 +81,8 @@ def read_life_table(source: Source, options: FileOptions, use: TableUse | None =
             "bad-argument", f"{source.name}: give `year` for one year or `projected` for all."
         )
     if is_xml(source):
-        figures = xtbml.read_death_figures(source, options, use)
+        root = xtbml.root_of(source, options.encoding)
+        figures = xtbml.read_death_figures(source, options, use, root)
     else:
         figures = in_sheets.read_figures(source, in_sheets.MORTALITY, options, use)
     qx, derived = chances_of(figures)

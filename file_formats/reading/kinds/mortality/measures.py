@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
-from file_formats.reading.kinds.published.evidence import folded
+from file_formats.reading.kinds.published.evidence import of_itself
 
 
 class Measure(Enum):
@@ -34,6 +34,10 @@ _YEARS_LIVED = re.compile(r"(?<![A-Za-z])n?L ?\(?x(?![a-z])")
 # In the order in which they count: a "mortality improvement rate" is no mortality rate.
 _WORDS = [
     (Measure.OTHER, r"margin of error|\bm\.e\.|confidence|standard error|\b(ci|se)\b"),
+    (
+        Measure.IMPROVEMENT,
+        r"\b(fall|reduction|decrease|improvement)s? in (qx?\b|mortality|death)|^qx? improvement",
+    ),
     (Measure.DEATH, _symbol("q")),
     (Measure.SURVIVORS, _symbol("l")),
     (Measure.SURVIVAL, _symbol("p")),
@@ -68,6 +72,8 @@ _WORDS = [
     ),
 ]
 _PATTERNS = [(measure, re.compile(pattern)) for measure, pattern in _WORDS]
+# A table "with improvements" or "for use with Scale MP-2021" is no scale.
+_WITH = re.compile(r"\b(with|including|after|mit)\b[^,;:.()]*")
 SAYS_LIFE_TABLE = re.compile(
     r"(life|mortality) ?tables?|sterbetafel|(sterfte|overlevings|prognose)tafel"
     r"|tables? de mortalite"
@@ -77,8 +83,9 @@ SAYS_LIFE_TABLE = re.compile(
 def stated_measure(texts: Iterable[str]) -> StatedMeasure | None:
     """By the first of these texts that names one."""
     for text in texts:
+        said = of_itself(text)
         for measure, pattern in _PATTERNS:
-            if pattern.search(folded(text)):
+            if pattern.search(_WITH.sub("", said) if measure == Measure.IMPROVEMENT else said):
                 return StatedMeasure(measure, text)
     return None
 

@@ -10,7 +10,7 @@ from file_formats.reading.kinds.mortality.measures import Measure, is_years_live
 from file_formats.reading.kinds.mortality.rates import EVERY_YEAR, ULTIMATE
 from file_formats.reading.kinds.picking import is_named
 from file_formats.reading.kinds.published.blocks import Block, Column
-from file_formats.reading.kinds.published.evidence import folded, saying
+from file_formats.reading.kinds.published.evidence import cited, folded, saying
 from file_formats.reading.kinds.published.row_groups import holds_figures, row_groups, split_by
 from file_formats.reading.source import Source
 from ledger.errors import Refusal
@@ -57,6 +57,9 @@ def offers_of(source: Source, block: Block, named: Mapping[str, str]) -> list[Of
     years = _column_of(block, "year", named)
     sexes = _column_of(block, "sex", named)
     others = [column for column in block.columns if column not in (years, sexes)]
+    if years and "year" not in named and _goes_with_age(block, years):
+        source.note(f"{cited(years.labels[-1])} is not used: each age has only one.")
+        years = None
     figures = [column for column in others if _is_of_figures(block, column)]
     if not figures:
         return []
@@ -121,6 +124,19 @@ def _column_of(block: Block, name: str, named: Mapping[str, str]) -> Column | No
     return None
 
 
+def _goes_with_age(block: Block, years: Column) -> bool:
+    """As in the table of one cohort, which gives the year in which it reaches each age."""
+    ages, cells = (block.cells(place, block.rows) for place in (years.key_place, years.place))
+    return 1 < len(set(cells)) == len(set(ages)) == len(set(zip(ages, cells, strict=True)))
+
+
+def _runs_on(block: Block, columns: list[Column]) -> bool:
+    """Whether they are one table that is printed in several columns, each with ages of its own."""
+    cells = (cell for column in columns for cell in block.cells(column.key_place, block.rows))
+    ages = [age for age in map(headings.age_of, cells) if age is not None]
+    return len(set(ages)) == len(ages)
+
+
 def _is_of_figures(block: Block, column: Column) -> bool:
     """A column that is headed as one is, even if its cells are bad: they are to be refused."""
     if holds_figures(block, column):
@@ -154,7 +170,8 @@ def _side_by_side(block: Block, columns: list[Column]) -> list[Offer]:
             continue
         year = next(filter(None, map(headings.year_of, column.labels[::-1])), EVERY_YEAR)
         rest = tuple(label for label in column.labels if not headings.year_of(label))
-        group = (rest, sexes[column], measures[column]) if year else (rest, column.place)
+        is_part = year or _runs_on(block, [one for one in columns if one.labels == column.labels])
+        group = (rest, sexes[column], measures[column]) if is_part else (rest, column.place)
         grouped.setdefault(group, []).append(Part(column, year))
     for found in grouped.values():
         first = found[0].column

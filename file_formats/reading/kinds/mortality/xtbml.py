@@ -62,9 +62,11 @@ class _XmlFile:
     comments: str
 
 
-def read_death_figures(source: Source, options: FileOptions, use: TableUse) -> Figures:
+def read_death_figures(
+    source: Source, options: FileOptions, use: TableUse, root: Element
+) -> Figures:
     """A table by age, with its select rates if it has any, or one by age and year."""
-    file = _parse_file(source, options.encoding)
+    file = _parse_file(source, root)
     if "scale" in file.content_type.casefold():
         cause = f"is an improvement scale, not a life table: it says {cited(file.content_type)}"
         raise Refusal("bad-file", f"{source.name} {cause}.")
@@ -88,9 +90,11 @@ def read_death_figures(source: Source, options: FileOptions, use: TableUse) -> F
     return _figures(source, options, file, table, title, values)
 
 
-def read_scale_figures(source: Source, options: FileOptions, use: TableUse) -> Figures:
+def read_scale_figures(
+    source: Source, options: FileOptions, use: TableUse, root: Element
+) -> Figures:
     """A scale by age, or by age and calendar year."""
-    file = _parse_file(source, options.encoding)
+    file = _parse_file(source, root)
     table = _pick_table(source, options, use, file, file.tables)
     is_scale = "scale" in file.content_type.casefold()
     if not is_scale or table.axes not in (_BY_AGE, _BY_AGE_AND_YEAR):
@@ -157,7 +161,7 @@ def _pick_table(
     if options.table is None and sexes.count(wanted or "?") == 1:
         index = sexes.index(wanted or "?")
     else:
-        index = pick_table(source, options.table, [(table.title,) for table in tables])
+        index = pick_table(source, options.table, [(one.title,) for one in tables], are_titles=True)
     table = tables[index]
     # The file's name counts first: descriptions of single tables are copied about.
     said = [file.name, table.title, table.description] if len(tables) == 1 else [table.title]
@@ -166,17 +170,22 @@ def _pick_table(
     return table
 
 
-def _parse_file(source: Source, encoding: str | None) -> _XmlFile:
+def root_of(source: Source, encoding: str | None) -> Element:
+    """The outermost element of an XML file."""
     from defusedxml import DefusedXmlException, ElementTree
 
     try:
-        root = ElementTree.fromstring(text_of(source, encoding).lstrip())
+        root: Element = ElementTree.fromstring(text_of(source, encoding).lstrip())
     except DefusedXmlException:
         raise Refusal(
             "bad-file", f"{source.name} declares XML entities, which are not read."
         ) from None
     except ParseError as error:
         raise Refusal("bad-file", f"{source.name} is not well-formed XML: {error}.") from None
+    return root
+
+
+def _parse_file(source: Source, root: Element) -> _XmlFile:
     # In these paths `{*}` stands for any namespace.
     elements = root.findall("{*}Table")
     if not elements:

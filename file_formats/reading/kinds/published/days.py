@@ -20,6 +20,8 @@ _QUARTER = re.compile(
     r"(?i)(?P<year>\d{4})\W?Q(?P<quarter>[1-4])|Q(?P<first>[1-4])\W?(?P<then>\d{4})"
 )
 _MONTH = re.compile(r"(?i)(\d{4})(?:-?M)?(0[1-9]|1[0-2])")
+# Shiller writes a month as a decimal, 1871.09, and so October comes as 1871.1.
+_AS_DECIMAL = re.compile(r"(\d{4})[.,](0[1-9])")
 _DAY_IN_TEXT = re.compile(
     r"""
     (?<![\d.,]) (?:
@@ -37,6 +39,7 @@ _MONTH_IN_TEXT = re.compile(r"(?i)\b(?:end(?: of)?|as at|as of|ultimo)[ -]([^\W\
 # A date after these words is that of the file, or of a method, and not that of the figures.
 _OTHER_OCCASION = re.compile(
     r"download|publi|updat|creat|generated|print|retriev|modifi|export|revis|releas|prepar|issued"
+    r"|agreed|approved|\bsent\b|received|extracted|produced|saved|meeting"
     r"|since|\bfrom\b|until|\brun\b|accessed|version|source|erstellt|abgerufen|\bstand vom\b"
 )
 _OWN_OCCASION = re.compile(r"\b(as at|as of|(curve|reference|valuation) date|stichtag)\W*$")
@@ -46,8 +49,15 @@ def days_in(table: FileTable, column: str) -> np.ndarray:
     """Days. A year, a quarter or a month stands for its last day."""
     cells = table.columns[column]
     spelled = {cell: _as_month(cell) for cell in set(cells)}
+    if any(_AS_DECIMAL.fullmatch(cell_text(cell)) for cell in spelled):
+        spelled |= {cell: month for cell in spelled if (month := _decimal_month(cell))}
     columns = {**table.columns, column: [spelled[cell] for cell in cells]}
     return dates(replace(table, columns=columns), column, months_too=True)
+
+
+def _decimal_month(cell: Cell) -> str | None:
+    found = re.fullmatch(r"(\d{4})[.,](\d\d?)", cell_text(cell))
+    return f"{found[1]}-{found[2]:0<2}" if found else None
 
 
 def _as_month(cell: Cell) -> Cell:

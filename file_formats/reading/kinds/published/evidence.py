@@ -13,6 +13,16 @@ _LONGEST_CITED = 200  # characters
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 # What statistical offices print where they have no figure.
 _NO_FIGURE = frozenset(("", ".", "..", "...", "…", ":", "na", "n/a", "n.a.", "nan", "nd"))
+_REST_OF_CLAUSE = r"\b(?:[^,;:.()]|\.\d)*"
+_DENIED = re.compile(
+    r"\b(?:not|excl(?:uding|udes)?|without|before|rather than|instead of|nicht|ohne|zonder|sans)"
+    + _REST_OF_CLAUSE
+)
+_ORIGIN = re.compile(
+    r"\b(?:(?:derived|converted|bootstrapped|built|calculated|computed|implied|made|curve) from"
+    r"|based on|fitted to|(?:extra|inter)polat\w+ (?:at|by|with|from|using|beyond|after))"
+    + _REST_OF_CLAUSE
+)
 
 
 def cell_text(cell: Cell) -> str:
@@ -44,6 +54,16 @@ def words(text: str) -> list[str]:
 def saying(pattern: re.Pattern[str], texts: Iterable[str]) -> str | None:
     """The first of the texts in which the pattern is found."""
     return next((text for text in texts if pattern.search(folded(text))), None)
+
+
+def affirmed(text: str) -> str:
+    """Folded, and without what it denies: "gilts, excluding index-linked" is "gilts,"."""
+    return _DENIED.sub("", folded(text))
+
+
+def of_itself(text: str) -> str:
+    """What it affirms of the figures, and not of those that they were made from."""
+    return _ORIGIN.sub("", affirmed(text))
 
 
 def cited(text: str) -> str:

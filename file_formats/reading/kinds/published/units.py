@@ -90,7 +90,7 @@ def rates_in_unit(
     in_header = stated_unit([*signed, *labels[::-1], table.headers[column]])
     given = table.options.rates
     if given and in_header and given != in_header.unit:
-        _contradicted(table, given, in_header)
+        _contradicted(table, column, given, in_header)
     if given or in_header:
         unit = given or (in_header and in_header.unit)
     else:
@@ -118,9 +118,9 @@ def rates_in_unit(
     return np.array([float(f"{value / DIVISORS[unit]:.15g}") for value in values.tolist()])
 
 
-def _contradicted(table: FileTable, given: RateUnit, stated: StatedUnit) -> None:
+def _contradicted(table: FileTable, column: str, given: RateUnit, stated: StatedUnit) -> None:
     # Decimals under a header that says % are common, and only the user can tell.
-    if (given, stated.unit) == ("decimal", "percent"):
+    if (given, stated.unit) == ("decimal", "percent") and np.median(unscaled(table, column)) <= 1:
         table.source.note(f"rates are read as decimals, as asked, under {cited(stated.text)}.")
         return
     raise Refusal(
