@@ -15,7 +15,7 @@ COUNTRIES = """year,country,iso,cpi,eq_tr,bond_tr,bill_rate
 2030,Sampleland,SAM,100,,0.01,0.01
 2031,Sampleland,SAM,102,0.3,0.01,0.01
 2032,Sampleland,SAM,104,0.1,0.02,0.02
-2033,Sampleland,SAM,106,-0.2,0.03,0.03
+2033,New Sampleland,SAM,106,-0.2,0.03,0.03
 2031,Otherland,OTH,100,0.5,0.5,0.05
 """
 BARE_RETURNS = "Year,Equity,Bonds,Cash\n2031,10,5,1\n2032,-20,4,2\n"

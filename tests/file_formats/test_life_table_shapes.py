@@ -186,6 +186,7 @@ def test_advice_leads_to_the_right_rates(
         ("age,qx\n6O,0.01\n61,0.02\n", ["row 2", "'6O'"]),
         ("age,qx\n60,0.01\n61,0.02\n,0.03\n", ["row 4"]),
         ("age,qx\n60,0.01\n61,\n", ["row 3", "empty"]),
+        ("age,qx,age,qx\n60,0.01,62,0.03\n61,0.02,63,\n", ["row 3", "empty"]),
         ("age,qx\n60,0.01\n61,0,02\n", ["row 3", "more cells"]),
         ("age,qx\n60,0.01\n60,0.02\n", ["row 3", "twice"]),
         ("age,qx\n0,0.01\n1-4,0.02\n", ["'1-4'", "each age"]),
@@ -215,6 +216,7 @@ def test_a_select_table_must_show_which_age_its_rows_are_for(tmp_path):
     ("content", "options"),
     [
         ("age,qx,age,qx\n64,0.01,66,0.03\n65,0.02,,\n", {}),
+        ("geo,age,qx\nNL,64,0.01\nNL,65,0.02\nnl.,66,0.03\nBE,64,0.1\n", {"country": "NL"}),
         ("age,qx,birth year\n64,0.01,1960\n65,0.02,1959\n66,0.03,1958\n", {}),
         (
             "Âge,Sexe masculin,Sexe féminin\n64,0.1,0.01\n65,0.2,0.02\n66,0.3,0.03\n",

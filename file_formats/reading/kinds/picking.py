@@ -28,6 +28,13 @@ def whole_name(name: object) -> str:
     return "".join(words(str(name)))
 
 
+def one_spelling(names: Sequence[str]) -> list[str]:
+    """Each name as it is first spelled, so that a stray space or capital splits off no rows."""
+    first: dict[str, str] = {}
+    usual = {name: first.setdefault(whole_name(name), name) for name in dict.fromkeys(names)}
+    return [usual[name] for name in names]
+
+
 def pick(source: Source, option: str, wanted: str | None, among: Iterable[Choice]) -> Choice:
     """The choice that the user wants by an option, or the only one. A refusal lists them."""
     offered = list(dict.fromkeys(among))

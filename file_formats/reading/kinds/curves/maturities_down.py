@@ -168,11 +168,9 @@ def _is_other_kind(column: Column) -> bool:
     return stated is not None and stated.meaning != "spot"
 
 
-def _is_of_factors(column: Column, rates: Column) -> bool:
-    """Whether it holds discount factors, under the same upper headers as the rates."""
+def _is_of_factors(column: Column) -> bool:
     stated = kind_in(column.labels)
-    is_beside = column != rates and column.labels[:-1] == rates.labels[:-1]
-    return is_beside and stated is not None and stated.meaning == "discount"
+    return stated is not None and stated.meaning == "discount"
 
 
 def _unit(
@@ -215,7 +213,7 @@ def _gather(
         "rate": block.cells(column.place, rows),
     }
     headers = {"maturity": block.key_header, "rate": column.labels[-1]}
-    factors = [block.cells(one.place, rows) for one in block.columns if _is_of_factors(one, column)]
+    factors = [block.cells(one.place, rows) for one in block.columns if _is_of_factors(one)]
     if len(factors) == 1 and all(map(is_figure, factors[0])):
         cells["discount_factor"] = factors[0]
     table = table_of(source, options, grid, rows, cells, headers)

@@ -17,7 +17,7 @@ from file_formats.reading.kinds.histories.levels_or_returns import (
     series_of_markets,
 )
 from file_formats.reading.kinds.histories.monthly_rows import months_of
-from file_formats.reading.kinds.picking import pick, whole_name
+from file_formats.reading.kinds.picking import one_spelling, pick, whole_name
 from file_formats.reading.kinds.published.block_tables import lines_above
 from file_formats.reading.kinds.published.evidence import (
     cell_text,
@@ -137,7 +137,7 @@ def _of_one_country(table: FileTable) -> tuple[FileTable, str]:
     if "country" not in table and "country_code" not in table:
         return table, ""
     columns = [table.columns[name] for name in ("country", "country_code") if name in table]
-    names, codes = ([cell_text(cell) for cell in cells] for cells in (columns[0], columns[-1]))
+    names, codes = (one_spelling(list(map(cell_text, one))) for one in (columns[0], columns[-1]))
     wanted = table.options.country
     # A scheme's `country` is meant for its curves, and need not be that of a history.
     if len(set(names) - {""}) < 2:
@@ -148,11 +148,15 @@ def _of_one_country(table: FileTable) -> tuple[FileTable, str]:
     if not wanted and len(set(dates)) == len(dates):  # as where a country was renamed
         table.source.note(f"{first_few(dict.fromkeys(names))} are read as one history.")
         return table, ""
-    by_code = {whole_name(code): name for code, name in set(zip(codes, names, strict=True))}
+    pairs = list(zip(codes, names, strict=True))
+    by_code = {whole_name(code): name for code, name in dict.fromkeys(pairs)}
     country = pick(
         table.source, "country", wanted and by_code.get(whole_name(wanted), wanted), names
     )
-    return table.keeping(np.array([name == country for name in names])), country
+    # A country that is renamed or misspelled keeps its code.
+    own_codes = {code for code, name in pairs if name == country} - {""}
+    is_own = [name == country or code in own_codes for code, name in pairs]
+    return table.keeping(np.array(is_own)), country
 
 
 def _without_summaries(table: FileTable) -> FileTable:

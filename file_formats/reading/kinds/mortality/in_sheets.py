@@ -243,6 +243,11 @@ def _rows_of(source: Source, offer: Offer, part: Part) -> list[int]:
         cells = block.cells(part.column.place, rows)
         return [row for row, cell in zip(rows, cells, strict=True) if not is_missing(cell)]
 
+    if len(offer.parts) > 1 and not (offer.has_years_across or offer.is_select):
+        # It runs on from column to column, so only the last is short, and of its ages too.
+        own = [block.grid.columns[at] for at in (part.column.key_place, part.column.place)]
+        return [row for row in rows if not all(is_missing(column[row]) for column in own)]
+
     def is_beyond(row: int) -> bool:
         if not is_missing(block.grid.columns[part.column.place][row]):
             return False

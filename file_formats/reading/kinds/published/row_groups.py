@@ -1,9 +1,10 @@
 """Telling apart the tables of a block that has a row for each figure, as databases export them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from file_formats.reading.grids.grid import is_blank
+from file_formats.reading.grids.grid import Cell, is_blank
+from file_formats.reading.kinds.picking import one_spelling
 from file_formats.reading.kinds.published.blocks import Block, Column
 from file_formats.reading.kinds.published.evidence import cell_text, is_figure, is_missing
 
@@ -48,18 +49,30 @@ def row_groups(
     if not filled:
         return [RowGroup(tuple(rows), ())]
 
-    def distinct_rows(places: list[int]) -> int:
-        return len(set(zip(*(block.cells(place, rows) for place in places), strict=True)))
+    keys = {place: block.cells(place, rows) for place in key_places}
+    spelled = {place: list(map(cell_text, block.cells(place, rows))) for place in filled}
+    names = {place: one_spelling(texts) for place, texts in spelled.items()}
+    if _distinct_rows(keys | names) < _distinct_rows(keys | spelled):  # as lx and Lx are
+        names = spelled
 
-    groups = [tuple(rows)]
-    used = list(key_places)
+    used = dict(keys)
     for place in filled:
-        if distinct_rows([*used, place]) > distinct_rows(used):
-            used.append(place)
-            groups = [part for group in groups for part in split_by(block, group, place).values()]
-    return [RowGroup(group, _shared_words(block, group, filled)) for group in groups]
+        if _distinct_rows(used | {place: names[place]}) > _distinct_rows(used):
+            used[place] = names[place]
+    splitting = [names[place] for place in filled if place in used]
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for at in range(len(rows)):
+        groups.setdefault(tuple(column[at] for column in splitting), []).append(at)
+    return [
+        RowGroup(tuple(rows[at] for at in group), _shared_words(names.values(), group))
+        for group in groups.values()
+    ]
 
 
-def _shared_words(block: Block, rows: Sequence[int], places: Sequence[int]) -> tuple[str, ...]:
-    in_columns = (set(block.cells(place, rows)) for place in places)
-    return tuple(cell_text(cells.pop()) for cells in in_columns if len(cells) == 1)
+def _distinct_rows(columns: Mapping[int, Sequence[Cell]]) -> int:
+    return len(set(zip(*columns.values(), strict=True)))
+
+
+def _shared_words(columns: Iterable[list[str]], group: list[int]) -> tuple[str, ...]:
+    in_columns = ({column[at] for at in group} for column in columns)
+    return tuple(texts.pop() for texts in in_columns if len(texts) == 1)
