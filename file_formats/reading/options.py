@@ -11,6 +11,7 @@ DateOrder = Literal["day-first", "month-first"]
 DateDigits = Literal["ddmmyy", "mmddyy", "yymmdd", "yyyymm", "day-number"]
 Voluntary = Literal["separate", "in-employee"]
 Sacrifice = Literal["separate", "in-employee", "in-employer"]
+AmountsIn = Literal["units", "cents"]
 HiddenRows = Literal["read", "skip"]
 RateUnit = Literal["decimal", "percent", "per-mille", "per-10000", "per-100000"]
 Compounding = Literal["yearly", "half-yearly", "continuous"]
@@ -22,7 +23,7 @@ Quotes = Literal["spot", "par"]
 Series = Literal["levels", "returns"]
 
 NO_EVENT = "none"
-OTHER_REASONS = "*"  # for leaving: all that are not known, and speak of no death or retirement
+OTHER_REASONS = "*"  # for leaving: all unknown words that speak of no death or retirement
 _MEANINGS = ("leave", "retire", "transfer", "die", NO_EVENT)
 
 _CHOICES = {
@@ -31,6 +32,7 @@ _CHOICES = {
     "date_digits": get_args(DateDigits),
     "voluntary": get_args(Voluntary),
     "sacrifice": get_args(Sacrifice),
+    "amounts_in": get_args(AmountsIn),
     "hidden_rows": get_args(HiddenRows),
     "rates": get_args(RateUnit),
     "compounding": get_args(Compounding),
@@ -58,6 +60,7 @@ class FileOptions:
     ignore: Sequence[str] = ()  # headers. Here and in `columns`, a letter or number will do too
     no_header: bool = False
     hidden_rows: HiddenRows | None = None
+    amounts_in: AmountsIn | None = None  # whether 12500 is that many pounds, or 125.00
     voluntary: Voluntary | None = None  # whether another column holds these amounts too
     sacrifice: Sacrifice | None = None  # likewise
     leaving_reasons: Mapping[str, str] = field(default_factory=dict)  # the file's words: the event

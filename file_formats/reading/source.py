@@ -1,6 +1,7 @@
 """A file's bytes, and the notes that the reader makes about them."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,6 +18,9 @@ class Source:
     content: bytes = field(repr=False)
     notes: list[str] = field(default_factory=list)  # what the reader decided, for the user to see
     used_options: set[str] = field(default_factory=set)  # see `unused_options`
+    shown_options: dict[str, set[str]] = field(default_factory=dict)  # see `shows`
+    # Whether the books know an ID or an employer, which is then no label of a total.
+    is_on_record: Callable[[str], bool] = field(default=lambda _: False, repr=False)
 
     @property
     def sha256(self) -> str:
@@ -31,6 +35,10 @@ class Source:
     def uses(self, *options: str) -> None:
         """Record that these fields of `FileOptions` bear on how this file is read."""
         self.used_options.update(options)
+
+    def shows(self, option: str, value: str) -> None:
+        """Record what this file settles by itself, and another month's file might not."""
+        self.shown_options.setdefault(option, set()).add(value)
 
 
 def load_source(path: FilePath) -> Source:

@@ -99,13 +99,26 @@ def test_number_formats(tmp_path, write):
 
 @every_format
 @pytest.mark.parametrize("total", [(255, 153), (125, 75)], ids=["SUM", "SUBTOTAL"])
-def test_hidden_rows_stop_the_file_until_the_user_says(tmp_path, write, total):
+def test_hidden_rows_stop_the_file_unless_its_total_counts_them(tmp_path, write, total):
     rows = dict(enumerate([TITLES, *BOTH, ["Total", " ", *total]]))
     file = write(tmp_path, rows, hidden={2})
-    with refused("ambiguous", "row 3: hidden", "--hidden-rows skip", "--hidden-rows read"):
-        preview(tmp_path, file)
+    if total == (255, 153):
+        found = preview(tmp_path, file)
+        assert paid(found) == BOTH and noted(found, "row 3: hidden, and read")
+    else:
+        with refused("ambiguous", "row 3: hidden", "--hidden-rows skip", "--hidden-rows read"):
+            preview(tmp_path, file)
     assert paid(preview(tmp_path, file, hidden_rows="skip")) == BOTH[:1]
     assert paid(preview(tmp_path, file, hidden_rows="read")) == BOTH
+
+
+def test_hidden_rows_that_leave_no_doubt_are_read(tmp_path):
+    rows = dict(enumerate([TITLES, *BOTH, ["003", "2025-03-31", 0, 0]]))
+    for hidden in ({3}, {1, 2, 3}):
+        found = preview(tmp_path, xlsx_file(tmp_path, rows, hidden=hidden))
+        assert paid(found)[:2] == BOTH and noted(found, "hidden, and read")
+    with refused("ambiguous", "row 3, 4: hidden"):
+        preview(tmp_path, xlsx_file(tmp_path, rows, hidden={2, 3}))
 
 
 @pytest.mark.parametrize("write", [xls_file, xlsb_file])
@@ -139,6 +152,8 @@ def test_hidden_sheets_and_columns(tmp_path):
     with refused("ambiguous", "hidden", "--sheet Old"):
         preview(tmp_path, book(list("wxyz")))
     assert paid(preview(tmp_path, book(list("wxyz")), sheet="Old")) == BOTH[1:]
+    beside_no_table = preview(tmp_path, book([]))
+    assert paid(beside_no_table) == BOTH[1:] and noted(beside_no_table, "Old is hidden")
 
 
 def test_binary_workbooks_are_measured(tmp_path):

@@ -39,8 +39,8 @@ def test_text_that_starts_with_a_tag_is_still_text(tmp_path):
 
 
 def test_a_row_that_a_page_hides(tmp_path):
-    with refused("ambiguous", "row 4: hidden"):
-        preview(tmp_path, [PAGE.replace("odd", "off")])
+    found = preview(tmp_path, [PAGE.replace("odd", "off")])
+    assert any("row 4: hidden, and read" in warning for warning in found.warnings)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,8 @@ def amounts(
     _require_currency_of_rows(table, currency)
     cells = table.columns[column]
     if multiplier == 1 and _are_simple_amounts(cells, currency):
+        if any("." in str(cell) for cell in cells[:1000]):
+            table.source.shows("decimal", "point")
         return np.rint(np.array(cells, float) * currency.scale).astype(np.int64)
     if required:
         require_filled(table, column)

@@ -52,6 +52,7 @@ def meaning_of_digits(
         flags = " or ".join(f"--date-digits {meaning}" for meaning in meanings)
         cause = f"{quoted(digits[nth])} can be read in several ways, and no row settles it."
         raise table.refusal(first_row(nth), column, f"{cause} Give {flags}.", "ambiguous")
+    table.source.shows("date_digits", meanings[0])
     words = "a spreadsheet's day numbers" if meanings == [_DAY_NUMBER] else meanings[0]
     table.source.note(f"{table.headers[column]} is read as {words} (see --date-digits).")
     return meanings[0]

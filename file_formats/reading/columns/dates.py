@@ -109,6 +109,8 @@ def _days(
     else:
         order = _order_from_the_file(table, column, read)
         why = "as other rows are"
+        if column != table.given_once and (read.shown() or read.doubtful_row() is not None):
+            table.source.shows("date_order", order)
     table.require(read.fits[order], column, f"{{}} is not a date if written {order}, {why}.")
     return read.days[order].astype(np.int64)
 

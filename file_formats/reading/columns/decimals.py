@@ -66,6 +66,7 @@ def _decimal_mark(
     other = _OTHER_MARK[mark]
     table.require(fits[mark], column, f"{{}} has a decimal {other}, but other rows a {mark}.")
     if not fits[other].all():
+        table.source.shows("decimal", mark)
         return mark
 
     doubtful = next((place for place, one in enumerate(readings) if one.depends_on_mark), None)

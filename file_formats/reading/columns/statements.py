@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from file_formats.reading.columns.amounts import amounts
+from file_formats.reading.columns.comparing import plain_values
 from file_formats.reading.columns.number_spellings import number_readings
-from file_formats.reading.columns.unused import plain_values
 from file_formats.reading.grids.grid import Cell, blanks
 from file_formats.reading.tables.glances import looks_like_date, looks_like_number
 from file_formats.reading.tables.table import FileTable, Statement, quoted

@@ -7,6 +7,7 @@ import numpy as np
 from file_formats.reading.columns.amounts import amounts
 from file_formats.reading.columns.statements import require_true_statements
 from file_formats.reading.grids.grid import blanks
+from file_formats.reading.tables.hidden import refusal_of_hidden_rows
 from file_formats.reading.tables.table import FileTable, Total
 from ledger.errors import Refusal
 from ledger.money import Currency
@@ -30,6 +31,8 @@ def without_totals(table: FileTable, currency: Currency) -> FileTable:
             totals = _agreeing_totals(table.with_rows(rows), currency)
         except Refusal:
             raise refusal from None
+        if table.options.hidden_rows is None:
+            raise refusal_of_hidden_rows(table) from None
         counted = "with" if table.options.hidden_rows == "skip" else "without"
         table.source.note(f"the totals agree only {counted} the hidden rows.")
 
@@ -118,6 +121,8 @@ class _Sums:
         starts = [] if total.is_of_all else self._group_starts[: -_MOST_GROUPS - 1 : -1]
         # Two members can have the same amounts, so a doubtful total needs several rows.
         fewest = 0 if total.is_sure else 2
+        if total.is_phrase and np.count_nonzero(self._values[index]) > 1:
+            fewest = min(fewest, 1)
         if not total.is_sure and not self._values[index].any():
             return False
         return any(

@@ -6,17 +6,21 @@ file until the user maps it or says to ignore it.
 
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 
 from file_formats.reading.columns.cells import distinct
-from file_formats.reading.columns.number_spellings import number_readings
-from file_formats.reading.grids.grid import Cell, is_blank
+from file_formats.reading.columns.comparing import (
+    MOST_ADDED,
+    UNIT,
+    is_a_percentage,
+    is_a_sum,
+    plain_values,
+)
+from file_formats.reading.grids.grid import Cell, blanks, is_blank
 from file_formats.reading.names import bare_name
-from file_formats.reading.tables.glances import looks_like_date, looks_like_number
+from file_formats.reading.tables.glances import looks_like_number
 from file_formats.reading.tables.header_refusals import as_argument
 from file_formats.reading.tables.headings import exact_name, heading_of
 from file_formats.reading.tables.layout import Suspect
@@ -24,8 +28,9 @@ from file_formats.reading.tables.table import FileTable, quoted
 from ledger.errors import Refusal, first_few
 
 _SAMPLE_ROWS = 200
-_MOST_ADDED = 10  # columns, among which those that make up a total are looked for
-_PLACES = 4  # decimals, in which columns are compared
+_PAY_TO_CONTRIBUTIONS = 3  # at least
+_PERIOD_NUMBERS = [UNIT * number for number in range(1, 57)]  # up to the last tax week
+_NUMBERS_PERIODS = re.compile(r"(contributions?|pension|payment)(period|month)")
 _HAS_CENTS = re.compile(r"\d[.,]\d\d?\D*$")
 _CODE_OR_DATE = re.compile(r"\d|\d{6,}|0\d+")
 _UNHEADED = Suspect(what="amounts", header="")
@@ -45,6 +50,8 @@ def require_nothing_overlooked(table: FileTable) -> None:
         for suspect in _suspicions(table, title):
             if suspect.cells:
                 index = _first_telling_row(table, place, suspect, amounts)
+            elif suspect.unless_like_pay and amounts.is_like_pay(place):
+                continue
             else:
                 index = amounts.first_unexplained_row(place)
             if index is not None:
@@ -128,7 +135,9 @@ def _first_telling_row(
     telling = _rows_saying(cells, suspect.cells)
     if not telling.any():
         return None
-    telling &= np.array([not is_blank(cell) for cell in cells])
+    telling &= ~blanks(cells)
+    if suspect.unless_full and len(cells) > 1 and telling.all():
+        return None
     for column, pattern in suspect.unless.items():
         if column in table:
             telling &= ~_rows_saying(table.columns[column], pattern)
@@ -149,22 +158,6 @@ def _cause(table: FileTable, place: int, suspect: Suspect, index: int) -> str:
         f"like {suspect.what}, and the column is not used. {advice} If it changes nothing, give "
         f"--ignore {as_argument(title) if is_unique else letters}."
     )
-
-
-def plain_values(cells: list[Cell]) -> np.ndarray | None:
-    """A column's numbers in ten-thousandths, only to compare it with others. None if it has none.
-
-    Other cells count as 0, and a doubtful decimal mark is a point.
-    """
-    different = distinct(cells)
-    values = []
-    for cell in different.cells:
-        read = number_readings(cell)
-        is_amount = read.unit != "%" and (not read.unit or looks_like_number(cell))
-        value = next(iter(read.by_mark.values()), Decimal(0)) if is_amount else Decimal(0)
-        fits = abs(value) < 10**12 and not (value and looks_like_date(cell))
-        values.append(round(value * 10**_PLACES) if fits else 0)
-    return different.by_row(values, np.int64) if any(values) else None
 
 
 class _Amounts:
@@ -210,8 +203,31 @@ class _Amounts:
         shares = self._used(self._table.layout.shares)
         return np.any([np.zeros(len(self._table), bool), *(one > 0 for one in shares)], axis=0)
 
+    def is_like_pay(self, place: int) -> bool:
+        """Whether in every row it is several times what the row pays, as net pay is."""
+        values, shares = self._of(place), self._used(self._table.layout.shares)
+        if values is None or not shares:
+            return False
+        return bool((values >= _PAY_TO_CONTRIBUTIONS * np.abs(sum(shares))).all())
+
+    def _is_no_money(self, place: int, values: np.ndarray) -> bool:
+        """A column that is headed like one of ours may hold its rate, a flag, or a week."""
+        table, layout = self._table, self._table.layout
+        name = heading_of(table.unused[place]).name
+        if _NUMBERS_PERIODS.fullmatch(name):
+            return bool((values == values[0]).all()) and values[0] in _PERIOD_NUMBERS
+        if name == "pension" and np.isin(values, (0, UNIT)).all():
+            return True
+        ours = (one for column in layout.shares for one in layout.accepted_headers(column))
+        pay, shares = self._used(("salary",)), self._used(layout.shares)
+        if not pay or not shares or name not in ("contribution", *ours):
+            return False
+        return any(
+            is_a_percentage(values, paid, pay[0]) for paid in (*shares, np.sum(shares, axis=0))
+        )
+
     def first_unexplained_row(self, place: int) -> int | None:
-        """The first with an amount, unless the column is a copy, a total or a part of ours."""
+        """The first with an amount, unless the column is no money, or follows from ours."""
         table = self._table
         values = self._of(place)
         if values is None:
@@ -221,29 +237,18 @@ class _Amounts:
             if all(is_blank(cell) or _CODE_OR_DATE.fullmatch(_words(cell)) for cell in sample):
                 return None
         ours = self._used(table.layout.money)
-        if _is_a_sum(values, ours, []):
+        is_running_total = len(values) > 2 and any(
+            np.array_equal(values, np.cumsum(one)) for one in ours
+        )
+        if is_running_total or is_a_sum(values, ours, []):
+            return None
+        if self._is_no_money(place, values):
             return None
         others = self._of_each(
-            [other for other in self._possible_parts if other != place][:_MOST_ADDED]
+            [other for other in self._possible_parts if other != place][:MOST_ADDED]
         )
         parts = [*self._used(table.layout.parts), *others]
-        is_a_part = any(_is_a_sum(one - values, parts, []) for one in ours)
-        if is_a_part or _is_a_sum(
-            values, ours, [one for one in others if one.sum() < values.sum()]
-        ):
+        is_a_part = any(is_a_sum(one - values, parts, []) for one in ours)
+        if is_a_part or is_a_sum(values, ours, [one for one in others if one.sum() < values.sum()]):
             return None
         return int(np.argmax(values != 0))
-
-
-def _is_a_sum(target: np.ndarray, some_of: list[np.ndarray], any_of: list[np.ndarray]) -> bool:
-    """Whether in every row it is the sum of the same columns, one at least from `some_of`."""
-    columns = [*some_of, *any_of][:_MOST_ADDED]
-    sums = [int(column.sum()) for column in columns]
-    wanted = int(target.sum())
-    return any(
-        chosen[0] < len(some_of)
-        and sum(sums[nth] for nth in chosen) == wanted
-        and np.array_equal(sum(columns[nth] for nth in chosen), target)
-        for count in range(1, len(columns) + 1)
-        for chosen in combinations(range(len(columns)), count)
-    )

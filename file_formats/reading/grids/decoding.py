@@ -8,6 +8,7 @@ import codecs
 import re
 from contextlib import suppress
 
+from file_formats.reading.grids.code_pages import WESTERN, likely_code_page
 from file_formats.reading.options import how_to_set
 from file_formats.reading.source import Source
 from ledger.errors import Refusal
@@ -26,10 +27,6 @@ _UNDECODABLE = "\ufffd"  # what decoding with "replace" puts for a byte that doe
 _DECLARED_CODE_PAGE = re.compile(
     rb"""(?i)(?:charset|encoding)=["']?(?P<name>(?:windows|iso|cp|shift|gb|euc|big|koi)[\w-]+)"""
 )
-_WESTERN = "cp1252"
-_OTHER_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936)]
-# Text in another code page, read as Western European: a run of accents, or a sign within a word.
-_GARBLED = re.compile(r"[¡-ÿ]{4}|[A-Za-z][³¹¿¾¥£¯±¶][a-z]")
 # An accented Latin letter between two plain ones, as in Müller.
 _ACCENT_WITHIN_WORD = re.compile(r"[A-Za-z][\u00c0-\u017f][a-z]")
 # A whole line, and a word between spaces or delimiters, that hold anything but ASCII.
@@ -43,6 +40,8 @@ def text_of(source: Source, encoding: str | None = None) -> str:
     if evident is None:
         source.uses("encoding")
     text = _decoded(source, evident or encoding)
+    if encoding and not evident and not source.content.isascii():
+        _note_if_utf8(source, text, encoding)
     text = text.lstrip("\ufeff").rstrip(_END_OF_FILE_MARKS)
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1
@@ -60,8 +59,17 @@ def text_of_markup(source: Source, encoding: str | None = None) -> str:
         # Programs that say Latin-1 write Windows' page, which adds the euro sign to it.
         name = declared["name"].decode().lower()
         with suppress(LookupError):
-            encoding = _WESTERN if name == "iso-8859-1" else codecs.lookup(name).name
+            encoding = WESTERN if name == "iso-8859-1" else codecs.lookup(name).name
     return text_of(source, encoding)
+
+
+def _note_if_utf8(source: Source, text: str, encoding: str) -> None:
+    """A stored code page outlives the program that wrote in it."""
+    if _is_utf8(source.content) and text != source.content.decode():
+        source.note(
+            f"read as {encoding}, though it looks like UTF-8, so names may be garbled. If they "
+            "are, give --encoding utf-8."
+        )
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -129,29 +137,23 @@ def _require_one_encoding(source: Source, stray_offset: int) -> None:
 def _from_code_page(source: Source) -> str:
     """The code page is a guess, so it is always reported, with a word by which to check it."""
     sample = b"\n".join(_LINE_BEYOND_ASCII.findall(source.content[: 2**22])[:200])
-    encoding = _likely_code_page(sample)
+    encoding = likely_code_page(sample)
     advice = _advice(source, "cp1250")
+    unclear = Refusal(
+        "ambiguous",
+        f"{source.name} is not UTF-8, and its code page is unclear. {advice} Cyrillic is cp1251, "
+        "Japanese cp932, Chinese cp936 or cp950, and Korean cp949.",
+    )
+    if encoding is None:
+        raise unclear
     try:
         text = source.content.decode(encoding)
     except UnicodeDecodeError:
-        raise Refusal(
-            "ambiguous", f"{source.name} is not UTF-8, and its code page is unclear. {advice}"
-        ) from None
+        raise unclear from None
     word = _WORD_BEYOND_ASCII.search(sample.decode(encoding, "replace"))
     example = f", which gives {word[0]!r}" if word else ""
     source.note(f"not UTF-8, so read as {encoding}{example}. If that is wrong: {advice}")
     return text
-
-
-def _likely_code_page(sample: bytes) -> str:
-    """Western European, unless that reads as nonsense."""
-    as_western = sample.decode(_WESTERN, "replace")
-    if _UNDECODABLE not in as_western and not _GARBLED.search(as_western):
-        return _WESTERN
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES).best()
-    return best.encoding if best else _WESTERN
 
 
 def _advice(source: Source, example_encoding: str) -> str:

@@ -25,6 +25,7 @@ _NUMBER = re.compile(
 )
 _THOUSANDS = re.compile(r"\W*(?:[A-Z]{3})?\W*000\W*")  # as a unit: £000
 _LONGEST_NUMBER = 40  # characters
+_MOST_PARTICULARS = 10  # rows
 _YEARS = range(1700, 2401)
 
 
@@ -75,11 +76,23 @@ def likely_header(grid: Grid) -> int | None:
         if not widths[index] or (widths[index] <= widest / 2 and widths[index] < widest):
             continue
         if not is_wordy(row):
-            return index if _runs_through_years(row) else header
+            if _runs_through_years(row):
+                return index
+            # A report's particulars, such as `Run date, 28/03/2025, Page, 1`, can be wide too.
+            return _header_below(rows, widths, index) if header is None else header
         if header is None or widths[index] >= widths[header]:
             header = index
     # Nothing looks like data, so the first of the widest rows is the best guess.
     return widths.index(widest) if widest else None
+
+
+def _header_below(rows: list[list[Cell]], widths: list[int], start: int) -> int | None:
+    """A row of words soon after `start` that is as wide as any, and has values below it."""
+    widest = max(widths)
+    for index in range(start + 1, min(start + _MOST_PARTICULARS, len(rows) - 1)):
+        if widths[index] == widest > 1 and is_wordy(rows[index]):
+            return index if any(map(_is_value, filled_cells(rows[index + 1]))) else None
+    return None
 
 
 def first_wide_row(grid: Grid) -> int:

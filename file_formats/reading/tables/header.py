@@ -122,11 +122,23 @@ def _in_full(header: Header, matcher: Matcher) -> Header:
     return header
 
 
+def may_be_a_title(header: Header) -> bool:
+    """Particulars such as `Employer, Sample Shop, Pay date, 28/03/2025` have our headers too."""
+    if len(header.places) < 2:
+        return True
+    grid = header.grid
+    likely = likely_header(grid)
+    if likely is None or likely < header.rows.stop or is_row_of_units(grid.row(likely)):
+        return False
+    is_wider = len(filled_cells(grid.row(likely))) > len(filled_cells(grid.row(header.index)))
+    return is_wider or not is_wordy(grid.row(header.index))
+
+
 def _with_positions(best: Header, matcher: Matcher) -> Header:
     """Columns that are given by letter or number say nothing of which row is the header."""
     grid = best.grid
     rows = best.rows
-    if len(best.places) < 2 and (likely := likely_header(grid)) is not None:
+    if may_be_a_title(best) and (likely := likely_header(grid)) is not None:
         rows = range(likely, likely + 1)
     elif not best.places:
         return best

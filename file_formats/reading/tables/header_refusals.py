@@ -13,7 +13,7 @@ from file_formats.reading.tables.glances import (
     looks_like_number,
     shape_of,
 )
-from file_formats.reading.tables.header import Header, header_in
+from file_formats.reading.tables.header import Header, header_in, may_be_a_title
 from file_formats.reading.tables.headings import heading_of
 from file_formats.reading.tables.matching import Matcher, why_not_money
 from file_formats.reading.tables.record_types import first_detail
@@ -37,7 +37,7 @@ def of_incomplete(source: Source, matcher: Matcher, header: Header) -> Refusal:
     place = grid.place(source.name)
     if all(all(map(is_blank, cells)) for cells in grid.columns):
         return Refusal("bad-file", f"{place} is empty.")
-    if not matcher.options.no_header and len(header.places) < 2:  # which may be a title
+    if not matcher.options.no_header and may_be_a_title(header):
         likely = likely_header(grid)
         if likely is not None and likely != first_detail(grid):
             header = header_in(grid, range(likely, likely + 1), matcher, by_position=True)
@@ -96,7 +96,7 @@ def _of_no_header(
     known = header.places if header and matcher.options.no_header else {}
     wanted = dict.fromkeys((*layout.required, *matcher.options.columns))
     flags = " ".join(f"--column {column}=LETTER" for column in wanted if column not in known)
-    others = [column for column in layout.headers if column not in wanted]
+    others = [one for one in layout.headers if one not in (*wanted, *layout.only_if_named)]
     more = f" It can also have: {', '.join(others)}." if others else ""
     if layout.date_once and layout.date_once not in known:
         more += " If no column has the date, give it with --date."

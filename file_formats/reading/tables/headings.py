@@ -9,6 +9,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from file_formats.reading.tables.glances import MONTH, MONTH_OF_YEAR
+
 _BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|_")
 _SQUARE_BRACKETS = str.maketrans("[]{}’", "()()'")
 _WORD = re.compile(r"[^\W_]+")
@@ -26,6 +28,16 @@ _ASIDE = re.compile(
                  | (at\s|@\s?)? \d+([.,]\d+)?\s?% )? \s* \)""",
     re.VERBOSE | re.IGNORECASE,
 )
+# In brackets, what only says which money it is: `(regular)`, `(Mar)`, `[Pay element 4010]`.
+_LABEL = re.compile(
+    rf"""(?ix) reg(ular)? | act(ual)? | due | paid | pay | pension | c?dc | new | tot(al)? | sum
+    | all | £\W?p | (?=[a-z]{{3}}$|[a-z]*(ary|rch|ril|une|uly|ust|ber)$){MONTH} | {MONTH_OF_YEAR}
+    | 20\d\d([-/]\d\d)?
+    | (pay\s)?(element|code|item)\s\w+"""
+)
+# How tax relief is given changes nothing in what payroll has deducted.
+_LABEL_OF_A_SHARE = re.compile(r"(?i)net|ras|npa|net pay( arrangement)?|relief at source")
+_LABEL_OF_A_YEARS_PAY = re.compile(r"(?i)gross|basic|y|yr")
 _RATE = re.compile(
     r"""(?<!\d)(?<!\d\s)[%‰] | \b(per\s?cent(age)?s?|pct|pc|prozent)\b
       | (?<!flat\s)(?<!fixed\s)(?<!annual\s)(?<!yearly\s)(?<!pay\s)(?<!salary\s)
@@ -141,6 +153,16 @@ def heading_of(header: str) -> Heading:
 def without_asides(header: str) -> str:
     """`Pay date` for `Pay date (required)`."""
     return _ASIDE.sub("", header.translate(_SQUARE_BRACKETS))
+
+
+def without_labels(header: str, *, is_share: bool, is_yearly: bool) -> str:
+    """Without the brackets that leave the money what its name says."""
+    labels = [_LABEL, *[_LABEL_OF_A_SHARE] * is_share, *[_LABEL_OF_A_YEARS_PAY] * is_yearly]
+
+    def kept(brackets: re.Match[str]) -> str:
+        return " " if any(one.fullmatch(brackets[1].strip()) for one in labels) else brackets[0]
+
+    return _BRACKETS.sub(kept, header.translate(_SQUARE_BRACKETS))
 
 
 def exact_name(header: str) -> str:

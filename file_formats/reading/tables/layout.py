@@ -24,6 +24,9 @@ class Suspect:
     # Rows that agree with the column, and so do not count:
     unless: Mapping[str, str] = field(default_factory=dict)  # one of our columns has such a cell
     unless_taken_back: bool = False  # none of the row's `shares` is above 0
+    # Columns that do not count:
+    unless_like_pay: bool = False  # its amounts are far too large to be contributions
+    unless_full: bool = False  # it is filled in each of several rows, as a period's end is
     advice: str = ""  # a sentence on what to do if it does matter
 
 
@@ -51,6 +54,7 @@ class Layout:
     by_period: bool = False  # a month or a range will do for that column, and so will the title's
     choose_last: tuple[str, ...] = ()  # they share headers with others, and take what those leave
     evidence: tuple[str, ...] = ()  # they only bear a row out, so a doubtful one is done without
+    only_if_named: tuple[str, ...] = ()  # by the user or the scheme. No header stands for these
     suspects: tuple[Suspect, ...] = ()
     harmless: str = ""  # a pattern as in `Suspect`, for headers whose amounts never stop a file
 
@@ -61,6 +65,8 @@ class Layout:
 
     def accepted_headers(self, column: str) -> list[str]:
         """The bare names under which a column is found, best first."""
+        if column in self.only_if_named:
+            return []
         headers = self.headers[column].split()
         if OWN_NAME not in headers:
             headers.insert(0, OWN_NAME)

@@ -11,7 +11,12 @@ from file_formats.reading.grids.places import column_number
 from file_formats.reading.names import bare_name
 from file_formats.reading.options import FileOptions
 from file_formats.reading.tables.glances import filled_cells, looks_like_date
-from file_formats.reading.tables.headings import exact_name, heading_of, without_asides
+from file_formats.reading.tables.headings import (
+    exact_name,
+    heading_of,
+    without_asides,
+    without_labels,
+)
 from file_formats.reading.tables.layout import CURRENCY_COLUMN, Layout
 from ledger.errors import Refusal, did_you_mean
 
@@ -159,10 +164,15 @@ class Matcher:
         if column in layout.money:
             if why_not_money(layout, column, " ".join(parts)) or reading.looseness == _NO_UNIT:
                 return None
-            for name in (heading.name, heading.timeless_name):
+            is_yearly = column in layout.yearly
+            unlabelled = without_labels(
+                reading.text, is_share=column in layout.shares, is_yearly=is_yearly
+            )
+            names = [heading.name, heading.timeless_name, heading_of(unlabelled).timeless_name]
+            for nth, name in enumerate(names):
                 if name in preferences:
-                    converts = column in layout.yearly and heading.per not in ("", "year")
-                    looseness = reading.looseness + (name != heading.name)
+                    converts = is_yearly and heading.per not in ("", "year")
+                    looseness = reading.looseness + nth
                     return _Fit(True, _lack_amounts(sample), looseness, preferences[name], converts)
             return None
 
@@ -229,7 +239,10 @@ def _plain_names(text: str) -> tuple[str, ...]:
 
 def _every_name(text: str) -> set[str]:
     heading = heading_of(text)
-    return {*_plain_names(text), heading.name, heading.timeless_name, exact_name(text)} - {""}
+    names = {*_plain_names(text), heading.name, heading.timeless_name, exact_name(text)}
+    if "(" in text or "[" in text:
+        names.add(heading_of(without_labels(text, is_share=True, is_yearly=True)).timeless_name)
+    return names - {""}
 
 
 def _lack_amounts(sample: list[Cell]) -> bool:

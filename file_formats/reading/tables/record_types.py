@@ -14,8 +14,8 @@ from file_formats.reading.tables.glances import (
 )
 from file_formats.reading.tables.table import FileTable, Statement
 
-_HEADER = re.compile(r"H|HD|HR|HDR|HEAD|HEADER|FH")
-_DETAIL = re.compile(r"D|DR|DT|DTL|DET|DETAIL|DATA")
+_HEADER = re.compile(r"H|HD|HR|HDR|HEAD|HEADER|FH|HEI2?")
+_DETAIL = re.compile(r"D|DR|DT|DTL|DET|DETAIL|DATA|DEI|CO")
 _TRAILER = re.compile(r"T|TR|TL|TRL|TLR|TRLR|TRAILER|FT|F|FTR|FOOTER|Z")
 # Numbers could be members' IDs, so they count only if all three sorts of record are there.
 _NUMBERED = re.compile(r"(0{1,3}|0?1|10) (\d{1,3}) 9{1,3}")

@@ -32,6 +32,7 @@ _SAYS_COUNT = re.compile(
     rf"(?i)\b(?:(?:number|no\.?|count)\sof\s\w+|\w+\scount|headcount)\b|^\W*count\W*$"
     rf"|^\W*(?:total\s)?(?:{_COUNTED})\s*(?::|$)|\d\s(?:{_COUNTED})\b"
 )
+_ONLY_A_COUNT = re.compile(rf"(?i)\W*\d+\s(?:{_COUNTED})\W*")
 _OF_ALL = re.compile(r"(?i)\b(?:grand|report|overall|final|all)\b|grandtotal|gesamt|eind")
 _OF_A_PART = re.compile(r"(?i)\bsub|zwischen|\bfor\b")
 # The words of which a label is made that can be nobody's name, and speaks of what we read.
@@ -183,7 +184,7 @@ def _as_total(
 ) -> Total | None:
     layout = table.layout
     row_number = int(table.row_numbers[index])
-    labels = [cell for cell in filled if _SAYS_TOTAL.search(str(cell)[:_LONGEST_LABEL])]
+    labels = [cell for cell in filled if _is_label(str(cell)[:_LONGEST_LABEL])]
     not_details = (*layout.money, *layout.counts, CURRENCY_COLUMN)
     details = {
         column: cells[index] for column, cells in table.columns.items() if column not in not_details
@@ -202,8 +203,21 @@ def _as_total(
     # Where a key and amounts are all that data needs, a label could be someone's key.
     is_complete = bool(needed) and all(cell in labels for cell in needed)
     is_sure = not is_complete or bool(_is_plain(label) and (is_at_end or _OF_A_PART.search(label)))
-    if is_complete and any(
-        re.search(r"[^\W\d_]{2}\s[^\W\d_]{2}", str(cell)) for cell in filled if cell not in labels
-    ):
-        is_sure = False  # and it has a name beside it
-    return Total(row_number, is_sure, is_of_all=bool(_OF_ALL.search(label)))
+    if is_complete and _is_someones(table, index, [one for one in filled if one not in labels]):
+        is_sure = False
+    is_of_all, is_phrase = bool(_OF_ALL.search(label)), " " in label.strip()
+    return Total(row_number, is_sure, is_of_all, is_phrase)
+
+
+def _is_label(text: str) -> bool:
+    return bool(_SAYS_TOTAL.search(text) or _ONLY_A_COUNT.fullmatch(text))
+
+
+def _is_someones(table: FileTable, index: int, others: list[Cell]) -> bool:
+    """Whether the books know a row's key, or a name or a date of birth stands beside it."""
+    births = table.columns.get("birth_date")
+    return (
+        any(re.search(r"[^\W\d_]{2}\s[^\W\d_]{2}", str(cell)) for cell in others)
+        or (births is not None and looks_like_date(births[index]))
+        or table.source.is_on_record(str(table.columns[table.key_column][index]).strip())
+    )

@@ -23,6 +23,7 @@ class Total(NamedTuple):
     row_number: int
     is_sure: bool  # that it is no data. Otherwise it is a total only if it agrees
     is_of_all: bool = False  # it says so, and cannot be a subtotal
+    is_phrase: bool = False  # its label has several words, as an ID seldom has
 
 
 class Statement(NamedTuple):

@@ -18,6 +18,7 @@ from file_formats.reading.kinds.administration.optional import filled, optional_
 from file_formats.reading.kinds.administration.persons import read_identity
 from file_formats.reading.kinds.administration.reasons import (
     NOT_UNDERSTOOD,
+    is_code,
     meanings,
     require_understood,
     sounds_grave,
@@ -93,9 +94,7 @@ def _with_reasons(table: FileTable, events: np.ndarray) -> np.ndarray:
         return events
     reasons, leaves = meanings(table, _REASON), events == _LEAVE
     unknown = leaves & (reasons == NOT_UNDERSTOOD)
-    is_grave = unknown.copy()
-    is_grave[unknown] = list(map(sounds_grave, texts(table, _REASON)[unknown]))
-    require_understood(table, _REASON, ~is_grave)
+    require_understood(table, _REASON, ~_must_be_explained(table, unknown))
     header = table.headers[_REASON]
     table.warn(unknown, f"`leave`, as its event says. {header} is not understood.")
     is_contrary = ~leaves & (events != _DIE) & np.isin(reasons, (_DIE, _RETIRE))
@@ -103,6 +102,17 @@ def _with_reasons(table: FileTable, events: np.ndarray) -> np.ndarray:
     overrules = leaves & ~np.isin(reasons, ("", _LEAVE, NOT_UNDERSTOOD))
     table.warn(overrules, f"the event is taken from {header}, which says more than `leave`.")
     return np.where(overrules, reasons, events)
+
+
+def _must_be_explained(table: FileTable, unknown: np.ndarray) -> np.ndarray:
+    """Of the reasons that are not understood, those that may hide a death or a retirement."""
+    holds_codes = "code" in bare_name(table.headers.get(_REASON, ""))
+    found = unknown.copy()
+    found[unknown] = [
+        sounds_grave(reason) or (holds_codes and is_code(reason))
+        for reason in texts(table, _REASON)[unknown]
+    ]
+    return found
 
 
 def read_leavings(table: FileTable) -> FileRecords:
@@ -154,7 +164,7 @@ def _require_dated(table: FileTable, reasons: np.ndarray, has: Rows) -> None:
     undated = ~has["exit_date"] & ~has["death_date"] & filled(table, _REASON)
     is_grave = undated & np.isin(reasons, (_DIE, _RETIRE))
     unknown = undated & (reasons == NOT_UNDERSTOOD)
-    is_grave[unknown] = list(map(sounds_grave, texts(table, _REASON)[unknown]))
+    require_understood(table, _REASON, ~_must_be_explained(table, unknown))
     advice = "Fill it in, or name its column with --column exit_date=HEADER."
     table.require(~is_grave, _REASON, f"{{}} has no date of leaving. {advice}")
     table.warn(

@@ -14,7 +14,9 @@ from file_formats.reading.tables.layout import CURRENCY_COLUMN, OWN_NAME, Layout
 _MEMBER_ID = (
     "memberno membernumber membershipnumber membershipno memberref memberreference member "
     "employeeid employeeno employeenumber employeeref empid empno payrollid payrollno "
-    "payrollnumber staffid staffno staffnumber personnelnumber worksnumber id payref1 uniqueid"
+    "payrollnumber staffid staffno staffnumber personnelnumber worksnumber "
+    "memberclientidentifier payrollnumberidentifier id payref1 uniqueid uniqueidentifier "
+    "alternativeuniqueid"
 )
 _CURRENCY = "currencycode ccy"
 _REFERENCE = "ref paymentreference paymentref payrollreference"
@@ -23,7 +25,7 @@ _PAYERS_OF_EMPLOYER_SHARE = "employer employers er company companys"
 _WORDS_FOR_A_SHARE = (
     "contributionsamount contributionamount contributions contribution amount share contrib "
     "pensioncontribution pensioncontributions pensioncontributionamount pensionamount contribs "
-    "conts cont mainsectionconts regularcontribution regularcontributionamount"
+    "conts cont mainsectionconts regularcontribution regularcontributionamount regulardeduction"
 )
 
 
@@ -38,9 +40,9 @@ _EMPLOYERS = "employer employers company organisation organization business"
 _EMPLOYER_NAME = f"{_pairs(_EMPLOYERS, 'name id ref reference code no')} employer company"
 _PERSON = {
     "name": "fullname membername employeename",
-    "forename": "forename1 forenames firstname givenname",
-    "surname": "lastname familyname",
-    "birth_date": "dateofbirth dob birthday born",
+    "forename": "forename1 forenames firstname givenname employeefirstname employeeforename",
+    "surname": "lastname familyname employeelastname employeesurname",
+    "birth_date": "dateofbirth dob birthday born employeedateofbirth",
 }
 _EVIDENCE = ("employer_name", *_PERSON)
 _PERIOD = "period payperiod earningsperiod contributionperiod payrollperiod prp"
@@ -48,8 +50,19 @@ _PERIOD_END = _pairs(_PERIOD, "end enddate ending to")
 _AMOUNT_OF = "amount contribution contributions contributionamount contributionsamount deduction"
 _VOLUNTARY = "avc avcs voluntary additionalvoluntary"
 _VOLUNTARY += " " + _pairs(_PAYERS_OF_EMPLOYEE_SHARE, _VOLUNTARY)
-_SACRIFICE = "salarysacrifice salaryexchange salsac"
-_SACRIFICE += f" {_pairs('employee ee pension', _SACRIFICE)} {_pairs(_SACRIFICE, 'pension')}"
+_SACRIFICE = "salarysacrifice salarysacrificed salaryexchange salsac"
+_SACRIFICE += f" {_pairs('employee ee member pension', _SACRIFICE)} {_pairs(_SACRIFICE, 'pension')}"
+_PENSIONABLE_PAY = (
+    "pensionablegross employeepensionablegross pensionableearningsperprp totalpensionableearnings "
+    "earningsincontributionperiod"
+)
+# The employer's amount in Australia's SuperStream files.
+SUPER_GUARANTEE = "superannuationguaranteeamount employersuperguaranteeamount superguaranteeamount"
+# By payer, further columns that are added to their amount, such as a single premium.
+FURTHER_AMOUNTS = {
+    payer: tuple(f"{payer}_{nth}" for nth in range(2, 6)) for payer in ("employee", "employer")
+}
+_FURTHER = (*FURTHER_AMOUNTS["employee"], *FURTHER_AMOUNTS["employer"])
 HEADERS_OF_HIRING = (
     "employmentstartdate",
     "startdate",
@@ -57,18 +70,21 @@ HEADERS_OF_HIRING = (
     "dateofhire",
     "dateemploymentstarted",
     "datestarted",
+    "employeestartdate",
+    "employeedateofhire",
 )
 # The dates in a payroll export that are events in themselves.
 LEAVING_DATES = {
     "exit_date": "leavingdate dateofleaving leavedate dateleft leftdate leaverdate dateofexit "
     "terminationdate dateoftermination employmentenddate employmentended "
-    "schemeleavedate dateleftscheme",
+    "schemeleavedate dateleftscheme employmentterminationdate",
     "opt_out_date": "aeoptoutdate dateoptedout optedoutdate dateofoptout",
     "death_date": "dateofdeath datedied deceaseddate",
 }
 _LEAVING_REASON = (
     "reasonforleaving exitreason exitreasoncode leavereason leaverreason reasonleft reasonforexit "
-    "terminationreason reasonfortermination leavingreasoncode"
+    "terminationreason reasonfortermination leavingreasoncode employmentendreason "
+    "employmentendreasontext"
 )
 
 MEMBERS = Layout(
@@ -79,7 +95,7 @@ MEMBERS = Layout(
         **_PERSON,
         "join_date": "datejoined dateofjoining joined joiningdate schemejoindate enrolmentdate "
         "entrydate employmentstartdate startdate hiredate dateofhire datejoinedpensionscheme "
-        "datejoinedscheme dateemploymentstarted datestarted",
+        "datejoinedscheme dateemploymentstarted datestarted employeestartdate employeedateofhire",
         "sex": "gender",
         "salary": "annualsalary pensionablesalary yearlysalary annualpay",
         "salary_from": "salarydate salarystartdate salaryeffectivedate salaryeffectivefrom",
@@ -95,7 +111,8 @@ MEMBERS = Layout(
     yearly=("salary",),
     choose_last=("payroll_number",),
 )
-_IN_CONTRIBUTIONS = ("employee", "employer", "voluntary", "sacrifice", "salary", "annual_salary")
+AMOUNTS_PAID = ("employee", "employer", "voluntary", "sacrifice", *_FURTHER)
+_IN_CONTRIBUTIONS = (*AMOUNTS_PAID, "salary", "annual_salary")
 CONTRIBUTIONS = Layout(
     "contributions",
     required=("member_id", "date", "employee", "employer"),
@@ -104,16 +121,18 @@ CONTRIBUTIONS = Layout(
         "date": "contributiondeductiondate contributiondate deductiondate paymentdate paydate "
         "datepaid payrolldate periodend payperiodenddate periodenddate payperiodend periodending "
         "earningsperiodenddate payperiod contributionperiod earningsperiod period paymonth month "
-        + _PERIOD_END,
+        + f"{_PERIOD_END} checkdate payrollmonth",
         "period_start": _pairs(_PERIOD, "start startdate beginning from"),
         "period_end": _PERIOD_END,  # chooses after the date, which it is if there is no other
         # A column headed only "Employee" or "Employer" may hold a name, so it comes late.
         "employee": f"{_pairs(_PAYERS_OF_EMPLOYEE_SHARE, _WORDS_FOR_A_SHARE)} {OWN_NAME} ee "
-        + _pairs(_PAYERS_OF_EMPLOYEE_SHARE, "pension"),
+        + _pairs(_PAYERS_OF_EMPLOYEE_SHARE, "pension")
+        + " workercontribution personalcontributionsamount memberadditionalamount",
         "employer": f"{_pairs(_PAYERS_OF_EMPLOYER_SHARE, _WORDS_FOR_A_SHARE)} {OWN_NAME} er "
-        + _pairs(_PAYERS_OF_EMPLOYER_SHARE, "pension"),
+        + f"{_pairs(_PAYERS_OF_EMPLOYER_SHARE, 'pension')} {SUPER_GUARANTEE}",
+        **dict.fromkeys(_FURTHER, ""),
         "salary": f"pensionableearningsamount pensionableearnings pensionablepay {OWN_NAME} "
-        "earnings pay pensionablesalary",
+        f"earnings pay pensionablesalary {_PENSIONABLE_PAY}",
         "voluntary": f"{_VOLUNTARY} {_pairs(_VOLUNTARY, _AMOUNT_OF)} additionalcontributions1",
         "sacrifice": f"{_SACRIFICE} {_pairs(_SACRIFICE, _AMOUNT_OF)} sacrificedamount",
         "sacrifice_flag": f"{_pairs(_SACRIFICE, 'indicator flag yn')} issalarysacrifice",
@@ -129,12 +148,13 @@ CONTRIBUTIONS = Layout(
     show_decimal_mark=_IN_CONTRIBUTIONS,
     is_booked=True,
     yearly=("annual_salary",),
-    shares=("employee", "employer", "voluntary"),
+    shares=("employee", "employer", "voluntary", *_FURTHER),
     parts=("voluntary", "sacrifice"),
     date_once="date",
     by_period=True,
     choose_last=("period_end", "employer_name"),
     evidence=_EVIDENCE,
+    only_if_named=_FURTHER,
     suspects=suspects.IN_CONTRIBUTIONS,
     harmless=suspects.HARMLESS,
 )
@@ -163,14 +183,16 @@ PAYROLL = replace(
     name="payroll",
     headers={
         **CONTRIBUTIONS.headers,
-        "join_date": "datejoinedpensionscheme datejoinedscheme " + MEMBERS.headers["join_date"],
-        "enrolment_date": "aedate autoenrolmentdate eventdate",  # the last only beside its code
+        "join_date": "datejoinedpensionscheme datejoinedscheme contractualschemejoindate "
+        + MEMBERS.headers["join_date"],
+        # The last of these counts only beside its code.
+        "enrolment_date": "aedate autoenrolmentdate requestedschemejoindate eventdate",
         "enrolment_code": "eventcode",
-        "sex": MEMBERS.headers["sex"],
+        "sex": f"{MEMBERS.headers['sex']} sexcode",
         **LEAVING_DATES,
         "leaving_reason": _LEAVING_REASON,
     },
-    dates=(*CONTRIBUTIONS.dates, "join_date", "enrolment_date", *LEAVING_DATES),
+    dates=(*CONTRIBUTIONS.dates, "birth_date", "join_date", "enrolment_date", *LEAVING_DATES),
     choose_last=(*CONTRIBUTIONS.choose_last, "enrolment_date"),
     suspects=suspects.IN_PAYROLL,
 )
@@ -212,6 +234,7 @@ BALANCES = Layout(
     is_booked=True,
     yearly=("pension",),
     suspects=suspects.IN_BALANCES,
+    harmless=suspects.HARMLESS_IN_BALANCES,
 )
 CONTROL_TOTALS = Layout(
     "control totals",

@@ -7,10 +7,13 @@ import numpy as np
 
 from file_formats.reading.columns.amounts import amounts
 from file_formats.reading.columns.cells import distinct
+from file_formats.reading.columns.comparing import plain_values
 from file_formats.reading.columns.dates import with_ends_of_ranges
 from file_formats.reading.columns.text import choices, texts
 from file_formats.reading.kinds.administration.optional import filled, optional_dates
 from file_formats.reading.names import bare_name
+from file_formats.reading.tables.header_refusals import as_argument
+from file_formats.reading.tables.headings import heading_of
 from file_formats.reading.tables.table import FileTable
 from ledger.money import Currency
 from ledger.rows import Rows
@@ -18,6 +21,8 @@ from ledger.years import whole_years
 
 _YES_OR_NO = {"yes": "y true t 1 x ja oui backpay arrears", "no": "n false f 0 000 nein nee non"}
 _SAYS_BACK_PAY = re.compile(r"(?i)(?<![a-z])(back[\W_]?pay|arrears[\W_]of[\W_]pay)(?![a-z])")
+_SAYS_PENSIONABLE = re.compile(r"(?<!non )\b(pensionable|pension (pay|earnings))\b")
+_SAMPLE_ROWS = 200
 _AMOUNT = re.compile(r"[2-9]|1[\d.,]")
 
 
@@ -25,6 +30,7 @@ def read_pay(table: FileTable, currency: Currency, references: np.ndarray) -> tu
     """The columns about pay that the file has, and for each which rows give it."""
     columns: Rows = {}
     given = {"salary": filled(table, "salary")}
+    _note_unread_pay(table)
     if "annual_salary" in table:
         columns["annual_salary"] = amounts(table, "annual_salary", currency)
         table.require(columns["annual_salary"] >= 0, "annual_salary", "{} is negative.")
@@ -38,6 +44,21 @@ def read_pay(table: FileTable, currency: Currency, references: np.ndarray) -> tu
     if stated.any() or "back_pay" in table:
         columns["back_pay"], given["back_pay"] = back_pay, stated
     return columns, given
+
+
+def _note_unread_pay(table: FileTable) -> None:
+    """Without pay the register's salary counts, so a column that may be the pay is pointed out."""
+    if "salary" in table:
+        return
+    for place, title in table.unused.items():
+        heading = heading_of(title)
+        is_of_the_period = not (heading.is_rate or heading.is_cumulative or heading.per == "year")
+        may_be_pay = is_of_the_period and _SAYS_PENSIONABLE.search(heading.words)
+        if may_be_pay and plain_values(table.cells_at(place)[:_SAMPLE_ROWS]) is not None:
+            table.source.note(
+                f"no pay is read. If {title} is the period's pensionable pay, give --column "
+                f"salary={as_argument(title)}."
+            )
 
 
 def _with_period(table: FileTable) -> FileTable | None:

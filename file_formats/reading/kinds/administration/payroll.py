@@ -1,5 +1,6 @@
 """A payroll file, whose rows tell of joiners, pay, contributions and leavers at once."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,11 @@ from file_formats.reading.columns.text import identifiers, texts
 from file_formats.reading.kinds.administration import layouts
 from file_formats.reading.kinds.administration.events import MAY_HAVE_LEFT, read_leavings
 from file_formats.reading.kinds.administration.file_records import FileRecords, renamed, without
-from file_formats.reading.kinds.administration.optional import filled, optional_dates
+from file_formats.reading.kinds.administration.optional import (
+    filled,
+    optional_dates,
+    without_placeholders,
+)
 from file_formats.reading.kinds.administration.persons import read_identity
 from file_formats.reading.kinds.administration.records import read_contributions, read_members
 from file_formats.reading.kinds.administration.shares import with_shares_told_apart
@@ -20,12 +25,15 @@ from file_formats.reading.names import bare_name
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source
 from file_formats.reading.tables.finding import find_table
+from file_formats.reading.tables.glances import looks_like_date
+from file_formats.reading.tables.header_refusals import as_argument
+from file_formats.reading.tables.headings import heading_of
 from file_formats.reading.tables.table import FileTable
 from ledger.money import Currency
 
 # PAPDIS's event codes for an automatic enrolment, an opt-in, and a voluntary or contractual one.
 _ENROLMENTS = ("1", "2", "3", "4")
-_AMOUNTS = ("employee", "employer", "voluntary", "sacrifice")
+_SAYS_JOINING = re.compile(r"\b(join\w*|enrol\w*|opt(ed)? in|entry)\b(?!.*\b(comm|letter|issued))")
 
 
 @dataclass(frozen=True)
@@ -50,14 +58,15 @@ def read_payroll(
     is_any_event = bare_name(table.headers.get("enrolment_date", "")) == "eventdate"
     if is_any_event and "enrolment_code" not in table and "enrolment_date" not in options.columns:
         table = without(table, "enrolment_date")
-    table = settled(with_shares_told_apart(table), currency)
+    table = settled(with_shares_told_apart(without_placeholders(table)), currency)
     identity, given = read_identity(table)
     people = FileRecords(table, {"member_id": identifiers(table, "member_id")} | identity, given)
 
     events = read_leavings(table)
     events.given[MAY_HAVE_LEFT] = np.ones(len(events.table), bool)
-    pays = np.any([amounts(table, name, currency) != 0 for name in _AMOUNTS], axis=0)
-    has_amounts = np.any([filled(table, name) for name in _AMOUNTS], axis=0)
+    paid = [name for name in layouts.AMOUNTS_PAID if name in table]
+    pays = np.any([amounts(table, name, currency) != 0 for name in paid], axis=0)
+    has_amounts = np.any([filled(table, name) for name in paid], axis=0)
     has_event = np.isin(table.row_numbers, events.table.row_numbers)
     table.warn(~has_amounts & ~has_event, "the amounts are empty, so no contribution is booked.")
     contributions = read_contributions(table.keeping(has_amounts), currency)
@@ -99,6 +108,21 @@ def join_dates(table: FileTable) -> np.ndarray:
     return days
 
 
+def _warn_of_other_join_dates(joiners: FileTable) -> None:
+    """A day of hiring only stands in for the day of joining, which the file may have elsewhere."""
+    if "join_date" in joiners.options.columns:
+        return
+    by_hiring = ~_have_joined(joiners) & ~_are_enrolments(joiners)
+    for place, title in joiners.unused.items():
+        if "join_date" in joiners and _SAYS_JOINING.search(heading_of(title).words):
+            is_dated = np.array(list(map(looks_like_date, joiners.cells_at(place))), bool)
+            joiners.warn(
+                by_hiring & is_dated,
+                f"joins on the {joiners.headers['join_date']}. If {title} is the day of joining "
+                f"the scheme, give --column enrolment_date={as_argument(title)}.",
+            )
+
+
 def read_joiners(payroll: PayrollRecords, rows: np.ndarray, currency: Currency) -> FileRecords:
     """Some of the file's rows as a file of members, without their employer."""
     people = payroll.people.keeping(rows)
@@ -110,12 +134,14 @@ def read_joiners(payroll: PayrollRecords, rows: np.ndarray, currency: Currency) 
     }
     for column, fine in has.items():
         how = f"fill it in, name its column with --column {column}=HEADER"
+        how += " (or surname=HEADER and forename=HEADER)" * (column == "name")
         cause = (
             f"{{}} is not in the register, and the row has no {column}. If this is a joiner, "
             f"{how}, or import them as a member first."
         )
         table.require(fine, "member_id", cause, "not-found")
 
+    _warn_of_other_join_dates(table)
     # Other rows may show how the dates are written, so they were read with all of those.
     read = {"join_date": join_dates(payroll.people.table)[rows]}
     if "birth_date" in people.columns:

@@ -4,11 +4,23 @@ from collections.abc import Callable
 
 import numpy as np
 
-from file_formats.reading.columns.text import texts
+from file_formats.reading.columns.text import choices, texts
 from file_formats.reading.kinds.administration.optional import filled, optional_dates
+from file_formats.reading.kinds.sexes import SEX_SPELLINGS
+from file_formats.reading.names import bare_name
 from file_formats.reading.tables.table import FileTable
 from ledger.errors import Refusal
 from ledger.rows import Rows, objects
+
+_SEX_CODES = {"male": "1", "female": "2", "": "0 3 9"}  # of ISO 5218, and SuperStream's 3
+
+
+def read_sexes(table: FileTable) -> np.ndarray:
+    """Programs number the sexes in different ways, so digits count only under `Sex code`."""
+    spellings = SEX_SPELLINGS
+    if bare_name(table.headers["sex"]) == "sexcode":
+        spellings = {sex: f"{words} {_SEX_CODES[sex]}" for sex, words in spellings.items()}
+    return choices(table, "sex", spellings, empty="")
 
 
 def full_names(table: FileTable, *, required: bool) -> np.ndarray:

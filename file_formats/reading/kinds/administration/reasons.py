@@ -34,7 +34,9 @@ _ONLY_AS_EVENTS = {
     Event.REJOIN.value: "rejoined rejoiner rehire",
 }
 _NO_REASON = ("", "na", "none")
+# Any other code is asked about, since it could stand for a death.
 _PAPDIS_CODES = {"0": "", "1": Event.LEAVE.value}
+_CODE = re.compile(r"\d+|[^\W_]{1,2}")
 _GRAVE = re.compile(r"(?i)\b(death|died|dead|deceased|passed away|retir)")
 
 
@@ -58,10 +60,19 @@ def meanings(table: FileTable, column: str) -> np.ndarray:
         table.source.uses("leaving_reasons")
     different = distinct(texts(table, column).tolist())
     found = [
-        known.get(bare_name(cell), NOT_UNDERSTOOD if sounds_grave(str(cell)) else otherwise)
+        known.get(bare_name(cell), NOT_UNDERSTOOD if _could_be_grave(str(cell)) else otherwise)
         for cell in different.cells
     ]
     return different.by_row(found, object)
+
+
+def _could_be_grave(reason: str) -> bool:
+    return sounds_grave(reason) or is_code(reason)
+
+
+def is_code(reason: str) -> bool:
+    """Whether it is a number or a letter or two, and so says nothing by itself."""
+    return bool(_CODE.fullmatch(reason))
 
 
 def sounds_grave(reason: str) -> bool:

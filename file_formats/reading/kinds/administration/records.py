@@ -19,11 +19,14 @@ from file_formats.reading.kinds.administration.events import (
 )
 from file_formats.reading.kinds.administration.file_records import FileRecords as FileRecords
 from file_formats.reading.kinds.administration.file_records import refusal_of_missing
-from file_formats.reading.kinds.administration.optional import filled, optional_dates
+from file_formats.reading.kinds.administration.optional import (
+    filled,
+    optional_dates,
+    without_placeholders,
+)
 from file_formats.reading.kinds.administration.pay import read_pay
-from file_formats.reading.kinds.administration.persons import full_names, read_identity
+from file_formats.reading.kinds.administration.persons import full_names, read_identity, read_sexes
 from file_formats.reading.kinds.administration.shares import read_shares, with_shares_told_apart
-from file_formats.reading.kinds.sexes import SEX_SPELLINGS
 from file_formats.reading.names import bare_name
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source
@@ -49,8 +52,9 @@ def read_records(
     if layout is layouts.EVENTS:
         options, date_is = with_a_date_named(options)
         table = find_table(source, layout, options, scheme_headers, left_out)
-        return read_events(settled(with_dates_told_apart(table, date_is), currency))
-    table = find_table(source, layout, options, scheme_headers, left_out)
+        table = without_placeholders(with_dates_told_apart(table, date_is))
+        return read_events(settled(table, currency))
+    table = without_placeholders(find_table(source, layout, options, scheme_headers, left_out))
     if layout is layouts.CONTRIBUTIONS:
         table = with_shares_told_apart(table)
         _note_leavers(table)
@@ -90,7 +94,7 @@ def read_members(table: FileTable, currency: Currency, days: Rows | None = None)
     joining_ages = whole_years(columns["birth_date"], columns["join_date"])
     _require_joining_ages(table, joining_ages, allowed=JOINING_AGES)
     if "sex" in table:
-        columns["sex"] = choices(table, "sex", SEX_SPELLINGS, empty="")
+        columns["sex"] = read_sexes(table)
     if "salary" in table:
         columns["salary"] = _amounts_not_negative(table, "salary", currency)
     columns |= {
@@ -120,10 +124,9 @@ def read_contributions(table: FileTable, currency: Currency) -> FileRecords:
     columns |= shares | {"salary": amounts(table, "salary", currency)}
     nothing_paid = (columns["employee"] == 0) & (columns["employer"] == 0)
     if nothing_paid.any():
-        both_empty = blanks(table.columns["employee"]) & blanks(table.columns["employer"])
-        both_empty &= ~filled(table, "voluntary") & ~filled(table, "sacrifice")
+        has_amounts = np.any([filled(table, name) for name in layouts.AMOUNTS_PAID], axis=0)
         cause = "both amounts are empty. Write 0 if nothing was paid."
-        table.require(~both_empty, "employee", cause)
+        table.require(has_amounts, "employee", cause)
     columns["reference"] = texts(table, "reference")
     pay, gives_pay = read_pay(table, currency, columns["reference"])
     identity, gives_identity = read_identity(table)

@@ -10,10 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from file_formats.reading.columns.amounts import amounts
+from file_formats.reading.columns.comparing import UNIT, plain_values
 from file_formats.reading.columns.text import choices
-from file_formats.reading.columns.unused import plain_values
 from file_formats.reading.grids.grid import Cell
 from file_formats.reading.kinds.administration.file_records import renamed, without
+from file_formats.reading.kinds.administration.layouts import FURTHER_AMOUNTS, SUPER_GUARANTEE
 from file_formats.reading.names import bare_name
 from file_formats.reading.tables.headings import heading_of
 from file_formats.reading.tables.table import FileTable
@@ -28,6 +29,7 @@ _YES_OR_NO = {"yes": "y true t 1 x", "no": "n false f 0 na none"}
 _ANSWERS = {"", *_YES_OR_NO, *" ".join(_YES_OR_NO.values()).split()}
 _ABOUT_CONTRIBUTIONS = re.compile(r"total|cont|pension|regular|basic|normal|employe|\be[er]s?\b")
 _INCLUDING = r"\b(inc|incl|includes|including)\b.*"
+_SUPERSTREAMS_VOLUNTARY = ("voluntaryamount", "superfundmembercontributionsvoluntaryamount")
 _WHERE = {
     "separate": "is paid as well as the other amounts",
     "in-employee": "is part of the employee's amount",
@@ -46,7 +48,23 @@ def with_shares_told_apart(table: FileTable) -> FileTable:
             table = without(table, column) if has_flag else renamed(table, column, "sacrifice_flag")
         elif cells and all("%" in one or one.isalpha() for one in cells):
             table = without(table, column)
-    return table
+    return _with_superstreams_voluntary(table)
+
+
+def _is_superstream(table: FileTable) -> bool:
+    """The row above its headers names groups of columns, and may have been joined to them."""
+    return bare_name(table.headers["employer"]).endswith(tuple(SUPER_GUARANTEE.split()))
+
+
+def _with_superstreams_voluntary(table: FileTable) -> FileTable:
+    """There `Voluntary Amount` is what the employer pays beyond the guarantee."""
+    header = table.headers.get("voluntary", "")
+    free = [one for one in FURTHER_AMOUNTS["employer"] if one not in table]
+    is_employers = _is_superstream(table) and bare_name(header) in _SUPERSTREAMS_VOLUNTARY
+    if not is_employers or "voluntary" in table.options.columns or not free:
+        return table
+    table.source.note(f"{header} is the employer's money, as in all SuperStream files.")
+    return renamed(table, "voluntary", free[-1])
 
 
 def _text(cell: Cell) -> str:
@@ -55,7 +73,13 @@ def _text(cell: Cell) -> str:
 
 def read_shares(table: FileTable, currency: Currency) -> tuple[Rows, Rows]:
     """The amounts, and masks about them. `employer` includes `sacrifice`. `voluntary` is extra."""
-    shares = {name: amounts(table, name, currency) for name in ("employee", "employer")}
+    shares = {
+        payer: sum(
+            (amounts(table, name, currency) for name in further if name in table),
+            amounts(table, payer, currency),
+        )
+        for payer, further in FURTHER_AMOUNTS.items()
+    }
     masks = {}
     if "voluntary" in table:
         stated = amounts(table, "voluntary", currency)
@@ -74,6 +98,8 @@ def read_shares(table: FileTable, currency: Currency) -> tuple[Rows, Rows]:
         return shares, masks
 
     where = _place_of_sacrifice(table, currency, shares, is_stated)
+    if is_stated or where == "in-employer":
+        table.source.shows("sacrifice", where)
     if where == "in-employee" or not is_stated:
         shares["employee"] = shares["employee"] - sacrifice
     if where != "in-employer":
@@ -94,7 +120,7 @@ def _other_columns(table: FileTable, currency: Currency) -> Iterator[np.ndarray]
         if _ABOUT_CONTRIBUTIONS.search(heading.words) and not heading.is_rate:
             values = plain_values(table.cells_at(place))
             if values is not None:
-                yield values // (10_000 // currency.scale)
+                yield values // (UNIT // currency.scale)
 
 
 def _includes(table: FileTable, column: str, what: str) -> bool:
@@ -137,6 +163,7 @@ def _voluntary(
     if where != "in-employee":
         return voluntary
     table.require(fits, "voluntary", "{} cannot be part of the employee's amount.")
+    table.source.shows("voluntary", where)
     table.source.note(
         f"{table.headers['voluntary']} {_WHERE[where]}, and is booked within it (see --voluntary)."
     )
@@ -158,6 +185,8 @@ def _place_of_sacrifice(table: FileTable, currency: Currency, shares: Rows, is_s
         table.require(possible[where], column, f"{{}} is more than --sacrifice {said} allows.")
         return where
 
+    if is_stated and _is_superstream(table):
+        return "separate"
     left = [where for where, fits in possible.items() if fits.all()]
     for payer in ("employee", "employer"):
         if f"in-{payer}" in left and _includes(table, payer, "sacrifice|exchange"):

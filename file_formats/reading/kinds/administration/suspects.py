@@ -12,22 +12,33 @@ _AND_NO_MORE = (
     r"|period|month|monthly|pcm|pa|net|gross|in|pence|gbp|eur|usd|chf|employee|employer|ee|er|\d+))*$"
 )
 
+# What else payroll deducts: other countries' social insurance, and benefits that are no pension.
+_OTHER_DEDUCTIONS = (
+    r"cpp|qpp|ei|qpip|oasdi|medicare|futa|suta|[kpr]v|health\w*|medical|dental|vision|hsa|fsa"
+    r"|life (assurance|cover)|group life|cycle|bikes?|cars?|childcare|vouchers?|parking|gym"
+    r"|charity|charitable|giving|union|club"
+)
 # Headers of numbers that are not paid to the scheme. Rates and totals to date need no mention.
 HARMLESS = (
     r"(nics?|ni)(?! (saving|uplift|rebate))|prsi|usc|fica|insurance|social security|state|projected"
     r"|(?<!pre )(?<!post )(?<!before )(?<!after )tax\w*|vat|paye|loans?|levy|allowances?"
     r"|thresholds?|limits?|(pre|post|before|after|less)( salary)? (sacrifice|exchange)"
-    r"|(earnings|pay|salary) (for|subject to) .*|previous|prior|last (month|period|year)"
+    r"|(earnings|pay|salary|gross) (for|subject to) .*|earnings in .*|of which"
+    r"|previous|prior|last (month|period|year)"
     r"|(pay|salary|earnings|wages?|overtime|hours|days|basis|cost|expenses|balance|ssp|smp|spp)"
     rf"{_AND_NO_MORE}"
     rf"|^(total )?(gross|net|basic|bonus|commission|holiday|deductions){_AND_NO_MORE}"
+    rf"|^(?!.*\b(pensions?|avcs?)\b)(.* )?({_OTHER_DEDUCTIONS})"
 )
+HARMLESS_IN_BALANCES = r"of which|projected|estimated"
 
 _PAYER = r"(employee|employer|member|company|ee|er)s?( s)?"
 _VOLUNTARY = r"\w*avcs?|apcs?|voluntary|additional|added|extra|top ?ups?|one off|single premium"
 _A_SHARE = (
     r"contributions?|contribs?|conts?|pensions?|sacrificed?|sal ?sac|salary exchange|smart"
     r"|match(ing|ed)?|lump sum|catch ?up|roth|deferrals?|\w*beitrag|premiums?|ees?|ers?"
+    r"|\w*umwandlung|\w*zuschuss|profit shar(e|ing)|safe harbou?r|non ?elective|super(annuation)?"
+    r"|(award or )?productivity"
     rf"|nic? (saving|uplift|rebate)s?|{_PAYER} (amount|share|deduction|total|payment|regular|other)"
 )
 _A_CORRECTION = (
@@ -35,6 +46,7 @@ _A_CORRECTION = (
     r"(adjust\w*|adj|arrears|backdated|corrections?|refunds?|reversals?|rebates?)"
 )
 _ANY_AMOUNT = r"^(other |second |special )?(amount|amt|total|payment|debit|credit)"
+_MAY_BE_PAY = r"^(payment|total payments?|(amount|total) paid)$"
 
 
 def _ending_in(*patterns: str) -> str:
@@ -42,13 +54,15 @@ def _ending_in(*patterns: str) -> str:
     return f"({'|'.join(patterns)}){_AND_NO_MORE}"
 
 
-_SIGN = r"signs?|dr ?cr|cr ?dr|d ?c|c ?d|debit|credit|direction|s h|soll haben|cdt dbt ind"
+_SIGN = (
+    r"signs?|dr ?cr|cr ?dr|d ?c|c ?d|(?<!direct )debit|credit|direction|s h|soll haben|cdt dbt ind"
+)
 _STATE = r"type|status|state|kind|action|reason|transaction|movement|entry|indicator|ind|flag"
 _DEBIT = r"^(dr|db|dbit|debit|soll)$"
 _CREDIT = r"^(cr|crdt|credit|haben)$"
 _UNDONE = (
-    r"refund(ed)?|revers(al|ed?)|cancell?ed|void(ed)?|rejected|failed|returned|bounced|deleted"
-    r"|clawback|storno|^unpaid$|not paid"
+    r"refund(ed)?|revers(al|ed?)|cancell?ed|void(ed)?|rejected|failed|bounced|deleted"
+    r"|returned(?! (from|to work))|clawback|storno|^unpaid$|not paid"
 )
 _YES = r"^(y|yes|true|1|x)$"
 _MINUS = "Write what is taken back with a minus, and leave out what was never paid."
@@ -83,15 +97,27 @@ def _sign(header: str, cells: str, **unless: str) -> Suspect:
     )
 
 
+_NAME_THE_AMOUNT = (
+    "If it is paid as well, name it with --column voluntary=HEADER or sacrifice=HEADER, or add it "
+    "to a payer's amount with --column employee_2=HEADER or employer_2=HEADER (then _3 and so on). "
+    "If it is paid instead of a column that is read, name it as that one."
+)
 IN_CONTRIBUTIONS = (
     _sign(_SIGN, rf"{_DEBIT}|^(d|s|-|minus|neg\w*)$"),
     _sign(_STATE, rf"{_DEBIT}|^-$"),
     *_TAKEN_BACK,
     Suspect(
         what="a further amount",
-        header=_ending_in(_VOLUNTARY, _A_SHARE, _A_CORRECTION, _ANY_AMOUNT),
-        advice="If it is paid as well, name it with --column voluntary=HEADER or sacrifice=HEADER, "
-        "or add it to a column that is read; if instead of one, name it with --column.",
+        header=_ending_in(_VOLUNTARY, _A_SHARE, _A_CORRECTION),
+        advice=_NAME_THE_AMOUNT,
+    ),
+    Suspect(
+        what="a further amount",
+        header=_ending_in(f"(?!{_MAY_BE_PAY}){_ANY_AMOUNT}"),
+        advice=_NAME_THE_AMOUNT,
+    ),
+    Suspect(
+        what="a further amount", header=_MAY_BE_PAY, unless_like_pay=True, advice=_NAME_THE_AMOUNT
     ),
 )
 # An expense is a debit and money for the reserve is a credit, so only the opposite says anything.
@@ -126,7 +152,7 @@ IN_BALANCES = (
     ),
 )
 
-_REASON = r"reasons?|cause|status|type|outcome"
+_REASON = r"reasons?|cause|outcome|(?<!benefit )(?<!scheme )(?<!plan )(?<!previous )(status|type)"
 _UNDATED = {"date": "^blank$", "exit_date": "^blank$"}
 _NAME_THE_REASON = "If it says why they left, name it with --column leaving_reason=HEADER."
 
@@ -165,7 +191,11 @@ IN_EVENTS = (
 )
 
 _NOT_DATED = dict.fromkeys(("exit_date", "opt_out_date", "death_date"), r"\d+")
-_NAME_THE_DATE = "Name the day on which they left with --column exit_date=HEADER."
+_A_DATE = r"\d+ \w+ \d+|\d{5,8}"
+_NAME_THE_DATE = (
+    "Name the day on which they left with --column exit_date=HEADER, or with opt_out_date=HEADER "
+    "if they only left the scheme."
+)
 IN_PAYROLL = (
     *IN_CONTRIBUTIONS,
     Suspect(
@@ -187,14 +217,22 @@ IN_PAYROLL = (
     Suspect(
         what="a leaving",
         header=rf"^(?!.*(window|period|ref|reason))(.* )?(leaver|leaving|left|exit|terminat\w+"
-        rf"|opt(ed)? out|ceased?|cessation|{_DEATH}|retired)",
-        cells=rf"\d\d+ \w+ \d+|\d{{5,8}}|{_YES}",
+        rf"|opt(ed)? out|ceased?|cessation|{_DEATH}|retired|austritt\w*|uit ?dienst|sortie|dol)",
+        cells=rf"{_A_DATE}|{_YES}",
         unless=_NOT_DATED,
         advice=_NAME_THE_DATE,
     ),
     Suspect(
+        what="a leaving",
+        header=r"^(date )?(end(ed)?|finish(ed)?|term|separation|last (working )?day)( date)?$",
+        cells=_A_DATE,
+        unless=_NOT_DATED,
+        unless_full=True,
+        advice=_NAME_THE_DATE,
+    ),
+    Suspect(
         what="a code for why they left or paid nothing",
-        header=r"reasons?",
+        header=r"reasons?|partial pension code",
         cells=r"^([a-z]{1,2}|0?[1-9]\d?)$",
         unless={"leaving_reason": r"(?!blank)\w+"},
         advice=f"{_NAME_THE_REASON} {_NAME_THE_DATE}",
