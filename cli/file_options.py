@@ -30,6 +30,11 @@ _OPTIONS = {
         type=click.Choice(["read", "skip"]),
         help="What to do with a workbook's hidden or filtered rows.",
     ),
+    "amounts_in": click.option(
+        "--amounts-in",
+        type=click.Choice(["units", "cents"]),
+        help="Whether 12500 is 12,500.00 or 125.00.",
+    ),
     "voluntary": click.option(
         "--voluntary",
         type=click.Choice(["separate", "in-employee"]),
@@ -122,7 +127,7 @@ _OPTIONS = {
 }
 
 TABLE = ("sheet", "columns", "encoding", "decimal")  # for any file of rows and columns
-ROWS = ("ignore", "no_header", "hidden_rows")  # for an administrator's file
+ROWS = ("ignore", "no_header", "hidden_rows", "amounts_in")  # for an administrator's file
 PAYROLL = ("voluntary", "sacrifice", "leaving_reasons")
 DATES = ("date_order", "date_digits", "two_digit_years_from")
 CURVE = (

@@ -172,6 +172,7 @@ def overpayments(db: str, as_json: bool) -> None:
     metavar="FILE",
     help="The same by employer, with the columns employer and amount.",
 )
+@file_options.gathered(*file_options.TABLE, *file_options.ROWS)
 @options.books
 def reconcile(db: str, as_json: bool, **arguments: Any) -> None:
     """Check a period's contributions and payments.

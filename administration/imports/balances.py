@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from administration.imports.keys import known_keys, with_ids_as_registered
+from administration.imports.keys import knowing_members, known_keys, with_ids_as_registered
 from file_formats.reading.bad_rows import with_every_bad_row
 from file_formats.reading.kinds.administration.records import FileRecords, read_records
 from file_formats.reading.options import FileOptions
@@ -23,6 +23,7 @@ def read_balances(
     if source is None:
         return _zeros(books, rule)
     settings = file_settings(books, options, "balances")
+    source = knowing_members(books, source)
 
     def attempt(left_out: np.ndarray) -> Rows:
         records = read_records(source, "balances", books.currency, *settings, left_out)

@@ -11,7 +11,7 @@ from administration.imports import saved_layouts
 from administration.imports.cash import book_cash
 from administration.imports.contributions import book_contributions
 from administration.imports.events import book_events
-from administration.imports.keys import with_ids_as_registered
+from administration.imports.keys import knowing_members, with_ids_as_registered
 from administration.imports.members import book_members
 from administration.imports.payroll_file import book_payroll
 from administration.imports.request import Outcome, Request
@@ -58,6 +58,7 @@ def import_file(
 
     With `update`, a members file may also correct the details of known members: salaries and
     employers from `from_date`, and with `clear_empty` also those whose cells are empty.
+    A payroll file may then correct their names, dates of birth, sexes and yearly salaries.
     `employer` is whose file it is. `again` books rows that were reversed earlier.
     `accept_voluntary` books voluntary contributions even where they buy nothing by themselves.
 
@@ -73,9 +74,10 @@ def import_file(
         writes=True,
     )
     _require_applicable(kind, request)
-    source = load_source(file)
+    loaded = load_source(file)
 
     def work(booking: Booking) -> Receipt:
+        source = knowing_members(booking.books, loaded)
         given = Reading(options or FileOptions(), request.employer)
         reading = with_layout(booking.books, layout, kind, given)
         asked = replace(request, employer=reading.employer, writes=booking.writes)
@@ -85,7 +87,7 @@ def import_file(
             receipt = _book_one_kind(booking, kind, source, reading.options, asked)
         note_unused_options(options, source)
         if save_layout is not None:
-            saved = saved_layouts.save_layout(booking, save_layout, kind, reading)
+            saved = saved_layouts.save_layout(booking, save_layout, kind, reading, source)
             receipt = replace(receipt, summary=f"{receipt.summary} {saved}")
         return replace(receipt, warnings=[*source.notes, *booking.warnings])
 
@@ -95,9 +97,9 @@ def import_file(
 def _require_applicable(kind: Kind, request: Request) -> None:
     if kind not in get_args(Kind):
         cause = f"There is no kind of file {kind!r}. {did_you_mean(kind, get_args(Kind))}"
-    elif request.update and kind != "members":
+    elif request.update and kind not in ("members", "payroll"):
         cause = "Only members can be updated. For other rows see `cdc reverse`."
-    elif request.clear_empty and not request.update:
+    elif request.clear_empty and not (request.update and kind == "members"):
         cause = "--clear-empty goes with `import members --update`."
     elif request.from_day is not None and not request.update:
         cause = "--from goes with `import members --update`."

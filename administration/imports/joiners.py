@@ -20,10 +20,11 @@ from ledger.rows import groups, objects
 class Joiners:
     records: FileRecords | None  # as a file of members, with one row for each and their employer
     outsiders: np.ndarray  # the numbers of the rows about people who have never been members
+    keys: np.ndarray  # of each row's member, or 0 if they are not known yet
 
 
 def find_joiners(books: Books, payroll: PayrollRecords, employer: str) -> Joiners:
-    """Known members are left as they are: a payroll's details do not overrule the register."""
+    """Whoever is not known, and pays or is enrolled."""
     records, batch = payroll.people, Batch.trial(books)
     table, ids = records.table, records.columns["member_id"]
     details = register(books)
@@ -45,15 +46,16 @@ def find_joiners(books: Books, payroll: PayrollRecords, employer: str) -> Joiner
         elsewhere &= ~payrolls.has_worked_for(keys, employers)
         if elsewhere.any():
             unknown |= elsewhere & are_strangers(records, people(books), keys)
+    keys = np.where(unknown, 0, keys)
     if not unknown.any():
-        return Joiners(None, table.row_numbers[unknown])
+        return Joiners(None, table.row_numbers[unknown], keys)
 
     person, _ = groups(distinct(ids.tolist()).place_of_row, employers)
     joining = unknown & np.isin(person, person[payroll.in_scheme])
     table.warn(unknown & ~joining, "passed over: not a member, and neither pays nor is enrolled.")
     outsiders = table.row_numbers[unknown & ~joining]
     if not joining.any():
-        return Joiners(None, outsiders)
+        return Joiners(None, outsiders, keys)
 
     # A person may have a row for each week. The first that shows them in the scheme will do.
     candidates = np.flatnonzero(joining & payroll.in_scheme)
@@ -68,4 +70,4 @@ def find_joiners(books: Books, payroll: PayrollRecords, employer: str) -> Joiner
             columns=joiners.columns | {"employer": names},
             given=joiners.given | {"employer": names != ""},
         )
-    return Joiners(joiners, outsiders)
+    return Joiners(joiners, outsiders, keys)

@@ -1,18 +1,33 @@
 """Finding the member whom each row of a file is about."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from file_formats.reading.columns.text import texts
 from file_formats.reading.kinds.administration.records import FileRecords
+from file_formats.reading.source import Source
 from file_formats.reading.tables.table import quoted
 from ledger.books import Books
 from ledger.employments import stored_employments
 from ledger.register import Register, at_keys, keys_of, member_ids
+from ledger.rows import objects
 
 
-def with_ids_as_registered(books: Books, records: FileRecords) -> FileRecords:
+def knowing_members(books: Books, source: Source) -> Source:
+    """The same file, for a reader that can tell a member with the ID `Total` from a total."""
+
+    @cache
+    def is_on_record(member_id: str) -> bool:
+        return bool(keys_of(books, objects([member_id]))[0])
+
+    return replace(source, is_on_record=is_on_record)
+
+
+def with_ids_as_registered(
+    books: Books, records: FileRecords, *, warns: bool = True
+) -> FileRecords:
     """A cell that holds 123 and shows 00123 is member 123, if only that one is registered.
 
     The first release read such cells as they are held, and registered members so.
@@ -22,7 +37,9 @@ def with_ids_as_registered(books: Books, records: FileRecords) -> FileRecords:
         return records
     shown, held = records.columns["member_id"], texts(table, "member_id")
     as_held = (keys_of(books, shown) == 0) & (keys_of(books, held) > 0)
-    table.warn(as_held, "this ID is registered without the zeros that its cell's format adds.")
+    table.warn(
+        as_held & warns, "this ID is registered without the zeros that its cell's format adds."
+    )
     return replace(records, columns=records.columns | {"member_id": np.where(as_held, held, shown)})
 
 

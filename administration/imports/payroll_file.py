@@ -13,6 +13,8 @@ from administration.booking import Booking
 from administration.imports.contributions import book_contributions
 from administration.imports.events import book_events
 from administration.imports.joiners import Joiners, find_joiners
+from administration.imports.keys import with_ids_as_registered
+from administration.imports.known_members import OtherDetails, other_details
 from administration.imports.members import book_members
 from administration.imports.request import Outcome, Request
 from administration.imports.sealing import columns_taken, sealed
@@ -31,6 +33,7 @@ from ledger.kinds import BatchKind
 from valuation.scheme.stored import file_settings
 
 _Book = Callable[[Batch, FileRecords, Request], Outcome]
+_DETAILS = "details"  # the part that corrects known members, which cannot be reversed
 _OF_MEMBERS = ("name", "forename", "surname", "birth_date", "join_date", "sex")
 
 
@@ -41,31 +44,49 @@ def book_payroll(
     books = booking.books
     options, headers = file_settings(books, options).options, scheme_headers(books)
 
-    def attempt(left_out: np.ndarray) -> tuple[PayrollRecords, Joiners]:
+    def attempt(left_out: np.ndarray) -> tuple[PayrollRecords, Joiners, OtherDetails | None]:
         payroll = read_payroll(source, books.currency, options, headers, left_out)
-        return payroll, find_joiners(books, payroll, request.employer)
+        payroll = replace(
+            payroll,
+            people=with_ids_as_registered(books, payroll.people),
+            contributions=with_ids_as_registered(books, payroll.contributions, warns=False),
+            events=with_ids_as_registered(books, payroll.events, warns=False),
+        )
+        joiners = find_joiners(books, payroll, request.employer)
+        return payroll, joiners, other_details(books, payroll, joiners.keys, request)
 
-    payroll, joiners = with_every_bad_row(attempt)
+    payroll, joiners, others = with_every_bad_row(attempt)
+    corrections = others.as_members(books) if others and request.update else None
+    if others and not request.update:
+        others.warn()
     # Each part is checked against the books as the one before leaves them.
-    if joiners.records or len(payroll.events.table):
+    if joiners.records or corrections or len(payroll.events.table):
         booking.try_it_out()
-    if joiners.records and not booking.writes:
-        cause = "A dry run with joiners needs the books in today's format. Run `cdc upgrade` first."
+    if (joiners.records or corrections) and not booking.writes:
+        cause = "This dry run needs the books in today's format. Run `cdc upgrade` first."
         raise Refusal("not-applicable", cause)
 
-    def part(kind: BatchKind, book: _Book, records: FileRecords) -> Receipt:
+    # `update` is for the corrections alone, and those move nobody to another employer.
+    to_correct = replace(request, employer="")
+    request = replace(request, update=False, from_day=None)
+
+    def part(
+        kind: BatchKind, book: _Book, records: FileRecords, asked: Request = request
+    ) -> Receipt:
         records = records.keeping(~np.isin(records.table.row_numbers, joiners.outsiders))
 
         def attempt(left_out: np.ndarray) -> tuple[Batch, Outcome]:
             batch = booking.batch(kind, source.name)
             kept = records.keeping(~np.isin(records.table.row_numbers, left_out))
-            return batch, book(batch, kept, request)
+            return batch, book(batch, kept, asked)
 
         batch, outcome = with_every_bad_row(attempt)
         receipt = sealed(booking, batch, records, outcome)
         return replace(receipt, summary=receipt.summary.removeprefix(f"{source.name}: "))
 
     parts = {"members": Receipt(None, "nothing new.")}
+    if corrections:
+        parts[_DETAILS] = part(BatchKind.MEMBERS, book_members, corrections, to_correct)
     if joiners.records:
         parts["members"] = part(BatchKind.MEMBERS, book_members, joiners.records)
     parts["contributions"] = part(
@@ -91,7 +112,8 @@ def scheme_headers(books: Books) -> Mapping[str, str]:
 def _closed(booking: Booking, source: Source, parts: dict[str, Receipt]) -> Receipt:
     currency, money = booking.books.currency, parts["contributions"]
     rows = sum(one.rows for one in parts.values())
-    batches = [one.batch for one in parts.values() if one.batch]
+    batches = [one.batch for name, one in parts.items() if one.batch and name != _DETAILS]
+    corrected = parts[_DETAILS].rows if _DETAILS in parts else 0
     booked = None
     if batches:
         facts = PayrollFacts(parts=batches, sha256=source.sha256)
@@ -101,12 +123,17 @@ def _closed(booking: Booking, source: Source, parts: dict[str, Receipt]) -> Rece
         f"contributions for {money.amount:,f} {currency.code} and "
         f"{counted(parts['events'].rows, 'event')}"
     )
-    if not rows:
-        news = "nothing new."
+    if rows == corrected:
+        news = "no joiner, contribution or event is new." if rows else "nothing new."
     elif booked is None:
         news = f"{what} would be booked."
     else:
         news = f"{what} booked. `cdc reverse {booked}` undoes them all."
+    if corrected:
+        done = (
+            "are corrected, which no reversal undoes" if parts[_DETAILS].batch else "would change"
+        )
+        news += f" The details of {counted(corrected, 'member')} {done}."
     return Receipt(
         booked,
         f"{source.name}: {news}",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from administration.booking import Booking
 from administration.imports.names import words
 from file_formats.reading.options import FileOptions, flag_of
+from file_formats.reading.source import Source
 from file_formats.reading.tables.header_refusals import as_argument
 from ledger.books import Books, open_books
 from ledger.errors import Refusal, did_you_mean
@@ -64,8 +65,11 @@ def with_layout(books: Books, name: str | None, kind: str, given: Reading) -> Re
     return Reading(given.options.over(stored), given.employer or facts.employer)
 
 
-def save_layout(booking: Booking, name: str, kind: str, reading: Reading) -> str:
-    """Store a layout, unless it is stored just so. Returns a sentence on what was done."""
+def save_layout(booking: Booking, name: str, kind: str, reading: Reading, source: Source) -> str:
+    """Store a layout, unless it is stored just so. Returns a sentence on what was done.
+
+    It also keeps what the file has settled by itself, so that the next is not read otherwise.
+    """
     name = given_text(name, "The layout's name")
     if not name:
         raise Refusal("bad-argument", "A layout needs a name.")
@@ -74,6 +78,12 @@ def save_layout(booking: Booking, name: str, kind: str, reading: Reading) -> str
         for option in reading.options.names()
         if option not in _OF_ONE_FILE
     }
+    shown = {
+        option: next(iter(values))
+        for option, values in sorted(source.shown_options.items())
+        if len(values) == 1 and option not in options
+    }
+    options |= shown
     _require_no_names(booking.books, reading.options)
     facts = LayoutFacts(name=name, kind=kind, employer=reading.employer, options=options)
     batch, before = _saved(booking.books).get(name.casefold(), (0, None))
@@ -81,7 +91,9 @@ def save_layout(booking: Booking, name: str, kind: str, reading: Reading) -> str
         return f"The layout {name} is saved already."
     saved_as = booking.seal(booking.batch(BatchKind.LAYOUT), facts)
     done = f"is saved as batch {saved_as}" if saved_as else "would be saved"
-    return f"The layout {name} {done}{f', in place of batch {batch}' if batch else ''}."
+    done += f", in place of batch {batch}" if batch else ""
+    kept = f" It keeps what this file shows: {_as_typed(shown)}." if shown else ""
+    return f"The layout {name} {done}.{kept}"
 
 
 def _plain(value: Any) -> Any:
@@ -127,6 +139,7 @@ def _as_typed(options: dict[str, Any]) -> str:
         elif isinstance(value, list):
             values = [f" {as_argument(one)}" for one in value]
         else:
-            values = ["" if value is True else f" {as_argument(str(value))}"]
+            text = as_argument(value) if name == "sheet" else value
+            values = ["" if value is True else f" {text}"]
         typed += [flag_of(name) + one for one in values]
     return " ".join(typed)

@@ -6,14 +6,11 @@ from decimal import Decimal
 
 import numpy as np
 
+from administration.imports.control_totals import read_controls
 from administration.lookups.missing import Missing, missing_contributions
 from administration.lookups.owed import Owed, owed_in_all
-from file_formats.reading.columns.amounts import amounts
-from file_formats.reading.columns.text import texts
-from file_formats.reading.columns.totals import without_totals
-from file_formats.reading.kinds.administration.layouts import CONTROL_TOTALS
-from file_formats.reading.source import Source, load_source
-from file_formats.reading.tables.finding import find_table
+from file_formats.reading.options import FileOptions, flag_of
+from file_formats.reading.source import load_source
 from ledger import news, payments, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books, open_books
@@ -27,7 +24,6 @@ from ledger.news import MoneyKind
 from ledger.register import register
 from ledger.rows import Rows, take
 from ledger.years import date_of, given_day
-from valuation.scheme.stored import file_settings
 
 
 @dataclass(frozen=True)
@@ -71,8 +67,15 @@ def reconcile(
     *,
     control: Amount | None = None,
     control_file: FilePath | None = None,
+    options: FileOptions | None = None,
 ) -> Reconciliation:
-    """`control` is the period's total contributions; `control_file` has `employer, amount`."""
+    """`control` is the period's total contributions; `control_file` has `employer, amount`.
+
+    `options` say how to read that file.
+    """
+    if control_file is None and options and options.names():
+        flags = ", ".join(map(flag_of, options.names()))
+        raise Refusal("bad-argument", f"{flags} goes with --control-file.")
     days = range(given_day(first, "The first day"), given_day(last, "The last day") + 1)
     if not 0 < len(days) < 40_000:
         raise Refusal(
@@ -84,7 +87,7 @@ def reconcile(
         paid = news.in_force(books, schema.contributions, dated=(days[0], days[-1]))
         paid = news.of_kind(books, paid, MoneyKind.CONTRIBUTION)
         source = None if control_file is None else load_source(control_file)
-        controls = None if source is None else _read_controls(books, source)
+        controls = None if source is None else read_controls(books, source, options)
         employers = _by_employer(books, paid, controls)
         total = currency.major(int(paid["employee"].sum() + paid["employer"].sum()))
         wanted = None
@@ -120,18 +123,6 @@ def _due(books: Books, days: range, owed: Owed) -> dict[str, int]:
         for flow, amount in queries.flow_totals(books, within, Account.ASSETS).items():
             due[flow] -= amount
     return due
-
-
-def _read_controls(books: Books, source: Source) -> dict[str, int]:
-    """Each employer's control total. One may stand in several rows."""
-    table = find_table(source, CONTROL_TOTALS, file_settings(books, None).options)
-    table = without_totals(table, books.currency)
-    employers = texts(table, "employer")
-    totals = amounts(table, "amount", books.currency, required=True).tolist()
-    controls: dict[str, int] = {}
-    for employer, total in zip(employers, totals, strict=True):
-        controls[employer] = controls.get(employer, 0) + total
-    return controls
 
 
 def _by_employer(books: Books, paid: Rows, controls: dict[str, int] | None) -> list[EmployerTotal]:
