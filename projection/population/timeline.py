@@ -13,7 +13,7 @@ from policies.kernel import FINAL_PAY_YEARS, Cells
 from policies.rule import Rule
 from projection.population.model_points import OWN_CELL, ModelPoints
 
-_REMNANT = 0.01  # of the most members that the scheme has had
+_REMNANT = 0.01  # of the years of membership that lay ahead when the scheme was largest
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,10 @@ class _Population:
         """The model points with the numbers that they have now."""
         return self._points.with_columns(heads=self._heads, active=self._active)
 
+    def years_ahead(self, t: int, present: np.ndarray) -> float:
+        """The most years for which all who are there as year t begins can still be members."""
+        return float(self._heads[present] @ (self._followed_until[present] - t))
+
     def still_paying(self, t: int, present: np.ndarray) -> float:
         """After year t: that year's contributions of the members who are still active."""
         points = self._points
@@ -142,10 +146,12 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
     table = _YearNumbers(*(np.zeros((years + 1, len(first))) for _ in _YearNumbers._fields))
     live = []
     still_paying = np.zeros(years + 1)
+    years_ahead = np.zeros(years + 1)
     for t in range(years + 1):
         if t == years:
             closing_points = population.as_points()
         present = population.present(t)
+        years_ahead[t] = population.years_ahead(t, present)
         _enter(table, t, cell_of[present], population.live_through(t, present))
         still_paying[t] = population.still_paying(t, present)
         live.append(np.unique(cell_of[present]))
@@ -173,16 +179,15 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
         live=np.concatenate(live),
         live_from=np.cumsum([0, *map(len, live)]),
         expected_contributions=foreseen if demography.foresight else still_paying,
-        remnant=_remnant(table.heads.sum(axis=1), contributions),
+        remnant=_remnant(years_ahead, contributions),
         **table._asdict(),
     )
     return Timeline(cells, cell_of, cell_points, closing_points)
 
 
-def _remnant(heads: np.ndarray, contributions: np.ndarray) -> np.ndarray:
-    """[year] `Cells.remnant`, from each year's members and contributions in all."""
-    few = heads < _REMNANT * np.maximum.accumulate(heads)
-    return few & (contributions == 0)
+def _remnant(ahead: np.ndarray, contributions: np.ndarray) -> np.ndarray:
+    """[year] `Cells.remnant`, from the members' years to come and their contributions."""
+    return (ahead < _REMNANT * np.maximum.accumulate(ahead)) & (contributions == 0)
 
 
 def _enter(table: _YearNumbers, t: int, cell: np.ndarray, year: _YearNumbers) -> None:

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from helpers import PAPERS, refused, rules_with_quick, run, run_years, write_csv
+from helpers import PAPERS, refused, rules_with_quick, run, write_csv
 
 import cdc
 
@@ -94,8 +94,8 @@ def test_an_event_that_makes_no_sense_is_refused():
 
 
 @rules_with_quick("reserve-ratio")
-def test_a_closed_scheme_runs_off_to_its_last_member(tmp_path, kind):
-    plan = run_years(tmp_path, kind, payments=12)
+def test_a_closed_scheme_runs_off_to_its_last_member(mixed, kind):
+    plan = mixed(kind)
     closed = {"population.closes_after": 0}
     found = cdc.project(plan.db, years=100, scenarios=64, changes=closed)
     assert found.assets_ever_exhausted.mean == 0

@@ -16,6 +16,7 @@ from projection.events import Event, Recognition
 from projection.initial_state import InitialState, initial_state
 from projection.output import Output
 from projection.preparing import prepare
+from projection.solvency import Solvency
 from projection.source import Changes, Provenance, Question, StudyKind, load_study_source, record_of
 from projection.statistics import Estimate, Spool
 from projection.studies.effects import YearEffect, paired
@@ -100,10 +101,12 @@ def project(
     by_cohort = Spool()
     warnings += [*event.unused_arguments(), *initial.warnings]
     effect = None
+    cut_short = 0
     with open_runner(cluster, threads) as runner:
         for block in runner.run(simulation, size.scenarios, partial(_to_spool, probes.retires)):
             by_year.add(block.by_year)
             by_cohort.add(block.by_cohort)
+            cut_short += block.cut_short
             if progress:
                 progress(by_year.scenarios, size.scenarios)
         benefits = _scheduled_benefits(
@@ -125,7 +128,7 @@ def project(
         assets_ever_exhausted=summaries.assets_ever_exhausted,
         workforce=workforce(initial),
         inputs=inputs,
-        warnings=warnings + _ending_warnings(summaries),
+        warnings=warnings + _ending_warnings(summaries, cut_short / size.scenarios),
         scheduled_benefit=benefits.scheduled_benefit if benefits else None,
         average_benefit=benefits.average_benefit.mean if benefits else None,
         objective=benefits.figures if benefits else None,
@@ -156,13 +159,15 @@ def _scheduled_benefits(
 class _SpoolBlocks(NamedTuple):
     by_year: np.ndarray
     by_cohort: np.ndarray
+    cut_short: int  # the scenarios in which the last members of a closed scheme were
 
 
 def _to_spool(retires: np.ndarray, market: Market, output: Output) -> _SpoolBlocks:
-    return _SpoolBlocks(year_block(output.series), cohort_block(retires, market, output))
+    cut_short = int((output.solvency == Solvency.RUN_OFF).sum())
+    return _SpoolBlocks(year_block(output.series), cohort_block(retires, market, output), cut_short)
 
 
-def _ending_warnings(summaries: YearSummaries) -> list[str]:
+def _ending_warnings(summaries: YearSummaries, cut_short: float) -> list[str]:
     """How the figures are to be read where the assets or the members have gone."""
     warnings = []
     if exhausted := summaries.assets_ever_exhausted.mean:
@@ -177,4 +182,9 @@ def _ending_warnings(summaries: YearSummaries) -> list[str]:
         ]
         when = f"from {gone[0].year}" if gone else f"in some scenarios from {ending[0].year}"
         warnings.append(f"No members are left {when}. The funding ratio is then given as 1.")
+    if cut_short:
+        warnings.append(
+            f"In {cut_short:.1%} of scenarios the rule cannot pay its very last members in full, "
+            "and they get what is left."
+        )
     return warnings
