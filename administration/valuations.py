@@ -47,21 +47,13 @@ def open_scheme(
     def work(booking: Booking) -> Valuation:
         books = booking.books
         _require_never_valued(books)
-        scheme = stored_scheme(books, books.first_year - 1)
-        inputs, notes = gather_inputs(
-            books,
-            scheme,
-            books.first_year - 1,
-            assets=assets,
-            fund_return=None,
-            curve=curve,
-            curve_options=curve_options,
-            assumptions=assumptions,
+        terms, notes = _terms(
+            books, books.first_year - 1, assets, curve, curve_options, assumptions
         )
-        given = read_balances(books, scheme.rule, source, options)
+        given = read_balances(books, terms.scheme.rule, source, options)
         batch = booking.batch(BatchKind.OPENING, source.name if source else "")
         store_balances(batch, given)
-        draft = value_opening(books, Terms(scheme, Method.latest(scheme.rule), inputs), given)
+        draft = value_opening(books, terms, given)
         return _finish(booking, batch, draft, notes)
 
     opened = with_booking(db, work, dry_run=dry_run, by=by)
@@ -74,21 +66,11 @@ def balances_worth(
 ) -> Decimal:
     """The assets that would just cover some opening balances, as a trial opening shows them."""
     with open_books(db) as books:
-        scheme = stored_scheme(books, books.first_year - 1)
-        inputs, _ = gather_inputs(
-            books,
-            scheme,
-            books.first_year - 1,
-            assets=trial_assets,
-            fund_return=None,
-            curve=curve,
-            curve_options=None,
-            assumptions=None,
-        )
-        given = read_balances(books, scheme.rule, load_source(balances), None)
-        draft = value_opening(books, Terms(scheme, Method.latest(scheme.rule), inputs), given)
+        terms, _ = _terms(books, books.first_year - 1, trial_assets, curve)
+        rule = terms.scheme.rule
+        draft = value_opening(books, terms, read_balances(books, rule, load_source(balances), None))
         liabilities = books.currency.major(draft.given.accounts.liabilities)
-    if scheme.rule.has_reserve:
+    if rule.has_reserve:
         return liabilities
     # Without a reserve, the rule has scaled the balances to meet the trial's assets.
     return liabilities / Decimal(opening_cover(draft.given, draft.outcome))
@@ -117,19 +99,9 @@ def value(
         _require_no_corrections(booking.books)
         booking.restate(0)  # every command has done its part, but here nothing may be missed
         books = booking.books
-        scheme = stored_scheme(books, year)
-        inputs, notes = gather_inputs(
-            books,
-            scheme,
-            year,
-            assets=assets,
-            fund_return=fund_return,
-            curve=curve,
-            curve_options=curve_options,
-            assumptions=assumptions,
-        )
+        terms, notes = _terms(books, year, assets, curve, curve_options, assumptions, fund_return)
         batch = booking.batch(BatchKind.VALUATION)
-        draft = value_year(batch, Terms(scheme, Method.latest(scheme.rule), inputs), accept_return)
+        draft = value_year(batch, terms, accept_return)
         findings = before_valuation(books, draft)
         done = _finish(booking, batch, draft, notes)
         # They are advice of the moment, and so stay out of the sealed record.
@@ -142,6 +114,30 @@ def valuation(db: Database, year: int | None = None) -> Valuation:
     """The stored valuation of a year, or the latest."""
     with open_books(db) as books:
         return stored_summary(closing_of(books, year))
+
+
+def _terms(
+    books: Books,
+    year: int,
+    assets: Amount | None,
+    curve: FilePath | None,
+    curve_options: FileOptions | None = None,
+    assumptions: Mapping[str, Any] | None = None,
+    fund_return: float | None = None,
+) -> tuple[Terms, list[str]]:
+    """What a new valuation of a year goes by, and the notes on reading it."""
+    scheme = stored_scheme(books, year)
+    inputs, notes = gather_inputs(
+        books,
+        scheme,
+        year,
+        assets=assets,
+        fund_return=fund_return,
+        curve=curve,
+        curve_options=curve_options,
+        assumptions=assumptions,
+    )
+    return Terms(scheme, Method.latest(scheme.rule), inputs), notes
 
 
 def _finish(booking: Booking, batch: Batch, draft: DraftValuation, notes: list[str]) -> Valuation:
