@@ -5,6 +5,7 @@ there has the register's employer and no payroll number. An employment runs on u
 moves, or leaves it while keeping another: the end of their last one is the event `leave`.
 """
 
+import json
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -18,6 +19,23 @@ from ledger.rows import Rows, joined, last_of_each, looked_up, take
 from ledger.salaries import ALWAYS
 from ledger.years import NEVER
 
+# Yearly salaries in order of their first days. None is one that is not known.
+SalaryHistory = tuple[tuple[int, int | None], ...]
+
+
+def salary_on(history: SalaryHistory, day: int) -> int | None:
+    """None before the first, too."""
+    return next((salary for since, salary in reversed(history) if since <= day), None)
+
+
+def history_text(history: SalaryHistory) -> str:
+    """As it is stored."""
+    return json.dumps(history, separators=(",", ":")) if history else ""
+
+
+def read_history(text: str) -> SalaryHistory:
+    return tuple(map(tuple, json.loads(text))) if text else ()
+
 
 @dataclass(frozen=True)
 class Employments:
@@ -28,7 +46,7 @@ class Employments:
     payroll_number: np.ndarray  # text, which may be empty
     first_day: np.ndarray  # ALWAYS if it began when the member joined
     last_day: np.ndarray  # NEVER while it runs
-    salary: np.ndarray  # for a year, in this job alone, where the member has two; 0 if unknown
+    salaries: np.ndarray  # of this job alone, if the member has had two: see `history_text`
 
     def __len__(self) -> int:
         return len(self.member)
@@ -40,9 +58,12 @@ class Employments:
     def take(self, which: np.ndarray) -> "Employments":
         return Employments(**take(vars(self), which))
 
-    def salary_of(self, keys: np.ndarray, employers: np.ndarray) -> np.ndarray:
-        """Of each member's job with an employer, or 0 if none is on record."""
-        return np.append(self.salary, 0)[looked_up([keys, employers], [self.member, self.employer])]
+    def has_salaries(self, keys: np.ndarray, employers: np.ndarray | None = None) -> np.ndarray:
+        """Whether each member's salary is kept by job, or is on record for that employer."""
+        known = self.take(self.salaries != "")
+        if employers is None:
+            return np.isin(keys, known.member)
+        return looked_up([keys, employers], [known.member, known.employer]) >= 0
 
     def beside(self, keys: np.ndarray) -> tuple[np.ndarray, "Employments"]:
         """The employments of each of some keys in turn, each with the place of its key."""
@@ -72,6 +93,16 @@ def stored_employments(books: Books, members: Keys | None = None) -> Employments
     return Employments(**{name: rows[name][latest] for name in FIELDS})
 
 
+def salaried_employments(books: Books, members: Keys) -> Employments:
+    """All those of the members whose salary is kept by job."""
+    table = schema.employments
+    rows = books.read(
+        table, books.writing(table), ["member"], table.c.salaries != "", members=members
+    )
+    held = stored_employments(books, np.unique(rows["member"]))
+    return held.take(held.has_salaries(held.member))
+
+
 def with_implied(stored: Employments, keys: np.ndarray, employers: np.ndarray) -> Employments:
     """Adds one for each of these members who has none, with the register's employer."""
     lacking = ~np.isin(keys, stored.member)
@@ -82,7 +113,7 @@ def with_implied(stored: Employments, keys: np.ndarray, employers: np.ndarray) -
         payroll_number=np.full(count, "", object),
         first_day=np.full(count, ALWAYS),
         last_day=np.full(count, NEVER),
-        salary=np.zeros(count, np.int64),
+        salaries=np.full(count, "", object),
     )
     both = Employments(**joined([vars(stored), vars(implied)]))
     return both.take(np.argsort(both.member, kind="stable"))
@@ -120,7 +151,7 @@ def _registered_then(books: Books, keys: np.ndarray, rows: Rows) -> np.ndarray:
 
 
 def _unless_left(books: Books, keys: np.ndarray, rows: Rows, employers: np.ndarray) -> np.ndarray:
-    """The register keeps its employer when a member leaves that one of two. The other pays on."""
+    """Rows can come before the news that a member left one of two employers. The other pays on."""
     stored = stored_employments(books, keys)
     ended = stored.take(~stored.is_current)
     if not len(ended):

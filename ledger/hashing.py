@@ -55,7 +55,7 @@ HASHED_COLUMNS = {
     "salaries": ("batch_id", "member", "first_day", "salary"),
     "employments": (
         *("batch_id", "member", "line", "employer", "payroll_number", "first_day", "last_day"),
-        "salary",
+        "salaries",
     ),
     "settlements": (
         *("batch_id", "member", "valuation", "from_year", "status", "capital", "in_payment"),

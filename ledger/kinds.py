@@ -40,6 +40,8 @@ class BatchKind(StrEnum):
 
 # Any batch may post entries and bring in labels.
 _COMMON = (schema.labels, schema.entries, schema.totals)
+# A change of jobs can change the salary, and the register shows both.
+_JOBS = (schema.register, schema.salaries, schema.employments)
 
 
 def may_write(kind: BatchKind, table: Table) -> bool:
@@ -58,15 +60,15 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.INIT | BatchKind.AMENDMENT:
             return (schema.schemes, schema.documents)
         case BatchKind.MEMBERS:
-            return (schema.members, schema.register, schema.salaries, schema.employments)
+            return (schema.members, *_JOBS)
         case BatchKind.CORRECTION:
-            return (schema.register, schema.salaries, schema.employments)
+            return _JOBS
         case BatchKind.CONTRIBUTIONS:
             return (schema.contributions, schema.pay_details, schema.employments)
         case BatchKind.REFUND:
             return (schema.contributions,)
         case BatchKind.EVENTS:
-            return (schema.events, schema.employments)
+            return (schema.events, *_JOBS)
         case BatchKind.BENEFIT_CORRECTION:
             return (schema.benefit_corrections,)
         case BatchKind.RESTATEMENT:
@@ -74,7 +76,7 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.CASH:
             return (schema.cash,)
         case BatchKind.REVERSAL:
-            return (schema.register, schema.pay_details, schema.employments, *schema.NEWS)
+            return (*_JOBS, schema.pay_details, *schema.NEWS)
         case BatchKind.OPENING | BatchKind.VALUATION:
             return (schema.valuations, schema.positions, schema.holdings, schema.documents)
         case BatchKind.REOPENING:

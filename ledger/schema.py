@@ -191,7 +191,7 @@ employments = _table(
     payroll_number=Text,
     first_day=Integer,
     last_day=Integer,
-    salary=BigInteger,
+    salaries=Text,
 )
 
 # Cash sent to a member (or, if negative, returned), and what they were still owed afterwards.

@@ -32,7 +32,7 @@ from valuation.fund_return import is_wild
 from valuation.history.open_year import open_year
 from valuation.inputs import curve_of, given_assumptions
 from valuation.roll import Roll, refusing_undefined
-from valuation.warnings import year_warnings
+from valuation.warnings import silent_job_warnings, year_warnings
 
 
 def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftValuation:
@@ -103,7 +103,11 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     status = _status_after(outcome, moved.status)
     counts = _with_restated(moved.counts, before)
     counts = replace(counts, completed=int((status != moved.status).sum()))
-    warnings = year_warnings(given, books.currency, position.status, newly_due, news.late_rows)
+    warnings = list(
+        year_warnings(given, books.currency, position.status, newly_due, news.late_rows)
+    )
+    if scheme.rule.accrues_on_pay or scheme.rule.depends_on_pay:
+        warnings += silent_job_warnings(books, np.flatnonzero(news.work.silent_job) + 1)
     return DraftValuation(
         year=year,
         terms=terms,
@@ -114,7 +118,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
         outcome=outcome,
         members=MemberState(details, status, moved.movements.service, work.holdings()),
         year_facts=YearFacts(fund_return - 1, counts, _timing(contributions)),
-        warnings=list(warnings),
+        warnings=warnings,
     )
 
 

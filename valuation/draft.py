@@ -92,7 +92,7 @@ def require_known_pay(rule: Rule, unknown: np.ndarray) -> None:
         raise RuleError(
             "flat accrual needs a salary, in the contributions or the register. Import the rows "
             "again with their pay, or give one with `cdc correct --salary`. For someone with two "
-            "employers, update a file of members that has their salary at each",
+            "employers, give their salary at each, naming it with --add-employer",
             unknown,
         )
 

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ledger.books import Books
 from ledger.errors import counted
 from ledger.money import Currency
+from ledger.register import named
 from ledger.status import has_gone, in_scheme
 from policies.actuarial.mortality import UNKNOWN
 from policies.year import Year
@@ -43,6 +45,16 @@ def year_warnings(
         )
     if gone := int((has_gone(status_before) & moves.leaving & has_paid).sum()):
         yield f"Contributions for {counted(gone, 'member')} who had left are settled as lump sums."
+
+
+def silent_job_warnings(books: Books, keys: np.ndarray) -> Iterator[str]:
+    """`keys` are those who paid from one job, which hides that the other has stopped paying."""
+    if len(keys):
+        yield (
+            "One of two employers has sent no rows for the last months of the year, so its "
+            f"salary is assumed ({named(books, keys)}). If that job has ended, import that "
+            "employer's `leave`."
+        )
 
 
 def outcome_warnings(draft: DraftValuation) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Leaving one employer while keeping another, which ends an employment and is no event."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +12,18 @@ from administration.members.employers import (
     Job,
     current_employers,
     jobs_of,
+    main_employer,
     next_month,
-    record_jobs,
 )
+from administration.members.job_salaries import JobSalaries, has_salaries
 from file_formats.reading.kinds.administration.records import FileRecords
 from ledger import news, schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.employments import employments, stored_employments
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, looked_up, take
+from ledger.register import register
+from ledger.rows import Rows, looked_up, objects, take
 from ledger.salaries import ALWAYS
 from ledger.status import Event
 from ledger.years import NEVER, date_of
@@ -34,8 +37,11 @@ class Endings:
 
 def are_on_record(
     batch: Batch, records: FileRecords, whose: Whose, rows: Rows, among: np.ndarray
-) -> np.ndarray:
-    """Which of some rows tell of the end of an employment that the books have ended already."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which of some rows tell of the end of an employment that the books have ended already.
+
+    The second mask has those among them that are no repeats, since a move had ended it.
+    """
     stored = whose.payrolls.stored
     leaves = among & (rows["kind"] == batch.known_code(Event.LEAVE))
     place, theirs = stored.beside(rows["member"])
@@ -55,7 +61,11 @@ def are_on_record(
         "no event is booked, since one employment had ended by this day and another goes on. If "
         "the member has left that one too, name its employer with --employer.",
     )
-    return found
+    moved = found & on_the_day & (whose.employers > 0) & any_of(theirs.first_day == days + 1)
+    records.table.warn(
+        moved, "no event is booked, since the member moved to another employer and stays active."
+    )
+    return found, moved | (found & ~on_the_day)
 
 
 def end_employments(
@@ -76,7 +86,7 @@ def end_employments(
     left = news.of_kind(
         batch.books, take(booked, np.isin(booked["member"], list(jobs))), Event.LEAVE
     )
-    changed = {}
+    old, changed = dict(jobs), {}
     for row in sorted(np.flatnonzero(leaves).tolist(), key=found.days.__getitem__):
         key, day = int(keys[row]), int(found.days[row])
         left_on = left["happened"][(left["member"] == key) & (left["happened"] < day)]
@@ -95,9 +105,33 @@ def end_employments(
                 "the scheme on that day.",
             )
         jobs[key] = changed[key] = own
-    record_jobs(batch, changed)
+    _record(batch, old, changed, batch.books)
     table.warn(found.ended, "this ends one employment. The member has another, and stays active.")
+    for_both = np.array(sorted(key for key in changed if not has_salaries(changed[key])), int)
+    table.warn(
+        found.ended & np.isin(keys, for_both[register(batch.books, for_both).salary > 0]),
+        "the member's salary stays as it is. If it was for both jobs, give the new one with "
+        "`cdc correct --salary --from`.",
+    )
     return found
+
+
+def _record(
+    batch: Batch, old: Mapping[int, list[Job]], new: Mapping[int, list[Job]], earlier: Books
+) -> None:
+    """Store these jobs. The register names the employer that it did `earlier`, if it still can."""
+    if not new:
+        return
+    books, keys = batch.books, np.array(sorted(new))
+    details = register(books, keys)
+    joined = dict(zip(keys.tolist(), details.joined.tolist(), strict=True))
+    totals = JobSalaries(batch, joined).record(old, new)
+    named = books.names(register(earlier, keys).employer)
+    employer = batch.codes(objects(map(main_employer, map(new.__getitem__, joined), named)))
+    salary = np.array(list(map(totals.get, joined, details.salary.tolist())))
+    rows = vars(details) | {"member": keys, "employer": employer, "salary": salary}
+    differs = (employer != details.employer) | (salary != details.salary)
+    batch.add(schema.register, **take(rows, differs))
 
 
 def _after_leaving(jobs: list[Job], employer: str, day: int, left_on: int) -> list[Job] | None:
@@ -138,10 +172,10 @@ def restore_employments(reversal: Batch, target: int, only: range | None) -> Res
         [*_identity(changes), changes["last_day"]], [*_identity(vars(now)), now.last_day]
     )
     standing = place >= 0
+    old = jobs_of(books, now)
     now.last_day[place[standing]] = changes["had"][standing]
-    record_jobs(
-        reversal, jobs_of(books, now.take(np.isin(now.member, changes["member"][standing])))
-    )
+    new = jobs_of(books, now.take(np.isin(now.member, changes["member"][standing])))
+    _record(reversal, old, new, books.through(target - 1))
     ended = changes["last_day"] != NEVER
     return Restored(int(ended.sum()), int((ended & standing).sum()))
 

@@ -1,5 +1,7 @@
 """Booking a file of events: leaving, retiring, transferring, dying and rejoining."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from administration.imports.endings import are_on_record, end_employments, reversed_endings
@@ -40,7 +42,8 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
 
     unknown = looked_up(*([part[name] for name in _IDENTITY] for part in (rows, booked))) < 0
     unknown &= ~is_old
-    unknown &= ~are_on_record(batch, records, whose, rows, unknown)
+    on_record, had_moved = are_on_record(batch, records, whose, rows, unknown)
+    unknown &= ~on_record
     same, first = groups(*(rows[name] for name in (*_IDENTITY, "paid_by")))
     unknown &= first[same] == np.arange(len(table))
     held = held_back(books, records, request, _undone(batch), rows, unknown, _LIKE_A_REVERSED_ROW)
@@ -51,7 +54,8 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
     rows |= {"happened": endings.days, "effective": news.effective_days(books, endings.days)}
     new = _first_reports(rows, unknown & ~held & ~endings.ended)
 
-    new &= ~_have_left(batch, records, booked, rows, new)
+    had_left = _have_left(batch, records, booked, rows, new)
+    new &= ~had_left
     _require_in_order(batch, records, booked, rows, new)
     book_new(batch, schema.events, records, rows, new)
     whose.warn_if_off_record(records, new)
@@ -59,7 +63,8 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
         [{name: part[name] for name in _IDENTITY} for part in (booked, take(rows, new))]
     )
     check_leavings(batch, records, events, rows, new)
-    return Outcome.of(new | endings.ended, held)
+    needless = int((is_old | had_moved | had_left).sum())
+    return replace(Outcome.of(new | endings.ended, held), needless=needless)
 
 
 def _undone(batch: Batch) -> Rows:

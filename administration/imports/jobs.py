@@ -1,10 +1,11 @@
-"""The employers and payroll numbers in a file of members."""
+"""The employers and payroll numbers in a file of members, and the salaries of single jobs."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
+from administration.imports.job_salaries import SalariesByJob
 from administration.imports.listing import Listing
 from administration.imports.payrolls import Payrolls
 from administration.imports.request import Request, booked_before
@@ -13,13 +14,13 @@ from administration.members.employers import (
     added,
     current_employers,
     jobs_of,
+    leavings_in_doubt,
     main_employer,
     moved,
     numbered,
-    record_jobs,
-    salaried,
     undated_moves,
 )
+from administration.members.job_salaries import JobSalaries, lacks_a_salary
 from file_formats.reading.columns.cells import distinct
 from file_formats.reading.kinds.administration.layouts import HEADERS_OF_HIRING
 from file_formats.reading.names import bare_name
@@ -39,7 +40,6 @@ class _Rows:
     number: np.ndarray
     other_employer: np.ndarray
     other_number: np.ndarray
-    other_salary: np.ndarray
 
 
 class JobNews:
@@ -57,14 +57,21 @@ class JobNews:
         self._batch, self._listing, self._payrolls = batch, listing, payrolls
         self._before, self._request = before, request
         self._on_record = on_record & listing.opens_a_job
-        self._rows = self._compared()
+        self._rows = rows = self._compared()
+        self._salaries = SalariesByJob(listing, payrolls, before, on_record, request)
+        self._other_salary = self._salaries.differing(*self._held(self._salaries.rows & on_record))
+        self._other_salary |= self._salaries.rows & rows.other_employer
+        moving = listing.keys[rows.other_employer | rows.other_number]
+        moving = np.isin(listing.keys, moving[payrolls.stored.has_salaries(moving)])
+        # The rows of those whose whole salary is the sum that `record` works out.
+        self.set_the_salary = self._salaries.members | moving
 
     @property
     def differences(self) -> Rows:
         return {
             "employer": self._rows.other_employer,
             "payroll_number": self._rows.other_number,
-            "salary at this employer": self._rows.other_salary,
+            "salary at this employer": self._other_salary,
         }
 
     def _stated(self, column: str) -> np.ndarray:
@@ -81,7 +88,7 @@ class JobNews:
         number = records.columns.get("payroll_number", np.full(len(table), "", object))
         none = np.zeros(len(table), bool)
         if not (names_employer | names_number).any():
-            return _Rows(employer, number, none, none, none)
+            return _Rows(employer, number, none, none)
 
         held = self._payrolls.all
         held = held.take(np.argsort(held.last_day, kind="stable"))
@@ -120,9 +127,25 @@ class JobNews:
                 first_number, f"this payroll number is not on record. To add it, give {options}."
             )
             other_number &= ~first_number
-        other_salary = names_employer & (listing.job_salaries > 0) & ~is_past
-        other_salary &= (own < 0) | (held.salary[own] != listing.job_salaries)
-        return _Rows(employer, number, other_employer, other_number, other_salary)
+        return _Rows(employer, number, other_employer, other_number)
+
+    def _jobs(self, keys: np.ndarray) -> dict[int, list[Job]]:
+        if not len(keys):
+            return {}
+        held = self._payrolls.all
+        return jobs_of(self._batch.books, held.take(np.isin(held.member, keys)))
+
+    def _name(self, code: int) -> str:
+        return self._batch.name(code) if code else ""
+
+    def _employer(self, row: int) -> str:
+        return self._name(int(self._rows.employer[row]))
+
+    def _held(self, which: np.ndarray) -> tuple[dict[int, list[Job]], dict[int, str]]:
+        """By row: its member's jobs, and its employer."""
+        keys, rows = self._listing.keys, np.flatnonzero(which).tolist()
+        jobs = self._jobs(keys[which])
+        return {row: jobs[keys[row]] for row in rows}, {row: self._employer(row) for row in rows}
 
     def are_hirings(self) -> np.ndarray:
         """Which rows' later join date is only the day on which a known member took another job."""
@@ -141,23 +164,53 @@ class JobNews:
             hirings |= self._rows.other_employer & (self._before["employer"] > 0)
         return later & hirings
 
-    def record(self, keys: np.ndarray, entered: np.ndarray) -> np.ndarray:
+    def record(self, keys: np.ndarray, entered: np.ndarray, register: Rows) -> Rows:
         """Store the employments of those who are `entered` or have changed.
 
-        `keys` includes the new members'. Returns each row's employer for the register.
+        `keys` includes the new members'. Returns each row's employer and salary for the register.
         """
-        listing, rows = self._listing, self._rows
-        changed = np.isin(keys, keys[rows.other_employer | rows.other_number | rows.other_salary])
+        batch, listing, rows, salaries = self._batch, self._listing, self._rows, self._salaries
+        changed = np.isin(keys, keys[rows.other_employer | rows.other_number | self._other_salary])
         self._require_free_numbers(keys, listing.opens_a_job & (entered | changed))
-        self._record_first_jobs(keys, entered)
+        first_jobs, wanted = self._first_jobs(keys, entered)
+        employments.record(batch, first_jobs.take(wanted & ~salaries.members))
         employers = np.where(entered, rows.employer[listing.earliest], self._before["employer"])
-        if changed.any():
-            jobs = self._changed_jobs(changed & listing.opens_a_job)
-            record_jobs(self._batch, jobs)
-            was = self._batch.books.names(employers[changed])
-            now = map(main_employer, map(jobs.__getitem__, keys[changed].tolist()), was)
-            employers[changed] = self._batch.codes(objects(now))
-        return employers
+        whole = np.where(self.set_the_salary & ~entered, self._before["salary"], register["salary"])
+        concerned = changed | (entered & salaries.members)
+        if not concerned.any():
+            return {"employer": employers, "salary": whole}
+
+        joined = zip(keys[concerned].tolist(), register["joined"][concerned].tolist(), strict=True)
+        changes, old = JobSalaries(batch, dict(joined)), self._jobs(keys[changed])
+        for key in np.unique(keys[changed & salaries.members]).tolist():
+            old[key] = changes.itemised(key, old[key])
+        new = self._changed_jobs(old, changed & listing.opens_a_job)
+        listing.records.table.warn(
+            np.isin(keys, list(leavings_in_doubt(batch.books, old, new))),
+            "the member is on record as leaving the scheme, though this job runs on. If they only "
+            "left the other employer, undo that event with `cdc reverse`.",
+        )
+        for row in np.flatnonzero(concerned & listing.opens_a_job).tolist():
+            key = int(keys[row])
+            if entered[row]:
+                job = Job(self._employer(row), rows.number[row], int(first_jobs.first_day[row]))
+                old[key] = []
+                new.setdefault(key, []).append(job._replace(salaries=salaries.first_history(row)))
+            else:
+                new[key] = salaries.applied(changes, row, key, new[key], self._employer(row))
+        totals = changes.record(old, new)
+
+        own = keys[concerned].tolist()
+        was = map(self._name, employers[concerned].tolist())
+        employers[concerned] = batch.codes(
+            objects(map(main_employer, map(new.__getitem__, own), was))
+        )
+        whole[concerned] = list(map(totals.get, own, whole[concerned].tolist()))
+        listing.records.table.warn(
+            np.isin(keys, [key for key in totals if lacks_a_salary(new[key])]),
+            "one of the member's jobs has no salary of its own, so the register's stays as it was.",
+        )
+        return {"employer": employers, "salary": whole}
 
     def _require_free_numbers(self, keys: np.ndarray, among: np.ndarray) -> None:
         """At one employer, a payroll number stands for one person for good."""
@@ -181,7 +234,8 @@ class JobNews:
             "conflict",
         )
 
-    def _record_first_jobs(self, keys: np.ndarray, entered: np.ndarray) -> None:
+    def _first_jobs(self, keys: np.ndarray, entered: np.ndarray) -> tuple[Employments, np.ndarray]:
+        """One for each row, and which of them must be stored."""
         listing, rows = self._listing, self._rows
         special = (rows.number != "") | (listing.opens_a_job & ~listing.is_first)
         # Whoever was withdrawn may have employments on record, which these must replace.
@@ -198,21 +252,15 @@ class JobNews:
             payroll_number=rows.number,
             first_day=np.where(later, listing.started, ALWAYS),
             last_day=np.full(len(keys), NEVER),
-            salary=listing.job_salaries,
+            salaries=np.full(len(keys), "", object),
         )
-        employments.record(self._batch, first_jobs.take(wanted))
+        return first_jobs, wanted
 
-    def _changed_jobs(self, which: np.ndarray) -> dict[int, list[Job]]:
+    def _changed_jobs(self, old: dict[int, list[Job]], which: np.ndarray) -> dict[int, list[Job]]:
         batch, listing, rows = self._batch, self._listing, self._rows
         by_member = defaultdict(list)
         for row in np.flatnonzero(which).tolist():
             by_member[int(listing.keys[row])].append(row)
-        members = np.array(sorted(by_member))
-        held = self._payrolls.all
-        jobs = jobs_of(batch.books, held.take(np.isin(held.member, members)))
-        names = {
-            code: batch.name(code) if code else "" for code in set(rows.employer[which].tolist())
-        }
 
         # A move needs a day. A second job without one may have run since the member joined.
         is_dated = self.are_hirings() | (listing.started > listing.records.columns["join_date"])
@@ -225,8 +273,9 @@ class JobNews:
             movers, places = np.unique(listing.keys[undated], return_inverse=True)
             moved_on[undated] = undated_moves(batch.books, movers)[places]
 
+        jobs = {}
         for key, own_rows in by_member.items():
-            own, listed = jobs[key], [names[rows.employer[row]] for row in own_rows]
+            own, listed = old[key], [self._employer(row) for row in own_rows]
             for row, employer in zip(own_rows, listed, strict=True):
                 if rows.other_employer[row] and set(current_employers(own)).isdisjoint(listed):
                     own = moved(own, employer, int(moved_on[row]))
@@ -235,8 +284,6 @@ class JobNews:
             for row, employer in zip(own_rows, listed, strict=True):
                 if rows.other_number[row]:
                     own = numbered(own, employer, rows.number[row])
-                if rows.other_salary[row]:
-                    own = salaried(own, employer, int(listing.job_salaries[row]))
             jobs[key] = own
         return jobs
 

@@ -28,7 +28,8 @@ class Listing:
     started: np.ndarray  # each row's own join date
     earliest: np.ndarray  # the first row about the same member
     opens_a_job: np.ndarray  # whether it is the first row about its member and employer
-    job_salaries: np.ndarray  # each row's own, where the member's is the sum of several; else 0
+    as_given: FileRecords  # with each row's own salary
+    adds_up: np.ndarray  # whether the member's salary is the sum of several rows'
 
     @property
     def is_first(self) -> np.ndarray:
@@ -50,12 +51,12 @@ def listing_of(
     _require_consistent(records, earliest, of_the_job)
     opens_a_job = of_the_job == np.arange(len(person))
     started = records.columns["join_date"]
-    job_salaries = np.zeros(len(person), np.int64)
+    as_given, adds_up = records, np.zeros(len(person), bool)
     if (of_the_job != earliest).any():
-        own = records.columns.get("salary", job_salaries)
-        records = _as_one_member(records, person, opens_a_job)
-        job_salaries = np.where(own < records.columns.get("salary", 0), own, 0)
-    return Listing(records, keys, employers, started, earliest, opens_a_job, job_salaries)
+        records = _as_one_member(records, person, opens_a_job, payrolls.stored.has_salaries(keys))
+        own = as_given.columns.get("salary", np.zeros(len(person), np.int64))
+        adds_up = (own > 0) & (own < records.columns.get("salary", 0))
+    return Listing(records, keys, employers, started, earliest, opens_a_job, as_given, adds_up)
 
 
 def _with(records: FileRecords, name: str, column: np.ndarray, given: np.ndarray) -> FileRecords:
@@ -151,7 +152,7 @@ def _require_consistent(records: FileRecords, earliest: np.ndarray, of_the_job: 
 
 
 def _as_one_member(
-    records: FileRecords, person: np.ndarray, opens_a_job: np.ndarray
+    records: FileRecords, person: np.ndarray, opens_a_job: np.ndarray, by_job: np.ndarray
 ) -> FileRecords:
     """A member with two employers joined with the first, and has one salary in the register."""
     columns, count = records.columns, len(person)
@@ -168,7 +169,7 @@ def _as_one_member(
     salary, counts = columns["salary"], opens_a_job & records.gives("salary")
     salaries = np.bincount(person[counts], minlength=count)[person]
     total = summed(person[counts], salary[counts], count)[person]
-    alike = (salaries > 0) & (highest(salary, counts) == -highest(-salary, counts))
+    alike = (salaries > 0) & ~by_job & (highest(salary, counts) == -highest(-salary, counts))
     several = counts & (salaries > 1)
     records.table.warn(
         several & ~alike, "the member's salary is the sum of those of their employers."

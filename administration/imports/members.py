@@ -57,7 +57,7 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
         **jobs.differences,
     }
     keys, new_rows = _with_new_keys(books, listing, new)
-    asked = first & (on_record | entered)
+    asked = first & (on_record | entered) & ~jobs.set_the_salary
     differences["salary"] = _book_salaries(batch, listing, keys, before, rows, asked, request)
     changed = _changes(listing, differences, on_record, request.update)
     table.warn(
@@ -66,7 +66,7 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     )
     if books.member_count:
         _require_kept_zeros(books, records, known, new)
-    rows["employer"] = jobs.record(keys, entered)
+    rows |= jobs.record(keys, entered, rows)
 
     ids = records.columns["member_id"]
     batch.add(schema.members, member=keys[new_rows], member_id=ids[new_rows])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from administration.imports.payrolls import Payrolls
+from file_formats.reading.kinds.administration.pay import BACK_PAY_BY_REFERENCE
 from file_formats.reading.kinds.administration.records import FileRecords
 from file_formats.reading.names import bare_name
 from ledger import schema
@@ -85,8 +86,12 @@ def _schemes_share(books: Books) -> float:
 
 
 def question_pay(books: Books, records: FileRecords, rows: Rows, booked: np.ndarray) -> None:
-    """Warn of rows whose contributions are no likely share of their pay."""
+    """Warn of rows whose contributions are no likely share of their pay, or seem back pay."""
     table = records.table
+    table.warn(
+        booked & records.gives(BACK_PAY_BY_REFERENCE),
+        "taken for back pay, as its reference says. It covers no service.",
+    )
     pay, money = rows["pay"], rows["employee"] + rows["employer"]
     given = (rows["pay_given"] > 0) & ((pay != 0) | (money != 0))
     if not (given & booked).any():
@@ -138,12 +143,13 @@ def warn_of_idle_rows(
             regular & after_leaving
         ),
         "the member has two employers, and neither this row nor the register has a salary for this "
-        "one. If the other gives pay, the year cannot be valued. Import the row again with its "
-        "pay, or update a file of members that has their salary at each.": (
+        "one. If the other gives pay, the year cannot be valued. If not, the register's salary "
+        "stands for both. Import the row again with its pay, or give their salary at each with "
+        "`cdc correct --add-employer --salary`.": (
             regular
             & payrolls.has_several(keys, days)
             & (rows["yearly_salary"] == 0)
-            & (payrolls.stored.salary_of(keys, rows["paid_by"]) == 0)
+            & ~payrolls.stored.has_salaries(keys, rows["paid_by"])
         ),
         "neither this row nor the register has a salary, so its year cannot be valued. Import it "
         "again with its pay, or see `cdc correct --salary`.": (

@@ -33,10 +33,13 @@ class Outcome:
     held_back: np.ndarray  # reversed earlier
     totals: dict[str, int] = field(default_factory=dict)  # of the new rows' money
     second_rows: int = 0  # that are stored for rows of the file which hold two things
+    needless: int = (
+        0  # rows that no mask selects, and that were never booked since they need not be
+    )
 
     @property
     def repeats(self) -> int:
-        return int((~(self.new | self.corrected | self.held_back)).sum())
+        return int((~(self.new | self.corrected | self.held_back)).sum()) - self.needless
 
     @property
     def amount(self) -> int:

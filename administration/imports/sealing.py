@@ -35,6 +35,8 @@ def sealed(booking: Booking, batch: Batch, records: FileRecords, outcome: Outcom
     if outcome.repeats:
         where = ", from an earlier row or file" if batch.kind == BatchKind.MEMBERS else ""
         news += f" {counted(outcome.repeats, 'row')} had been booked already{where}."
+    if outcome.needless:
+        news += f" {counted(outcome.needless, 'row')} needed no event."
     if held_back := int(outcome.held_back.sum()):
         news += f" {counted(held_back, 'row')} held back, as reversed earlier."
     return Receipt(

@@ -56,7 +56,8 @@ def correct(
     """Correct a member's details. Whatever is left out stays as it is.
 
     `employer` moves the member, and `add_employer` gives them a second. Either of these, and a
-    salary, counts from `from_date`. A retirement age of 0 is the scheme's.
+    salary, counts from `from_date`. With `add_employer`, even one that they have already, the
+    salary is that job's alone. A retirement age of 0 is the scheme's.
     """
     if from_date is not None and (salary, employer, add_employer) == (None, None, None):
         raise Refusal("bad-argument", "--from goes with --salary, --employer or --add-employer.")
@@ -89,18 +90,28 @@ def correct(
         if name is not None:
             new["name"] = objects([given_text(name, "The name")])
         _require_possible(given, new)
-        days = np.array([UNDATED if salary is None or from_day is None else from_day])
-        pay = salary_changes(books, keys, old, new["salary"], days, new["joined"])
-        jobs = job.record(batch, key, int(old["employer"][0]), int(new["joined"][0]))
-        new |= {"salary": pay.latest, "employer": np.array([jobs.employer])}
+        jobs = job.record(
+            batch,
+            key,
+            int(old["employer"][0]),
+            int(new["joined"][0]),
+            None if salary is None else int(new["salary"][0]),
+        )
+        new["employer"] = np.array([jobs.employer])
+        salary_from = None
+        if jobs.salary is None:
+            days = np.array([UNDATED if salary is None or from_day is None else from_day])
+            pay = salary_changes(books, keys, old, new["salary"], days, new["joined"])
+            pay.record(batch, keys)
+            salary_from = int(pay.first_day[0]) if pay.changed[0] else None
+        new["salary"] = pay.latest if jobs.salary is None else np.array([jobs.salary])
 
         differs = {field: new[field][0] != old[field][0] for field in _NAMED_FIELDS}
-        differs |= {"salary": pay.changed[0]} | dict.fromkeys(jobs.fields, True)
+        differs |= {"salary": salary_from is not None} | dict.fromkeys(jobs.fields, True)
         changed = [field for field in differs if differs[field]]
         if not changed:
             return Receipt(None, f"Member {member} has these details already.")
         batch.add(schema.register, member=key, **new)
-        pay.record(batch, keys)
         if booking.writes:
             replace_people(
                 books, {"member": keys, "name": new["name"], "birth_date": new["birth_date"]}
@@ -109,9 +120,9 @@ def correct(
 
         what = f"{', '.join(changed)} of member {member}"
         summary = f"Corrected {what}, as batch {booked}." if booked else f"Would correct {what}."
-        if pay.changed[0]:
-            summary += f" The salary counts from {date_of(pay.first_day[0])}."
-        warnings = _warnings(books, changed, old, new, int(pay.first_day[0]))
+        if salary_from is not None:
+            summary += f" The salary counts from {date_of(salary_from)}."
+        warnings = [*_warnings(books, changed, old, new, salary_from), *jobs.warnings]
         return Receipt(
             booked, f"{summary} {jobs.words}".strip(), 1, warnings=[*warnings, *booking.warnings]
         )
@@ -145,11 +156,11 @@ def _require_possible(given: Rows, new: Rows) -> None:
 
 
 def _warnings(
-    books: Books, changed: list[str], old: Rows, new: Rows, salary_from: int
+    books: Books, changed: list[str], old: Rows, new: Rows, salary_from: int | None
 ) -> list[str]:
     warnings = []
     reaches_back = not {"joined", "sex", "retirement_age", "birth_date"}.isdisjoint(changed)
-    reaches_back |= "salary" in changed and salary_from < books.opens
+    reaches_back |= salary_from is not None and salary_from < books.opens
     if books.open_year > books.first_year and reaches_back:
         warnings.append(
             f"Late: closed valuations stand. Any difference is made up in {books.open_year}."

@@ -10,9 +10,10 @@ from file_formats.reading.names import bare_name
 from ledger import employments, news, schema
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.employments import Employments
+from ledger.employments import Employments, SalaryHistory, history_text, read_history
 from ledger.rows import objects
 from ledger.salaries import ALWAYS
+from ledger.status import Event
 from ledger.years import NEVER, month_start
 
 
@@ -23,7 +24,7 @@ class Job(NamedTuple):
     payroll_number: str = ""
     first_day: int = ALWAYS
     last_day: int = NEVER
-    salary: int = 0
+    salaries: SalaryHistory = ()
 
     @property
     def is_current(self) -> bool:
@@ -38,7 +39,7 @@ def jobs_of(books: Books, held: Employments) -> dict[int, list[Job]]:
         held.payroll_number,
         held.first_day,
         held.last_day,
-        held.salary,
+        objects(map(read_history, held.salaries)),
     )
     jobs = defaultdict(list)
     for key, *job in zip(*(column.tolist() for column in columns), strict=True):
@@ -54,7 +55,7 @@ def record_jobs(batch: Batch, jobs: Mapping[int, list[Job]]) -> None:
         payroll_number=objects(job.payroll_number for job in listed),
         first_day=np.array([job.first_day for job in listed], np.int64),
         last_day=np.array([job.last_day for job in listed], np.int64),
-        salary=np.array([job.salary for job in listed], np.int64),
+        salaries=objects(history_text(job.salaries) for job in listed),
     )
     employments.record(batch, rows)
 
@@ -122,12 +123,23 @@ def numbered(jobs: list[Job], employer: str, number: str) -> list[Job]:
     return [job._replace(payroll_number=number) if job is latest else job for job in jobs]
 
 
-def salaried(jobs: list[Job], employer: str, salary: int) -> list[Job]:
-    """With this salary in the member's current employment by an employer."""
-    return [
-        job._replace(salary=salary) if job.employer == employer and job.is_current else job
-        for job in jobs
-    ]
+def leavings_in_doubt(
+    books: Books, old: Mapping[int, list[Job]], new: Mapping[int, list[Job]]
+) -> dict[int, int]:
+    """By member, the batch of a leaving from the scheme through which a new job now runs on.
+
+    Had that job been on record, the old employer's word would have ended one employment only.
+    """
+    rows = news.in_force(books, schema.events, members=np.array(sorted(old), np.int64))
+    rows = news.of_kind(books, rows, Event.LEAVE)
+    found = {}
+    columns = (rows[name].tolist() for name in ("member", "happened", "origin_batch"))
+    for key, day, batch in zip(*columns, strict=True):
+        known = {bare_name(job.employer) for job in old[key]}
+        others = [job for job in new[key] if bare_name(job.employer) not in known]
+        if any(known) and any(job.first_day <= day + 1 <= job.last_day for job in others):
+            found[key] = batch
+    return found
 
 
 def _named(jobs: list[Job], employer: str) -> list[Job]:

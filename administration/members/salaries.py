@@ -51,7 +51,7 @@ def salary_changes(
     history = salaries(books, members)
 
     first_day = np.maximum(from_day, join_day)
-    first_day[undated & differs] = _default_days(books, keys[undated & differs])
+    first_day[undated & differs] = default_days(books, keys[undated & differs])
     first_day[afresh] = join_day[afresh]
     dated = ~undated & ~afresh
     differs[dated] = history.on(place[dated], first_day[dated]) != salary[dated]
@@ -73,7 +73,7 @@ def salary_changes(
     return SalaryChanges(changed, differs, first_day, latest, rows)
 
 
-def _default_days(books: Books, keys: np.ndarray) -> np.ndarray:
+def default_days(books: Books, keys: np.ndarray) -> np.ndarray:
     """The start of the open year, or of the latest in which each member has contributions."""
     calendar, members = books.calendar, np.sort(keys)
     ahead = (calendar.first_day(books.open_year + 1), NEVER)

@@ -25,7 +25,7 @@ _APPEND_ONLY = {
     "salaries": ("batch_id member first_day", "batch_id member first_day salary:money"),
     "employments": (
         "batch_id member line",
-        "batch_id member line employer payroll_number:text first_day last_day salary:money",
+        "batch_id member line employer payroll_number:text first_day last_day salaries:text",
     ),
     "settlements": (
         "batch_id member",

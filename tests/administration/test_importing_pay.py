@@ -97,7 +97,9 @@ def test_an_impossible_period_is_refused(plan, period, words):
 
 def test_a_reference_marks_back_pay(plan):
     rows = [("A", "2022-09-25", 25, 50, 500, "Back-pay Q1")]
-    assert "taken for back pay" in said(book(plan, f"{PLAIN},pay,reference", rows))
+    for is_new in (True, False):  # a cumulative file does not say so every month
+        receipt = book(plan, f"{PLAIN},pay,reference", rows)
+        assert ("taken for back pay" in said(receipt)) == is_new
     assert pay_counted(plan) == 37_000
 
 

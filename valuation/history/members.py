@@ -1,13 +1,13 @@
 """All that the books know today of some members' working lives, from one year on."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from ledger import news, schema
 from ledger.books import Books
-from ledger.employments import stored_employments
+from ledger.employments import salaried_employments
 from ledger.keys import Keys, listed, places_in
 from ledger.register import Register
 from ledger.rows import summed, take
@@ -47,6 +47,7 @@ class History:
         start = calendar.first_day(first_year)
         self._books = books
         self._keys = listed(members)
+        self._employments = cache(partial(salaried_employments, books, members))
         self._joined = details.joined
         self._withdrawn = details.withdrawn
         self._salaries = salaries(books, members)
@@ -125,8 +126,7 @@ class History:
             salaries=self._salaries,
             opted_out=self._opted_out(days),
         )
-        job_salaries = partial(self._job_salaries, year)
-        pay = earnings_by_job(self._each_period_once(), at_work, self._keys, job_salaries)
+        pay = earnings_by_job(self._each_period_once(), at_work, self._keys, self._employments)
         earned = pay.given + pay.assumed
         assumed_yearly = np.divide(
             earned, moved.served, out=np.zeros(count), where=moved.served > 0
@@ -137,6 +137,7 @@ class History:
             moved=moved,
             employee=DatedAmounts(keys, money.day, money.employee),
             both=DatedAmounts(keys, money.day, both),
+            silent_job=pay.silent_job,
             pay=year_pay(
                 earned,
                 yearly,
@@ -147,15 +148,6 @@ class History:
                 total,
             ),
         )
-
-    def _job_salaries(self, year: int, keys: np.ndarray, employers: np.ndarray) -> np.ndarray:
-        """They have no dates, so a closed year goes by those that were known at its valuation."""
-        books = self._books
-        then, today = (
-            stored_employments(known, np.unique(keys)).salary_of(keys, employers)
-            for known in (books.through(books.valued.get(year, books.head)), books)
-        )
-        return np.where(then > 0, then, today)
 
     def _paid_for_other_years(self, days: range) -> np.ndarray:
         slips = self.payslips

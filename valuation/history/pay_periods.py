@@ -28,6 +28,7 @@ class Earnings:
     given: np.ndarray  # by payroll
     assumed: np.ndarray  # from the salary
     unknown: np.ndarray  # who paid for service for which there is neither
+    silent_job: np.ndarray  # who earned a salary in one of two jobs long after its last row
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def earnings(slips: Payslips, year: YearAtWork) -> Earnings:
     for start in range(0, len(places), _MEMBERS_BY_DAY):
         some = places[start : start + _MEMBERS_BY_DAY]
         salary_days[some], unknown[some] = _day_by_day(some, regular, periods, year)
-    return Earnings(given, salary_days / len(days), unknown)
+    return Earnings(given, salary_days / len(days), unknown, np.zeros(count, bool))
 
 
 def repeated_periods(slips: Payslips) -> np.ndarray:

@@ -36,6 +36,7 @@ class WorkingYear:
     employee: DatedAmounts  # the members' own contributions
     both: DatedAmounts  # theirs and their employers'
     pay: YearPay
+    silent_job: np.ndarray  # see `Earnings`
 
     def holdings(self) -> dict[Holding, np.ndarray]:
         """Those that are kept under every rule."""
@@ -57,6 +58,7 @@ class WorkingYear:
             self,
             moved=YearMovements(movements=Movements(**moves), counts=moved.counts, **arrays),
             pay=YearPay(**take(vars(self.pay), order)),
+            silent_job=self.silent_job[order],
         )
 
 

@@ -16,6 +16,8 @@ from ledger.money import Currency
 from ledger.rows import Rows
 from ledger.years import whole_years
 
+BACK_PAY_BY_REFERENCE = "back_pay_by_reference"  # among `given`: no cell says so itself
+
 _YES_OR_NO = {"yes": "y true t 1 x ja oui backpay arrears", "no": "n false f 0 000 nein nee non"}
 _SAYS_BACK_PAY = re.compile(r"(?i)(?<![a-z])(back[\W_]?pay|arrears[\W_]of[\W_]pay)(?![a-z])")
 _AMOUNT = re.compile(r"[2-9]|1[\d.,]")
@@ -34,9 +36,11 @@ def read_pay(table: FileTable, currency: Currency, references: np.ndarray) -> tu
             columns[name], given[name] = optional_dates(period, name), filled(period, name)
         _require_periods(period, columns, given)
         given["period_end"] = given["period_start"]
-    back_pay, stated = _back_pay(table, references)
+    answers, by_reference = _back_pay(table, references)
+    back_pay, stated = (answers == "yes") | by_reference, (answers != "") | by_reference
     if stated.any() or "back_pay" in table:
         columns["back_pay"], given["back_pay"] = back_pay, stated
+        given[BACK_PAY_BY_REFERENCE] = by_reference
     return columns, given
 
 
@@ -67,7 +71,7 @@ def _require_periods(table: FileTable, columns: Rows, given: Rows) -> None:
 
 
 def _back_pay(table: FileTable, references: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which rows are back pay, and which say either way. The column overrules the reference."""
+    """Each row's answer in the column, and which rows without one say so in their reference."""
     answers = np.full(len(table), "", object)
     if "back_pay" in table:
         if any(map(_AMOUNT.search, set(texts(table, "back_pay")))):
@@ -79,6 +83,4 @@ def _back_pay(table: FileTable, references: np.ndarray) -> tuple[np.ndarray, np.
             answers = choices(table, "back_pay", _YES_OR_NO, empty="")
     different = distinct(references.tolist())
     says_so = [bool(_SAYS_BACK_PAY.search(str(one))) for one in different.cells]
-    by_reference = different.by_row(says_so, bool) & (answers == "")
-    table.warn(by_reference, "taken for back pay, as its reference says. It covers no service.")
-    return (answers == "yes") | by_reference, (answers != "") | by_reference
+    return answers, different.by_row(says_so, bool) & (answers == "")
