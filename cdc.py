@@ -32,6 +32,8 @@ if _TYPE_CHECKING:
     from administration.payments.runs import PaymentRun, pay, payment_file
     from administration.receipts import Receipt
     from administration.safekeeping import Copy, backup, copy_books, upgrade
+    from administration.settlements.marks import mark
+    from administration.settlements.settle import SettlementRun, settle
     from administration.setup import amend, init
     from administration.valuations import open_scheme, valuation, value
     from administration.verification import Verification, verify
@@ -77,6 +79,8 @@ else:
         "administration.payments.runs": ["PaymentRun", "pay", "payment_file"],
         "administration.receipts": ["Receipt"],
         "administration.safekeeping": ["Copy", "backup", "copy_books", "upgrade"],
+        "administration.settlements.marks": ["mark"],
+        "administration.settlements.settle": ["SettlementRun", "settle"],
         "administration.setup": ["amend", "init"],
         "administration.valuations": ["open_scheme", "valuation", "value"],
         "administration.verification": ["Verification", "verify"],

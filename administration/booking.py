@@ -1,12 +1,14 @@
-"""How a command writes: its own batch, and then the restating of whomever that concerns.
+"""How a command writes: its own batch, and then restating and settling anew whomever that concerns.
 
-Both are one transaction. So after any command, every member stands as today's news has it.
+All that is one transaction. So after any command, every member stands as today's news has it.
 """
 
 from collections.abc import Callable
 from typing import TypeVar
 
-from ledger import schema
+import numpy as np
+
+from ledger import schema, settled_days
 from ledger.batch import Batch
 from ledger.books import Books, open_books
 from ledger.facts import Facts
@@ -19,6 +21,10 @@ Result = TypeVar("Result")
 
 _MOVES_THE_OPEN_YEAR = (BatchKind.OPENING, BatchKind.VALUATION, BatchKind.REOPENING)
 _NO_NEWS = (BatchKind.INIT, BatchKind.AMENDMENT, BatchKind.ERASURE, BatchKind.LAYOUT)
+_ABOUT_MEMBERS = (
+    *schema.NEWS,
+    *(schema.register, schema.salaries, schema.employments, schema.pay_details, schema.choices),
+)
 _RESTATED_NOBODY = "1.0.0"  # the release whose late news may still be waiting
 
 
@@ -42,14 +48,16 @@ class Booking:
         """Store a batch, and restate whom it concerns. Returns its number, or None in a dry run."""
         moves_the_open_year = batch.kind in _MOVES_THE_OPEN_YEAR
         if not self.writes:
-            if not moves_the_open_year and may_be_backdated(batch):
+            if not moves_the_open_year and (may_be_backdated(batch) or len(self._settled(batch))):
                 self.try_it_out()
             return None
         self.books = self.books.after(batch.seal(facts))
         if moves_the_open_year:
             self.restate(0)
-        else:
+            self.settle_again()
+        elif batch.kind is not BatchKind.SETTLEMENT:
             self.restate(batch.id - 1, may_refuse=True)
+            self.settle_again(batch)
         return None if self.dry_run else batch.id
 
     def restate(self, news_after: int, *, may_refuse: bool = False) -> None:
@@ -72,6 +80,30 @@ class Booking:
         holds_pensions = latest_closing(self.books).scheme.rule.holds_pensions
         self.warnings += in_words(self.books, restatement, holds_pensions)
         self.books = self.books.after(batch.seal(restatement.facts))
+
+    def settle_again(self, news: Batch | None = None) -> None:
+        """Bring settlements into line with a batch's news, or all of them with a valuation."""
+        keys = self._settled(news)
+        if not len(keys):
+            return
+        from valuation.settling.settle import settle_members
+        from valuation.settling.wording import in_words
+
+        batch = self.batch(BatchKind.SETTLEMENT)
+        if settled := settle_members(batch, keys):
+            self.books = self.books.after(batch.seal(settled.facts))
+            self.warnings += in_words(self.books, settled)
+
+    def _settled(self, news: Batch | None) -> np.ndarray:
+        """Who has been settled from the open year on: anyone, or of those whom a batch is about."""
+        books = self.books
+        if not books.of_kind(BatchKind.SETTLEMENT, BatchKind.RESTATEMENT):
+            return np.zeros(0, np.int64)
+        keys = np.unique(settled_days.latest_rows(books, books.open_year)["member"])
+        if news is None or not len(keys):
+            return keys
+        about = np.concatenate([news.rows(table)["member"] for table in _ABOUT_MEMBERS])
+        return keys[np.isin(keys, about)]
 
     def try_it_out(self) -> None:
         """Work that reads its own batches, as restating does, must write a dry run and undo it."""

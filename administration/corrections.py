@@ -14,6 +14,8 @@ from administration.members.withdraw import withdraw
 from administration.payments.overpayments import undo_recovery
 from administration.payments.refund_limits import require_room_to_undo
 from administration.receipts import Receipt
+from administration.settlements.marks import undo_mark
+from administration.settlements.settle import undo_settlements
 from ledger import news, schema, settlements
 from ledger.batch import Batch
 from ledger.errors import Refusal, counted
@@ -30,7 +32,7 @@ from ledger.years import date_of
 def reverse(
     db: Database, batch: int, *, member: str | None = None, reason: str = "", by: str | None = None
 ) -> Receipt:
-    """Undo an import, refund, recovery or adjustment, or one member's rows of it."""
+    """Undo an import, refund, recovery, adjustment, mark or settlement, or one member's part."""
 
     def work(booking: Booking) -> Receipt:
         books = booking.books
@@ -45,6 +47,14 @@ def reverse(
                 return _undo_news(booking, batch, schema.cash, only)
             case BatchKind.BENEFIT_CORRECTION:
                 return _undo_news(booking, batch, schema.benefit_corrections, only)
+            case BatchKind.TRANSFERS:
+                return _undo_news(booking, batch, schema.transfers, only)
+            case BatchKind.SETTLEMENT:
+                return undo_settlements(booking, target, only)
+            case BatchKind.MARK:
+                if only is None:
+                    return undo_mark(booking, target)
+                instead = "It is about no member."
             case BatchKind.MEMBERS:
                 reversal = booking.batch(BatchKind.REVERSAL)
                 return _sealed(booking, reversal, batch, withdraw(reversal, batch, only))

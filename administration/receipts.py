@@ -22,3 +22,6 @@ class Receipt:
     # By payer, or by kind of cash. `employee` includes `voluntary`, and `employer` `sacrifice`.
     totals: dict[str, Decimal] | None = field(default=None, metadata=OF_FILES)
     parts: "dict[str, Receipt] | None" = field(default=None, metadata=OF_FILES)  # of a payroll
+    fund_return: float | None = field(
+        default=None, metadata=OF_FILES | {"json": "return"}
+    )  # a mark's

@@ -2,7 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
+from administration.booking import Booking
 from administration.receipts import Receipt
+from ledger import birthdays
 from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books, open_books
@@ -11,11 +15,13 @@ from ledger.facts import AmendmentFacts, InitFacts
 from ledger.files import FilePath
 from ledger.kinds import BatchKind
 from ledger.locations import Database, shown
+from ledger.register import people
 from ledger.storage import new_database, ready_for_use
 from ledger.text import printable
 from ledger.years import LAST_YEAR
 from valuation.scheme.model import Scheme
 from valuation.scheme.reading import read_scheme
+from valuation.scheme.stored import keeps_birthdays
 from valuation.scheme.storing import store_scheme, stored_scheme
 from valuation.scheme.wording import require_wording
 
@@ -64,8 +70,12 @@ def amend(
             return Receipt(None, summary)
         batch = Batch(books, BatchKind.AMENDMENT, by=by, reason=reason, source=new.source)
         store_scheme(batch, new, from_year)
-        batch.seal(AmendmentFacts(from_year=from_year, changes=changes))
-    warnings = _readers_notes(new)
+        if new.settings.needs_birthdays and not keeps_birthdays(books):
+            birthdays.record(batch, np.array(books.everyone), people(books).births)
+        sealed = batch.seal(AmendmentFacts(from_year=from_year, changes=changes))
+        booking = Booking(books.after(sealed), writes=True, dry_run=False, by=by, reason=reason)
+        booking.settle_again()
+    warnings = [*_readers_notes(new), *booking.warnings]
     if new.rule.holds_pensions and old.settings.retirement_age != new.settings.retirement_age:
         warnings.append(
             "Pensions that are built up keep their amount and start at the new age, which moves "

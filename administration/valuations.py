@@ -8,6 +8,7 @@ from typing import Any
 from administration.booking import Booking, with_booking
 from administration.checks.warnings import before_valuation
 from administration.imports.balances import read_balances
+from administration.settlements.settle import settle_the_year
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import load_source
 from ledger import news, schema
@@ -25,6 +26,7 @@ from valuation.inputs import gather_inputs
 from valuation.methods import Method
 from valuation.opening import opening_cover, store_balances, value_opening
 from valuation.posting import post_valuation, store_valuation
+from valuation.scheme.stored import scheme_record
 from valuation.scheme.storing import stored_scheme
 from valuation.summary import Valuation, stored_summary, summarise
 
@@ -98,6 +100,9 @@ def value(
         _require_open(booking.books, year)
         _require_no_corrections(booking.books)
         booking.restate(0)  # every command has done its part, but here nothing may be missed
+        settling = []
+        if scheme_record(booking.books, year).on_the_day:
+            settling = settle_the_year(booking)
         books = booking.books
         terms, notes = _terms(books, year, assets, curve, curve_options, assumptions, fund_return)
         batch = booking.batch(BatchKind.VALUATION)
@@ -105,7 +110,7 @@ def value(
         findings = before_valuation(books, draft)
         done = _finish(booking, batch, draft, notes)
         # They are advice of the moment, and so stay out of the sealed record.
-        return replace(done, warnings=[*done.warnings, *findings])
+        return replace(done, warnings=[*settling, *done.warnings, *findings])
 
     return with_booking(db, work, dry_run=dry_run, by=by)
 

@@ -62,7 +62,7 @@ def verify_books(
 ) -> Verification:
     """`verify`, for books that are open already."""
     valuing = kinds_that_write(schema.valuations)
-    computing = valuing | kinds_that_write(schema.settlements)
+    computing = valuing | kinds_that_write(schema.settled_days)
     computed = [header for header in books.headers if header.kind in computing]
     step = _stepper(progress, len(books.headers) + len(computed))
     audited = audit(books, step)

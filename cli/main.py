@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 import cdc
-from cli import books, corrections, lookups, options, publishing, safekeeping, studies
+from cli import books, corrections, lookups, options, publishing, safekeeping, settlements, studies
 from cli.output import say
 
 _INTERRUPTED = 130  # the exit code that shells give for Ctrl-C
@@ -22,6 +22,7 @@ _INTERRUPTED = 130  # the exit code that shells give for Ctrl-C
 GROUPS = {
     "Keep the books": books.COMMANDS,
     "Correct them": corrections.COMMANDS,
+    "Settle on the day": settlements.COMMANDS,
     "Look things up": lookups.COMMANDS,
     "Publish": publishing.COMMANDS,
     "Study": studies.COMMANDS,

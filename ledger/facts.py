@@ -107,6 +107,27 @@ class RestatementFacts(Facts):
 
 
 @dataclass(frozen=True, kw_only=True)
+class MarkFacts(Facts):
+    """The fund's return from the start of a scheme year to the end of a day in it."""
+
+    through: str  # an ISO date
+    fund_return: float = stored_as("return")
+    assets: int | None = optional()  # if it was worked out from them
+
+
+@dataclass(frozen=True, kw_only=True)
+class SettlementFacts(Facts):
+    """Members who were settled on their own days, or whose settlements changed."""
+
+    rows: int  # how many members
+    amount: int  # what it added to lump sums
+    method: int
+    rule_method: int
+    through: str | None = optional()  # an ISO date, unless it only follows from other news
+    reverses: int | None = optional()
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReversalFacts(Facts):
     """The undoing of some or all rows of an earlier batch."""
 

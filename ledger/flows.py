@@ -16,7 +16,12 @@ class Flow(StrEnum):
     LUMP_SUM = "lump_sum"
     EXPENSE = "expense"
     WRITE_OFF = "write_off"
+    TRANSFER_IN = "transfer_in"
     RETURN = "return"
+    INTERIM_TERMS = "interim_terms"  # the part of it that members who were settled left or took
+    # A settlement on the day: what was earned up to it, and what settling added to that or took.
+    INTERIM_CREDIT = "interim_credit"
+    SETTLING = "settling"
     # These two move no cash. The scheme bears what they give to a member, or take away.
     RESTATEMENT = "restatement"  # by late news or a refund
     BENEFIT_CORRECTION = "benefit_correction"

@@ -61,6 +61,13 @@ HASHED_COLUMNS = {
         *("batch_id", "member", "valuation", "from_year", "status", "capital", "in_payment"),
         *("worker", "floor", "pension", "lump_sum", "holdings"),
     ),
+    "transfers": (*_REPORTED, "amount", "reference"),
+    "choices": ("batch_id", "member", "line", "origin_batch", "origin_row", "cash_share", "cover"),
+    "birthdays": ("batch_id", "member", "born"),
+    "settled_days": (
+        *("batch_id", "member", "line", "effective", "kind", "through", "status", "value"),
+        *("pension", "delayed", "lump_sum", "terms"),
+    ),
 }
 
 # The digest of each table by its name. A table in which the batch has no rows has None, or no key.

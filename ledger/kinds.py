@@ -36,6 +36,9 @@ class BatchKind(StrEnum):
     RESTATEMENT = "restatement"
     PAYROLL = "payroll"
     LAYOUT = "layout"
+    TRANSFERS = "transfers"
+    MARK = "mark"
+    SETTLEMENT = "settlement"
 
 
 # Any batch may post entries and bring in labels.
@@ -58,21 +61,27 @@ def kinds_that_write(table: Table) -> frozenset[BatchKind]:
 def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
     match kind:
         case BatchKind.INIT | BatchKind.AMENDMENT:
-            return (schema.schemes, schema.documents)
+            return (schema.schemes, schema.documents, schema.birthdays)
         case BatchKind.MEMBERS:
-            return (schema.members, *_JOBS)
+            return (schema.members, *_JOBS, schema.birthdays)
         case BatchKind.CORRECTION:
-            return _JOBS
+            return (*_JOBS, schema.birthdays)
         case BatchKind.CONTRIBUTIONS:
             return (schema.contributions, schema.pay_details, schema.employments)
         case BatchKind.REFUND:
             return (schema.contributions,)
         case BatchKind.EVENTS:
-            return (schema.events, *_JOBS)
+            return (schema.events, *_JOBS, schema.choices)
         case BatchKind.BENEFIT_CORRECTION:
             return (schema.benefit_corrections,)
         case BatchKind.RESTATEMENT:
-            return (schema.settlements,)
+            return (schema.settlements, schema.settled_days)
+        case BatchKind.SETTLEMENT:
+            return (schema.settled_days,)
+        case BatchKind.TRANSFERS:
+            return (schema.transfers,)
+        case BatchKind.MARK:
+            return ()
         case BatchKind.CASH:
             return (schema.cash,)
         case BatchKind.REVERSAL:

@@ -31,6 +31,7 @@ class MoneyKind(StrEnum):
     REFUND = "refund"
     EXPENSE = "expense"
     RESERVE = "reserve"  # a payment into it
+    TRANSFER_IN = "transfer_in"
 
 
 class _Entry(NamedTuple):
@@ -52,13 +53,14 @@ _ENTRIES = {
     ],
     MoneyKind.EXPENSE: [_Entry(Flow.EXPENSE, Account.RESERVE, Account.ASSETS, "amount")],
     MoneyKind.RESERVE: [_Entry(Flow.RESERVE_PAYMENT, Account.ASSETS, Account.RESERVE, "amount")],
+    MoneyKind.TRANSFER_IN: [_Entry(Flow.TRANSFER_IN, Account.ASSETS, Account.CAPITAL, "amount")],
 }
 
 
 def record(batch: Batch, table: Table, rows: Rows) -> None:
     """Add rows of news together with their entries. Only those of money make any."""
     batch.add(table, **rows)
-    if table not in (schema.contributions, schema.cash):
+    if table not in (schema.contributions, schema.cash, schema.transfers):
         return
     for code in np.unique(rows["kind"]).tolist():
         of_kind = take(rows, rows["kind"] == code)

@@ -12,9 +12,10 @@ from ledger.books import KEYS_PER_READ, Books
 from ledger.bulk import fetch, insert
 from ledger.errors import Refusal, first_few
 from ledger.keys import Keys, is_among, places_in
-from ledger.rows import Rows, size, take
+from ledger.rows import Rows, last_of_each, size, take
 from ledger.search_texts import Field
 from ledger.text import LONGEST, is_storable, tidy
+from ledger.years import NEVER
 
 SEXES = ("", "male", "female")  # by their stored number
 
@@ -25,7 +26,7 @@ RETIREMENT_AGES = range(18, 101)
 
 @dataclass(frozen=True)
 class Register:
-    """Members' details as they are hashed. They hold no name and no exact date of birth."""
+    """Members' details as they are hashed. They hold no name."""
 
     birth_year: np.ndarray
     age_origin: np.ndarray  # age on the first day of a scheme year = year - age_origin
@@ -36,12 +37,13 @@ class Register:
     employer: np.ndarray  # a label's code, or 0
     retirement_age: np.ndarray  # 0 for the scheme's own
     withdrawn: np.ndarray  # 1 if they were entered by mistake
+    born: np.ndarray  # a day, in a scheme that keeps `birthdays`; else NEVER
 
     def take(self, which: np.ndarray) -> "Register":
         return Register(**take(vars(self), which))
 
 
-FIELDS = tuple(field.name for field in fields(Register))
+FIELDS = tuple(field.name for field in fields(Register) if field.name != "born")
 
 
 class People(NamedTuple):
@@ -60,7 +62,11 @@ def register(books: Books, members: Keys | None = None) -> Register:
         keys, from_the_end = np.unique(rows["member"][::-1], return_index=True)
         for name, column in columns.items():
             column[places_in(span, keys)] = rows[name][::-1][from_the_end]
-    return Register(**columns)
+    born = np.full(len(span), NEVER)
+    for rows in books.chunks(schema.birthdays, books.writing(schema.birthdays), members=members):
+        latest = last_of_each(rows, "member")
+        born[places_in(span, latest["member"])] = latest["born"]
+    return Register(**columns, born=born)
 
 
 def member_ids(books: Books, members: Keys | None = None) -> np.ndarray:

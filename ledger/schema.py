@@ -145,7 +145,28 @@ cash = _news("cash", amount=BigInteger, reference=Text)
 benefit_corrections = _news(
     "benefit_corrections", since="0002", capital=BigInteger, pension=BigInteger
 )
-NEWS = (contributions, events, cash, benefit_corrections)
+# Money that members bring from other schemes.
+transfers = _news("transfers", since="0002", amount=BigInteger, reference=Text)
+NEWS = (contributions, events, cash, benefit_corrections, transfers)
+
+# What a member chose along with an event. See `choices.py`.
+choices = _table(
+    "choices",
+    "batch_id member line",
+    since="0002",
+    batch_id=Integer,
+    member=Integer,
+    line=Integer,
+    origin_batch=Integer,
+    origin_row=Integer,
+    cash_share=Integer,
+    cover=Integer,
+)
+
+# Exact days of birth, only of schemes whose benefits go by them. A member's latest row counts.
+birthdays = _table(
+    "birthdays", "batch_id member", since="0002", batch_id=Integer, member=Integer, born=Integer
+)
 
 # What payroll said of a row of contributions beyond its own columns. See `pay_details.py`.
 pay_details = _table(
@@ -248,6 +269,25 @@ settlements = _table(
     holdings=Text,
 )
 
+# Members who were settled on their own day, and the terms used. See `settled_days.py`.
+settled_days = _table(
+    "settled_days",
+    "batch_id member line",
+    since="0002",
+    batch_id=Integer,
+    member=Integer,
+    line=Integer,
+    effective=Integer,
+    kind=Integer,
+    through=Integer,
+    status=Integer,
+    value=BigInteger,
+    pension=BigInteger,
+    delayed=BigInteger,
+    lump_sum=BigInteger,
+    terms=Text,
+)
+
 # A rule's other figures for each member, as little-endian doubles for a run of members.
 holdings = _table(
     "holdings",
@@ -290,4 +330,8 @@ HASHED = (
     salaries,
     employments,
     settlements,
+    transfers,
+    choices,
+    birthdays,
+    settled_days,
 )

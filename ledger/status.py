@@ -26,6 +26,7 @@ class Event(StrEnum):
     TRANSFER = "transfer"
     REJOIN = "rejoin"
     DIE = "die"
+    DEFER = "defer"  # a choice not to retire on the birthday, which changes no status
 
     @property
     def same_day_rank(self) -> int:

@@ -57,6 +57,12 @@ def whole_years(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     return (stamps(last) - stamps(first)) // 10000
 
 
+def anniversaries(days: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """The day on which so many years are completed, as `whole_years` counts them."""
+    months = days.astype("datetime64[D]").astype("datetime64[M]") + 12 * years
+    return months.astype("datetime64[D]").astype(np.int64) + days - month_start(days)
+
+
 def _clipped(year: int, month: int, day: int) -> dt.date:
     """That day of the month, or its last if the month is shorter."""
     return dt.date(year, month, min(day, calendar.monthrange(year, month)[1]))
@@ -101,6 +107,15 @@ class Calendar:
     def fraction(self, year: int, days: np.ndarray) -> np.ndarray:
         """The part of the year for which a flow earns: its own day and the last both count."""
         return (self.last_day(year) - days + 1) / self.length(year)
+
+    def years_from(self, year: int, days: np.ndarray) -> np.ndarray:
+        """From the start of a scheme year to the start of each day, with the part of a year."""
+        own_years = self.year_of(days)
+        first = min(int(own_years.min(initial=year)), year)
+        last = int(own_years.max(initial=year))
+        starts = np.array([self.first_day(one) for one in range(first, last + 2)])
+        start = starts[own_years - first]
+        return own_years - year + (days - start) / (starts[own_years - first + 1] - start)
 
     def due_days(self, year: int, payments_per_year: int) -> np.ndarray:
         """The days of a year's instalments: its first day, and then whole months apart."""

@@ -28,7 +28,7 @@ class ClosingMembers:
     @property
     def payments_left(self) -> np.ndarray:
         """How many more years each pension is paid for. 0 if it is for life, or has not begun."""
-        return self.held(Holding.PAYMENTS_LEFT).astype(np.int64)
+        return np.ceil(self.held(Holding.PAYMENTS_LEFT)).astype(np.int64)
 
 
 @dataclass(frozen=True)

@@ -16,5 +16,8 @@ class Holding(StrEnum):
     BUILT_UP = "built_up"
     UNADJUSTED = "unadjusted"
     ADJUSTED = "adjusted"
+    # Kept by a rule that pays pensions, if adjustments are delayed: what the first instalments of
+    # the coming year are paid at beyond the pension, as a yearly amount.
+    DELAYED = "delayed"
     # Kept by a rule whose pensions last for `pension_years`.
     PAYMENTS_LEFT = "payments_left"

@@ -6,15 +6,17 @@ composed from those here, once for all rules.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Protocol, cast
+from dataclasses import dataclass, fields, replace
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
 from policies.rule import Rule
-from policies.year import Basis, Declared, Flows, Holdings, Members, Movements
+from policies.year import Basis, Declared, Flows, Holdings, Members, Movements, Settled
+
+OwnRule = TypeVar("OwnRule", bound=Rule)
 
 _TRIAL_AWARD = 1e12  # so large that rounding what it buys cannot move the price
 
@@ -41,14 +43,38 @@ class Rights:
         """A copy with some fields, and some of the holdings, set anew."""
         return replace(self, holdings={**self.holdings, **(holdings or {})}, **fields)
 
+    def take(self, which: np.ndarray) -> "Rights":
+        """Some members'."""
+        holdings = {name: figures[which] for name, figures in self.holdings.items()}
+        return Rights(holdings=holdings, **{name: getattr(self, name)[which] for name in _ARRAYS})
+
+    def with_some(self, places: np.ndarray, theirs: "Rights") -> "Rights":
+        """A copy in which some members have other rights."""
+
+        def put(everyones: np.ndarray, some: np.ndarray) -> np.ndarray:
+            merged = everyones.astype(np.result_type(everyones, some))
+            merged[places] = some
+            return merged
+
+        holdings = {name: put(self.held(name), some) for name, some in theirs.holdings.items()}
+        arrays = {name: put(getattr(self, name), getattr(theirs, name)) for name in _ARRAYS}
+        return self.changed(holdings, **arrays)
+
     def scaled(self, kept: np.ndarray) -> "Rights":
-        """With that share of each account. The holdings are for the rule to scale."""
+        """With that share of each account. Its own holdings are for the rule to scale."""
+        delayed = {}
+        if Holding.DELAYED in self.holdings:
+            delayed[Holding.DELAYED.value] = round_to_minor(self.held(Holding.DELAYED) * kept)
         return self.changed(
+            delayed,
             value=self.value * kept,
             uninvested=self.uninvested * kept,
             worker=round_to_minor(self.worker * kept),
             floor=round_to_minor(self.floor * kept),
         )
+
+
+_ARRAYS = [one.name for one in fields(Rights) if one.name != "holdings"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +88,21 @@ class DeclaredTerms:
     curve: np.ndarray | None
     declared: Declared  # by that valuation
     working: Mapping[str, Any]  # the figures of its working, by key
+
+    # A `PartYear` overrides these three, so that `worth`, `reduce` and `award` serve for any day.
+
+    def pension_starts(self, retired: np.ndarray) -> np.ndarray:
+        """The years from that valuation until each one's pension starts."""
+        return self.members.pension_starts(retired)
+
+    @property
+    def growth(self) -> np.ndarray | float:
+        """What 1 in the fund at that valuation has become."""
+        return 1.0
+
+    def priced_by(self, rule: OwnRule) -> OwnRule:
+        """The rule with the keys that held at that valuation."""
+        return rule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +121,8 @@ class PastYear(DeclaredTerms):
     pay: np.ndarray
     served: np.ndarray
     paid_for_other_years: np.ndarray
+    transfers_in: Flows
+    settled: Settled
 
 
 class Settles(Protocol):
@@ -153,6 +196,12 @@ def reprice(rule: Settles, rights: Rights, which: np.ndarray, terms: DeclaredTer
     """The same level pension, valued afresh: for members whose age turns out to be another."""
     money = _cost_of(rule, rights, rights.held(Holding.BUILT_UP) * which, terms)
     return rule.award(rule.reduce(rights, which.astype(float), terms), money, terms)
+
+
+def taken_on_retiring(rights: Rights, terms: DeclaredTerms) -> np.ndarray:
+    """The year's lump sums of those who retire in it, under a rule that pays no pensions."""
+    earlier = terms.settled.on_retiring if isinstance(terms, PastYear) else 0
+    return rights.lump_sum * terms.movements.retiring + earlier
 
 
 def _share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from policies.accounts import Accounts
+from policies.actuarial.lookups import Lookup, lookup
 from policies.actuarial.mortality import AGES, Mortality, life_of
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class Basis:
     mortality: Mortality  # the best estimate
     prudent: Mortality  # the same, unless the scheme has a prudent table
     fractions: np.ndarray  # the part of the coming year that is left on each due date
+    delayed: int = 0  # so many of a year's first instalments are paid at the level before it
 
     @property
     def payments_per_year(self) -> int:
@@ -51,6 +53,11 @@ class Members:
     age: np.ndarray  # on the first day of the coming year
     sex: np.ndarray  # as `policies.actuarial.mortality` numbers them
     retirement_age: np.ndarray
+    # Under exact ages, the part of a year by which each is older than `age`.
+    part_age: np.ndarray | None = None
+    # Where members retire on their birthday: that day, and the years until it, or 0 if it is past.
+    retires_on: np.ndarray | None = None
+    retires_in: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.age)
@@ -64,6 +71,23 @@ class Members:
         """The horizon at which each member's pension starts: 0 for the coming year."""
         return np.where(retired, 0, np.clip(self.retirement_age - self.age, 0, AGES - 1))
 
+    def pension_starts(self, retired: np.ndarray) -> np.ndarray:
+        """The same, with the part of a year where a pension starts on a birthday."""
+        if self.retires_in is None:
+            return self.years_to_pension(retired)
+        return np.where(retired, 0.0, self.retires_in)
+
+    def lookup(self, starts: np.ndarray | None = None) -> Lookup:
+        """For tables by [life, horizon], at their exact ages if the scheme goes by those."""
+        if starts is None:
+            return lookup(self.sex, self.age, np.zeros(len(self), np.int64), self.part_age)
+        return lookup(self.sex, self.age, starts, self.part_age, self.retires_in is not None)
+
+    def take(self, which: np.ndarray) -> "Members":
+        """Some of them."""
+        own = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return Members(**{name: one[which] for name, one in own.items() if one is not None})
+
 
 @dataclass(frozen=True)
 class Flows:
@@ -73,6 +97,10 @@ class Flows:
     fraction: np.ndarray  # the part of the year for which it earns
     amount: np.ndarray
     members: int  # how many members there are
+
+    @classmethod
+    def none(cls, members: int) -> "Flows":
+        return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), members)
 
     def grown(self, factor: float) -> np.ndarray:
         """Each member's amounts at the end of a year in which 1 grows to `factor`."""
@@ -106,6 +134,19 @@ class Movements:
     def retired(self) -> np.ndarray:
         """Draws a pension from the scheme in the coming year."""
         return (self.was_retired | self.retiring) & ~self.leaving
+
+
+@dataclass(frozen=True)
+class Settled:
+    """What was settled on its own day, before the valuation. Without any, these are numbers.
+
+    Such a member's opening accounts, pension and holdings are those that the settlement left, and
+    their flows and pay are only what came after it.
+    """
+
+    rest: np.ndarray | float = 1.0  # the part of the year for which those accounts still earn
+    lump_sums: np.ndarray | int = 0
+    on_retiring: np.ndarray | int = 0  # the part of those
 
 
 @dataclass(frozen=True)
@@ -146,6 +187,9 @@ class Year(ValuationInput):
     paid_for_other_years: np.ndarray = field(
         kw_only=True, default_factory=lambda: np.zeros(1, bool)
     )
+    # Those of `employee` and `contributions` that were transferred in from other schemes.
+    transfers_in: Flows = field(kw_only=True, default_factory=lambda: Flows.none(1))
+    settled: Settled = field(kw_only=True, default=Settled())
     yearly_pay: np.ndarray  # pay for a whole year of service
     yearly_employee: np.ndarray  # contributions for a whole year, of members still active
     yearly_employer: np.ndarray

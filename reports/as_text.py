@@ -15,6 +15,7 @@ from reports.rendering.terminal import document_text
 _IN_WORDS = {
     "Receipt": "reports.confirmations:receipt_lines",
     "PaymentRun": "reports.confirmations:payment_run_lines",
+    "SettlementRun": "reports.settlements:settlement_run_lines",
     "Verification": "reports.confirmations:verification_lines",
     "Copy": "reports.confirmations:copy_lines",
     "StatementFiles": "reports.confirmations:statement_files_lines",

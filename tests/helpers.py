@@ -53,6 +53,10 @@ POLICIES = {
     },
 }
 RULES = list(POLICIES)
+ON_THE_DAY = {
+    "settlement": {"timing": "on-the-day", "most_cash": 0.25},
+    "basis": {"mortality": "goecke", "ages": "exact"},
+}
 HEADERS = {
     "members": "member_id,name,birth_date,join_date,salary,sex,employer",
     "contributions": "member_id,date,employee,employer,salary,reference",
@@ -255,9 +259,12 @@ def opening_row(kind, age, size):
     }.get(kind, ("pension", (size // 15,)))
 
 
-def run_years(folder, kind, *, payments=1, year_end="12-31", db=None, policy=None, **choices):
+def run_years(
+    folder, kind, *, payments=1, year_end="12-31", db=None, policy=None, settings=None, **choices
+):
     """Three years of a random scheme. See `_RandomYears` for the other choices."""
-    plan = Plan(folder, kind, policy, db=db, payments_per_year=payments, year_end=year_end)
+    settings = {"payments_per_year": payments, "year_end": year_end} | (settings or {})
+    plan = Plan(folder, kind, policy, db=db, **settings)
     _RandomYears(plan, **choices).run()
     return plan
 

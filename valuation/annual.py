@@ -10,9 +10,10 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.facts import MovementCounts
+from ledger.flows import Flow
 from ledger.positions import Positions
 from ledger.register import register
-from ledger.rows import summed, take
+from ledger.rows import summed
 from ledger.status import Status, is_any
 from policies.accounts import Accounts
 from policies.actuarial.sums import total
@@ -32,6 +33,7 @@ from valuation.fund_return import is_wild
 from valuation.history.open_year import open_year
 from valuation.inputs import curve_of, given_assumptions
 from valuation.roll import Roll, refusing_undefined
+from valuation.settling.starting_point import starting_point
 from valuation.warnings import silent_job_warnings, year_warnings
 
 
@@ -46,45 +48,48 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     roll = Roll.of(books)
     in_key_order = register(books)
     details = in_key_order.take(roll.order)
-    position = before.position.take(roll.order)
-    holdings = take(before.holdings(), roll.order)
     members = members_at(details, scheme, year + 1)
 
     # 2. The pensions that fell due.
     dues = book_dues(batch, before, days[-1])
     newly_due = int(batch.rows(schema.entries)["amount"].sum())
-    pensions = dues.pensions.for_the_rule(books.calendar, year, roll)
 
     # 3. The year's events, the pay that was earned between them, and the contributions.
     news = open_year(books, before, in_key_order, terms)
-    work = news.work.in_order(roll.order)
+
+    # 4. What is left of all that, if some members were settled on their own day.
+    start = starting_point(before, scheme, in_key_order, news.work, dues.pensions, roll)
+    position, work = start.position, start.work
     moved, pay = work.moved, work.pay
-    employee = work.employee.for_the_rule(books.calendar, year, roll)
-    contributions = work.both.for_the_rule(books.calendar, year, roll)
+    money_in = work.money_in(books.calendar, year, roll)
+    pensions = start.pensions.for_the_rule(books.calendar, year, roll)
 
     with refusing_undefined(roll, year):
         require_within_table(scheme, members, moved.status)
         require_known_pay(scheme.rule, pay.unknown)
 
-        # 4. The fund's return.
+        # 5. The fund's return.
         fund = fund_year(batch, before, news.paid_in, dues)
         assets, fund_return = fund.assets_and_return(terms.inputs, terms.method.job)
         if terms.inputs.assets is not None and is_wild(fund_return) and not accept_return:
             raise _slipped_digit(books, assets, fund_return)
 
-        # 5. The rule's decision.
+        # 6. The rule's decision.
+        accounts = _accounts_with_cash(position, money_in.contributions, pensions)
+        if interim_gain := start.interim_gain(fund_return):
+            accounts.move_total(Flow.INTERIM_TERMS, Account.ASSETS, Account.RESERVE, interim_gain)
         given = Year(
             basis=scheme.basis(year + 1),
             members=members,
             assets=assets,
-            accounts=_accounts_with_cash(position, contributions, pensions),
+            accounts=accounts,
             assumptions=given_assumptions(scheme.rule, terms.inputs, books.currency),
             curve=curve_of(scheme, terms.inputs),
             method=terms.method.rule,
             fund_return=fund_return,
             movements=moved.movements,
-            employee=employee,
-            contributions=contributions,
+            **money_in._asdict(),
+            settled=start.settled,
             pensions=pensions,
             pay=pay.earned,
             served=moved.served,
@@ -93,7 +98,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
             yearly_employee=pay.yearly_employee,
             yearly_employer=pay.yearly_employer,
             pension=position.pension,
-            holdings=holdings,
+            holdings=start.holdings,
             declared=before.declared,
             earlier_rule=before.scheme.rule,
             earlier_basis=before.scheme.basis(year + 1),
@@ -103,9 +108,8 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     status = _status_after(outcome, moved.status)
     counts = _with_restated(moved.counts, before)
     counts = replace(counts, completed=int((status != moved.status).sum()))
-    warnings = list(
-        year_warnings(given, books.currency, position.status, newly_due, news.late_rows)
-    )
+    status_before = before.position.status[roll.order]
+    warnings = list(year_warnings(given, books.currency, status_before, newly_due, news.late_rows))
     if scheme.rule.accrues_on_pay or scheme.rule.depends_on_pay:
         warnings += silent_job_warnings(books, np.flatnonzero(news.work.silent_job) + 1)
     return DraftValuation(
@@ -113,11 +117,12 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
         terms=terms,
         roll=roll,
         before=before,
-        earlier_holdings=holdings,
+        earlier_holdings=start.holdings,
+        settled_holdings=start.settled_holdings,
         given=given,
         outcome=outcome,
         members=MemberState(details, status, moved.movements.service, work.holdings()),
-        year_facts=YearFacts(fund_return - 1, counts, _timing(contributions)),
+        year_facts=YearFacts(fund_return - 1, counts, _timing(money_in.contributions)),
         warnings=warnings,
     )
 

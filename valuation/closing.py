@@ -16,7 +16,7 @@ from ledger.register import Register, register
 from ledger.rows import empty
 from ledger.settlements import Overlay
 from ledger.status import Status
-from ledger.years import whole_years
+from ledger.years import NEVER, anniversaries, whole_years
 from policies.holdings import Holding
 from policies.rule import ClosingMembers
 from policies.year import Declared, Members
@@ -176,7 +176,24 @@ def closing_of(books: Books, year: int | None) -> Closing:
 
 
 def members_at(register: Register, scheme: Scheme, coming_year: int) -> Members:
-    """Ages on the first day of the coming year, and the retirement age that holds for each."""
+    """Members as a rule sees them at the valuation that looks to a year."""
+    settings = scheme.settings
     own = register.retirement_age
-    retirement_age = np.where(own > 0, own, scheme.settings.retirement_age)
-    return Members(coming_year - register.age_origin, register.sex, retirement_age)
+    retirement_age = np.where(own > 0, own, settings.retirement_age)
+    members = Members(coming_year - register.age_origin, register.sex, retirement_age)
+    if not settings.needs_birthdays:
+        return members
+
+    calendar = scheme.calendar
+    first_day = calendar.first_day(coming_year)
+    # Only someone who was forgotten before the scheme needed birthdays has none. They have gone.
+    born = np.where(register.born == NEVER, first_day, register.born)
+    if settings.basis.ages == "exact":
+        whole = whole_years(born, np.array([first_day]))
+        last, following = anniversaries(born, whole), anniversaries(born, whole + 1)
+        members = replace(members, part_age=(first_day - last) / (following - last))
+    if settings.settlement.on_the_day:
+        days = anniversaries(born, retirement_age)
+        years = np.maximum(calendar.years_from(coming_year, days), 0)
+        members = replace(members, retires_on=days, retires_in=years)
+    return members

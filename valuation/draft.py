@@ -1,5 +1,6 @@
 """A valuation that is worked out but not yet posted, and the checks that it must pass."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,6 +56,7 @@ class DraftValuation:
     roll: Roll
     before: Closing
     earlier_holdings: dict[str, np.ndarray]
+    settled_holdings: Sequence[str] = ()  # those that settlements on the day may have changed
     given: ValuationInput  # to the rule, which has made its postings in `given.accounts`
     outcome: Outcome
     members: MemberState
@@ -65,7 +67,8 @@ class DraftValuation:
         """The holdings that this valuation sets anew. The others stay as they were."""
         outcome = self.outcome
         # The overlay ends with this valuation, so what it changed must be stored again.
-        holdings = {name: self.earlier_holdings[name] for name in self.before.overlay.holdings}
+        changed = (*self.before.overlay.holdings, *self.settled_holdings)
+        holdings = {str(name): self.earlier_holdings[name] for name in changed}
         holdings |= {str(name): values for name, values in self.members.holdings.items()}
         holdings[Holding.BUILT_UP.value] = outcome.built_up
         holdings |= {str(name): values for name, values in outcome.holdings.items()}

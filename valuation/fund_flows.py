@@ -37,13 +37,14 @@ def _role(flow: Flow) -> _Role:
             | Flow.RESERVE_PAYMENT
             | Flow.PENSION
             | Flow.LUMP_SUM
+            | Flow.TRANSFER_IN
         ):
             return _Role.DATED
         case Flow.EXPENSE | Flow.WRITE_OFF:
             return _Role.COST
-        case Flow.OPENING | Flow.RETURN:
+        case Flow.OPENING | Flow.RETURN | Flow.INTERIM_TERMS:
             return _Role.GAIN
-        case Flow.RESTATEMENT | Flow.BENEFIT_CORRECTION:
+        case Flow.RESTATEMENT | Flow.BENEFIT_CORRECTION | Flow.INTERIM_CREDIT | Flow.SETTLING:
             return _Role.NO_CASH
         case _:
             assert_never(flow)
@@ -66,9 +67,17 @@ def fund_year(batch: Batch, before: Closing, paid_in: np.ndarray, dues: Dues) ->
 
     flows = paid_in + by_day(_reserve_payments(books)) - by_day(dues.pensions)
     flows[0] -= before.position.lump_sum.sum() + dues.arrears
+    # A settlement has earned to the end of its day, so its money leaves the fund only then.
+    flows = np.append(flows, 0) - np.append(0, by_day(dues.lump_sums))
     _require_known_flows(books)
     _require_agreement(batch, before, int(flows.sum()))
-    return FundYear(before.assets, flows, books.calendar.fraction(books.open_year, np.array(days)))
+    fractions = books.calendar.fraction(books.open_year, np.arange(days.start, days.stop + 1))
+    return FundYear(before.assets, flows, fractions)
+
+
+def flows_that_earn() -> list[Flow]:
+    """Those that bring money into the fund or take it out, and are no part of its return."""
+    return _flows_that_are(_Role.DATED)
 
 
 def _reserve_payments(books: Books) -> DatedAmounts:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ledger.books import Books
 from ledger.facts import MovementCounts
 from ledger.rows import Rows
 from ledger.status import GONE, IN_SCHEME, Event, Status, has_gone, is_any
-from ledger.years import NEVER, whole_years
+from ledger.years import NEVER, date_of, whole_years
 from policies.holdings import Holding
 from policies.rule import Rule
 from policies.year import Members, Movements
@@ -26,6 +27,16 @@ class YearMovements:
     rejoined: np.ndarray  # see `Holding`
     stopped: np.ndarray
     counts: MovementCounts
+
+
+class Exit(NamedTuple):
+    """An event that a scheme can settle on its day: it ends a membership, or starts a pension."""
+
+    place: int
+    day: int
+    event: Event
+    service: int  # whole years
+    back_on: int = NEVER  # the day on which they joined again, in the same year
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,12 @@ def member_events(books: Books, rows: Rows, places: np.ndarray) -> list[MemberEv
     return in_order_of_time(map(MemberEvent, places.tolist(), rows["happened"].tolist(), kinds))
 
 
+def _whole_years(first: int, last: int) -> int:
+    """`whole_years` for one member, without the cost of arrays."""
+    began, ended = date_of(first), date_of(last)
+    return ended.year - began.year - ((ended.month, ended.day) < (began.month, began.day))
+
+
 def joining_days(
     joined: np.ndarray, withdrawn: np.ndarray, has_paid: np.ndarray, last_day: int
 ) -> np.ndarray:
@@ -98,10 +115,13 @@ class Lives:
         self._first_day = np.where(self._status == Status.ACTIVE, first_day, days.stop)
         self._days_served = days.stop - self._first_day
         self._changes: list[tuple[int, int, int]] = []
+        self._on_the_day = False
+        self.exits: list[Exit] = []  # in the order of time
         self._happened = {event: np.zeros(len(status), bool) for event in Event}
 
     def follow(self, events: list[MemberEvent], members: Members) -> YearMovements:
         """Apply the year's events, and then retire those who have reached their age."""
+        self._on_the_day = members.retires_on is not None
         for one in events:
             self._apply(one)
         retiring = self._retire(members)
@@ -155,8 +175,25 @@ class Lives:
         elif new is Status.ACTIVE:
             self._change_service(place, max(day, days[0]), 1)
             self._stopped[place] = 0
-            if self._before[place] in GONE:  # they took their money, so service starts afresh
+            # If they took their money, service starts afresh.
+            if self._before[place] in GONE or (self._on_the_day and old in GONE):
                 self._rejoined[place] = day
+        if self._on_the_day:
+            self._note_exit(one, old, new)
+
+    def _note_exit(self, one: MemberEvent, old: Status, new: Status) -> None:
+        place, day, event = one
+        day = max(day, self._days[0])
+        if new is Status.ACTIVE:
+            self.exits = [
+                exit._replace(back_on=min(day, exit.back_on)) if exit.place == place else exit
+                for exit in self.exits
+            ]
+        was_paid_out = old is Status.RETIRED and not self._rule.keeps_retirees
+        if old in IN_SCHEME and not was_paid_out and new not in (Status.ACTIVE, Status.DEFERRED):
+            began = self._rejoined[place] or min(self._joined[place], day)
+            ended = self._stopped[place] or day
+            self.exits.append(Exit(place, day, event, _whole_years(began, ended + 1)))
 
     def _change_service(self, place: int, first_day: int, step: int) -> None:
         self._days_served[place] += step * (self._days.stop - first_day)
@@ -166,7 +203,8 @@ class Lives:
         """Returns who retires at this valuation, by their age or by an event."""
         status = self._status
         by_age = is_any(status, Status.ACTIVE, Status.DEFERRED)
-        by_age &= members.age >= members.retirement_age
+        # On the day, a birthday has come among the events instead.
+        by_age &= (members.age >= members.retirement_age) & (not self._on_the_day)
         self._stopped[by_age & (status == Status.ACTIVE)] = self._days[-1]
         retiring = by_age | (self._happened[Event.RETIRE] & (status == Status.RETIRED))
         status[retiring] = Status.RETIRED if self._rule.keeps_retirees else Status.RETIRED_OUT

@@ -98,7 +98,10 @@ def _add_positions(batch: Batch, draft: DraftValuation) -> None:
 def _require_balance(draft: DraftValuation, facts: ValuationFacts, after: AccountBalances) -> None:
     if (after.reserve, after.liabilities) != (facts.reserve, facts.liabilities):
         raise Refusal("storage", "The journal disagrees with the last valuation. Run `cdc verify`.")
-    if facts.reserve and not draft.terms.scheme.rule.has_reserve:
+    scheme = draft.terms.scheme
+    # Settling on the day can leave something behind the last member, for whoever joins next.
+    left_behind = scheme.settings.settlement.on_the_day and not draft.given.accounts.value.any()
+    if facts.reserve and not scheme.rule.has_reserve and not left_behind:
         cause = "no member holds the assets"
         raise Refusal("undefined-state", f"{draft.year} cannot be valued: {cause}.")
 

@@ -13,7 +13,7 @@ from ledger import positions, schema, settlements
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal
-from ledger.facts import RestatementFacts, ValuationFacts
+from ledger.facts import RestatementFacts, SettlementFacts, ValuationFacts
 from ledger.hashing import Digests, table_digest
 from ledger.header import Header
 from ledger.kinds import BatchKind
@@ -22,6 +22,7 @@ from ledger.register import member_id_of
 from ledger.rows import Rows, groups, joined, last_of_each, summed, take
 from ledger.settlements import Overlay
 from ledger.status import status_names
+from ledger.years import given_day
 from policies.year import Declared
 from valuation.annual import value_year
 from valuation.closing import Closing, latest_closing
@@ -32,6 +33,8 @@ from valuation.opening import stored_balances, value_opening
 from valuation.posting import post_valuation
 from valuation.restating.late_news import late_news
 from valuation.restating.restate import restate
+from valuation.settling.differences import settled_day_gaps
+from valuation.settling.settle import settle_members
 
 _ENTRY_KEYS = ("flow", "member", "effective", "happened", "debit", "credit")
 
@@ -62,6 +65,8 @@ def differences(books: Books, header: Header, digests: Digests) -> list[Differen
     then = books.through(header.id)
     if header.kind == BatchKind.RESTATEMENT:
         closing, find_gaps = latest_closing(then), _restatement_gaps
+    elif header.kind == BatchKind.SETTLEMENT:
+        closing, find_gaps = latest_closing(then), _settlement_gaps
     else:
         closing, find_gaps = Closing.of(then, header.facts(ValuationFacts).year, header.id), _gaps
     try:
@@ -131,6 +136,7 @@ def _restatement_gaps(closing: Closing, header: Header, digests: Digests) -> Ite
     batch = Batch(before, BatchKind.RESTATEMENT)
     batch.use_codes_of(closing.books)
     restate(batch, late_news(before, facts.news_after), facts.news_after, may_refuse=False)
+    yield from settled_day_gaps(closing.books, batch)
     if all(_same(batch, table, digests) for table in (schema.settlements, schema.entries)):
         return
 
@@ -154,6 +160,24 @@ def _restatement_gaps(closing: Closing, header: Header, digests: Digests) -> Ite
     old, new = (part | {"member": np.searchsorted(keys, part["member"]) + 1} for part in entries)
     for gap in (*comparison.gaps(), *_entry_gaps(comparison, batch, old, new)):
         yield replace(gap, key=int(keys[gap.key - 1]))
+
+
+def _settlement_gaps(closing: Closing, header: Header, digests: Digests) -> Iterator[Gap]:
+    """For the members whom the batch has. One whom it left out shows in the year's valuation."""
+    books, facts = closing.books, header.facts(SettlementFacts)
+    _require_known(Method(facts.method, facts.rule_method), closing)
+    batch = Batch(books.through(header.id - 1), BatchKind.SETTLEMENT)
+    batch.use_codes_of(books)
+    entries = books.read(schema.entries, [header.id])
+    keys = np.union1d(
+        entries["member"], books.read(schema.settled_days, [header.id], ["member"])["member"]
+    )
+    through = None if facts.through is None else given_day(facts.through, "The date")
+    settle_members(batch, keys, through, facts.reverses)
+    found = list(settled_day_gaps(books, batch))
+    yield from found
+    if not found and not _same(batch, schema.entries, digests):
+        yield Gap("entries", 0, None, "other entries", "number", 1, rounding=False)
 
 
 def _scheme_figures(facts: ValuationFacts, declared: Declared) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from administration.members.details import register_rows
 from administration.members.salaries import UNDATED, salary_changes
 from file_formats.reading.kinds.administration.records import FileRecords
 from file_formats.reading.tables.table import quoted
-from ledger import schema
+from ledger import birthdays, schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.register import (
@@ -27,6 +27,7 @@ from ledger.register import (
 from ledger.rows import Rows, objects, take
 from ledger.text import tidy
 from ledger.years import NEVER, iso_dates
+from valuation.scheme.stored import keeps_birthdays
 
 _OLDEST = 130
 _MAY_BE_EMPTY = ("sex", "salary", "retirement_age")
@@ -79,6 +80,9 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     ids = records.columns["member_id"]
     batch.add(schema.members, member=keys[new_rows], member_id=ids[new_rows])
     batch.add(schema.register, **take(rows | {"member": keys}, first & (entered | changed)))
+    if keeps_birthdays(books):
+        stored = first & (entered | changed)
+        birthdays.record(batch, keys[stored], births[stored])
     if request.writes:
         personal = {"member": keys, "name": records.columns["name"], "birth_date": births}
         add_people(books, take(personal, new_rows))

@@ -10,7 +10,7 @@ from administration.members.job_change import JobChange
 from administration.members.salaries import UNDATED, salary_changes
 from administration.receipts import Receipt
 from file_formats.reading.kinds.sexes import sex_named
-from ledger import schema
+from ledger import birthdays, schema
 from ledger.books import Books
 from ledger.errors import Refusal, counted
 from ledger.facts import CorrectionFacts
@@ -30,6 +30,7 @@ from ledger.register import (
 )
 from ledger.rows import Rows, objects
 from ledger.years import date_of, given_day, iso_dates
+from valuation.scheme.stored import keeps_birthdays
 
 # As a correction's record names them, in this order.
 _NAMED_FIELDS = ("joined", "sex", "salary", "employer", "retirement_age", "name", "birth_date")
@@ -112,6 +113,8 @@ def correct(
         if not changed:
             return Receipt(None, f"Member {member} has these details already.")
         batch.add(schema.register, member=key, **new)
+        if "birth_date" in changed and keeps_birthdays(books):
+            birthdays.record(batch, keys, new["birth_date"])
         if booking.writes:
             replace_people(
                 books, {"member": keys, "name": new["name"], "birth_date": new["birth_date"]}

@@ -1,4 +1,4 @@
-"""Tables for pay, employers, restated members and searching, and guards on what is not hashed."""
+"""Tables for pay, employers, restating, settling and searching. Guards on what is not hashed."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -32,8 +32,23 @@ _APPEND_ONLY = {
         "batch_id member valuation from_year status capital:money in_payment:money worker:money "
         "floor:money pension:money lump_sum:money holdings:text",
     ),
+    "transfers": (
+        "batch_id member line",
+        "batch_id member line origin_batch origin_row sign effective happened kind amount:money "
+        "reference:text",
+    ),
+    "choices": (
+        "batch_id member line",
+        "batch_id member line origin_batch origin_row cash_share cover",
+    ),
+    "birthdays": ("batch_id member", "batch_id member born"),
+    "settled_days": (
+        "batch_id member line",
+        "batch_id member line effective kind through status value:money pension:money "
+        "delayed:money lump_sum:money terms:text",
+    ),
 }
-_WIDE = {"settlements"}
+_WIDE = {"settlements", "settled_days"}
 
 
 def upgrade() -> None:

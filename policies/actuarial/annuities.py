@@ -48,6 +48,14 @@ def by_horizon(q: np.ndarray, log_prices: np.ndarray, m: int) -> np.ndarray:
     return survival(q) * (whole - q * saved)
 
 
+def first_instalments(q: np.ndarray, log_prices: np.ndarray, m: int, count: int) -> np.ndarray:
+    """The part of `by_horizon` that is in the first `count` instalments of each year."""
+    values = np.zeros_like(q)
+    for part in np.arange(count) / m:
+        values += np.exp(log_prices[:-1] * (1 - part) + log_prices[1:] * part) * (1 - q * part) / m
+    return survival(q) * values
+
+
 def from_each_horizon(values: np.ndarray) -> np.ndarray:
     """The sum of the values from each horizon on: a deferred annuity."""
     return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]

@@ -30,9 +30,18 @@ def share_out(year: Year, values: np.ndarray, set_aside: np.ndarray) -> Sharing:
         sharing = Sharing(1.0, year.assets / all_set_aside)
     if sharing.on_values <= 0:
         raise RuleError("the assets are exhausted: they do not cover the year's contributions")
-    shares = split(year.assets, values * sharing.on_values + set_aside * sharing.on_set_aside)
+    held = values * sharing.on_values + set_aside * sharing.on_set_aside
+    shares = split(year.assets if has_holders(year, held) else 0, held)
     year.accounts.bring_to(RuleFlow.EXPERIENCE, shares)
     return sharing
+
+
+def has_holders(year: Year, held: np.ndarray) -> bool:
+    """Whether the assets are to be shared out.
+
+    Settling on the day can leave some behind the last member. They wait in the reserve.
+    """
+    return bool(held.any()) or year.members.retires_on is None
 
 
 def experience_factor(year: PastYear) -> float:

@@ -19,4 +19,5 @@ class RuleFlow(StrEnum):
     CAP = "cap"  # what is above the largest lump sum allowed
     TOP_UP = "top_up"  # towards a leaver's floor
     REBATE = "rebate"  # out of a reserve that is above its target
+    DELAY = "delay"  # what instalments that stay at the old level cost beyond the new
     ROUNDING = "rounding"

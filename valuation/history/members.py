@@ -1,31 +1,33 @@
 """All that the books know today of some members' working lives, from one year on."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cache, partial
 
 import numpy as np
 
-from ledger import news, schema
+from ledger import choices, news, schema
 from ledger.books import Books
 from ledger.employments import salaried_employments
 from ledger.keys import Keys, listed, places_in
 from ledger.register import Register
-from ledger.rows import summed, take
+from ledger.rows import Rows, joined, looked_up, summed, take
 from ledger.salaries import salaries
 from ledger.status import Event
 from ledger.years import NEVER
 from policies.rule import Rule
 from policies.year import Members
 from valuation.cash_flows import DatedAmounts
+from valuation.history.birthdays import retirements_by_age
 from valuation.history.money import counted_money
 from valuation.history.pay_periods import YearAtWork, repeated_periods
 from valuation.history.payslips import Payslips, read_payroll
 from valuation.history.refund_matching import after_take_backs
 from valuation.history.rejoining import unreported_work
 from valuation.history.two_jobs import earnings_by_job
-from valuation.history.working_year import WorkingYear, for_a_whole_year, year_pay
-from valuation.life_events import in_order_of_time
-from valuation.movements import Lives, joining_days, member_events
+from valuation.history.working_year import Exits, WorkingYear, for_a_whole_year, year_pay
+from valuation.life_events import MemberEvent, in_order_of_time
+from valuation.movements import Lives, joining_days
 
 
 class History:
@@ -39,10 +41,12 @@ class History:
         first_year: int,
         restated: np.ndarray,
         accrues_on_pay: bool,
+        last_year: int | None = None,
     ) -> None:
         """`restated` marks those whose position before `first_year` allows for its late news.
 
-        For the others, news from before `first_year` counts in the year in which it came.
+        For the others, news from before `first_year` counts in the year in which it came. Refunds
+        count up to `last_year`, which is by default the open one.
         """
         calendar = books.calendar
         start = calendar.first_day(first_year)
@@ -61,7 +65,7 @@ class History:
         self.payslips, self._take_backs = after_take_backs(
             slips,
             calendar,
-            calendar.last_day(books.open_year),
+            calendar.last_day(last_year or books.open_year),
             can_be_taken=(slips.day >= start) | restated[slips.place],
         )
         self.money = counted_money(self.payslips, payroll, calendar, accrues_on_pay)
@@ -76,11 +80,64 @@ class History:
         allowed_for = restated[events["place"]] & (events["effective"] == start)
         as_booked = (real_year < first_year) & ~allowed_for
         events["year"] = np.where(as_booked, calendar.year_of(events["effective"]), real_year)
-        self._events = events
+        events["event"] = books.names(events["kind"])
+        events["cash_share"] = np.zeros(len(real_year))
+        retiring = events["event"] == Event.RETIRE
+        if retiring.any():
+            events["cash_share"][retiring] = choices.cash_shares(books, take(events, retiring))
+        self._with_choices = events
+
+        # A transfer in earns from the day on which the books could take it, as late money does.
+        self._transfers = news.in_force(books, schema.transfers, members=members)
+        booked = news.standing(books, schema.transfers, books.open_year, members)
+        self.booked_transfers = take(
+            booked, calendar.year_of(booked["effective"]) == books.open_year
+        )
+
+    @property
+    def _events(self) -> Rows:
+        """Those that can change a status."""
+        return take(self._with_choices, self._with_choices["event"] != Event.DEFER)
+
+    def supposing(self, place: int, day: int, event: Event, cash_share: float) -> "History":
+        """With one more event, for a quotation. A retirement takes the place of any other."""
+        events = self._with_choices
+        if event is Event.RETIRE:
+            events = take(events, (events["place"] != place) | (events["event"] != Event.RETIRE))
+        supposed = {name: np.zeros(1, column.dtype) for name, column in events.items()}
+        year = self._books.calendar.year_of_day(day)
+        given = {"member": self._keys[place], "place": place, "happened": day, "effective": day}
+        for name, value in (
+            given | {"year": year, "event": event, "cash_share": cash_share}
+        ).items():
+            supposed[name][0] = value
+        other = copy(self)
+        other._with_choices = joined([events, supposed])
+        return other
+
+    def paid_until(self, last_days: np.ndarray) -> "History":
+        """Without the rows of payroll that are dated after each member's day."""
+        so_far = self.payslips.day <= last_days[self.payslips.place]
+        other = copy(self)
+        other.payslips = self.payslips.take(so_far)
+        other._is_repeat = self._is_repeat[so_far]
+        return other
+
+    def cash_shares(self, keys: np.ndarray, days: np.ndarray) -> np.ndarray:
+        """What these members chose to take as cash, if they retire on these days."""
+        events = take(self._events, self._events["event"] == Event.RETIRE)
+        place = looked_up([keys, days], [events["member"], events["happened"]])
+        return np.append(events["cash_share"], 0.0)[place]
+
+    def transfers_in(self, year: int) -> DatedAmounts:
+        """Those that count in a year."""
+        rows = self._transfers
+        rows = take(rows, self._books.calendar.year_of(rows["effective"]) == year)
+        return DatedAmounts(rows["member"], rows["effective"], rows["amount"])
 
     def days_of_death(self) -> np.ndarray:
         """NEVER for the living."""
-        deaths = news.of_kind(self._books, self._events, Event.DIE)
+        deaths = take(self._events, self._events["event"] == Event.DIE)
         days = np.full(len(self._keys), NEVER)
         days[deaths["place"]] = deaths["happened"]
         return days
@@ -89,7 +146,8 @@ class History:
         """Who has contributions or events of closed years that were booked in the open one."""
         opens = self._books.opens
         events = take(self._events, self._events["effective"] == opens)
-        late = [rows["member"][rows["happened"] < opens] for rows in (self.booked, events)]
+        undone = take(self.booked_transfers, self.booked_transfers["sign"] < 0)
+        late = [rows["member"][rows["happened"] < opens] for rows in (self.booked, events, undone)]
         return np.isin(self._keys, np.concatenate(late))
 
     def year(
@@ -111,11 +169,18 @@ class History:
 
         # 2. The events, with those that only the contributions tell of.
         of_year = take(self._events, self._events["year"] == year)
-        events = member_events(books, of_year, of_year["place"])
+        events = _member_events(of_year)
+        transfers = self.transfers_in(year)
+        has_paid = (total != 0) | np.isin(self._keys, transfers.member)
+        joining = joining_days(self._joined, self._withdrawn, has_paid, days[-1])
+        if members.retires_on is not None:
+            by_age = retirements_by_age(
+                days, members.retires_on, status, joining, self._with_choices
+            )
+            events = in_order_of_time([*events, *by_age])
         stopped = self._last_stopped(year)
         work = unreported_work(self.payslips, days, status, events, stopped, rule.keeps_leavers)
-        joined = joining_days(self._joined, self._withdrawn, total != 0, days[-1])
-        lives = Lives(rule, days, status, joined, holdings)
+        lives = Lives(rule, days, status, joining, holdings)
         moved = lives.follow(in_order_of_time([*events, *work.rejoinings]), members)
 
         # 3. The pay that was earned between them.
@@ -138,6 +203,8 @@ class History:
             moved=moved,
             employee=DatedAmounts(keys, money.day, money.employee),
             both=DatedAmounts(keys, money.day, both),
+            transfers_in=transfers,
+            exits=Exits.of(lives.exits, self._keys),
             silent_job=pay.silent_job,
             pay=year_pay(
                 earned,
@@ -163,7 +230,7 @@ class History:
         """By place, the day of the event that had ended a member's service before a year."""
         earlier = take(self._events, self._events["year"] < year)
         stopped: dict[int, int] = {}
-        for one in member_events(self._books, earlier, earlier["place"]):
+        for one in _member_events(earlier):
             if one.event is Event.REJOIN:
                 stopped.pop(one.place, None)
             elif one.event is Event.LEAVE or one.place not in stopped:
@@ -181,3 +248,8 @@ class History:
         left = summed(slips.place, slips.money * so_far, count)
         taken = summed(slips.place, (slips.kept < 1) & so_far, count)
         return refunded & (left == 0) & (taken > 0)
+
+
+def _member_events(rows: Rows) -> list[MemberEvent]:
+    columns = (rows["place"].tolist(), rows["happened"].tolist(), map(Event, rows["event"]))
+    return in_order_of_time(map(MemberEvent, *columns))

@@ -42,6 +42,9 @@ def open_year(books: Books, before: Closing, details: Register, terms: Terms) ->
         status = before.position.status[some]
         parts.append(history.year(year, rule, members, status, take(holdings, some)))
         paid_in += _by_day(books, history.booked)
+        transfers = history.booked_transfers
+        day = transfers["effective"] - books.opens
+        paid_in += summed(day, transfers["sign"] * transfers["amount"], len(paid_in))
         late_rows += _late_rows(books, history.booked)
     return OpenYear(together(parts), paid_in, late_rows)
 

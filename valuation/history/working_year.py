@@ -1,15 +1,20 @@
 """One year of some members' lives, as a rule is told of it."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ledger.rows import take
+from ledger.rows import objects, take
+from ledger.years import Calendar
 from policies.holdings import Holding
-from policies.year import Movements
+from policies.year import Flows, Movements
 from valuation.cash_flows import DatedAmounts
-from valuation.movements import YearMovements
+from valuation.movements import Exit, YearMovements
+from valuation.roll import Roll
+
+Record = TypeVar("Record")
 
 # A few days' service would blow one month's payment up into far more than a year's.
 _SHORTEST_SERVICE = 1 / 12
@@ -28,6 +33,39 @@ class YearPay:
     yearly_employer: np.ndarray
 
 
+class MoneyIn(NamedTuple):
+    """Those fields of a `Year`."""
+
+    employee: Flows
+    contributions: Flows
+    transfers_in: Flows
+
+
+@dataclass(frozen=True)
+class Exits:
+    """Each `Exit` of the year, if the scheme settles on the day, in the order of time."""
+
+    member: np.ndarray  # a key
+    day: np.ndarray
+    event: np.ndarray
+    service: np.ndarray
+    back_on: np.ndarray
+
+    @classmethod
+    def of(cls, exits: Sequence[Exit], keys: np.ndarray) -> "Exits":
+        def whole(name: str) -> np.ndarray:
+            return np.array([getattr(one, name) for one in exits], np.int64)
+
+        events = objects(one.event for one in exits)
+        return cls(keys[whole("place")], whole("day"), events, whole("service"), whole("back_on"))
+
+    def __len__(self) -> int:
+        return len(self.member)
+
+    def take(self, which: np.ndarray) -> "Exits":
+        return Exits(**take(vars(self), which))
+
+
 @dataclass(frozen=True)
 class WorkingYear:
     """Arrays by member are in the order of their keys."""
@@ -36,7 +74,18 @@ class WorkingYear:
     employee: DatedAmounts  # the members' own contributions
     both: DatedAmounts  # theirs and their employers'
     pay: YearPay
+    transfers_in: DatedAmounts = field(kw_only=True, default_factory=DatedAmounts.none)
+    exits: Exits = field(kw_only=True, default_factory=lambda: Exits.of([], np.zeros(0, np.int64)))
     silent_job: np.ndarray  # see `Earnings`
+
+    def money_in(self, calendar: Calendar, year: int, roll: Roll) -> MoneyIn:
+        """To a rule, a transfer in is also a contribution of the member's own."""
+        parts = (
+            self.employee + self.transfers_in,
+            self.both + self.transfers_in,
+            self.transfers_in,
+        )
+        return MoneyIn(*(part.for_the_rule(calendar, year, roll) for part in parts))
 
     def holdings(self) -> dict[Holding, np.ndarray]:
         """Those that are kept under every rule."""
@@ -62,9 +111,9 @@ class WorkingYear:
         )
 
 
-def together(parts: list[WorkingYear]) -> WorkingYear:
-    """The years of several runs of members as one."""
-    whole: WorkingYear = _together(parts)
+def together(parts: list[Record]) -> Record:
+    """The records of several runs of members, or of several years, as one."""
+    whole: Record = _together(parts)
     return whole
 
 

@@ -10,7 +10,10 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.facts import AnyFacts
 from ledger.keys import Keys
-from ledger.rows import Rows, joined, netted, size, take
+from ledger.kinds import BatchKind
+from ledger.register import register
+from ledger.rows import Rows, joined, looked_up, netted, size, take
+from ledger.years import NEVER
 from valuation.history.payslips import read_payroll
 from valuation.history.refund_matching import after_take_backs
 
@@ -43,7 +46,10 @@ def may_be_backdated(batch: Batch) -> bool:
         batch.rows(schema.salaries)["first_day"],
     ]
     takes_back = (paid["sign"] < 0) | (paid["employee"] + paid["employer"] < 0)
-    corrects = size(batch.rows(schema.benefit_corrections)) > 0
+    corrects = any(
+        size(batch.rows(table)) for table in (schema.benefit_corrections, schema.choices)
+    )
+    corrects |= bool((batch.rows(schema.transfers)["sign"] < 0).any())
     return corrects or bool(takes_back.any()) or any((day < books.opens).any() for day in days)
 
 
@@ -56,7 +62,7 @@ def late_news(books: Books, after: int = 0, members: Keys | None = None) -> Rows
         return _news(np.zeros(0, np.int64), 0, Subject.MONEY)
     search = _Search(books, after, members)
     found = joined([*search.contributions(), *search.events(), *search.pay(), *search.register()])
-    found = joined([found, search.take_backs(), search.benefit_corrections()])
+    found = joined([found, search.take_backs(), search.benefit_corrections(), *search.others()])
     return take(found, found["year"] < books.open_year)
 
 
@@ -185,6 +191,30 @@ class _Search:
             Subject.JOINING: changed("joined", "withdrawn") | (is_new & is_first),
         }
         return [_news(rows["member"][it], years[it], subject) for subject, it in subjects.items()]
+
+    def others(self) -> list[Rows]:
+        """A transfer in that is undone, another birthday within the year, and another choice."""
+        books, members = self._books, self._members
+        rows = self._late_rows(schema.transfers)
+        rows = take(rows, rows["sign"] < 0)
+        found = [self._about(rows["member"], rows["happened"], Subject.TAKEN_BACK)]
+
+        table = schema.birthdays
+        new = self._suspect(
+            books.of_kind(BatchKind.MEMBERS, BatchKind.CORRECTION), self._unknown_after
+        )
+        keys = np.unique(books.read(table, new, ["member"], members=members)["member"])
+        was, now = (register(known, keys) for known in (books.through(self._unknown_after), books))
+        moved = (was.born != now.born) & (was.born != NEVER)
+        years = np.maximum(books.calendar.year_of(now.joined[moved]), min(books.valued))
+        found.append(_news(keys[moved], years, Subject.AGE))
+
+        new = [batch for batch in books.writing(schema.choices) if batch > self._unknown_after]
+        chosen = books.read(schema.choices, new, members=members)
+        events = news.in_force(books, schema.events, members=np.unique(chosen["member"]))
+        about = looked_up(*([part[key] for key in news.ORIGIN] for part in (events, chosen))) >= 0
+        found.append(self._about(events["member"][about], events["happened"][about], Subject.EVENT))
+        return found
 
     def take_backs(self) -> Rows:
         """What a refund takes back can change with any new row of that member's."""

@@ -18,6 +18,8 @@ from ledger.status import Status
 from policies.holdings import Holding
 from valuation.closing import Closing
 from valuation.restating.replay import Replayed
+from valuation.settling.outcome import stored_rows
+from valuation.settling.posting import store_rows
 
 _PAID_FROM = {Flow.PENSION: Account.IN_PAYMENT, Flow.LUMP_SUM: Account.PAYABLE}
 _BACKDATED_FLOWS = (
@@ -75,6 +77,12 @@ def post_restatement(batch: Batch, closing: Closing, replayed: Replayed) -> Chan
         booked[account] -= by_member(missing, missing["amount"])
         arrears += by_member(missing, missing["amount"])
         touched |= np.isin(keys, missing["member"])
+
+    for year in replayed.settlements:
+        last_day = np.full(len(year.exits), books.calendar.last_day(year.span.years[0]))
+        touched |= np.isin(
+            keys, store_rows(batch, year, last_day, stored_rows(year.span))["member"]
+        )
 
     # 3. The scheme makes up the difference, or gains it.
     wanted = target.balances()

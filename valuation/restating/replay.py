@@ -1,7 +1,7 @@
 """Taking some members through closed years again, by today's news and each year's own terms."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ledger.flows import Flow
 from ledger.positions import Positions
 from ledger.register import Register, register
 from ledger.rows import summed, take
-from ledger.status import Status, has_gone
+from ledger.status import Event, Status, has_gone
 from ledger.years import whole_years
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
@@ -26,15 +26,19 @@ from policies.settling import (
     reprice,
     settling,
 )
-from policies.year import Members, Movements
+from policies.year import Movements, Settled
 from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing, members_at
 from valuation.draft import require_known_pay, require_within_table
-from valuation.dues import instalments
 from valuation.history.members import History
-from valuation.inputs import curve_of, given_assumptions
+from valuation.history.working_year import WorkingYear
+from valuation.instalments import DueDays
 from valuation.opening import opening_status, stored_balances
 from valuation.roll import Roll, refusing_undefined
+from valuation.settling.outcome import Settlements
+from valuation.settling.rest_of_year import RestOfYear
+from valuation.settling.span import Span
+from valuation.settling.standing import declared_terms, rights_at
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,16 @@ class Replayed:
     backdated: np.ndarray  # contributions that are booked in the open year and count in closed ones
     has_late_rows: np.ndarray
     differs: np.ndarray  # from what the books had, at the close of any of those years
+    settlements: list[Settlements]  # on their own days, in each of those years
+
+
+class _SettledYear(NamedTuple):
+    """What is left of a year after the settlements in it."""
+
+    rights: Rights
+    work: WorkingYear
+    pensions: DatedAmounts
+    settled: Settled
 
 
 class Closings:
@@ -89,6 +103,7 @@ class _Replay:
         self._dues: dict[Flow, list[DatedAmounts]] = {Flow.PENSION: [], Flow.LUMP_SUM: []}
         self._corrected = np.zeros(len(keys), np.int64)
         self._differs = np.zeros(len(keys), bool)
+        self.settlements: list[Settlements] = []
 
         first_year = max(from_year, books.first_year)
         start = closings.of(first_year - 1, keys)
@@ -99,14 +114,14 @@ class _Replay:
             books, keys, self._details, first_year, start.restated, accrues_on_pay
         )
         self._status = start.position.status
-        self._rights = _rights_at(start)
+        self._rights = rights_at(start)
 
     def open_again(self) -> None:
         """The opening balances stand. Who had joined, and what a pension was worth, may not."""
         books, details = self._books, self._details
         closing = self._closings.of(books.first_year - 1, self._keys)
         rule = closing.scheme.rule
-        members = self._members(closing)
+        members = members_at(self._details_at(closing), closing.scheme, books.first_year)
         balances = stored_balances(books, closing.header.id, rule, self._keys)
         first_day = books.calendar.first_day(books.first_year)
         status = opening_status(rule, balances, details, members, first_day)
@@ -122,9 +137,10 @@ class _Replay:
             active=status == Status.ACTIVE,
             service=whole_years(details.joined, np.array([first_day])),
         )
-        terms = DeclaredTerms(**_terms(closing, members, movements))
+        terms = DeclaredTerms(**declared_terms(closing, members, movements))
         then = closing.register
         other_life = (then.age_origin != details.age_origin) | (then.sex != details.sex)
+        other_life |= (then.born != details.born) & closing.scheme.settings.needs_birthdays
         for_life = rule.holds_pensions | (retired & (rule.pension_years is None))
         rights = self._rights.changed(retired=retired)
         rights = reprice(_settling(closing), rights, for_life & other_life, terms)
@@ -134,51 +150,61 @@ class _Replay:
         books = self._books
         before, closing = (self._closings.of(one, self._keys) for one in (year - 1, year))
         rule, facts = closing.scheme.rule, closing.facts
-        members = self._members(closing)
-        pensions = self._fall_due(year, before.scheme.settings.payments_per_year)
-        work = self._history.year(year, rule, members, self._status, self._rights.holdings)
+        members = members_at(self._details_at(closing), closing.scheme, year + 1)
+        rights, work, pensions, settled = self._work_and_settle(before, closing)
         require_within_table(closing.scheme, members, work.moved.status)
         require_known_pay(rule, work.pay.unknown)
 
         past = PastYear(
-            **_terms(closing, members, work.moved.movements),
+            **declared_terms(closing, members, work.moved.movements),
             earlier_declared=before.declared,
             assets=facts.assets,
             flows={line.flow: line.liabilities for line in closing.record.flows},
             fund_return=1 + (facts.fund_return or 0.0),
             credited=facts.credited,
             adjustment=facts.adjustment,
-            employee=work.employee.for_the_rule(books.calendar, year, self.roll),
-            contributions=work.both.for_the_rule(books.calendar, year, self.roll),
+            **work.money_in(books.calendar, year, self.roll)._asdict(),
+            settled=settled,
             pensions=pensions.for_the_rule(books.calendar, year, self.roll),
             pay=work.pay.earned,
             served=work.moved.served,
             paid_for_other_years=work.pay.for_other_years,
         )
-        rights = close_year(_settling(closing), rule.holds_pensions, self._rights, past)
+        rights = close_year(_settling(closing), rule.holds_pensions, rights, past)
         status = np.where(rights.finished, Status.RETIRED_OUT, work.moved.status)
         kept = {str(name): figures for name, figures in work.holdings().items()}
         self._close(closing, past, status, rights.changed(kept))
 
-    def _members(self, closing: Closing) -> Members:
+    def _details_at(self, closing: Closing) -> Register:
         """A retirement age is a choice, not a fact to be corrected, so that of the time counts."""
         then = closing.register
         was_registered = then.birth_year != 0
         retirement_age = np.where(was_registered, then.retirement_age, self._details.retirement_age)
-        details: Register = replace(self._details, retirement_age=retirement_age)
-        return members_at(details, closing.scheme, closing.year + 1)
+        return replace(self._details, retirement_age=retirement_age)
 
-    def _fall_due(self, year: int, payments_per_year: int) -> DatedAmounts:
-        """Note what the last close made due in a year. Returns the pensions."""
-        days = self._books.calendar.due_days(year, payments_per_year)
-        due = instalments(self._rights.pension, len(days))
-        due[self._history.days_of_death()[:, None] < days] = 0
-        member, instalment = np.nonzero(due)
-        pensions = DatedAmounts(self._keys[member], days[instalment], due[member, instalment])
-        self._dues[Flow.PENSION].append(pensions)
-        first_day = np.full(len(self._keys), days[0])
+    def _work_and_settle(self, before: Closing, closing: Closing) -> _SettledYear:
+        """The year's work, and whatever was settled on its own day. Notes all that fell due."""
+        year, count = closing.year, len(self._keys)
+        details = self._details_at(closing)
+        span = Span(before, self._rights, self._status, details, self._history, [closing.scheme])
+        first_day = np.full(count, self._books.calendar.first_day(year))
         self._dues[Flow.LUMP_SUM].append(DatedAmounts(self._keys, first_day, self._rights.lump_sum))
-        return pensions
+        rest = RestOfYear.of(span)
+        self._dues[Flow.LUMP_SUM].append(rest.lump_sums)
+        self.settlements.append(rest.settlements)
+
+        exits = rest.settlements.exits
+        last_days = self._history.days_of_death()
+        gone = exits.take(exits.event == Event.TRANSFER)
+        np.minimum.at(last_days, self.roll.places(gone.member), gone.day)
+        due_days = DueDays.of(year, before.scheme)
+        pensions = rest.settlements.outcome.pensions.due(self._keys, due_days, last_days)
+        self._dues[Flow.PENSION].append(pensions)
+        places = np.arange(count)
+        work = rest.work_left(span.work[0], places)
+        return _SettledYear(
+            rest.rights, work, rest.pensions_left(pensions), rest.settled(places, count)
+        )
 
     def _close(
         self, closing: Closing, terms: DeclaredTerms, status: np.ndarray, rights: Rights
@@ -189,7 +215,7 @@ class _Replay:
         rights = self._with_corrections(closing, terms, status, _to_the_cent(rights, as_valued))
         rights = rule.award(rights, np.zeros(len(status)), terms)
 
-        stored = _rights_at(closing)
+        stored = rights_at(closing)
         holdings = {}
         for name, figures in rights.holdings.items():
             same = np.isclose(figures, stored.held(name), rtol=1e-12, atol=0)
@@ -228,6 +254,13 @@ class _Replay:
         face_value = booked["sign"] * (booked["employee"] + booked["employer"])
         backdated = summed(self.roll.places(booked["member"]), face_value, count)
         backdated -= summed(counted.place, counted.employee + counted.employer, count)
+        transfers = self._history.booked_transfers
+        counting = self._history.transfers_in(self._books.open_year)
+        booked_in = DatedAmounts(
+            transfers["member"], transfers["effective"], transfers["sign"] * transfers["amount"]
+        )
+        undone = booked_in - counting
+        backdated += summed(self.roll.places(undone.member), undone.amount, count)
         return Replayed(
             keys=self._keys,
             from_year=self._from_year,
@@ -246,6 +279,7 @@ class _Replay:
             backdated=backdated,
             has_late_rows=(backdated != 0) | self._history.has_late_rows(),
             differs=self._differs,
+            settlements=self.settlements,
         )
 
 
@@ -253,35 +287,6 @@ def _settling(closing: Closing) -> Settles:
     if (rule := settling(closing.scheme.rule)) is None:
         raise Refusal("wrong-year", f"The rule of {closing.year} cannot restate single members.")
     return rule
-
-
-def _rights_at(closing: Closing) -> Rights:
-    position = closing.position
-    return Rights(
-        retired=position.status == Status.RETIRED,
-        finished=np.zeros(len(position.status), bool),
-        value=position.value,
-        uninvested=np.zeros(len(position.status)),
-        worker=position.worker,
-        floor=position.floor,
-        pension=position.pension,
-        lump_sum=position.lump_sum,
-        holdings=closing.holdings(),
-    )
-
-
-def _terms(closing: Closing, members: Members, movements: Movements) -> dict[str, Any]:
-    """The fields of `DeclaredTerms`."""
-    scheme, record = closing.scheme, closing.record
-    return {
-        "basis": scheme.basis(closing.year + 1),
-        "members": members,
-        "movements": movements,
-        "assumptions": given_assumptions(scheme.rule, record.inputs, closing.books.currency),
-        "curve": curve_of(scheme, record.inputs),
-        "declared": record.declared,
-        "working": {line.key: line.value for line in record.working},
-    }
 
 
 def _to_the_cent(rights: Rights, valued: Positions) -> Rights:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ledger.errors import Refusal, did_you_mean
+from policies.on_the_day import settling_on_the_day
 from policies.registry import RULES, rule_class
 from policies.rule import Rule
 from valuation.scheme.settings import Settings
@@ -28,7 +29,22 @@ def checked(source: str, written: dict[str, Any], text: str = "") -> tuple[Setti
     if settings.basis.prudent_mortality and not rule.uses_prudent_table:
         cause = "has no use for basis.prudent_mortality"
         raise Refusal("bad-scheme", f"{source}: {rule.kind} {cause}.")
+    _require_days_of(rule, settings, source)
     return settings, rule
+
+
+def _require_days_of(rule: Rule, settings: Settings, source: str) -> None:
+    """A rule that knows only whole years would ignore these keys."""
+    settlement = settings.settlement
+    asked = {
+        'settlement.timing = "on-the-day"': settlement.on_the_day,
+        "settlement.adjustment_delay_months": settlement.adjustment_delay_months,
+        'basis.ages = "exact"': settings.basis.ages == "exact",
+    }
+    for key, is_asked in asked.items():
+        if is_asked and settling_on_the_day(rule) is None:
+            cause = f"settles at year end, on whole years, and cannot follow {key}"
+            raise Refusal("bad-scheme", f"{source}: {rule.kind} {cause}.")
 
 
 def _rule_faults(source: str, written: dict[str, Any], text: str) -> list[str]:

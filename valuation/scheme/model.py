@@ -18,7 +18,8 @@ _VALUATION_SETTINGS: Any = {
     "year_end": True,
     "retirement_age": True,
     "payments_per_year": True,
-    "basis": {"base_year", "curve_extrapolation"},
+    "basis": {"base_year", "curve_extrapolation", "ages"},
+    "settlement": {"timing", "adjustment_delay_months"},
 }
 
 
@@ -55,7 +56,8 @@ class Scheme:
         """The assumptions of the valuation that looks to a year."""
         due_days = self.calendar.due_days(coming_year, self.settings.payments_per_year)
         fractions = self.calendar.fraction(coming_year, due_days)
-        return Basis(coming_year, self.mortality, self.prudent, fractions)
+        delayed = self.settings.delayed_instalments
+        return Basis(coming_year, self.mortality, self.prudent, fractions, delayed)
 
     def setting(self, name: str) -> Any:
         """The value of `section.key`, whether written or the default."""

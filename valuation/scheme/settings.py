@@ -1,6 +1,7 @@
 """The keys of a scheme file, but for a rule's own and those of studies."""
 
 import datetime as dt
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -18,7 +19,7 @@ from file_formats.reading.options import (
 from ledger.errors import did_you_mean
 from policies.actuarial.curves import Extrapolation
 from policies.actuarial.mortality import LAWS
-from policies.fields import Section
+from policies.fields import Section, Share
 from valuation.scheme.study_settings import AccountSettings, MarketSettings, Objective, Population
 
 
@@ -120,6 +121,7 @@ class BasisSettings(Section):
     improvement: TablesBySex = None
     base_year: int | None = Field(default=None, ge=1800, le=2300)
     curve_extrapolation: Extrapolation = "flat-rate"
+    ages: Literal["last-birthday", "exact"] = "last-birthday"
 
     @model_validator(mode="after")
     def _dated(self) -> Self:
@@ -129,6 +131,25 @@ class BasisSettings(Section):
             )
         if self.improvement and (self.improvement.male.law or self.improvement.female.law):
             raise ValueError("an improvement scale is a file")
+        return self
+
+
+class SettlementSettings(Section):
+    """`[settlement]`."""
+
+    timing: Literal["year-end", "on-the-day"] = "year-end"
+    adjustment_delay_months: int = Field(default=0, ge=0, le=12)
+    most_cash: Share = 0.0  # of a pension
+    most_recovered: Share = 1.0  # of an instalment, to recover an overpayment
+
+    @property
+    def on_the_day(self) -> bool:
+        return self.timing == "on-the-day"
+
+    @model_validator(mode="after")
+    def _cash_on_the_day(self) -> Self:
+        if self.most_cash and not self.on_the_day:
+            raise ValueError('most_cash needs timing = "on-the-day"')
         return self
 
 
@@ -159,6 +180,7 @@ class Settings(Section):
     payments_per_year: int = 1
     basis: BasisSettings = Field(default_factory=BasisSettings)
     policy: dict[str, Any]
+    settlement: SettlementSettings = Field(default_factory=SettlementSettings)
     files: Files = Field(default_factory=Files)
     statements: StatementSettings = Field(default_factory=StatementSettings)
     market: MarketSettings = Field(default_factory=MarketSettings)
@@ -166,6 +188,15 @@ class Settings(Section):
     objective: Objective | None = None
     accounts: AccountSettings = Field(default_factory=AccountSettings)
     variants: dict[str, dict[str, Any]] = {}  # noqa: RUF012
+
+    @property
+    def needs_birthdays(self) -> bool:
+        return self.settlement.on_the_day or self.basis.ages == "exact"
+
+    @property
+    def delayed_instalments(self) -> int:
+        """How many of a year's instalments come before its adjustment takes effect."""
+        return math.ceil(self.settlement.adjustment_delay_months * self.payments_per_year / 12)
 
     @field_validator("payments_per_year")
     @classmethod

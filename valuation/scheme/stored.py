@@ -27,6 +27,15 @@ class SchemeRecord:
     def rule_kind(self) -> str:
         return str(self.written["policy"]["kind"])
 
+    @property
+    def settlement(self) -> dict[str, Any]:
+        """The keys of `[settlement]` that were written."""
+        return dict(self.written.get("settlement", {}))
+
+    @property
+    def on_the_day(self) -> bool:
+        return self.settlement.get("timing") == "on-the-day"
+
 
 class FileSettings(NamedTuple):
     """How the scheme's files are to be read."""
@@ -44,6 +53,17 @@ def scheme_batch(books: Books, year: int) -> int:
 def scheme_record(books: Books, year: int) -> SchemeRecord:
     """The scheme that is in force in a year, as it was stored."""
     return from_stored(SchemeRecord, books.body(schema.schemes, scheme_batch(books, year)))
+
+
+def keeps_birthdays(books: Books) -> bool:
+    """Once a scheme has needed exact days of birth, they are kept up for all its members."""
+    records = (
+        from_stored(SchemeRecord, books.body(schema.schemes, batch))
+        for batch in books.writing(schema.schemes)
+    )
+    return any(
+        one.on_the_day or one.written.get("basis", {}).get("ages") == "exact" for one in records
+    )
 
 
 def file_settings(books: Books, given: FileOptions | None, kind: str = "") -> FileSettings:

@@ -11,10 +11,11 @@ import numpy as np
 from ledger.flows import Flow
 from ledger.records import from_stored, to_stored
 from policies.actuarial import sums
-from policies.actuarial.annuities import by_horizon, from_each_horizon
+from policies.actuarial.annuities import by_horizon, first_instalments, from_each_horizon
 from policies.actuarial.cents import round_to_minor, split
 from policies.actuarial.mortality import AGES
 from policies.formula import RuleError
+from policies.holdings import Holding
 from policies.rules.benefits import bought_with, share_out
 from policies.rules.fair_horizon import formulas
 from policies.rules.fair_horizon.levels import Levels, a_year_on
@@ -59,9 +60,9 @@ def first_declaration() -> Declaration:
 def take_on(rule: FairHorizon, opening: Opening) -> Outcome:
     """Scale all opening pensions by one factor, so that they are worth just the assets."""
     prices = prices_at(rule, opening)
-    start = opening.members.years_to_pension(opening.retired)
+    start = opening.members.pension_starts(opening.retired)
     pension = opening.balances["pension"]
-    values = pension * from_each_horizon(prices)[opening.members.life, start]
+    values = pension * opening.members.lookup(start).of(from_each_horizon(prices))
     opening.accounts.bring_to(Flow.OPENING, split(opening.assets, values))
 
     cover = opening.assets / sums.total(values) if values.any() else 1.0
@@ -81,7 +82,7 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
     """Adjust every level, so that all are worth just the assets, and buy new ones."""
     accounts = year.accounts
     moves = year.movements
-    life = year.members.life
+    members = year.members
     alive = ~moves.died
     prices = prices_at(rule, year)
     allocation = _allocate(rule, year)
@@ -90,16 +91,24 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
     # contributions are set aside with the fund's return: they take no part in the adjustment.
     unadjusted = Levels.stored(year, moves.was_retired).a_year_on()
     set_aside = year.contributions.grown(year.fund_return)
-    accounts.bring_to(RuleFlow.INTEREST, unadjusted.values(prices, life) * alive + set_aside, alive)
+    accounts.bring_to(
+        RuleFlow.INTEREST, unadjusted.values(prices, members) * alive + set_aside, alive
+    )
     accounts.bring_to(RuleFlow.MORTALITY, set_aside, moves.died)
 
     # 2. Each horizon takes its share of what the fund earned beyond matching bonds (Eq. C8).
     adjusted = unadjusted.times(allocation.factors)
-    values = adjusted.values(prices, life) * alive
+    values = adjusted.values(prices, members) * alive
     accounts.bring_to(RuleFlow.ADJUSTMENT, values + set_aside)
 
     # 3. One factor on all levels takes up the rest, such as deaths and changes of basis.
-    experience, on_set_aside = share_out(year, values, set_aside)
+    # Instalments that stay at the old level are owed as they are, and take no part in it.
+    first_months = first_months_at(rule, year) * (moves.was_retired & moves.retired)
+    still_old = year.pension * first_months
+    if year.basis.delayed:
+        values = values - adjusted.first() * first_months
+        accounts.bring_to(RuleFlow.DELAY, values + still_old + set_aside)
+    experience, on_set_aside = share_out(year, values, set_aside + still_old)
     set_aside = set_aside * on_set_aside
     adjusted = adjusted.times(experience)
 
@@ -113,12 +122,18 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
 
     # 5. A leaver is paid that money. For anyone else it buys a level pension, as contributions do.
     money = (set_aside + values * experience * early) * ~moves.leaving
-    bought = bought_with(money, from_each_horizon(prices)[life, kept.start])
+    bought = bought_with(money, members.lookup(kept.start).of(from_each_horizon(prices)))
     accounts.close_accounts(moves.leaving, moves.retired)
 
     changes = allocation.factors * experience - 1
+    outcome = _outcome(rule, year, kept, bought, prices, moves.retired, on_set_aside)
+    holdings = dict(outcome.holdings)
+    if year.basis.delayed:
+        delayed = year.pension - round_to_minor(adjusted.first())
+        holdings[Holding.DELAYED] = delayed * (first_months > 0)
     return replace(
-        _outcome(rule, year, kept, bought, prices, moves.retired, on_set_aside),
+        outcome,
+        holdings=holdings,
         adjusted=(unadjusted.first() * alive, adjusted.first() * alive),
         adjustment=Figure("adjustment", _DECISION, float(changes[0])),
         reason=direction(year.fund_return - allocation.matching, "ahead", "behind", "level"),
@@ -143,11 +158,21 @@ def _price_index(rule: FairHorizon, now: ValuationInput) -> float | None:
 
 def prices_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
     """[life, horizon] The value of a year's pension of 1, at the scheme's own discount factors."""
+    return by_horizon(now.basis.q, _log_prices(rule, now), now.basis.payments_per_year)
+
+
+def first_months_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
+    """[member] The part of the coming year's price that is in the instalments at the old level."""
+    basis = now.basis
+    m = basis.payments_per_year
+    return now.members.lookup().of(
+        first_instalments(basis.q, _log_prices(rule, now), m, basis.delayed)
+    )
+
+
+def _log_prices(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
     design = rule.design(now.basis.payments_per_year)
-    log_prices = design.own_discount
-    if not design.fixed:
-        log_prices = log_prices + _curve(now)
-    return by_horizon(now.basis.q, log_prices, design.payments_per_year)
+    return design.own_discount if design.fixed else design.own_discount + _curve(now)
 
 
 def _allocate(rule: FairHorizon, year: Year) -> _Allocation:
@@ -185,7 +210,9 @@ def _outcome(
     closed_year = now.basis.coming_year - 1
     levels = levels.with_purchase(closed_year, bought)
     first = levels.first()
-    values = sums.column_totals(levels.totals(now.members.life, len(prices)) * prices)
+    values = sums.column_totals(
+        levels.totals_at(now.members.lookup(levels.start), len(prices)) * prices
+    )
     pension = round_to_minor(np.maximum(first, 0) * retired)
     declaration = Declaration(
         factors={str(year): row.tolist() for year, row in levels.factors.items()},

@@ -12,10 +12,11 @@ import numpy as np
 
 from ledger.records import from_stored
 from policies.actuarial.annuities import from_each_horizon
+from policies.actuarial.lookups import Corner, Lookup
 from policies.actuarial.mortality import AGES
 from policies.closing import ClosingMembers
 from policies.rules.fair_horizon.stored import Declaration, Held, bought_holding
-from policies.year import Year
+from policies.year import Members, Year
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Levels:
     bought: dict[int, np.ndarray]  # by year of purchase, then member
     factors: dict[int, np.ndarray]  # by year of purchase, then horizon
     since: np.ndarray  # [member] purchases before this year are void
-    start: np.ndarray  # [member] the first horizon of their pension
+    start: np.ndarray  # [member] the years until their pension, which need not be whole
 
     @classmethod
     def stored(cls, source: Year | ClosingMembers, retired: np.ndarray) -> Self:
@@ -36,7 +37,7 @@ class Levels:
             bought={year: source.holdings[bought_holding(year)] for year in factors},
             factors=factors,
             since=source.held(Held.SINCE),
-            start=source.members.years_to_pension(retired),
+            start=source.members.pension_starts(retired),
         )
 
     def with_purchase(self, year: int, bought: np.ndarray) -> Self:
@@ -57,25 +58,31 @@ class Levels:
         """Each member's level in the first year of their pension."""
         total = np.zeros(len(self.start))
         for bought, factor in self._purchases():
-            total += bought * factor[self.start]
+            total += bought * factor[self._first_horizon]
         return total
 
-    def values(self, prices: np.ndarray, life: np.ndarray) -> np.ndarray:
+    def values(self, prices: np.ndarray, members: Members) -> np.ndarray:
         """What each member's levels are worth. `prices` is by kind of life and horizon."""
-        place = life * AGES + self.start
-        total = np.zeros(len(life))
+        lookup = members.lookup(self.start)
+        total = np.zeros(len(members))
         for bought, factor in self._purchases():
-            total += bought * from_each_horizon(prices * factor).ravel()[place]
+            total += bought * lookup.of(from_each_horizon(prices * factor))
         return total
 
     def totals(self, group: np.ndarray, groups: int) -> np.ndarray:
         """[group, horizon] The sum of the levels of each group of members."""
-        place = group * AGES + self.start
-        total = np.zeros((groups, AGES))
+        return self.totals_at(Lookup([Corner(group * AGES + self._first_horizon, 1.0)]), groups)
+
+    def totals_at(self, lookup: Lookup, rows: int) -> np.ndarray:
+        """The same, in the rows of a table by kind of life."""
+        total = np.zeros((rows, AGES))
         for bought, factor in self._purchases():
-            starting = np.bincount(place, bought, groups * AGES).reshape(groups, AGES)
-            total += np.cumsum(starting, axis=1) * factor
+            total += np.cumsum(lookup.totals(bought, total.shape), axis=1) * factor
         return total
+
+    @property
+    def _first_horizon(self) -> np.ndarray:
+        return np.minimum(self.start, AGES - 1).astype(np.int64)
 
     def _purchases(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each year, what members bought and still hold, and its factors."""

@@ -13,6 +13,7 @@ from policies.actuarial.curves import by_year
 from policies.actuarial.mortality import AGES
 from policies.closing import ClosingMembers, Prospects
 from policies.fields import Rates, Section
+from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.fair_horizon import books, formulas, projection, settling, statements
@@ -109,6 +110,12 @@ class FairHorizon(Rule):
 
     def carry(self, rights: Rights, year: PastYear) -> Rights:
         return settling.carry(self, rights, year)
+
+    def expected_growth(self, terms: DeclaredTerms) -> float:
+        return settling.expected_growth(terms)
+
+    def carry_to_day(self, rights: Rights, part: PartYear) -> Rights:
+        return settling.carry_to_day(rights, part)
 
     def worth(self, rights: Rights, terms: DeclaredTerms) -> np.ndarray:
         return rights.value + rights.uninvested

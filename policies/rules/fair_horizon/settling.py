@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,9 +10,11 @@ import numpy as np
 from ledger.records import from_stored
 from policies.actuarial.annuities import from_each_horizon
 from policies.actuarial.cents import round_to_minor
+from policies.formula import RuleError
 from policies.holdings import Holding
+from policies.on_the_day import PartYear
 from policies.rules.benefits import bought_with, set_aside_factor
-from policies.rules.fair_horizon.books import prices_at
+from policies.rules.fair_horizon.books import first_months_at, prices_at
 from policies.rules.fair_horizon.levels import Levels
 from policies.rules.fair_horizon.stored import Declaration, Held, bought_holding
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -29,10 +32,29 @@ def carry(rule: FairHorizon, rights: Rights, year: PastYear) -> Rights:
     before = _levels(rights, year.earlier_declared, year).a_year_on()
     after = _levels(rights, year.declared, year)
     stored = from_stored(Declaration, year.declared).on_set_aside
+    value = after.values(prices_at(rule, year), year.members) * alive
+    if year.basis.delayed:
+        going_on = year.movements.was_retired & year.movements.retired
+        value += (rights.pension - after.first()) * first_months_at(rule, year) * going_on
+        delayed = (rights.pension - round_to_minor(after.first())) * going_on
+        rights = rights.changed({Holding.DELAYED: delayed})
     return rights.changed(
         {Holding.UNADJUSTED: before.first() * alive, Holding.ADJUSTED: after.first() * alive},
-        value=after.values(prices_at(rule, year), year.members.life) * alive,
+        value=value,
         uninvested=year.contributions.grown(year.fund_return) * set_aside_factor(year, stored),
+    )
+
+
+def expected_growth(terms: DeclaredTerms) -> float:
+    """The one-year rate of the last valuation's curve."""
+    return math.exp(-from_stored(Declaration, terms.declared).curve[1])
+
+
+def carry_to_day(rights: Rights, part: PartYear) -> Rights:
+    """The last value and the money since, at the interim return. The levels of the dead lapse."""
+    return rights.changed(
+        value=rights.value * part.fund.over(part.years) * ~part.movements.died,
+        uninvested=part.fund.on(part.contributions),
     )
 
 
@@ -50,9 +72,18 @@ def reduce(rights: Rights, share: np.ndarray, terms: DeclaredTerms) -> Rights:
 def award(rule: FairHorizon, rights: Rights, money: np.ndarray, terms: DeclaredTerms) -> Rights:
     """Money buys a level pension from each member's start."""
     name = bought_holding(terms.basis.coming_year - 1)
-    start = terms.members.years_to_pension(rights.retired)
-    price = from_each_horizon(prices_at(rule, terms))[terms.members.life, start]
-    rights = rights.changed({name: rights.held(name) + bought_with(money, price)})
+    if money.any():
+        if not from_stored(Declaration, terms.declared).factors:
+            raise RuleError(
+                "no valuation has given a curve on which to price a pension. A new scheme can "
+                "give one with `cdc open --assets 0 --curve FILE`",
+                money != 0,
+            )
+        prices = from_each_horizon(prices_at(terms.priced_by(rule), terms))
+        price = terms.members.lookup(terms.pension_starts(rights.retired)).of(prices)
+        rights = rights.changed(
+            {name: rights.held(name) + bought_with(money, price * terms.growth)}
+        )
     first = _levels(rights, terms.declared, terms).first()
     return rights.changed(
         {Holding.BUILT_UP: first},
@@ -68,5 +99,5 @@ def _levels(rights: Rights, declared: Declared, terms: DeclaredTerms) -> Levels:
         bought={year: rights.held(bought_holding(year)) for year in factors},
         factors=factors,
         since=rights.held(Held.SINCE),
-        start=terms.members.years_to_pension(rights.retired),
+        start=terms.pension_starts(rights.retired),
     )

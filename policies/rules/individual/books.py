@@ -12,6 +12,7 @@ from ledger.flows import Flow
 from policies.accounts import Accounts
 from policies.actuarial import sums
 from policies.actuarial.cents import nearest_minor, round_to_minor, split
+from policies.rules.benefits import has_holders
 from policies.rules.figures import credited_figure
 from policies.rules.flows import RuleFlow
 from policies.rules.individual.stored import Held
@@ -33,9 +34,8 @@ def take_on(rule: Individual, opening: Opening) -> Outcome:
         notes.append(
             f"There is no reserve, so every balance was scaled by {cover:.6f} to meet the assets."
         )
-    nobody = np.zeros(len(capital), bool)
     return replace(
-        _outcome(rule, opening.accounts, retiring=nobody, credited=None),
+        _outcome(rule, opening.accounts, taken=np.zeros_like(capital), credited=None),
         working=[Figure("scaling", "Factor on every opening balance", cover, "number")],
         notes=notes,
         cover=cover,
@@ -55,22 +55,27 @@ def close_year(rule: Individual, year: Year) -> Outcome:
     earned = year.assets if abs(year.assets - total) < 1 else nearest_minor(total, year.method)
     accounts.bring_to(RuleFlow.CREDIT, split(earned, exact), source=Account.ASSETS)
 
-    # 2. Any such payment is shared in proportion to the accounts.
-    accounts.add(RuleFlow.EXPERIENCE, split(year.assets - earned, exact))
+    # 2. Any such payment is shared in proportion to the accounts, like the gain on interim terms.
+    if has_holders(year, exact):
+        accounts.add(RuleFlow.EXPERIENCE, split(year.assets - earned, exact))
 
     # 3. Whoever retires, transfers or dies is paid their account.
     accounts.close_accounts(moves.leaving, moves.retired)
-    outcome = _outcome(rule, accounts, moves.retiring, credited=growth - 1)
+    taken = accounts.lump_sums * moves.retiring + year.settled.on_retiring
+    outcome = _outcome(rule, accounts, taken, credited=growth - 1)
     return replace(outcome, working=[credited_figure(growth - 1)])
 
 
 def _outcome(
-    rule: Individual, accounts: Accounts, retiring: np.ndarray, credited: float | None
+    rule: Individual, accounts: Accounts, taken: np.ndarray, credited: float | None
 ) -> Outcome:
-    """The scheme pays no pensions. What is built up is the annuity that an account would buy."""
-    annuity = round_to_minor(accounts.lump_sums * retiring * rule.annuity_factor)
+    """The scheme pays no pensions. What is built up is the annuity that an account would buy.
+
+    `taken` are the lump sums of those who retired in the year.
+    """
+    annuity = round_to_minor(taken * rule.annuity_factor)
     return Outcome(
-        pension=np.zeros(len(retiring), np.int64),
+        pension=np.zeros(len(taken), np.int64),
         built_up=accounts.value * rule.annuity_factor + annuity,
         adjustment=Figure("adjustment", "Rate credited", credited),
         credited=credited,

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from policies.abilities import CreditsInSteps, Invest
 from policies.fields import Rate, Ratio
 from policies.kernel import ProjectionBasis
+from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.individual import books, projection, settling
@@ -70,6 +71,12 @@ class Individual(Rule):
 
     def carry(self, rights: Rights, year: PastYear) -> Rights:
         return settling.carry(rights, year)
+
+    def expected_growth(self, terms: DeclaredTerms) -> float:
+        return 1.0
+
+    def carry_to_day(self, rights: Rights, part: PartYear) -> Rights:
+        return settling.carry_to_day(rights, part)
 
     def worth(self, rights: Rights, terms: DeclaredTerms) -> np.ndarray:
         return rights.value

@@ -8,9 +8,10 @@ import numpy as np
 
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
+from policies.on_the_day import PartYear
 from policies.rules.benefits import experience_factor
 from policies.rules.individual.stored import Held
-from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.settling import DeclaredTerms, PastYear, Rights, taken_on_retiring
 
 if TYPE_CHECKING:
     from policies.rules.individual.rule import Individual
@@ -23,9 +24,15 @@ def carry(rights: Rights, year: PastYear) -> Rights:
     return rights.changed(value=(grown - late) * experience_factor(year) + late)
 
 
+def carry_to_day(rights: Rights, part: PartYear) -> Rights:
+    """The interim return."""
+    fund = part.fund
+    return rights.changed(value=rights.value * fund.over(part.years) + fund.on(part.contributions))
+
+
 def award(rule: Individual, rights: Rights, money: np.ndarray, terms: DeclaredTerms) -> Rights:
     """Money joins the account."""
     value = rights.value + money
-    annuity = round_to_minor(rights.lump_sum * terms.movements.retiring * rule.annuity_factor)
+    annuity = round_to_minor(taken_on_retiring(rights, terms) * rule.annuity_factor)
     built_up = round_to_minor(value) * rule.annuity_factor + annuity
     return rights.changed({Held.ANNUITY: annuity, Holding.BUILT_UP: built_up}, value=value)

@@ -66,7 +66,7 @@ def close_year(rule: ReserveFund, year: Year) -> Outcome:
         accounts.keep_memorandum(account, accounts.balances[account] * ~moves.leaving)
 
     # 3. The reserve's target is a multiple of the usual year's lump sums.
-    lump_sums = int(accounts.lump_sums.sum())
+    lump_sums = int((accounts.lump_sums + year.settled.lump_sums).sum())
     history = [lump_sums, *from_stored(Declaration, year.declared).lump_sums][:MOST_AVERAGED]
     averaged = history[: rule.reserve_years]
     usual = sum(averaged) / len(averaged)
@@ -80,7 +80,10 @@ def close_year(rule: ReserveFund, year: Year) -> Outcome:
     accounts.add(RuleFlow.REBATE, split(rebate, accounts.value))
 
     credited = capped * (1 + rebate / max(remaining, 1)) - 1
-    annuity = round_to_minor(accounts.lump_sums * moves.retiring * rule.annuity_factor)
+    taken = accounts.lump_sums * moves.retiring + year.settled.on_retiring
+    annuity = round_to_minor(taken * rule.annuity_factor)
+    if Held.SHORTFALL in year.holdings:
+        pay_holdings[Held.SHORTFALL] = np.zeros(len(taken))
     return Outcome(
         pension=np.zeros(len(year.members), np.int64),
         built_up=accounts.value * rule.annuity_factor + annuity,
@@ -189,6 +192,7 @@ def _value_leavers(terms: Terms, year: Year, most: np.ndarray) -> tuple[list[flo
     reserve = year.assets - accounts.liabilities
     floor = accounts.balances[Account.FLOOR]
     short = formulas.shortfall(accounts.value, floor, most) * vested_leavers
+    short = short + year.held(Held.SHORTFALL)  # of those who were paid out on their day
     ranks = formulas.rank(terms.longest_first, moves.service)
     top_rank = int(formulas.rank(terms.longest_first, formulas.LONGEST_SERVICE))
     by_rank = np.bincount(ranks, short, minlength=top_rank + 1).astype(float)

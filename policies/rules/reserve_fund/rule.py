@@ -13,6 +13,7 @@ from policies.closing import ClosingMembers, Prospects
 from policies.fields import Rate, Ratio, Share
 from policies.formula import Number
 from policies.kernel import ProjectionBasis
+from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.flows import RuleFlow
@@ -103,6 +104,12 @@ annuity_factor = 0.05"""
 
     def carry(self, rights: Rights, year: PastYear) -> Rights:
         return settling.carry(self, rights, year)
+
+    def expected_growth(self, terms: DeclaredTerms) -> float:
+        return 1.0
+
+    def carry_to_day(self, rights: Rights, part: PartYear) -> Rights:
+        return settling.carry_to_day(self, rights, part)
 
     def worth(self, rights: Rights, terms: DeclaredTerms) -> np.ndarray:
         return settling.worth(self, rights, terms)

@@ -20,6 +20,7 @@ class Declaration:
 class Held(StrEnum):
     """The rule's holdings, beside those of `pay_holding` and `served_holding`."""
 
+    SHORTFALL = "shortfall"  # from the floor, of someone who was paid out before the valuation
     ANNUITY = "annuity"  # a year, that a retiree's lump sum buys outside the scheme
     EMPLOYER_PART = "employer_part"  # of the worker account, under `unvested_employer_rate`
 

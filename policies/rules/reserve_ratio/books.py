@@ -16,14 +16,15 @@ from ledger.accounts import Account
 from ledger.flows import Flow
 from ledger.records import from_stored, to_stored
 from policies.actuarial import sums
-from policies.actuarial.annuities import whole_life
+from policies.actuarial.annuities import first_instalments, whole_life
 from policies.actuarial.cents import round_to_minor
 from policies.formula import RuleError
+from policies.holdings import Holding
 from policies.rules import figures
 from policies.rules.flows import RuleFlow
 from policies.rules.reserve_ratio import formulas
 from policies.rules.reserve_ratio.stored import Declaration, Held
-from policies.year import Basis, Figure, Opening, Outcome, ValuationInput, Year
+from policies.year import Basis, Figure, Opening, Outcome, Settled, ValuationInput, Year
 
 if TYPE_CHECKING:
     from policies.rules.reserve_ratio.rule import ReserveRatio, ReserveRatioAssumptions
@@ -46,7 +47,7 @@ def take_on(rule: ReserveRatio, opening: Opening) -> Outcome:
     """Book savers' capital and the value of pensioners' pensions, and declare the first rate."""
     annuities = annuities_of(rule, opening.basis)
     pension = opening.balances["pension"]
-    values = opening.balances["capital"] + pension * annuities[opening.members.life, 0]
+    values = opening.balances["capital"] + pension * opening.members.lookup().of(annuities)
     opening.accounts.bring_to(Flow.OPENING, values)
     return _declare(rule, opening, annuities, pension, opening.retired, contributions=0.0)
 
@@ -57,7 +58,8 @@ def close_year(rule: ReserveRatio, year: Year) -> Outcome:
     moves = year.movements
     declared = from_stored(Declaration, year.declared)
     annuities = annuities_of(rule, year.basis)
-    annuity = annuities[year.members.life, 0]
+    today = year.members.lookup()
+    annuity = today.of(annuities)
     base = year.pension if declared.multiplier == 1 else year.held(Held.BASE_PENSION)
     base = base * (moves.was_retired & ~moves.died)
 
@@ -67,12 +69,14 @@ def close_year(rule: ReserveRatio, year: Year) -> Outcome:
     capital = _credit_accounts(year, growth, declared.multiplier)
 
     # 2. Pensions in payment follow that rate, less the interest that their price counted on.
-    base = round_to_minor(base * math.exp(credit + declared.drift))
+    old_base = base
+    base = adjusted_base(base, credit + declared.drift, year.settled)
+    adjusted = base * moves.retired
 
     # 3. A pensioner's value becomes that of their pension, and the reserve takes the difference.
     # On last year's basis that is due to deaths, and the rest to a change of basis.
     earlier_rule = cast("ReserveRatio", year.earlier_rule)
-    earlier_annuity = annuities_of(earlier_rule, year.earlier_basis)[year.members.life, 0]
+    earlier_annuity = today.of(annuities_of(earlier_rule, year.earlier_basis))
     accounts.bring_to(RuleFlow.MORTALITY, capital + base * earlier_annuity, moves.was_retired)
     accounts.bring_to(RuleFlow.BASIS, capital + base * annuity, moves.was_retired)
 
@@ -80,12 +84,21 @@ def close_year(rule: ReserveRatio, year: Year) -> Outcome:
     accounts.close_accounts(moves.leaving, moves.retired)
     base = (base + round_to_minor(capital / annuity)) * moves.retired
     accounts.bring_to(RuleFlow.ROUNDING, base * annuity, moves.retired)
+    delayed = old_base * moves.retired - adjusted
+    if year.basis.delayed:
+        accounts.add(RuleFlow.DELAY, delayed * today.of(first_months_of(rule, year.basis)))
 
     # 5. The coming year's rate. Those still active are expected to pay what they did this year.
-    contributions = sums.total(year.contributions.total[moves.active])
-    outcome = _declare(rule, year, annuities, base, moves.retired, contributions)
+    contributions = sums.total((year.contributions.total - year.transfers_in.total)[moves.active])
+    still_old = sums.total(delayed) * year.basis.delayed / year.basis.payments_per_year
+    outcome = _declare(rule, year, annuities, base, moves.retired, contributions, still_old)
+    holdings = dict(outcome.holdings)
+    if year.basis.delayed:
+        multiplier = from_stored(Declaration, outcome.declared).multiplier
+        holdings |= delay_holdings(year.pension, adjusted, delayed, multiplier)
     return replace(
         outcome,
+        holdings=holdings,
         credited=growth - 1,
         reason=_reason(declared, credit),
         working=[*_past_years_working(rule, declared, credit), *outcome.working],
@@ -98,6 +111,26 @@ def annuities_of(rule: ReserveRatio, basis: Basis) -> np.ndarray:
     return whole_life(q, rule.actuarial_rate, basis.payments_per_year)
 
 
+def first_months_of(rule: ReserveRatio, basis: Basis) -> np.ndarray:
+    """[life, horizon] The value of 1 a year, in only the instalments that stay at the old level."""
+    q = basis.prudent.by_horizon(basis.coming_year)
+    log_prices = -math.log1p(rule.actuarial_rate) * np.arange(q.shape[1] + 1)
+    return first_instalments(q, log_prices, basis.payments_per_year, basis.delayed)
+
+
+def adjusted_base(base: np.ndarray, log_change: float, settled: Settled) -> np.ndarray:
+    """A pension that began within the year takes the change in proportion to the time since."""
+    return round_to_minor(base * math.exp(log_change) ** settled.rest)
+
+
+def delay_holdings(
+    old_pension: np.ndarray, adjusted: np.ndarray, delayed: np.ndarray, multiplier: float
+) -> dict[str, np.ndarray]:
+    """`adjusted` are the base pensions that go on, and `delayed` what they were less that."""
+    in_cash = (old_pension - round_to_minor(adjusted * multiplier)) * (adjusted > 0)
+    return {Holding.DELAYED.value: in_cash, Held.DELAYED_BASE.value: delayed}
+
+
 def _affordable_credit(
     rule: ReserveRatio, year: Year, declared: Declaration, pension_values: np.ndarray
 ) -> float:
@@ -105,9 +138,13 @@ def _affordable_credit(
     if not rule.enforced_funding:
         return declared.credit
     capital = year.accounts.opening[Account.CAPITAL].sum()
-    whole_year = capital + sums.total(pension_values) * math.exp(declared.drift)
+    rest = np.broadcast_to(year.settled.rest, pension_values.shape)
+    began = rest < 1
+    whole_year = capital + sums.total(pension_values * ~began) * math.exp(declared.drift)
     fractions, day = np.unique(year.contributions.fraction, return_inverse=True)
     by_day = np.bincount(day, year.contributions.amount) / declared.multiplier
+    fractions = np.append(fractions, rest[began])
+    by_day = np.append(by_day, pension_values[began] * np.exp(declared.drift * rest[began]))
     most = year.assets / rule.enforced_funding
     return float(formulas.affordable(declared.credit, most, whole_year, by_day, fractions))
 
@@ -121,7 +158,7 @@ def _credit_accounts(year: Year, growth: float, multiplier: float) -> np.ndarray
     paid_in = year.contributions.grown(growth) / multiplier
     paid_out = year.pensions.grown(growth) / multiplier
     capital = accounts.opening[Account.CAPITAL] * growth + paid_in
-    in_payment = accounts.opening[Account.IN_PAYMENT] * growth - paid_out
+    in_payment = accounts.opening[Account.IN_PAYMENT] * growth**year.settled.rest - paid_out
     accounts.bring_to(RuleFlow.CREDIT, capital + in_payment)
     return capital
 
@@ -149,8 +186,12 @@ def _declare(
     base: np.ndarray,
     retired: np.ndarray,
     contributions: float,
+    still_old: float = 0.0,
 ) -> Outcome:
-    """Set the coming year's rate, risk and pensions. `contributions` are those expected in it."""
+    """Set the coming year's rate, risk and pensions.
+
+    `contributions` are those expected in it, and `still_old` is what a delay adds to its pensions.
+    """
     accounts = now.accounts
     steering = rule.steering
     assumptions: ReserveRatioAssumptions = now.assumptions
@@ -164,7 +205,7 @@ def _declare(
     gap, risk, expected = map(float, steered)
 
     # The rate is that return, with the coming cash flow's effect and a part of the gap (ALM 2).
-    outflow = int(accounts.lump_sums.sum()) + int(base.sum()) - contributions
+    outflow = int(accounts.lump_sums.sum()) + int(base.sum()) + still_old - contributions
     stock = 0.0 if rule.reserve_neutral else _stock_effect(now, outflow)
     credit = formulas.credit_rate(steering, gap, expected, stock)
 
@@ -178,7 +219,7 @@ def _declare(
     accounts.move(RuleFlow.RESERVE_SHARE, Account.RESERVE, Account.PAYABLE, share)
     pension = round_to_minor(base * multiplier)
 
-    at_retirement = annuities[now.members.life, now.members.years_to_pension(retired)]
+    at_retirement = now.members.lookup(now.members.pension_starts(retired)).of(annuities)
     next_change = math.expm1(credit + drift)
     return Outcome(
         pension=pension,
@@ -226,9 +267,9 @@ def _stock_effect(now: ValuationInput, outflow: float) -> float:
 
 def _safety_margin(now: ValuationInput, annuities: np.ndarray, base: np.ndarray) -> float:
     basis = now.basis
-    life = now.members.life
-    value_in_a_year = base * annuities[life, 1]
+    today = now.members.lookup()
+    value_in_a_year = base * today.of(np.roll(annuities, -1, axis=1))
     prudent_q = basis.prudent.by_horizon(basis.coming_year)
-    expected = sums.total(value_in_a_year * (1 - basis.q[life, 0]))
-    prudent = sums.total(value_in_a_year * (1 - prudent_q[life, 0]))
+    expected = sums.total(value_in_a_year * (1 - today.of(basis.q)))
+    prudent = sums.total(value_in_a_year * (1 - today.of(prudent_q)))
     return float(formulas.safety_margin(expected, prudent))

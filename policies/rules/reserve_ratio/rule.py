@@ -14,6 +14,7 @@ from policies.closing import ClosingMembers
 from policies.fields import Rate, Ratio, Section, Share
 from policies.formula import RuleError
 from policies.kernel import ProjectionBasis
+from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.reserve_ratio import books, formulas, projection, settling
@@ -132,6 +133,12 @@ actuarial_rate = 0.01"""
 
     def carry(self, rights: Rights, year: PastYear) -> Rights:
         return settling.carry(self, rights, year)
+
+    def expected_growth(self, terms: DeclaredTerms) -> float:
+        return settling.expected_growth(self, terms)
+
+    def carry_to_day(self, rights: Rights, part: PartYear) -> Rights:
+        return settling.carry_to_day(rights, part)
 
     def worth(self, rights: Rights, terms: DeclaredTerms) -> np.ndarray:
         return settling.worth(rights, terms)

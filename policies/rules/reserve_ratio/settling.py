@@ -10,7 +10,14 @@ import numpy as np
 from ledger.records import from_stored
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
-from policies.rules.reserve_ratio.books import annuities_of
+from policies.on_the_day import PartYear
+from policies.rules.reserve_ratio import formulas
+from policies.rules.reserve_ratio.books import (
+    adjusted_base,
+    annuities_of,
+    delay_holdings,
+    first_months_of,
+)
 from policies.rules.reserve_ratio.stored import Declaration, Held
 from policies.settling import DeclaredTerms, PastYear, Rights
 
@@ -30,11 +37,34 @@ def carry(rule: ReserveRatio, rights: Rights, year: PastYear) -> Rights:
     late = year.contributions.late
     paid_in = (year.contributions.grown(growth) - late) / declared.multiplier
     paid_in += late / from_stored(Declaration, year.declared).multiplier
-    base = _base_pension(rights, declared) * (moves.was_retired & ~moves.died)
-    base = round_to_minor(base * math.exp(credit + declared.drift))
-    annuity = annuities_of(rule, year.basis)[year.members.life, 0]
+    old_base = _base_pension(rights, declared) * (moves.was_retired & ~moves.died)
+    base = adjusted_base(old_base, credit + declared.drift, year.settled)
+    annuity = year.members.lookup().of(annuities_of(rule, year.basis))
+    if year.basis.delayed:
+        multiplier = from_stored(Declaration, year.declared).multiplier
+        rights = rights.changed(delay_holdings(rights.pension, base, old_base - base, multiplier))
     return _with_base_pension(rule, rights, base, year).changed(
         value=np.where(moves.was_retired, base * annuity, rights.value * growth + paid_in),
+        uninvested=paid_in * moves.was_retired,
+    )
+
+
+def expected_growth(rule: ReserveRatio, terms: DeclaredTerms) -> float:
+    """That of the risk which the last valuation set."""
+    steering = rule.steering
+    _, _, on_target = formulas.steer(steering, steering.log_target, math.log1p(rule.risk_free_rate))
+    return math.exp(terms.working.get("expected_log_return", on_target))
+
+
+def carry_to_day(rights: Rights, part: PartYear) -> Rights:
+    """Capital earns the rate that was last declared. A pensioner's value ends with their life."""
+    moves = part.movements
+    declared = from_stored(Declaration, part.declared)
+    growth = math.exp(declared.credit)
+    paid_in = part.contributions.grown(growth) / declared.multiplier
+    capital = rights.value * growth**part.years + paid_in
+    return rights.changed(
+        value=np.where(moves.was_retired, rights.value * ~moves.died, round_to_minor(capital)),
         uninvested=paid_in * moves.was_retired,
     )
 
@@ -50,23 +80,28 @@ def worth(rights: Rights, terms: DeclaredTerms) -> np.ndarray:
 def reduce(rule: ReserveRatio, rights: Rights, share: np.ndarray, terms: DeclaredTerms) -> Rights:
     """Capital, or the base pension."""
     base = _base_pension(rights, from_stored(Declaration, terms.declared))
-    return _with_base_pension(rule, rights, round_to_minor(base * (1 - share)), terms).scaled(
-        1 - share
-    )
+    if Held.DELAYED_BASE in rights.holdings:
+        delayed = round_to_minor(rights.held(Held.DELAYED_BASE) * (1 - share))
+        rights = rights.changed({Held.DELAYED_BASE: delayed})
+    rights = _with_base_pension(rule, rights, round_to_minor(base * (1 - share)), terms)
+    return rights.scaled(1 - share)
 
 
 def award(rule: ReserveRatio, rights: Rights, money: np.ndarray, terms: DeclaredTerms) -> Rights:
     """Money buys pension for those who are retired, and is capital for the others."""
     declared = from_stored(Declaration, terms.declared)
     members, retired = terms.members, rights.retired
-    annuities = annuities_of(rule, terms.basis)
-    annuity = annuities[members.life, 0]
+    rule = terms.priced_by(rule)
+    # A pension is priced at the age at which it starts.
+    annuity = members.lookup(terms.pension_starts(retired)).of(annuities_of(rule, terms.basis))
     base = (_base_pension(rights, declared) + round_to_minor(money / annuity)) * retired
     value = round_to_minor(np.where(retired, base * annuity, rights.value + money))
+    if terms.basis.delayed:
+        first_months = members.lookup().of(first_months_of(rule, terms.basis))
+        value += round_to_minor(rights.held(Held.DELAYED_BASE) * first_months)
 
     rights = _with_base_pension(rule, rights, base, terms)
-    at_retirement = annuities[members.life, members.years_to_pension(retired)]
-    built_up = np.where(retired, rights.pension, value * declared.multiplier / at_retirement)
+    built_up = np.where(retired, rights.pension, value * declared.multiplier / annuity)
     return rights.changed({Holding.BUILT_UP: built_up}, value=value)
 
 
@@ -78,5 +113,5 @@ def _with_base_pension(
     rule: ReserveRatio, rights: Rights, base: np.ndarray, terms: DeclaredTerms
 ) -> Rights:
     multiplier = from_stored(Declaration, terms.declared).multiplier
-    holdings = {Held.BASE_PENSION.value: base} if rule.reserve_neutral else {}
+    holdings = {Held.BASE_PENSION.value: base} if terms.priced_by(rule).reserve_neutral else {}
     return rights.changed(holdings, pension=round_to_minor(base * multiplier))

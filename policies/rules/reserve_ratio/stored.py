@@ -21,3 +21,4 @@ class Held(StrEnum):
     """The rule's holdings."""
 
     BASE_PENSION = "base_pension"  # the pension before the multiplier; only if reserve-neutral
+    DELAYED_BASE = "delayed_base"  # `Holding.DELAYED` before the multiplier

@@ -14,6 +14,7 @@ from policies import kernel
 from policies.abilities import Invest
 from policies.fields import Rate
 from policies.holdings import Holding
+from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.return_smoothing import books, projection, settling
@@ -62,6 +63,12 @@ class ReturnSmoothing(Rule):
 
     def carry(self, rights: Rights, year: PastYear) -> Rights:
         return settling.carry(rights, year)
+
+    def expected_growth(self, terms: DeclaredTerms) -> float:
+        return 1 + self.expected_return
+
+    def carry_to_day(self, rights: Rights, part: PartYear) -> Rights:
+        return settling.carry_to_day(rights, part)
 
     def worth(self, rights: Rights, terms: DeclaredTerms) -> np.ndarray:
         return rights.value

@@ -9,6 +9,7 @@ import numpy as np
 from ledger.records import from_stored
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
+from policies.on_the_day import PartYear
 from policies.rules.return_smoothing.books import pensions
 from policies.rules.return_smoothing.stored import Declaration
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -22,25 +23,38 @@ def carry(rights: Rights, year: PastYear) -> Rights:
     moves = year.movements
     growth = from_stored(Declaration, year.earlier_declared).growth
     new_money = year.contributions.grown(growth)
-    drawn_down = rights.value * growth - year.pensions.grown(growth)
-    years_left = (rights.held(Holding.PAYMENTS_LEFT) - 1) * moves.was_retired
+    drawn_down = rights.value * growth**year.settled.rest - year.pensions.grown(growth)
+    years_left = np.maximum(rights.held(Holding.PAYMENTS_LEFT) - 1, 0) * moves.was_retired
     finished = moves.was_retired & moves.retired & (years_left == 0)
+    holdings = {Holding.PAYMENTS_LEFT.value: years_left}
+    if year.basis.delayed:  # the pension of the year that has ended is now the old level
+        holdings[Holding.DELAYED.value] = np.zeros(len(years_left))
     return rights.changed(
-        {Holding.PAYMENTS_LEFT: years_left},
+        holdings,
         value=round_to_minor(np.where(finished, new_money, drawn_down + new_money)),
         finished=finished,
     )
 
 
+def carry_to_day(rights: Rights, part: PartYear) -> Rights:
+    """The factor that was last declared, up to the day."""
+    growth = from_stored(Declaration, part.declared).growth
+    drawn_down = rights.value * growth**part.years - part.pensions.grown(growth)
+    return rights.changed(value=round_to_minor(drawn_down + part.contributions.grown(growth)))
+
+
 def award(rule: ReturnSmoothing, rights: Rights, money: np.ndarray, terms: DeclaredTerms) -> Rights:
     """Money joins the account. Whoever has just retired has the whole term to draw it."""
     value = round_to_minor(rights.value + money)
-    years_left = rights.held(Holding.PAYMENTS_LEFT).astype(np.int64)
+    years_left = rights.held(Holding.PAYMENTS_LEFT)
     years_left = np.where(years_left > 0, years_left, rule.payout_years) * rights.retired
     growth = from_stored(Declaration, terms.declared).growth
-    payout = pensions(rule, growth, terms.basis, value, years_left)
+    old_pension = rights.pension + rights.held(Holding.DELAYED)
+    payout = pensions(rule, growth, terms.basis, value, years_left, old_pension)
+    # Each valuation takes a whole year off, so a term that starts later counts from the last one.
+    years_left = years_left + terms.pension_starts(rights.retired) * rights.retired
     return rights.changed(
-        {Holding.PAYMENTS_LEFT: years_left, Holding.BUILT_UP: payout.built_up},
+        {Holding.PAYMENTS_LEFT: years_left, Holding.BUILT_UP: payout.built_up, **payout.holdings},
         value=value,
         pension=payout.pension,
     )

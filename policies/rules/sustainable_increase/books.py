@@ -13,6 +13,8 @@ from ledger.records import from_stored, to_stored
 from policies.actuarial import sums
 from policies.actuarial.cents import round_to_minor, split
 from policies.formula import RuleError
+from policies.holdings import Holding
+from policies.on_the_day import PartYear
 from policies.rules.benefits import Sharing, bought_with, share_out
 from policies.rules.figures import set_aside_figure
 from policies.rules.flows import RuleFlow
@@ -57,13 +59,12 @@ def take_on(rule: SustainableIncrease, opening: Opening) -> Outcome:
     """Take pensions on as they are, and share out the assets in proportion to their value."""
     pricing = pricing_at(rule, opening)
     pension = opening.balances["pension"]
-    start = opening.members.years_to_pension(opening.retired)
+    start = opening.members.pension_starts(opening.retired)
 
     # The coming year is paid unadjusted, so the rule solves for the years after it.
-    payments = pricing.payments(pension, start)
-    solution = _solve(
-        rule, opening, payments[1:], opening.assets - payments[0], pricing.inflation[1:], NO_CUTS
-    )
+    payments, still_old = pricing.payments(pension, start)
+    assets = opening.assets - payments[0] - still_old
+    solution = _solve(rule, opening, payments[1:], assets, pricing.inflation[1:], NO_CUTS)
     values = pension * pricing.unit_values(np.append(1, solution.factors), start)
     opening.accounts.bring_to(Flow.OPENING, split(opening.assets, values))
     sharing = Sharing(opening.assets / sums.total(values) if values.any() else 1.0, 1.0)
@@ -83,26 +84,27 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
     moves = year.movements
     declared = from_stored(Declaration, year.declared)
     pricing = pricing_at(rule, year)
-    start = year.members.years_to_pension(moves.was_retired)
+    start = year.members.pension_starts(moves.was_retired)
 
     # 1. Pay earns pension. A pensioner's death ends theirs, while any other death pays its value.
     lapsed = moves.died & moves.was_retired
     new_money = year.contributions.grown(year.fund_return)
-    earned, set_aside = accrual(rule, year, new_money, lapsed)
+    transferred_in = year.transfers_in.grown(year.fund_return)
+    earned, set_aside = accrual(rule, year, new_money, transferred_in, lapsed)
     unadjusted = (year.held(Held.ACCRUED) + earned) * ~lapsed
     if year.method > 1:  # pay that is taken back can cancel a pension, but no more
         unadjusted = np.maximum(unadjusted, 0)
 
     # 2. The adjustments that the assets can pay for. The first is made now.
-    payments = pricing.payments(unadjusted, start)
-    assets = year.assets - sums.total(set_aside)
+    payments, still_old = pricing.payments(unadjusted, start)
+    assets = year.assets - sums.total(set_aside) - still_old
     solution = _solve(rule, year, payments, assets, pricing.inflation, declared.planned)
     factors = solution.factors
     adjusted = round_to_minor(unadjusted * factors[0])
     unit_values = pricing.unit_values(factors, start)
 
     # 3. Each member's value becomes that of their pension, by one posting for each cause.
-    grown = accounts.opening_value * year.fund_return + new_money
+    grown = accounts.opening_value * year.fund_return**year.settled.rest + new_money
     accounts.bring_to(RuleFlow.CREDIT, grown - year.pensions.grown(year.fund_return))
     accounts.bring_to(RuleFlow.MORTALITY, set_aside, lapsed)
     accrual_gain = earned * factors[0] * unit_values + set_aside - new_money
@@ -120,9 +122,16 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
     accrued = round_to_minor(kept + bought) * ~moves.leaving
     accounts.close_accounts(moves.leaving, moves.retired)
 
-    level_cost = sums.total(payments)
+    level_cost = sums.total(payments) + still_old
+    old_level = float(1 / factors[0]) if year.basis.delayed else None
+    outcome = _outcome(year, accrued, moves.retired, solution.planned, sharing, old_level)
+    holdings = dict(outcome.holdings)
+    if old_level is not None:
+        going_on = moves.was_retired & moves.retired
+        holdings[Holding.DELAYED] = delayed(accrued, year.pension, going_on, old_level)
     return replace(
-        _outcome(year, accrued, moves.retired, solution.planned, sharing),
+        outcome,
+        holdings=holdings,
         adjustment=Figure("adjustment", _DECISION, solution.first_rate),
         adjusted=(unadjusted, adjusted),
         reason=_reason(solution),
@@ -139,19 +148,23 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
     )
 
 
-def _given_estimates(now: ValuationInput | DeclaredTerms) -> dict[str, list[float]]:
+def given_estimates(now: ValuationInput | DeclaredTerms) -> dict[str, list[float]]:
     """The estimates that this valuation was given, in place of the scheme file's."""
     return {name.value: rates for name in Estimate if (rates := getattr(now.assumptions, name))}
 
 
 def pricing_at(rule: SustainableIncrease, now: ValuationInput | DeclaredTerms) -> Pricing:
-    given = _given_estimates(now)
+    given = given_estimates(now)
     returns = rule.estimate(Estimate.EXPECTED_RETURN, given)
     return Pricing.at(now, returns, rule.estimate(Estimate.INFLATION, given))
 
 
 def accrual(
-    rule: SustainableIncrease, year: Year | PastYear, new_money: np.ndarray, lapsed: np.ndarray
+    rule: SustainableIncrease,
+    year: Year | PastYear | PartYear,
+    new_money: np.ndarray,
+    transferred_in: np.ndarray,
+    lapsed: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The pension that pay has earned, and the money set aside to buy pension or be paid out."""
     if rule.accrual_rate is None:
@@ -159,7 +172,15 @@ def accrual(
     moves = year.movements
     # Money that comes after someone has gone, and earns nothing, is theirs.
     earns_nothing = lapsed | (moves.leaving & (year.pay == 0) & ~year.paid_for_other_years)
-    return round_to_minor(year.pay * rule.accrual_rate), new_money * earns_nothing
+    set_aside = np.where(earns_nothing, new_money, transferred_in)
+    return round_to_minor(year.pay * rule.accrual_rate), set_aside
+
+
+def delayed(
+    accrued: np.ndarray, old_pension: np.ndarray, going_on: np.ndarray, old_level: float
+) -> np.ndarray:
+    """`Holding.DELAYED`. A pension that is going on stays at its very cent."""
+    return np.where(going_on, old_pension - accrued, round_to_minor(accrued * (old_level - 1)))
 
 
 def _solve(
@@ -190,13 +211,14 @@ def _outcome(
     retired: np.ndarray,
     planned: Sequence[float],
     sharing: Sharing,
+    old_level: float | None = None,
 ) -> Outcome:
     return Outcome(
         pension=accrued * retired,
         built_up=accrued,
         adjustment=Figure("adjustment", _DECISION, None),
         reason="increase",
-        declared=to_stored(Declaration(list(planned), _given_estimates(now), *sharing)),
+        declared=to_stored(Declaration(list(planned), given_estimates(now), *sharing, old_level)),
         holdings={
             Held.ACCRUED: accrued,
             Held.LAST_VALUE: now.accounts.opening_value,
@@ -242,7 +264,7 @@ def _notes(year: Year, declared: Declaration, earning: np.ndarray) -> list[str]:
     notes = [
         f"{name} was given last year and is not now, so the scheme file's was used."
         for name in declared.estimates
-        if name not in _given_estimates(year)
+        if name not in given_estimates(year)
     ]
     if unpaid := int((earning & (year.contributions.total == 0)).sum()):
         notes.append(f"Members who earned pension but paid nothing: {unpaid:,}.")

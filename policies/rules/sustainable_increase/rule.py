@@ -18,6 +18,7 @@ from policies.actuarial.mortality import AGES
 from policies.closing import ClosingMembers, Prospects
 from policies.fields import Rates, Section
 from policies.formula import RuleError
+from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.sustainable_increase import books, projection, settling
@@ -99,6 +100,12 @@ class SustainableIncrease(Rule):
 
     def carry(self, rights: Rights, year: PastYear) -> Rights:
         return settling.carry(self, rights, year)
+
+    def expected_growth(self, terms: DeclaredTerms) -> float:
+        return settling.expected_growth(self, terms)
+
+    def carry_to_day(self, rights: Rights, part: PartYear) -> Rights:
+        return settling.carry_to_day(self, rights, part)
 
     def worth(self, rights: Rights, terms: DeclaredTerms) -> np.ndarray:
         return rights.value + rights.uninvested

@@ -9,9 +9,10 @@ import numpy as np
 from ledger.records import from_stored
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
+from policies.on_the_day import PartYear
 from policies.rules.benefits import bought_with, set_aside_factor
-from policies.rules.sustainable_increase.books import accrual, pricing_at
-from policies.rules.sustainable_increase.stored import Declaration, Held
+from policies.rules.sustainable_increase.books import accrual, delayed, given_estimates, pricing_at
+from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
 from policies.settling import DeclaredTerms, PastYear, Rights
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ def carry(rule: SustainableIncrease, rights: Rights, year: PastYear) -> Rights:
     """Pay earns pension, and all of it gets the adjustment that was made."""
     declared = from_stored(Declaration, year.declared)
     lapsed = year.movements.died & year.movements.was_retired
-    earned, set_aside = accrual(rule, year, year.contributions.grown(year.fund_return), lapsed)
+    new_money, transferred_in = (
+        flows.grown(year.fund_return) for flows in (year.contributions, year.transfers_in)
+    )
+    earned, set_aside = accrual(rule, year, new_money, transferred_in, lapsed)
     unadjusted = np.maximum(rights.held(Held.ACCRUED) + earned, 0) * ~lapsed
     adjusted = round_to_minor(unadjusted * (1 + (year.adjustment or 0.0)))
     set_aside = set_aside * set_aside_factor(year, declared.on_set_aside)
@@ -32,7 +36,7 @@ def carry(rule: SustainableIncrease, rights: Rights, year: PastYear) -> Rights:
     sharing = declared.on_values or 1.0
     price = _price(rule, rights, year)
     moves = year.movements
-    early = moves.retiring & (year.members.years_to_pension(moves.was_retired) > 0)
+    early = moves.retiring & (year.members.pension_starts(moves.was_retired) > 0)
     spent = set_aside * ~(moves.leaving | early)
     holdings = {
         Held.ACCRUED: round_to_minor(adjusted + bought_with(spent, price / sharing)),
@@ -40,11 +44,32 @@ def carry(rule: SustainableIncrease, rights: Rights, year: PastYear) -> Rights:
         Holding.UNADJUSTED: unadjusted,
         Holding.ADJUSTED: adjusted,
     }
+    if declared.old_level is not None:
+        going_on = moves.was_retired & moves.retired
+        accrued = holdings[Held.ACCRUED]
+        holdings[Holding.DELAYED] = delayed(accrued, rights.pension, going_on, declared.old_level)
     return rights.changed(
         {str(name): figures for name, figures in holdings.items()},
         value=adjusted * price + spent,
         uninvested=set_aside - spent,
     )
+
+
+def expected_growth(rule: SustainableIncrease, terms: DeclaredTerms) -> float:
+    """The last valuation's central estimate for the coming year."""
+    return float(1 + rule.estimate(Estimate.EXPECTED_RETURN, given_estimates(terms))[0])
+
+
+def carry_to_day(rule: SustainableIncrease, rights: Rights, part: PartYear) -> Rights:
+    """The last value at the interim return, with the pension earned since at the same price."""
+    fund = part.fund
+    lapsed = part.movements.died & part.movements.was_retired
+    new_money, transferred_in = fund.on(part.contributions), fund.on(part.transfers_in)
+    earned, set_aside = accrual(rule, part, new_money, transferred_in, lapsed)
+    earned = np.maximum(earned, -rights.held(Held.ACCRUED))
+    rights = rights.changed(value=rights.value * fund.over(part.years))
+    rights = _with_pension(rights, earned, earned * _price(rule, rights, part), part)
+    return reduce(rights, lapsed.astype(float)).changed(uninvested=set_aside)
 
 
 def reduce(rights: Rights, share: np.ndarray) -> Rights:
@@ -57,34 +82,42 @@ def award(
     rule: SustainableIncrease, rights: Rights, money: np.ndarray, terms: DeclaredTerms
 ) -> Rights:
     """Money buys pension at equal value, whatever the scheme's way of accruing."""
-    bought = bought_with(money, _price(rule, rights, terms))
-    accrued = round_to_minor(rights.held(Held.ACCRUED) + bought)
-    value = rights.value + money
+    rights = _with_pension(rights, bought_with(money, _price(rule, rights, terms)), money, terms)
+    accrued = round_to_minor(rights.held(Held.ACCRUED))
     return rights.changed(
-        {
-            Held.ACCRUED: accrued,
-            Holding.BUILT_UP: accrued,
-            Held.TRANSFER_VALUE: round_to_minor(value),
-        },
-        value=value,
+        {Holding.BUILT_UP: accrued, Held.TRANSFER_VALUE: round_to_minor(rights.value)},
         pension=accrued * rights.retired,
     )
 
 
+def _with_pension(
+    rights: Rights, pension: np.ndarray, value: np.ndarray, terms: DeclaredTerms
+) -> Rights:
+    """With so much more, which like all pension waits for a delayed adjustment."""
+    accrued = round_to_minor(rights.held(Held.ACCRUED) + pension)
+    holdings = {Held.ACCRUED.value: accrued}
+    if (old_level := from_stored(Declaration, terms.declared).old_level) is not None:
+        more = round_to_minor((accrued - rights.held(Held.ACCRUED)) * (old_level - 1))
+        holdings[Holding.DELAYED.value] = rights.held(Holding.DELAYED) + more
+    return rights.changed(holdings, value=rights.value + value)
+
+
 def _price(rule: SustainableIncrease, rights: Rights, terms: DeclaredTerms) -> np.ndarray:
     """The share of the assets that goes with a pension of 1."""
+    rule = terms.priced_by(rule)
     pricing = pricing_at(rule, terms)
-    start = terms.members.years_to_pension(rights.retired)
+    start = terms.pension_starts(rights.retired)
     unit_values = pricing.unit_values(_adjustments(rule, terms, pricing.inflation), start)
-    return unit_values * (from_stored(Declaration, terms.declared).on_values or 1.0)
+    return unit_values * (from_stored(Declaration, terms.declared).on_values or 1.0) * terms.growth
 
 
 def _adjustments(
     rule: SustainableIncrease, terms: DeclaredTerms, inflation: np.ndarray
 ) -> np.ndarray:
     """The factors of the adjustments that a valuation expected to follow its own."""
-    margin = terms.working["margin"]
+    margin = terms.working.get("margin", 0.0)  # a scheme that starts empty aims at inflation
     factors = np.ones(len(inflation))
+    factors[0] /= from_stored(Declaration, terms.declared).old_level or 1.0
     if margin is not None:
         factors[1:] += np.maximum(inflation[1:] + margin, 0.0)
     if (first := terms.working.get("first_adjustment")) is None:

@@ -22,6 +22,8 @@ class Declaration:
     # See `Sharing`. Only the rounding of pensions keeps the first from being 1.
     on_values: float | None = optional()
     on_set_aside: float | None = optional()
+    # If adjustments are delayed: the level until this one takes effect, for a pension of 1.
+    old_level: float | None = optional()
 
 
 class Held(StrEnum):

@@ -1,0 +1,36 @@
+"""Whether a scheme can settle on a day, with the reason if it cannot."""
+
+from ledger.books import Books
+from ledger.errors import Refusal
+from ledger.years import date_of
+from policies.on_the_day import settling_on_the_day
+from valuation.scheme.model import Scheme
+from valuation.scheme.storing import stored_scheme
+
+_MOST_YEARS_AWAITED = 2
+
+
+def scheme_on_the_day(books: Books, day: int, what: str) -> Scheme:
+    """That of the day's year, which must be open and settle so. `what` begins a sentence."""
+    year = books.calendar.year_of_day(day)
+    if day < books.opens:
+        cause = f"{what} cannot be dated {date_of(day)}, since {year} is closed"
+        raise Refusal("wrong-year", f"{cause}. The open year began on {date_of(books.opens)}.")
+    scheme = stored_scheme(books, year)
+    if settling_on_the_day(scheme.rule) is None:
+        cause = f"The rule {scheme.rule.kind} has no values within a year"
+        raise Refusal("not-applicable", f"{cause}, so it settles at year end, with `cdc value`.")
+    if not scheme.settings.settlement.on_the_day:
+        raise Refusal(
+            "not-applicable",
+            f"In {year} this scheme settles at year end, with `cdc value`. To settle on any day, "
+            'set [settlement] timing = "on-the-day" with `cdc amend`.',
+        )
+    return scheme
+
+
+def require_near(books: Books, day: int, what: str) -> None:
+    """A mistyped year could otherwise retire everybody."""
+    if books.calendar.year_of_day(day) > books.open_year + _MOST_YEARS_AWAITED:
+        cause = f"{what} cannot be dated {date_of(day)}, since {books.open_year} is not valued yet"
+        raise Refusal("wrong-year", f"{cause}. Check the date.")

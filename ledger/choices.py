@@ -1,0 +1,30 @@
+"""What a member chose along with an event. A row goes with the event of the same origin."""
+
+import numpy as np
+
+from ledger import schema
+from ledger.batch import Batch
+from ledger.books import Books
+from ledger.news import ORIGIN
+from ledger.rows import Rows, looked_up
+
+_PARTS = 10**9  # in which a share is stored
+
+
+def record(batch: Batch, events: Rows, cash_shares: np.ndarray) -> None:
+    """For some events, old or new. The latest row of an event counts."""
+    batch.add(
+        schema.choices,
+        member=events["member"],
+        **{name: events[name] for name in ORIGIN},
+        cash_share=np.rint(cash_shares * _PARTS).astype(np.int64),
+        cover=0,
+    )
+
+
+def cash_shares(books: Books, events: Rows) -> np.ndarray:
+    """The share of the pension that is to be taken as cash, for each of these events."""
+    keys = np.unique(events["member"])
+    rows = books.read(schema.choices, books.writing(schema.choices), members=keys)
+    place = looked_up([events[name] for name in ORIGIN], [rows[name] for name in ORIGIN])
+    return np.append(rows["cash_share"], 0)[place] / _PARTS

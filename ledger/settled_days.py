@@ -1,0 +1,67 @@
+"""Retirements, transfers and deaths that were settled on their own day.
+
+A batch lists all of a member's in a scheme year, and the latest batch to do so counts. A row of no
+kind says that there are none any more. `effective` is the day, and `through` the day up to which
+the member has been settled: news moves their settlements freely within that.
+"""
+
+import json
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ledger import news, schema
+from ledger.books import Books
+from ledger.keys import Keys
+from ledger.records import from_stored, to_stored
+from ledger.rows import Rows, groups, take
+from ledger.years import FIRST_YEAR, LAST_YEAR
+
+
+@dataclass(frozen=True)
+class SettlementTerms:
+    """What one settlement went by. The fields' names are stored."""
+
+    valuation: int  # the batch on whose terms it was made, or 0 before the first
+    growth: list[float]  # of the fund in each scheme year from then, the last up to the day
+    mark: int | None  # the day of the latest mark in its year that it knew
+    # A lump sum is not revised when a valuation changes its terms. This factor keeps it as it was.
+    kept: float = 1.0
+    # For the record
+    cash_share: float = 0.0
+    figures: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, text: str) -> "SettlementTerms":
+        return from_stored(cls, json.loads(text))
+
+    def as_text(self) -> str:
+        return json.dumps(to_stored(self), allow_nan=False)
+
+
+def latest_rows(
+    books: Books,
+    first_year: int = FIRST_YEAR,
+    last_year: int = LAST_YEAR,
+    members: Keys | None = None,
+    *,
+    with_terms: bool = False,
+) -> Rows:
+    """The rows that count in some years, with those of no kind, by member and then day."""
+    table = schema.settled_days
+    names = [name for name in table.c.keys() if with_terms or name != "terms"]  # noqa: SIM118
+    batches = news.batches_with(books, table, first_year, last_year)
+    rows = books.read(table, batches, names, members=members)
+    year = books.calendar.year_of(rows["effective"])
+    group, first = groups(rows["member"], year)
+    latest = np.zeros(len(first), np.int64)
+    np.maximum.at(latest, group, rows["batch_id"])
+    rows = take(
+        rows, (rows["batch_id"] == latest[group]) & (year >= first_year) & (year <= last_year)
+    )
+    return take(rows, np.lexsort([rows["line"], rows["effective"], rows["member"]]))
+
+
+def standing(rows: Rows) -> Rows:
+    """The settlements among `latest_rows`."""
+    return take(rows, rows["kind"] != 0)

@@ -1,0 +1,100 @@
+"""Settling a span's exits on their terms, and the rows that record it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from ledger import settled_days
+from ledger.rows import Rows, objects
+from ledger.settled_days import SettlementTerms
+from policies.on_the_day import SettlesOnTheDay
+from policies.settling import DeclaredTerms
+from valuation.history.working_year import Exits
+from valuation.settling.days import SettledDays, settle_days
+from valuation.settling.interim import InterimTerms
+from valuation.settling.span import Span
+from valuation.settling.standing import declared_terms, nothing_happens
+
+# Those of `Steps` that a settlement's working shows.
+_FIGURES = ("opening", "paid_in", "drawn", "carried", "worth")
+
+
+@dataclass(frozen=True)
+class Settlements:
+    """Some exits of a span, each with its terms."""
+
+    span: Span
+    exits: Exits
+    terms: list[SettlementTerms]
+    promised: np.ndarray  # see `InterimTerms.of`
+
+    @classmethod
+    def of(cls, span: Span, exits: Exits, stored: Rows | None = None) -> "Settlements":
+        """On the terms that they were settled on, or else on today's marks."""
+        closing = span.closing
+        if not len(exits):
+            return cls(span, exits, [], np.zeros(0, np.int64))
+        if stored is None:
+            stored = stored_rows(span)
+        rule = cast(SettlesOnTheDay, closing.scheme.rule)
+        expected = rule.expected_growth(terms_at_the_start(span))
+        interim = InterimTerms(closing.books, closing.batch or 0, span.years[0], expected)
+        return cls(span, exits, *interim.of(exits, stored))
+
+    @cached_property
+    def outcome(self) -> SettledDays:
+        return settle_days(self.span, self.exits, self.terms, self.promised)
+
+    def at_the_final_return(self, fund_return: float) -> "Settlements":
+        """As if the marks had followed the return of the span's one year, evenly."""
+        calendar = self.span.closing.books.calendar
+        years = calendar.years_from(self.span.years[0], self.exits.day + 1).tolist()
+        terms = [
+            replace(one, growth=[fund_return**part], kept=1.0)
+            for one, part in zip(self.terms, years, strict=True)
+        ]
+        return replace(self, terms=terms, promised=np.full(len(terms), -1))
+
+    def final_terms(self) -> list[SettlementTerms]:
+        """With what came of each, for the record."""
+        steps = self.outcome.steps
+        return [
+            replace(
+                terms,
+                kept=float(steps.kept[place]),
+                cash_share=float(steps.cash_share[place]),
+                figures={name: int(getattr(steps, name)[place]) for name in _FIGURES},
+            )
+            for place, terms in enumerate(self.terms)
+        ]
+
+    def rows(self) -> Rows:
+        """For `settled_days`, but with each event by its name, and without `through`."""
+        steps = self.outcome.steps
+        return {
+            "member": self.exits.member,
+            "effective": self.exits.day,
+            "event": objects(map(str, self.exits.event)),
+            **{
+                name: getattr(steps, name)
+                for name in ("status", "value", "pension", "delayed", "lump_sum")
+            },
+            "terms": objects(terms.as_text() for terms in self.final_terms()),
+        }
+
+
+def stored_rows(span: Span) -> Rows:
+    """What the books have for the span's members, in its years."""
+    books = span.closing.books
+    years = span.years
+    return settled_days.latest_rows(books, years[0], years[-1], span.keys, with_terms=True)
+
+
+def terms_at_the_start(span: Span) -> DeclaredTerms:
+    """The last valuation's, with members as the first year's scheme takes them."""
+    members = span.members(span.schemes[0])
+    return DeclaredTerms(
+        **declared_terms(span.closing, members, nothing_happens(span.rights.retired))
+    )

@@ -1,0 +1,98 @@
+"""What everyone's valuation starts from, once the year's settlements have had their part."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ledger.positions import Positions
+from ledger.register import Register
+from ledger.rows import take
+from ledger.status import Status
+from policies.year import Settled
+from valuation.cash_flows import DatedAmounts
+from valuation.closing import Closing, members_at
+from valuation.history.working_year import WorkingYear
+from valuation.roll import Roll, refusing_undefined
+from valuation.scheme.model import Scheme
+from valuation.settling.rest_of_year import RestOfYear, works_on
+from valuation.settling.span import Span
+
+
+@dataclass(frozen=True)
+class StartingPoint:
+    """In the order of the roll. In a scheme that settles at year end, it is the last closing."""
+
+    position: Positions
+    holdings: dict[str, np.ndarray]
+    work: WorkingYear
+    pensions: DatedAmounts
+    settled: Settled = field(default_factory=Settled)
+    rest_of_year: RestOfYear | None = None
+
+    @property
+    def settled_holdings(self) -> list[str]:
+        """The names of those that settlements may have changed."""
+        return list(self.rest_of_year.rights.holdings) if self.rest_of_year else []
+
+    def interim_gain(self, fund_return: float) -> int:
+        """See `RestOfYear`."""
+        return round(self.rest_of_year.interim_gain(fund_return)) if self.rest_of_year else 0
+
+
+def starting_point(
+    before: Closing,
+    scheme: Scheme,
+    details: Register,
+    work: WorkingYear,
+    pensions: DatedAmounts,
+    roll: Roll,
+) -> StartingPoint:
+    """`details` and `work` are everyone's, in the order of their keys."""
+    books = before.books
+    start = StartingPoint(before.position, before.holdings(), work, pensions)
+    last_day = books.calendar.last_day(books.open_year)
+    late = works_on(members_at(details, scheme, books.open_year), work.moved.status, last_day)
+    keys = np.union1d(work.exits.member, np.flatnonzero(late) + 1)
+    if len(keys):
+        with refusing_undefined(Roll.of_some(books, keys), books.open_year):
+            span = Span.from_the_books(before.part(keys), books.open_year, scheme)
+            start = _after(start, RestOfYear.of(span), roll)
+    return replace(
+        start,
+        position=start.position.take(roll.order),
+        holdings=take(start.holdings, roll.order),
+        work=start.work.in_order(roll.order),
+    )
+
+
+def _after(start: StartingPoint, rest: RestOfYear, roll: Roll) -> StartingPoint:
+    rights, places, count = rest.rights, rest.keys - 1, len(roll)
+
+    def put(everyones: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+        merged = everyones.copy()
+        merged[places] = theirs
+        return merged
+
+    was = start.position
+    position = replace(
+        was,
+        # All that a valuation takes from this status is who draws a pension.
+        status=put(was.status, np.where(rights.retired, Status.RETIRED, Status.ACTIVE)),
+        capital=put(was.capital, rights.value * ~rights.retired),
+        in_payment=put(was.in_payment, rights.value * rights.retired),
+        worker=put(was.worker, rights.worker),
+        floor=put(was.floor, rights.floor),
+        pension=put(was.pension, rights.pension),
+    )
+    holdings = {
+        str(name): put(start.holdings.get(name, np.zeros(count)).astype(float), theirs)
+        for name, theirs in rights.holdings.items()
+    }
+    return StartingPoint(
+        position=position,
+        holdings=start.holdings | holdings,
+        work=rest.work_left(start.work, places),
+        pensions=rest.pensions_left(start.pensions),
+        settled=rest.settled(roll.places(rest.keys), count),
+        rest_of_year=rest,
+    )
