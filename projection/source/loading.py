@@ -25,13 +25,13 @@ def load_study_source(place: Database, changes: Changes | None = None) -> StudyS
 def source_of_the_books(name: str, books: Books, year: int | None = None) -> StudySource:
     """At the valuation of a year, or the last.
 
-    Amendments count if they were booked before the next valuation, even if after this one. So
-    what looked ahead from a year stays as it was, once the next has been valued.
+    From the last one, all amendments count. From an earlier one, only those that were known at
+    the time do, so that what looked ahead from it comes out as it did.
     """
     closing = closing_of(books, year)
     first_year = closing.year + 1
-    if next_valuation := books.valued.get(first_year):
-        books = books.through(next_valuation - 1)
+    if first_year in books.valued:
+        books = closing.books
     later = [
         Amendment(from_year - first_year, stored_scheme(books, from_year, with_files=True))
         for from_year in _years_of_amendments(books, after=first_year)

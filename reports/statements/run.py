@@ -7,6 +7,7 @@ import numpy as np
 
 from ledger.books import Books
 from ledger.errors import Refusal
+from ledger.kinds import BatchKind
 from ledger.register import member_key, one_member, spans
 from ledger.status import in_scheme
 from projection.initial_state import initial_state
@@ -76,6 +77,13 @@ def statement_run(
     initial = initial_state(source)
     ahead = outlook(initial, _kinds_of_member(source, closing, members))
     _, warnings = record_of(source, Question(StudyKind.STATEMENTS), len(ahead.prices))
+    if year == books.open_year - 1 and books.of_kind(BatchKind.AMENDMENT)[-1:] > [
+        closing.header.id
+    ]:
+        warnings.append(
+            "The outlook allows for an amendment that was booked after the valuation. Keep these "
+            f"statements: once {year + 1} is valued, they are made again without it."
+        )
     return StatementRun(closing, scheme, member_id, members, ahead, warnings)
 
 

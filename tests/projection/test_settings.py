@@ -1,5 +1,6 @@
 """Every setting is used, refused or listed as unused, and none moves another."""
 
+import json
 import random
 
 import pytest
@@ -221,6 +222,7 @@ def test_an_amended_retirement_age_reaches_the_outlook_but_not_an_age_of_ones_ow
     cdc.import_file(plan.db, "members", plan.file(header, rows))
     plan.open(2000, "capital", ("a", 1000), ("b", 1000))
     plan.value(2023, 0.0)
+    as_first_made = list(cdc.statements(plan.db, 2023))
     cdc.amend(plan.db, plan.scheme_file(retirement_age=68), from_year=2026, reason="a test")
 
     a, b = cdc.statements(plan.db, 2023)
@@ -230,10 +232,11 @@ def test_an_amended_retirement_age_reaches_the_outlook_but_not_an_age_of_ones_ow
     paid = cdc.paths(plan.db, years=9, scenarios=1).set_index("year").payouts
     assert paid[paid > 0].to_dict() == pytest.approx({2028: 1000 * 1.02**4, 2031: 1000 * 1.02**7})
 
-    # Statements that looked ahead from a year stay as they were, once the next is valued.
+    # A past year's statements know only what its valuation knew.
+    assert "Keep these" in cdc.write_statements(plan.db, 2023, tmp_path / "out").warnings[0]
     plan.value(2024, 0.0)
-    cdc.amend(plan.db, plan.scheme_file(retirement_age=70), from_year=2025, reason="a test")
-    assert next(iter(cdc.statements(plan.db, 2023))) == a
+    assert list(cdc.statements(plan.db, 2023)) == as_first_made
+    assert next(iter(cdc.statements(plan.db, 2024))).retirement_age == 68
 
 
 def test_a_later_mix_is_followed_and_a_later_assumption_must_be_settled(tmp_path):
@@ -329,7 +332,8 @@ def test_a_key_can_be_taken_out(mixed, nothing):
     ]
     arguments += ["--set", "policy.accrual=equal-value"]
     assert "--set policy.KEY=none" in run(*arguments).stderr
-    assert run(*arguments, "--set", f"policy.accrual_rate={nothing}").exit_code == 0
+    found = run(*arguments, "--set", f"policy.accrual_rate={nothing}", "--json")
+    assert "accrual_rate" not in json.loads(found.stdout)["inputs"]["settings"]["policy"]
 
 
 def test_stored_keys_that_are_meant_for_another_study_stop_none(tmp_path):

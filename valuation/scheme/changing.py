@@ -65,7 +65,15 @@ def _changed(scheme: Scheme, changes: Changes) -> Scheme:
     if tables and not written.get("basis", {}).get("prudent_mortality"):
         tables = replace(tables, prudent_mortality=None)
     changed = assembled(scheme.source, written, files, load_source, tables)
-    return changed.with_parameters(scheme.stored_parameters) if same_rule else changed
+    if not same_rule or scheme.stored_parameters is None:
+        return changed
+    # A key that is taken out gets today's default, and not the value that the books stored.
+    stored = copy.deepcopy(dict(scheme.stored_parameters))
+    for name in changes:
+        section, _, key = name.partition(".")
+        if isinstance(stored.get(section), dict):
+            stored[section].pop(key, None)
+    return changed.with_parameters(stored)
 
 
 def _clear_the_rule(written: Written, kind: Any) -> None:

@@ -144,15 +144,16 @@ def _last_sound_year(first_year: int, without: Path, after: Path) -> tuple[int, 
     last_year = len(without.output.series.assets) - 1
     warnings = []
     for path in (without, after):
-        if is_over(path.output.solvency[0]):
-            condition = path.output.series.condition[:, 0]
-            end = int(np.argmax(condition != Condition.RUNNING))
-            # The valuation before may already have had no answer, so that is left out too.
-            if end - 2 < last_year:
-                last_year = end - 2
-                failed = condition[end] == Condition.EXHAUSTED
-                cause = f"The assets run out in {first_year + end}, so the study stops before."
-                warnings = [cause] if failed else []
+        condition = path.output.series.condition[:, 0]
+        if (condition == Condition.RUNNING).all():
+            continue
+        end = int(np.argmax(condition != Condition.RUNNING))
+        # The valuation before a failure may already have had no answer, so it is left out too.
+        last_sound = end - 2 if is_over(path.output.solvency[0]) else max(end - 1, 1)
+        if last_sound < last_year:
+            last_year = last_sound
+            cause = f"The assets run out in {first_year + end}, so the study stops before."
+            warnings = [cause] if condition[end] == Condition.EXHAUSTED else []
     if last_year < 1 or not without.output.series.liabilities[0, 0]:
         raise Refusal(
             "undefined-state",
