@@ -111,3 +111,36 @@ def test_a_scheme_that_started_empty_can_value_its_first_year_again_after_a_ruli
     plan.value(2023, 0.0)
     plan.value(2024, 0.0)
     assert dict(plan.table().value) == {"A": 1200, "B": 800}
+
+
+def test_a_negative_row_that_is_booked_again_keeps_its_day(tmp_path):
+    plan = at_a_fixed_rate(tmp_path)
+    negative = ("A", "2023-01-02", -200, 0)
+    wrong = plan.book("contributions", ("A", "2023-01-01", 1100, 0), negative).batch
+    plan.value(2023, 0.1)
+    cdc.reverse(plan.db, wrong)
+    plan.book("contributions", ("A", "2023-01-01", 1000, 0), negative)
+    expected = 1000 * 1.1 - 200 * 1.1 ** (364 / 365)
+    assert plan.table().value["A"] == pytest.approx(expected, abs=0.005)
+
+
+@pytest.mark.parametrize("rule", ["individual", "reserve-ratio"])
+def test_someone_who_is_registered_late_is_active_with_their_late_money(tmp_path, rule):
+    plan = Plan(tmp_path, rule)
+    plan.members(B=40)
+    plan.open(110_000, "capital", ("B", 100_000))
+    plan.value(2023, 0.1)
+    plan.book("members", ("A", "Ann Sample", "1990-01-01", "2023-11-01", 24_000))
+    plan.book("contributions", ("A", "2023-11-25", 100, 200))
+    assert (plan.table().status["A"], plan.table().value["A"]) == ("active", 300)
+
+
+def test_a_negative_row_after_a_member_was_paid_out_is_owed_back(tmp_path):
+    plan = at_a_fixed_rate(tmp_path)
+    plan.book("contributions", ("A", "2023-01-01", 1000, 0))
+    plan.book("events", ("A", "2023-06-30", "transfer"))
+    for year in (2023, 2024):
+        plan.value(year, 0.1)
+    assert plan.pay("2025-01-31") == {"A": 1100}
+    plan.book("contributions", ("A", "2023-02-01", -200, 0))
+    assert cdc.member(plan.db, "A").owed == -200

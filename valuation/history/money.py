@@ -5,7 +5,7 @@ it joins the member's rights at face value, at the close of the year before it c
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,11 +34,11 @@ def counted_money(
     """`slips` are the payroll's rows in force, less what has been taken back from them."""
     place, day, arrived = slips.place, slips.day, slips.arrived
     employee, employer = slips.employee, slips.employer
-    paid = payroll.in_force
-    for rows, part, since in _there_before(paid, payroll.reversed, calendar):
+    for sign, paid, (rows, part, since) in _standing_in(payroll, calendar):
         # A refund takes the money that came latest, so this is the last to go.
         own = paid.employee[rows] * part // paid.money[rows]
-        own, employers = np.minimum(own, employee[rows]), np.minimum(part - own, employer[rows])
+        employers = sign * np.minimum(part - own, sign * employer[rows])
+        own = sign * np.minimum(own, sign * employee[rows])
         place, day = np.append(place, place[rows]), np.append(day, day[rows])
         arrived = np.append(arrived, np.full(len(rows), since))
         employee, employer = np.append(employee, own), np.append(employer, employers)
@@ -58,6 +58,23 @@ def counted_money(
     return CountedMoney(place, year, day, employee, employer)
 
 
+def _standing_in(
+    payroll: Payroll, calendar: Calendar
+) -> Iterator[tuple[int, Payslips, tuple[np.ndarray, np.ndarray, int]]]:
+    """`_there_before` of money paid in, and then of negative rows with their sign turned."""
+    undone = payroll.reversed.take(~payroll.reversed.is_refund)
+    for sign in (1, -1) if len(undone) else ():
+        paid, there = (_signed(slips, sign) for slips in (payroll.in_force, undone))
+        for found in _there_before(paid, there.take(there.money > 0), calendar):
+            yield sign, paid, found
+
+
+def _signed(slips: Payslips, sign: int) -> Payslips:
+    """A refund is matched to what it takes back, so it stands in for nothing."""
+    factor = sign * ~slips.is_refund
+    return replace(slips, employee=slips.employee * factor, employer=slips.employer * factor)
+
+
 def _there_before(
     slips: Payslips, reversed: Payslips, calendar: Calendar
 ) -> Iterator[tuple[np.ndarray, np.ndarray, int]]:
@@ -67,9 +84,6 @@ def _there_before(
     how much of each was there, and the year's first day. That money goes to rows of its own day
     first, and only what is left to others of its year.
     """
-    reversed = reversed.take(~reversed.is_refund)
-    if not len(reversed):
-        return
     came_in = calendar.year_of(reversed.arrived)
     rows = np.flatnonzero((slips.arrived > slips.day) & (slips.money > 0))
     rows = rows[np.lexsort([slips.money[rows], slips.day[rows], slips.place[rows]])]

@@ -30,8 +30,12 @@ def that_matters(closing: Closing, late: Rows) -> Rows:
 
     keys = np.unique(late["member"])
     own = closing.part(keys)
-    members = members_at(register(books, keys), scheme, books.open_year)
+    details = register(books, keys)
+    members = members_at(details, scheme, books.open_year)
     plain = is_any(own.position.status, Status.PENDING, Status.ACTIVE) & ~own.restated
+    # A corrected join date, or a late entry in the register, can change who had joined by then.
+    has_joined = (details.joined < books.opens) & (details.withdrawn == 0)
+    plain &= has_joined == (own.position.status == Status.ACTIVE)
     plain &= members.age < members.retirement_age
     plain &= ~np.isin(keys, late["member"][~np.isin(late["subject"], _PLAIN)])
     # A row that replaces a reversed one earns from before it came, even a valuation later.

@@ -185,8 +185,8 @@ class _Replay:
     ) -> None:
         rule = _settling(closing)
         rights = rights.changed(value=round_to_minor(np.maximum(rights.value, 0)))
-        as_valued = closing.as_valued().position
-        rights = self._with_corrections(closing, terms, status, _to_the_cent(rights, as_valued))
+        rights = _to_the_cent(rights, status, closing.as_valued().position)
+        rights = self._with_corrections(closing, terms, status, rights)
         rights = rule.award(rights, np.zeros(len(status)), terms)
 
         stored = _rights_at(closing)
@@ -284,14 +284,16 @@ def _terms(closing: Closing, members: Members, movements: Movements) -> dict[str
     }
 
 
-def _to_the_cent(rights: Rights, valued: Positions) -> Rights:
+def _to_the_cent(rights: Rights, status: np.ndarray, valued: Positions) -> Rights:
     """A valuation shares out totals by largest remainder, which one member alone cannot repeat.
 
-    So an amount that comes within a cent of the valuation's is taken to be that amount.
+    So an amount that comes within a cent of the valuation's is taken to be that amount, unless
+    the member was valued as something else.
     """
 
     def nearest(exact: np.ndarray, stored: np.ndarray) -> np.ndarray:
-        return np.where((np.abs(exact - stored) <= 1) & (exact != 0) & (stored != 0), stored, exact)
+        near = (np.abs(exact - stored) <= 1) & (exact != 0) & (stored != 0)
+        return np.where(near & (status == valued.status), stored, exact)
 
     return rights.changed(
         value=nearest(rights.value, valued.value),
