@@ -65,7 +65,7 @@ def slack(kind, years):
 
 
 class Case:
-    """One scheme with its true news. Odd seeds start empty, and multiples of 6 have rulings."""
+    """One scheme with its true news. Odd seeds start empty, and multiples of 3 have rulings."""
 
     def __init__(self, folder, name, seed, years, months, stories=STORIES):
         self.folder = folder
@@ -84,8 +84,7 @@ class Case:
             for year in (FIRST_YEAR - 1, *timetable.years)
         }
         self.news = telling.on_time(timetable, lives)
-        self.may_rule = taken_on  # `test_history.py` has a ruling in a new scheme
-        if seed % 3 == 0 and self.may_rule:
+        if seed % 3 == 0:
             self.news += telling.rulings(timetable, lives, draw)
 
     def on_time(self):
@@ -99,7 +98,7 @@ class Case:
 
         draw = random.Random(f"{self.seed} reopened")
         late_rounds = draw.sample(self._rounds_after_a_valuation(), 2)
-        news = telling.Muddle(self.timetable, draw, late_rounds, self.may_rule).of(self.news)
+        news = telling.Muddle(self.timetable, draw, late_rounds).of(self.news)
         return self._run("reopened", news, back_to)
 
     def muddled(self):
@@ -112,9 +111,7 @@ class Case:
             return office.open_year - (round == reopens_in)
 
         return self._run(
-            "late",
-            telling.Muddle(self.timetable, draw, rounds, self.may_rule).of(self.news),
-            back_to,
+            "late", telling.Muddle(self.timetable, draw, rounds).of(self.news), back_to
         )
 
     def _rounds_after_a_valuation(self):
@@ -154,9 +151,7 @@ class Case:
                 continue
             life, arrivals = office.lives[member], office.arrivals[member]
             due = asdict(rights(self.scheme, life, arrivals, office.declared, today))
-            # Someone who is registered late, with nothing to restate, waits for the next valuation.
-            is_waiting = (found["status"], due["status"]) == ("pending", "active")
-            if found["status"] != due["status"] and not is_waiting:
+            if found["status"] != due["status"]:
                 wrong.append(f"{member} is {found['status']}, not {due['status']}")
             for name, most in allowed.items():
                 if due[name] is not None and abs(found[name] - due[name]) > most:
@@ -219,7 +214,7 @@ def test_rights_do_not_depend_on_the_order_of_news(tmp_path, design, seed, stori
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("design", "seed"), [*((name, 6) for name in DESIGNS), *((kind, 7) for kind in sample.POLICIES)]
+    ("design", "seed"), [*((name, 6) for name in DESIGNS), *((kind, 9) for kind in sample.POLICIES)]
 )
 def test_nor_with_every_story_over_four_years(tmp_path, design, seed):
     reopened = check(Case(tmp_path, design, seed, years=4, months=6))

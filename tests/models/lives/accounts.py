@@ -60,13 +60,14 @@ class Account:
     def opens_retired(self, row, age):
         return False
 
-    def adjust(self, ruling):
-        if ruling.capital < 0:
-            self.keep(1 + ruling.capital / self.value)
-        elif ruling.pension < 0:
-            self.keep(1 + ruling.pension / (self.pension or self.built_up))
-        else:
-            self.add(ruling.capital, ruling.pension)
+    def adjust(self, capital, pension):
+        """A year's rulings together. A cut is a share of what was held before any of them."""
+        cut = -capital / self.value if capital < 0 else 0
+        cut += -pension / (self.pension or self.built_up) if pension < 0 else 0
+        if cut:
+            self.keep(1 - cut)
+        if capital > 0 or pension > 0:
+            self.add(max(capital, 0), max(pension, 0))
 
     def keep(self, share):
         self.add(self.value * (share - 1), 0)
@@ -183,13 +184,14 @@ class ReserveRatio(Account):
         working = year.terms.working
         growth = 1 + working["credited"]
         saved = 0 if year.was_retired else self.value
-        capital = self.cents(saved * growth + year.paid_in(growth))
+        exact = saved * growth + year.paid_in(growth)  # it buys pension before it is rounded
+        capital = self.cents(exact)
         in_payment = self.pension * (1 + working["pension_change"])
         self.value, self.lump_sum = (0, capital) if year.goes else (capital, 0)
         self.pension = 0
         if year.retired:
             self.annuity = sum(year.terms.prices(year.age, self.policy["actuarial_rate"]))
-            self._set_pension(self.cents(in_payment) + capital / self.annuity)
+            self._set_pension(self.cents(in_payment) + exact / self.annuity)
 
     def add(self, capital, pension):
         if self.annuity:

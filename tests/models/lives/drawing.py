@@ -34,19 +34,7 @@ def draw_lives(scheme, draw, stories, years, last_day, taken_on):
     writer = _Writer(scheme, draw, years, last_day, taken_on)
     if not taken_on or scheme.kind in ("reserve-fund", "individual"):
         stories = [story for story in stories if story not in (PENSIONER, "dies_retired")]
-    lives = {story: getattr(writer, story)() for story in (STAYS, *stories)}
-    if "accrual_rate" in scheme.policy:
-        for life in lives.values():
-            _without_last_pay_in_a_later_year(scheme, life)
-    return lives
-
-
-def _without_last_pay_in_a_later_year(scheme, life):
-    """For someone who has gone, that case has a test of its own in `test_history.py`."""
-    if any(event.kind in ("transfer", "die") for event in life.all(Event)):
-        for slip in life.all(Payslip):
-            if scheme.year_of(slip.span[1]) < scheme.year_of(slip.day):
-                life.facts.remove(slip)
+    return {story: getattr(writer, story)() for story in (STAYS, *stories)}
 
 
 class _Writer:
@@ -193,7 +181,7 @@ class _Writer:
             day = self._day(after=max(life.joining.day, self.start))
             if all(rise.day != day for rise in life.all(Rise)):
                 life.facts.append(Rise(day, round(life.joining.salary * draw.uniform(1.02, 1.3))))
-        payroll = _Payroll(draw, life)
+        payroll = _Payroll(self.scheme, draw, life)
         for first, last in spells:
             slips = payroll.monthly(first, last)
             if extras and len(slips) > 6:
@@ -205,9 +193,11 @@ class _Writer:
 class _Payroll:
     """One employer's way of reporting."""
 
-    def __init__(self, draw, life):
+    def __init__(self, scheme, draw, life):
+        self.scheme = scheme
         self.draw = draw
         self.life = life
+        self.gives_salaries = draw.random() < 0.4  # in rows without pay
         self.chance_of_pay = draw.choice([0, 0.6, 1])
         self.gives_periods = draw.random() < 0.4
         self.starts_on = draw.choice([1, 21]) if self.gives_periods else 1
@@ -226,7 +216,10 @@ class _Payroll:
                 share = ((period[1] - period[0]).days + 1) / (following - start).days
                 pay = self.life.salary_on(period[1]) / 12 * share * self.draw.uniform(0.9, 1.2)
                 gives_pay = self.draw.random() < self.chance_of_pay
-                slips.append(_slip(day, pay, gives_pay, period if self.gives_periods else None))
+                slip = _slip(day, pay, gives_pay, period if self.gives_periods else None)
+                if self.gives_salaries and not gives_pay:
+                    slip = replace(slip, annual_salary=round(pay * 12 / share))
+                slips.append(slip)
         return slips
 
     def untidy(self, slips):
@@ -240,7 +233,22 @@ class _Payroll:
         if not self.gives_periods:
             bonus = _slip(with_bonus.day, usual * self.draw.uniform(0.1, 0.3))
             more.append(replace(bonus, reference="bonus"))
-        return [slip for slip in slips if slip not in (missed, unpaid)] + more
+        slips = [slip for slip in slips if slip not in (missed, unpaid)]
+        return slips + more + self._negative_row(slips)
+
+    def _negative_row(self, slips):
+        """After three rows of its year, so that it is too small to count as a refund."""
+        year_of = self.scheme.year_of
+        days_for_it = [
+            slip.day + days(2)
+            for earlier, slip in zip(slips, slips[2:], strict=False)
+            if year_of(earlier.day) == year_of(slip.day + days(2)) and slip is not slips[-1]
+        ]
+        if not days_for_it:
+            return []
+        pay = self.life.joining.salary / 12 * self.draw.uniform(0.05, 0.3)
+        slip = _slip(self.draw.choice(days_for_it), pay, self.draw.random() < self.chance_of_pay)
+        return [Payslip(slip.day, -slip.employee, -slip.employer, slip.pay and -slip.pay)]
 
 
 def _slip(day, pay, gives_pay=True, period=None, back_pay=False):

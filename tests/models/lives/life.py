@@ -32,6 +32,15 @@ class Payslip:
     period: tuple[dt.date, dt.date] | None = None  # both days included
     back_pay: bool = False
     reference: str = ""  # tells a second row of one day from the first
+    annual_salary: int | None = None  # in place of the register's
+
+    @property
+    def is_negative(self):
+        return self.employee < 0
+
+    @property
+    def covers_service(self):
+        return not (self.back_pay or self.is_negative)
 
     @property
     def span(self):

@@ -14,7 +14,10 @@ from models.lives.terms import Terms
 from models.scheme import FIRST_YEAR
 
 OPENING_YEAR = FIRST_YEAR - 1
-_PAYROLL = "member_id,date,employee,employer,salary,period_start,period_end,back_pay,reference"
+_PAYROLL = (
+    "member_id,date,employee,employer,salary,annual_salary,"
+    "period_start,period_end,back_pay,reference"
+)
 
 
 def cents(amount):
@@ -110,7 +113,7 @@ class Office:
         rows = []
         for item in items:
             slip = item.fact
-            amounts = map(_money, (slip.employee, slip.employer, slip.pay))
+            amounts = map(_money, (slip.employee, slip.employer, slip.pay, slip.annual_salary))
             period = slip.period or ("", "")
             marks = "yes" * slip.back_pay, slip.reference
             rows.append((item.member, slip.day, *amounts, *period, *marks))
@@ -121,6 +124,9 @@ class Office:
         """What the fund had already, under a wrong row, has been there since then."""
         slip, arrivals = item.fact, self.arrivals[item.member]
         there = arrivals.pop(item.wrong, [])
+        if slip.is_negative:  # its amounts are never wrong
+            arrivals[slip] = there or [Money(slip.employee, slip.employer, self.open_year)]
+            return
         employee = max(slip.employee - sum(money.employee for money in there), 0)
         employer = max(slip.employer - sum(money.employer for money in there), 0)
         arrivals[slip] = [*there, Money(employee, employer, self.open_year)]

@@ -4,6 +4,7 @@ import calendar
 import datetime as dt
 from collections import Counter
 from dataclasses import dataclass
+from statistics import median
 
 from models.lives.life import Payslip, Refund, Rise
 from models.lives.service import days_from
@@ -29,7 +30,7 @@ def refunded(life):
         for payer in ("employee", "employer"):
             wanted = getattr(refund, payer)
             for slip in reversed(taken):
-                if slip.day <= refund.day:
+                if slip.day <= refund.day and not slip.is_negative:
                     part = min(wanted, getattr(slip, payer) - taken[slip][payer])
                     taken[slip][payer] += part
                     wanted -= part
@@ -69,13 +70,13 @@ def pay_in(scheme, life, year, standing, taken):
     covered = _days_covered(slips, standing)
     salaries = _salaries(life, first, last)
 
-    def salary_for(days):
-        return sum(salaries.get(day, 0) for day in days) / len(salaries)
+    def salary_for(days, of_the_row=None):
+        return sum(of_the_row or salaries[day] for day in days if day in salaries) / len(salaries)
 
     total = salary_for(set(standing.served).difference(*covered.values()))
     for slip in slips:
         if slip.pay is None:
-            total += kept[slip] * salary_for(covered.get(slip, ()))
+            total += kept[slip] * salary_for(covered.get(slip, ()), slip.annual_salary)
         else:
             days = days_from(*slip.span)
             total += kept[slip] * slip.pay * sum(day in salaries for day in days) / len(days)
@@ -93,9 +94,17 @@ def _salaries(life, first, last):
     return salaries
 
 
+def _one_for_each_day(slips):
+    """Of two rows on one day, the one that is nearer to the usual contribution covers service."""
+    on_day = Counter(slip.day for slip in slips)
+    alone = [slip.employee + slip.employer for slip in slips if on_day[slip.day] == 1]
+    usual = median(alone) if alone else 10**12
+    furthest_first = sorted(slips, key=lambda s: (s.day, -abs(s.employee + s.employer - usual)))
+    return list({slip.day: slip for slip in furthest_first}.values())
+
+
 def _days_covered(slips, standing):
-    """Back pay covers no day, and nor does the smaller of two rows on one day."""
-    ordinary = list({slip.day: slip for slip in slips if not slip.back_pay}.values())
+    ordinary = _one_for_each_day([slip for slip in slips if slip.covers_service])
     if standing.before == "retired":
         return {slip: days_from(*(slip.period or _month_of(slip.day))) for slip in ordinary}
     covered = {}

@@ -37,12 +37,12 @@ def rights(scheme, life, arrivals, declared, today):
         return [(day, amount) for day, amount in due if day <= min([today, *deaths])]
 
     def apply_rulings(year, status):
-        for ruling in life.all(Adjustment):
-            if scheme.year_of(ruling.day) == year:
-                if _is_in(account, status):
-                    account.adjust(ruling)
-                else:
-                    account.lump_sum += ruling.capital
+        rulings = [one for one in life.all(Adjustment) if scheme.year_of(one.day) == year]
+        capital = sum(one.capital for one in rulings)
+        if _is_in(account, status):
+            account.adjust(capital, sum(one.pension for one in rulings))
+        else:
+            account.lump_sum += capital
 
     opens_retired = False
     if life.opening:

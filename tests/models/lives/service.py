@@ -38,7 +38,7 @@ def events_of(life):
     for slip in life.all(Payslip):
         first = slip.span[0]
         latest = [events[0], *(event for event in events if event.day <= first)][-1]
-        if latest.kind != "leave" or slip.back_pay:
+        if latest.kind != "leave" or not slip.covers_service:
             continue
         if slip.period and first > latest.day:
             events.append(Event(first, "rejoin"))

@@ -82,8 +82,7 @@ class Muddle:
     News that misses its valuation comes in one of the `late_rounds`, at most two years on.
     """
 
-    def __init__(self, timetable, draw, late_rounds, may_rule):
-        self.may_rule = may_rule
+    def __init__(self, timetable, draw, late_rounds):
         self.timetable = timetable
         self.draw = draw
         self.late_rounds = late_rounds
@@ -146,7 +145,7 @@ class Muddle:
         # What the books would rightly refuse while the mistake stands has to wait.
         for item in items:
             is_too_early = isinstance(wrong, Joining) and item.fact.day < wrong.day
-            if isinstance(item.fact, Event | Refund) or is_too_early:
+            if isinstance(item.fact, Event) or _takes_back(item.fact) or is_too_early:
                 item.round = found_in if told_in <= item.round < found_in else item.round
         if true is None:
             more = [Item(member, None, found_in, wrong)]
@@ -172,7 +171,7 @@ class Muddle:
         )
         times = self.draw.choice([0.5, 10, 10]) if is_punctual else 0.5
         return self._instead_of(
-            _of_kind(items, Payslip),
+            [item for item in _of_kind(items, Payslip) if not item.fact.is_negative],
             lambda s: {"employee": int(s.employee * times), "employer": int(s.employer * times)},
         )
 
@@ -235,7 +234,7 @@ class Muddle:
         when = self.draw.randint(timetable.valued_in[FIRST_YEAR] + 1, timetable.last)
         day = timetable.scheme.first_day(timetable.open_year(when))
         has_yet_to_join = timetable.scheme.year_of(items[0].fact.day) > timetable.open_year(when)
-        if not self.may_rule or when < items[0].round or has_yet_to_join:
+        if when < items[0].round or has_yet_to_join:
             return None
         return Adjustment(day, capital=self.draw.randrange(100_000, 900_000)), when
 
@@ -248,13 +247,17 @@ def _of_kind(items, kind, event=None):
     return [item for item in found if event is None or item.fact.kind == event]
 
 
+def _takes_back(fact):
+    return isinstance(fact, Refund) or (isinstance(fact, Payslip) and fact.is_negative)
+
+
 def _keep_possible(items):
     """Hold back news that makes no sense without earlier news. The items are in order of date."""
     registered = 0 if items[0].wrong else items[0].round
     for place, item in enumerate(items[1:], 1):
         earlier = items[1:place]
         needs = []
-        if isinstance(item.fact, Refund):
+        if _takes_back(item.fact):
             needs = _of_kind(items, Payslip) + _of_kind(earlier, Refund)
             needs = [one for one in needs if one.fact.day <= item.fact.day]
         elif isinstance(item.fact, Event) and item.fact.kind == "rejoin":
