@@ -1,7 +1,7 @@
 """A second, simple calculation of every rule, to hold the books against.
 
 The models keep no books. They hold the news that stands, and work every year out from the opening.
-They are plain Python, and only `run` and `lives.office` call the product. Amounts are in cents.
+They are plain Python, and only `run` and the two offices call the product. Amounts are in cents.
 
     scheme       the members, the calendar and the terms
     news         what an administrator is told
@@ -14,4 +14,5 @@ They are plain Python, and only `run` and `lives.office` call the product. Amoun
     run          the random run, made on the books and on a model side by side
     worked_case  writes tests/cases/sustainable-increase
     lives        random working lives, a member at a time, with news in any order
+    trial        three years of two employers' files, month by month, with all the manual's troubles
 """
