@@ -70,7 +70,9 @@ def amend(db: str, as_json: bool, **arguments: Any) -> None:
 @click.option("--sex", help="male, female or unknown.")
 @click.option("--salary", metavar="AMOUNT", help="For a year.")
 @click.option("--employer", help="Move the member to this employer.")
-@click.option("--add-employer", metavar="NAME", help="A second employer, beside the first.")
+@click.option(
+    "--add-employer", metavar="NAME", help="A second employer, or the job that --salary is for."
+)
 @click.option("--payroll-number", help="The member's number at that employer.")
 @click.option("--retirement-age", type=int, help="0 for the scheme's own.")
 @click.option("--from", "from_date", metavar="DATE", help="When the salary or employer starts.")
