@@ -50,9 +50,8 @@ def earnings_by_job(
     places = pairs[0][first_row]
     member = np.searchsorted(members, places)
 
-    with_rows, recorded = np.zeros((2, len(places), len(days)), bool)
-    np.logical_or.at(with_rows, job_of_row, _between(days, *_months_or_periods(slips)))
-    np.logical_or.at(recorded, job_of_record, _between(days, held.first_day, held.last_day))
+    with_rows = _by_day(job_of_row, len(places), days, *_months_or_periods(slips)) > 0
+    recorded = _by_day(job_of_record, len(places), days, held.first_day, held.last_day) > 0
     fits = np.isin(places, on_record)[:, None]
     at_work = np.where(fits, recorded, with_rows) & year.service.by_day(members)[member]
     since = np.array([year.pensioners_since.get(one, days[-1] + 1) for one in places.tolist()])
@@ -85,8 +84,14 @@ def _months_or_periods(slips: Payslips) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def _between(days: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
-    return (days >= first[:, None]) & (days <= last[:, None])
+def _by_day(
+    owner: np.ndarray, count: int, days: np.ndarray, first: np.ndarray, last: np.ndarray
+) -> np.ndarray:
+    """[owner, day] How many of each one's spans, from a `first` day to a `last`, hold the day."""
+    steps = np.zeros((count, len(days) + 1), np.int16)
+    for ends, step in ((first, 1), (last + 1, -1)):
+        np.add.at(steps, (owner, np.clip(ends - days[0], 0, len(days))), step)
+    return np.cumsum(steps, axis=1, dtype=np.int16)[:, :-1]
 
 
 def _speak_of_pay(slips: Payslips) -> np.ndarray:
@@ -99,8 +104,7 @@ def _fit_their_jobs(slips: Payslips, held: Employments, days: np.ndarray) -> np.
     Some row must speak of pay. `held` has places for members.
     """
     members, member = np.unique(held.member, return_inverse=True)
-    at_once = np.zeros((len(members), len(days)), np.int8)
-    np.add.at(at_once, member, _between(days, held.first_day, held.last_day))
+    at_once = _by_day(member, len(members), days, held.first_day, held.last_day)
     slips = slips.take(np.isin(slips.place, members[(at_once > 1).any(axis=1)]))
     first, last = _months_or_periods(slips)
     row, theirs = held.beside(slips.place)
