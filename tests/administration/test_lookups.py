@@ -32,7 +32,7 @@ NAMES = {
 def give_payroll_number(db, member_id, number):
     with open_books(db, write=True) as books:
         batch, key = Batch(books, BatchKind.CORRECTION), member_key(books, member_id)
-        days = {"first_day": 0, "last_day": 0, "salary": 0}
+        days = {"first_day": 0, "last_day": 0, "salaries": ""}
         batch.add(schema.employments, member=key, employer=0, payroll_number=number, **days)
         batch.seal(CorrectionFacts(member=key, fields=[]))
 
