@@ -1,5 +1,6 @@
 """Made-up schemes of any size, kept through the real `cdc` command."""
 
+import datetime as dt
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,9 +22,14 @@ retirement_age = {retirement_age}
 payments_per_year = {payments}
 [basis]
 mortality = "goecke"
+{on_the_day}
 [policy]
 kind = "{kind}"
 {policy}
+"""
+_ON_THE_DAY = """ages = "exact"
+[settlement]
+timing = "on-the-day"
 """
 
 
@@ -46,6 +52,7 @@ class SampleScheme:
         db: str | None = None,
         payments: int = 1,
         ages: range = range(22, 80),
+        on_the_day: bool = False,
     ) -> None:
         folder.mkdir()
         self.folder = folder
@@ -69,15 +76,16 @@ class SampleScheme:
                 retirement_age=_RETIREMENT_AGE,
                 payments=payments,
                 kind=kind,
+                on_the_day=_ON_THE_DAY if on_the_day else "",
                 policy=self._rule.sample,
             )
         )
         self.cdc("init", scheme_file)
         self.enrolment = self.cdc("import", "members", self._members_file())
 
-    def cdc(self, *arguments: object, repeats: int = 1) -> Run:
-        """Run a command on these books."""
-        return run_program("cdc", *arguments, "--db", self.db, repeats=repeats)
+    def cdc(self, *arguments: object, repeats: int = 1, db: Path | None = None) -> Run:
+        """Run a command on these books, or on a copy."""
+        return run_program("cdc", *arguments, "--db", db or self.db, repeats=repeats)
 
     def open(self) -> None:
         """Take the scheme on, with money for each member that grows with their age."""
@@ -127,6 +135,18 @@ class SampleScheme:
         self.cdc("import", "events", events)
         valued = self.cdc("value", year, "--return", 0.05, *self._curve_option, "--json")
         return YearRuns(imported, valued)
+
+    def exits_file(self, day: dt.date, count: int, retiring: str | None = None) -> Path:
+        """So many members in their fifties transfer, die or retire early on a day."""
+        age = self.age + day.year - FIRST_YEAR
+        able = np.flatnonzero(self.untouched & (age >= 50) & (age < 60))
+        chosen = self._random.choice(able, count, replace=False)
+        self.untouched[chosen] = False
+        ids = self.ids[chosen].tolist()
+        events = self._random.choice(["transfer", "die", "retire"], count).tolist()
+        if retiring:
+            ids, events = [*ids, retiring], [*events, "retire"]
+        return self._file("events", member_id=ids, date=day, event=events)
 
     def _retired_in(self, year: int) -> np.ndarray:
         return self.age + year - FIRST_YEAR >= _RETIREMENT_AGE

@@ -60,11 +60,14 @@ def mark(
         earned = float(fund_return or 0) if minor is None else _return_for(books, day, minor)
         _require_plausible(earned, accept_return)
 
+        start = date_of(books.calendar.first_day(books.calendar.year_of_day(day)))
+        summary = f"The fund returned {earned:.2%} from {start} to {date_of(day)}."
+        if any(one[1:] == (day, 1 + earned, minor) for one in marks(books)):
+            return Receipt(None, f"{summary} That is marked already.", 0, fund_return=earned)
+
         facts = MarkFacts(through=str(date_of(day)), fund_return=earned, assets=minor)
         warnings = _of_a_new_mark(books, day)
         booked = booking.seal(booking.batch(BatchKind.MARK), facts)
-        start = date_of(books.calendar.first_day(books.calendar.year_of_day(day)))
-        summary = f"The fund returned {earned:.2%} from {start} to {date_of(day)}."
         if booked:
             summary += f" Marked, as batch {booked}."
         return Receipt(booked, summary, 1, warnings=warnings, fund_return=earned)

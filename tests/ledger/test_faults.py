@@ -10,7 +10,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import Plan, contents, refused, slow
+from helpers import ON_THE_DAY, Plan, contents, refused, slow
 from sqlalchemy import Engine, event
 
 import cdc
@@ -19,16 +19,16 @@ from ledger.books import open_books
 from ledger.locations import is_url
 
 
+ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
+
+
 class Stage:
     """Books on the eve of a job, and what each job makes of them if left alone."""
 
     def __init__(self, folder, new_db, job):
-        self.plan, self.new_db, self.job, self.out = (
-            Plan(folder, "reserve-ratio", payments_per_year=4),
-            new_db,
-            job,
-            folder / "payments",
-        )
+        settings = ON_THE_DAY if job in ON_THEIR_DAY else {}
+        self.plan = Plan(folder, "reserve-ratio", payments_per_year=4, **settings)
+        self.new_db, self.job, self.out = new_db, job, folder / "payments"
         self.plan.members(saver=40, retiring=64, pensioner=70)
         self.plan.open(
             600_000,
@@ -44,6 +44,8 @@ class Stage:
         if job == "restate":
             self.plan.value(2023, 0.05)
             self.file = self.plan.file("member_id,date,event", [("retiring", "2023-11-05", "die")])
+        if job in ON_THEIR_DAY:
+            self.prepare_to_settle()
         db = self.fresh()
         self.before, started = contents(db), time.perf_counter()
         self.run(db)
@@ -52,6 +54,14 @@ class Stage:
             contents(db),
             self.payment_files(),
         )
+
+    def prepare_to_settle(self):
+        self.plan.book("events", ("saver", "2023-08-10", "transfer"))
+        if self.job in ("settle anew", "unsettle"):
+            self.settled = cdc.settle(self.plan.db, "2023-09-30").batch
+            self.file = self.plan.file("member_id,date,event", [("retiring", "2023-05-05", "die")])
+        if self.job == "transfer in":
+            self.file = self.plan.file("member_id,date,amount", [("retiring", "2023-02-01", 9000)])
 
     def fresh(self):
         shutil.rmtree(self.out, ignore_errors=True)
@@ -62,8 +72,16 @@ class Stage:
     def run(self, db):
         if self.job == "import":
             return cdc.import_file(db, "contributions", self.file)
-        if self.job == "restate":
+        if self.job in ("restate", "settle anew"):
             return cdc.import_file(db, "events", self.file)
+        if self.job == "transfer in":
+            return cdc.import_file(db, "transfers", self.file)
+        if self.job == "mark":
+            return cdc.mark(db, "2023-07-31", assets=610_000)
+        if self.job == "settle":
+            return cdc.settle(db, "2023-09-30")
+        if self.job == "unsettle":
+            return cdc.reverse(db, self.settled, reason="a test")
         if self.job == "pay":
             return cdc.pay(db, "2023-07-01", out=self.out)
         return cdc.value(db, 2023, fund_return=0.05)
@@ -91,6 +109,7 @@ class Stage:
         "value",
         slow("pay"),
         slow("restate"),
+        *map(slow, ON_THEIR_DAY),
     ]
 )
 def stage(request, tmp_path, new_db):
