@@ -56,6 +56,11 @@ class Cells(NamedTuple):
     live_from: np.ndarray  # [year] where they begin
     expected_contributions: np.ndarray  # [year] by the valuation at its end, for the coming year
     remnant: np.ndarray  # [year] whether nobody pays in any more, and next to nobody is left
+    # For `policies.kernel_days` and `policies.kernel_lives`.
+    part_age: np.ndarray  # [cell] the part of a year by which it is older than `age`
+    early: np.ndarray  # [cell] the years by which it retires before the valuation `start`, up to 1
+    on_the_day: np.ndarray  # [year] whether those who go are settled within the year
+    delayed: np.ndarray  # [year] so many of its first instalments are paid at the old level
 
 
 class Market(NamedTuple):
@@ -82,6 +87,10 @@ class State(NamedTuple):
     lump: np.ndarray  # [cell, scenario] lump sums just settled, for the whole cell
     held: np.ndarray  # [cell, slot, scenario] the rule's own figures for each head
     fund: np.ndarray  # [row, scenario]
+    # For `policies.kernel_days`. What it pays goes into `lump` and `beyond` as of the year's end.
+    delayed: np.ndarray  # [cell, scenario] for each head, the old level of `pension` less the new
+    beyond: np.ndarray  # [cell, scenario] for the whole cell: first and delayed instalments
+    paid: np.ndarray  # [scenario] at face value
 
 
 @dataclass(frozen=True)
@@ -95,16 +104,19 @@ class ProjectionBasis:
     prudent: Sequence[Mortality]
     declared: Declared  # by the valuation at which the projection starts
     inflation: float  # the expected rate
+    exact_ages: bool = False
+    delayed: int = 0  # instalments, in each year that follows a valuation on these terms
 
     @property
     def payments_per_year(self) -> int:
         """How many instalments a year's pension is paid in."""
         return int(self.cells.fractions.shape[1])
 
-    def q(self, assumptions: Sequence[Mortality]) -> np.ndarray:
+    def q(self, assumptions: Sequence[Mortality], years_older: int = 0) -> np.ndarray:
         """[assumption, cell, age] The chance of dying, in the year when a cell has that age."""
         ages = np.arange(AGES) + np.zeros_like(self.sex)[:, None]
         years = self.first_year + ages - self.cells.age[:, None]
+        ages = np.minimum(ages + years_older, AGES - 1)
         return np.stack([one.rates(self.sex[:, None], ages, years) for one in assumptions])
 
 

@@ -27,7 +27,7 @@ from projection.simulation import Simulation
 from projection.source import StudySource
 from projection.stages import stages_of
 
-_OF_THE_OLD_RULE = ("age", "pension_ends", "pension", "held", "cell_key")
+_OF_THE_OLD_RULE = ("age", "pension_ends", "pension", "delayed", "held", "cell_key")
 _NO_DEATHS = Table.of(0, LAWS["none"]().tolist())
 
 
@@ -73,7 +73,9 @@ def carried_to(source: StudySource, initial: InitialState, probes: ModelPoints) 
     value[paying_in] = state.value[:, 0]
     pension[paying_in] = state.pension[:, 0] * (points.retires[paying_in] == 0)
     held[paying_in] = state.held[:, :, 0]
-    points = points.with_columns(value=value, pension=pension, held=held)
+    delayed = np.zeros(len(points))
+    delayed[paying_in] = state.delayed[:, 0]
+    points = points.with_columns(value=value, pension=pension, held=held, delayed=delayed)
     fund = state.fund[:, 0].copy()
     fund[[kernel.ASSETS, kernel.LIABILITIES, kernel.LUMP_SUMS]] += lump_sums
     carried = replace(initial, source=source, members=points[stays & ~is_probe], fund=fund)
@@ -87,7 +89,9 @@ def _without_the_old_rule(rule: Rule, points: ModelPoints) -> ModelPoints:
         for column in fields(points)
         if column.name not in _OF_THE_OLD_RULE
     }
-    return new_points(rule, points.age, **columns)
+    saving = points.retires > 0
+    points = new_points(rule, points.age, **columns | {"early": points.early * saving})
+    return points.with_term(rule.pension_years, saving) if rule.pension_years else points
 
 
 def _pay_in(

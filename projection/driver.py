@@ -12,6 +12,7 @@ import numpy as np
 from policies import kernel
 from policies.formula import formula
 from policies.kernel import Cells, Market, State, add_scaled, instalment_cost, live, part_year
+from policies.kernel_days import pay_the_old_level
 from projection.output import Condition, Output, Series, Tallied, Watch
 from projection.solvency import Solvency, is_over, review_the_solvent, wind_up_failures
 
@@ -52,7 +53,11 @@ def driver(invest: Callable[..., None], project_year: Callable[..., None]) -> Ca
             _record_payouts(t, fund, due, cells.fractions.shape[1], watch.equality, series)
             _move_assets(cells, t, market.jolt[t], fund, due)
             _clear_last_valuation(cells, t, state)
+            if cells.delayed[t]:
+                pay_the_old_level(cells, t, state)
             project_year(terms, cells, market, t, state)
+            add_scaled(series.payouts[t], 1.0, state.paid)
+            add_scaled(series.welfare[t], 1.0, state.paid)
             _record_valuation(cells, t, state, due.continuing, series)
             wind_up_failures(t, fund, opening_assets, cells.remnant[t], solvency, series)
             review_the_solvent(t, fund, solvency, series)
@@ -122,10 +127,18 @@ def _clear_last_valuation(cells: Cells, t: int, state: State) -> None:
     """The rule adds up the liabilities and the lump sums afresh."""
     _set_to_zero(state.fund[kernel.LIABILITIES])
     _set_to_zero(state.fund[kernel.LUMP_SUMS])
+    _set_to_zero(state.paid)
     for c in live(cells, t):
+        if _pays_beyond(cells, t) or _pays_beyond(cells, max(t - 1, 0)):
+            _set_to_zero(state.beyond[c])
         # Clearing all cells would cost a pass over memory, and the others' are never read.
         if cells.died[t, c] + cells.left[t, c] + cells.retired[t, c] > 0:
             _set_to_zero(state.lump[c])
+
+
+@formula
+def _pays_beyond(cells: Cells, t: int) -> bool:
+    return cells.on_the_day[t] or cells.delayed[t] > 0
 
 
 @formula
@@ -181,6 +194,8 @@ def _record_cells(cells: Cells, t: int, state: State, watch: Watch, output: Outp
                 trace.pension[t, place, s] = state.pension[c, s]
                 if has_lump_sums:
                     trace.lump[t, place, s] = state.lump[c, s]
+                if _pays_beyond(cells, t):
+                    trace.beyond[t, place, s] = state.beyond[c, s]
 
 
 @formula
@@ -191,6 +206,8 @@ def _record_tallies(cells: Cells, t: int, state: State, watch: Watch, output: Ou
             figure = state.pension
         elif watch.tallied[tally] == Tallied.LUMP:
             figure = state.lump
+        elif watch.tallied[tally] == Tallied.BEYOND:
+            figure = state.beyond
         total = output.tallies[tally, t]
         for c in live(cells, t):
             add_scaled(total, watch.weights[tally, t, c], figure[c])

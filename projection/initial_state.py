@@ -100,6 +100,7 @@ def _of_a_model(source: StudySource, population: PopulationAssumptions) -> Initi
         points = points.with_columns(
             value=state.value[history.cell_of, 0],
             pension=state.pension[history.cell_of, 0],
+            delayed=state.delayed[history.cell_of, 0],
             held=state.held[history.cell_of, :, 0],
         )
     points = _with_time_moved(points, past, population.pay_growth)

@@ -23,6 +23,7 @@ class Tallied(IntEnum):
     VALUE = 0
     PENSION = 1
     LUMP = 2
+    BEYOND = 3
 
 
 class Watch(NamedTuple):
@@ -67,6 +68,7 @@ class Trace(NamedTuple):
     value: np.ndarray
     pension: np.ndarray
     lump: np.ndarray
+    beyond: np.ndarray
 
 
 class Output(NamedTuple):

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from projection.events import NO_EVENT, Event
 from projection.initial_state import InitialState
 from projection.population.assumptions import demography_of
@@ -13,6 +11,7 @@ from projection.population.timeline import timeline
 from projection.simulation import Simulation
 from projection.source import StudySource
 from projection.stages import stages_of
+from valuation.cells import birthday_groups
 
 
 def prepare(
@@ -33,7 +32,8 @@ def prepare(
     members = initial.members
     if source.books and rule.keeps_leavers:
         # Active and deferred members can share a cell, in which only some pay in.
-        members = pooled(members, members.age, members.sex, members.retires, members.pension_ends)
+        alike = (members.age, members.sex, members.retires, members.pension_ends)
+        members = pooled(members, *alike, birthday_groups(members.early, members.retires))
     points = members + entrants(source, initial.population, range(years + 1))
     if by_age:
         points = points.with_columns(cell_key=OWN_CELL)
@@ -62,6 +62,5 @@ def _with_amended_terms(source: StudySource, points: ModelPoints) -> ModelPoints
     """A pension for a fixed term lasts as long as the scheme says in the year before it starts."""
     for first_year, scheme in source.later:
         if term := scheme.rule.pension_years:
-            ends = np.where(points.retires > first_year, points.retires + term, points.pension_ends)
-            points = points.with_columns(pension_ends=ends)
+            points = points.with_term(term, points.retires > first_year)
     return points

@@ -115,6 +115,13 @@ class Simulation:
             lump=np.zeros((len(points), scenarios)),
             held=held,
             fund=fund,
+            delayed=(
+                in_each_scenario(points.delayed)
+                if points.delayed.any()
+                else np.zeros((len(points), scenarios))
+            ),
+            beyond=np.zeros((len(points), scenarios)),
+            paid=np.zeros(scenarios),
         )
 
     def advance(self, state: State, market: Market) -> Output:

@@ -31,6 +31,8 @@ def stages_of(
             prudent=[scheme.prudent.shifted(shift) for shift in shifts],
             declared=source.declared_under(scheme),
             inflation=scheme.settings.market.inflation,
+            exact_ages=scheme.settings.basis.ages == "exact",
+            delayed=scheme.settings.delayed_instalments,
         )
         stages.append(Stage(year, scheme.rule, basis, scheme.settings.market))
     return stages

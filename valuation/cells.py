@@ -24,6 +24,7 @@ from valuation.draft import DraftValuation
 
 _DOCUMENT = "cells"
 _RECENT_YEARS = 5  # of service: whom new entrants are taken to resemble
+_NEAR_RETIREMENT = 10  # years
 _ENTRY_AGES = (16, 100)
 
 
@@ -49,6 +50,10 @@ class CellColumns:
     held: list[list[float]]  # what the rule gathers
     # Whether their retirement age is their own, and so beyond the reach of an amendment.
     own_retirement_age: list[int] | None = optional()
+    # In a scheme that goes by birthdays, two means that are weighted by value.
+    part_age: list[float] | None = optional()
+    term_left: list[float] | None = optional()  # `payments_left`, with its part of a year
+    delayed: list[float] | None = optional()  # a sum, in one that delays its adjustments
 
 
 @dataclass(frozen=True)
@@ -114,10 +119,17 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
     status = draft.members.status
     members = closing.members
     retirement_age = np.where(closing.retired, 0, members.retirement_age)
+    value = closing.balances[Account.CAPITAL] + closing.balances[Account.IN_PAYMENT]
     payments_left = closing.payments_left
+    term_left = closing.held(Holding.PAYMENTS_LEFT)
     own_age = (draft.members.register.retirement_age > 0) & ~closing.retired
     keys = [status, members.age, members.sex, retirement_age, payments_left, own_age]
     keys += rule.alike(closing)
+    part_age = part_ages(closing)
+    if part_age is not None and members.retires_in is not None:
+        keys.append(birthday_groups(part_age, members.years_to_pension(closing.retired)))
+        # Those born on a year's first day retire after a valuation, and the others before it.
+        keys.append((part_age == 0) & ~closing.retired)
     # Everyone outside the scheme falls into one cell, which is dropped.
     inside = in_scheme(status)
     cell, first = groups(*(np.where(inside, key, 0) for key in keys))
@@ -129,6 +141,10 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
     def added(values: np.ndarray) -> list[float]:
         return np.bincount(cell, values, len(first))[kept].tolist()
 
+    def by_value(values: np.ndarray) -> list[float]:
+        weights = value + 1.0  # for cells in which nobody holds anything yet
+        return (np.array(added(values * weights)) / added(weights)).tolist()
+
     def of_payers(holding: Holding) -> list[float]:
         return added(np.where(status == Status.ACTIVE, closing.held(holding), 0))
 
@@ -139,7 +155,7 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
         retirement_age=shared(retirement_age),
         payments_left=shared(payments_left),
         heads=added(np.ones(len(status))),
-        value=added(closing.balances[Account.CAPITAL] + closing.balances[Account.IN_PAYMENT]),
+        value=added(value),
         pension=added(closing.pension),
         service=added(closing.service),
         birth_year=added(draft.members.register.birth_year),
@@ -148,4 +164,22 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
         pay=of_payers(Holding.PAY),
         held=rule.gather(closing, cell, len(first))[kept].tolist(),
         own_retirement_age=shared(own_age.astype(np.int64)),
+        part_age=None if part_age is None else by_value(part_age),
+        term_left=by_value(term_left) if (term_left != payments_left).any() else None,
+        delayed=added(closing.held(Holding.DELAYED)) if draft.given.basis.delayed else None,
     )
+
+
+def birthday_groups(part_age: np.ndarray, years_to_pension: np.ndarray) -> np.ndarray:
+    """Near retirement, members share a cell only if their birthdays are in the same quarter."""
+    is_near = (years_to_pension > 0) & (years_to_pension <= _NEAR_RETIREMENT)
+    return (4 * part_age * is_near).astype(np.int64)
+
+
+def part_ages(closing: ClosingMembers) -> np.ndarray | None:
+    """How much older each is than at their last birthday, as far as the scheme goes by that."""
+    members = closing.members
+    if members.part_age is not None or members.retires_in is None:
+        return members.part_age
+    years = members.years_to_pension(closing.retired)
+    return np.where(years > 0, years - members.retires_in, 0.5)

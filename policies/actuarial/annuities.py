@@ -25,6 +25,17 @@ def year_prices(log_start: Number, log_end: Number, m: int) -> tuple[Number, Num
     return whole, saved
 
 
+@formula
+def first_prices(log_start: float, log_end: float, m: int, count: int) -> tuple[float, float]:
+    """The part of `year_prices` that is in the year's first `count` instalments."""
+    whole = saved = 0.0
+    for part in range(count):
+        price = np.exp(log_start + (log_end - log_start) * part / m) / m
+        whole += price
+        saved += price * part / m
+    return whole, saved
+
+
 def whole_life(q: np.ndarray, rate: float, m: int) -> np.ndarray:
     """The value of 1 a year for life, at each place along the last axis of `q`."""
     whole, saved = year_prices(0.0, -np.log1p(rate), m)

@@ -69,6 +69,9 @@ def demography_of(source: StudySource, population: PopulationAssumptions, years:
         ]
     else:
         fractions = [1 - np.arange(payments) / payments]
+    settings = [source.scheme_in(year).settings for year in range(years + 1)]
+    # A year's first instalments go by the valuation before it.
+    last_valued = source.books.scheme.settings if source.books else settings[0]
     return Demography(
         first_year=source.first_year,
         mortality=[source.scheme_in(year).mortality for year in range(years + 1)],
@@ -77,6 +80,9 @@ def demography_of(source: StudySource, population: PopulationAssumptions, years:
         timing=population.contribution_timing,
         fractions=fractions,
         foresight=scheme.settings.population.foresight,
+        exact_ages=[one.basis.ages == "exact" for one in settings],
+        on_the_day=[one.settlement.on_the_day for one in settings],
+        delayed=[one.delayed_instalments for one in (last_valued, *settings)],
     )
 
 

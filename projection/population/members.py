@@ -8,6 +8,7 @@ import numpy as np
 from ledger.status import Status
 from policies.actuarial.mortality import AGES
 from projection.population.assumptions import PopulationAssumptions
+from projection.population.birthdays import retiring_on_birthdays, usual_part_age
 from projection.population.model_points import OWN_CELL, ModelPoints, new_points, pension_ends
 from projection.source import BooksSnapshot, StudySource
 
@@ -39,17 +40,21 @@ def members_of_the_books(
         return per_head(cells.pay) * rate
 
     held = np.array(cells.held).reshape(len(heads), rule.slots())
-    earlier = ~retired & (age + retires < retirement_age)
-    if earlier.any():
-        rule.starting_earlier(held, np.where(earlier, age + retires, AGES))
+    payments_left = np.array(cells.payments_left)
+    # Only cells that were valued by their birthdays have these three.
+    part_age = cells.part_age or usual_part_age(source)
+    term_left = np.array(cells.term_left or payments_left)
     rise = 1 + pay_growth
-    return new_points(
+    points = new_points(
         rule,
         age,
+        part_age=part_age,
+        early=payments_left - term_left,
+        delayed=per_head(cells.delayed) if cells.delayed else 0,
         sex=cells.sex,
         service=np.rint(np.array(cells.service) / heads),
         retires=retires,
-        pension_ends=pension_ends(rule, retires, retired, np.array(cells.payments_left)),
+        pension_ends=pension_ends(rule, retires, retired, payments_left),
         heads=heads,
         active=status == Status.ACTIVE,
         may_leave=True,
@@ -58,8 +63,13 @@ def members_of_the_books(
         pay=per_head(cells.pay) * rise,
         value=per_head(cells.value),
         pension=per_head(cells.pension),
-        held=held / heads[:, None] / books.scale,
     )
+    points = retiring_on_birthdays(source, points, retirement_age * has_own_age)
+    first_age = age + points.retires - (points.early > 0)
+    earlier = ~retired & (first_age < retirement_age)
+    if earlier.any():
+        rule.starting_earlier(held, np.where(earlier, first_age, AGES))
+    return points.with_columns(held=held / heads[:, None] / books.scale)
 
 
 def retirement_times(
@@ -81,9 +91,10 @@ def entrants(source: StudySource, population: PopulationAssumptions, years: rang
     joins = np.repeat(open_years, len(population.entry_ages))
     entry_age = np.tile(list(population.entry_ages), len(open_years))
     share = np.tile(list(population.entry_ages.values()), len(open_years))
-    return new_points(
+    points = new_points(
         rule,
         entry_age - joins,
+        part_age=usual_part_age(source),
         service=-joins,
         joins=joins,
         retires=source.retirement_times(entry_age - joins, joins),
@@ -95,6 +106,7 @@ def entrants(source: StudySource, population: PopulationAssumptions, years: rang
         employer=population.entrant.employer,
         pay=population.entrant.pay,
     )
+    return retiring_on_birthdays(source, points)
 
 
 def _admits(population: PopulationAssumptions, year: int) -> bool:

@@ -16,6 +16,7 @@ FAR_FUTURE = 10_000  # a time that no projection reaches
 OWN_CELL = 10_000  # the `cell_key` of a model point that shares its cell with no other
 # Heads at which a probe has flows of its own to measure, and still moves nothing else.
 NEGLIGIBLE_HEADS = 1e-13
+_A_LITTLE = 1e-6  # money, as the weight of those who hold nothing
 LONG_SERVICE = 99  # years: a probe with these is vested under any rule
 
 
@@ -28,10 +29,12 @@ class ModelPoints:
     """
 
     age: np.ndarray  # at time 0, which may be before their birth
+    part_age: np.ndarray  # beyond that, if the scheme goes by birthdays
     sex: np.ndarray
     service: np.ndarray  # at time 0
     joins: np.ndarray  # the year on whose first day they join
     retires: np.ndarray  # the valuation at which they do; 0 for pensioners
+    early: np.ndarray  # the years by which their birthday comes before that, if they retire on it
     pension_ends: np.ndarray  # the valuation by which a pension for a fixed term is over
     followed_until: np.ndarray  # the valuation after which they need not be followed
     stops_paying: np.ndarray  # the year from which they pay nothing
@@ -45,6 +48,7 @@ class ModelPoints:
     pay: np.ndarray
     value: np.ndarray
     pension: np.ndarray
+    delayed: np.ndarray  # see `State`
     held: np.ndarray  # [model point, slot] the rule's own figures
 
     def __len__(self) -> int:
@@ -67,6 +71,11 @@ class ModelPoints:
             filled[name] = np.broadcast_to(values, old.shape).astype(old.dtype)
         return replace(self, **filled)
 
+    def with_term(self, years: int, which: np.ndarray) -> "ModelPoints":
+        """A copy in which some pensions, none of which has begun, last for so many years."""
+        ends = self.retires + years - (self.early == 1)
+        return self.with_columns(pension_ends=np.where(which, ends, self.pension_ends))
+
     @property
     def contributions(self) -> np.ndarray:
         return self.employee + self.employer
@@ -84,10 +93,12 @@ def new_points(rule: Rule, age: np.ndarray, **columns: ArrayLike) -> ModelPoints
 
     blank = ModelPoints(
         age=whole(0),
+        part_age=np.zeros(count),
         sex=whole(0),
         service=whole(0),
         joins=whole(0),
         retires=whole(0),
+        early=np.zeros(count),
         pension_ends=whole(FAR_FUTURE),
         followed_until=whole(FAR_FUTURE),
         stops_paying=whole(FAR_FUTURE),
@@ -101,6 +112,7 @@ def new_points(rule: Rule, age: np.ndarray, **columns: ArrayLike) -> ModelPoints
         pay=np.zeros(count),
         value=np.zeros(count),
         pension=np.zeros(count),
+        delayed=np.zeros(count),
         held=np.zeros((count, rule.slots())),
     )
     points = blank.with_columns(age=age, **columns)
@@ -136,9 +148,14 @@ def pooled(points: ModelPoints, *keys: np.ndarray) -> ModelPoints:
 
     heads = points.heads
     payers = points.heads * points.active
+    by_value = heads * (points.value + _A_LITTLE)
+    retiring_together = by_value * (points.retires == points.retires[largest][pool])
     return points[largest].with_columns(
         heads=np.bincount(pool, heads, pools),
         active=mean(points.active, heads),
+        part_age=mean(points.part_age, retiring_together),
+        early=mean(points.early, retiring_together),
+        delayed=mean(points.delayed, heads),
         value=mean(points.value, heads),
         pension=mean(points.pension, heads),
         held=mean(points.held, heads),

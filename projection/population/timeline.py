@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from policies.actuarial.mortality import AGES, Mortality
 from policies.kernel import FINAL_PAY_YEARS, Cells
 from policies.rule import Rule
 from projection.population.model_points import OWN_CELL, ModelPoints
+
+Item = TypeVar("Item")
 
 _REMNANT = 0.01  # of the years of membership that lay ahead when the scheme was largest
 
@@ -27,16 +29,34 @@ class Demography:
     timing: float  # the part of the year for which contributions earn
     fractions: Sequence[np.ndarray]  # of each year's due dates; the last holds from then on
     foresight: bool  # whether a valuation knows the coming year's contributions
+    # Each of these three is by year, and the last holds from then on.
+    exact_ages: Sequence[bool] = (False,)
+    on_the_day: Sequence[bool] = (False,)
+    delayed: Sequence[int] = (0,)  # instalments at the old level
+
+    def dying(
+        self, year: int, sex: np.ndarray, age: np.ndarray, part_age: np.ndarray
+    ) -> np.ndarray:
+        """The chance of that, for those who have these ages as a year begins."""
+        mortality, when = self.mortality_of(year), np.array(self.first_year + year)
+        rates = mortality.rates(sex, age, when)
+        if not _of_year(self.exact_ages, year):
+            return rates
+        return rates + (mortality.rates(sex, age + 1, when) - rates) * part_age
 
     def mortality_of(self, year: int) -> Mortality:
-        return self.mortality[min(year, len(self.mortality) - 1)]
+        return _of_year(self.mortality, year)
 
     @property
     def last_age(self) -> int:
         return max(mortality.last_age for mortality in self.mortality)
 
     def fractions_of(self, year: int) -> np.ndarray:
-        return self.fractions[min(year, len(self.fractions) - 1)]
+        return _of_year(self.fractions, year)
+
+
+def _of_year(by_year: Sequence[Item], year: int) -> Item:
+    return by_year[min(year, len(by_year) - 1)]
 
 
 @dataclass(frozen=True)
@@ -103,8 +123,7 @@ class _Population:
         age = points.age[present] + t
         retires = points.retires[present]
         heads = self._heads[present]
-        year = np.array(demography.first_year + t)
-        dying = demography.mortality_of(t).rates(points.sex[present], age, year)
+        dying = demography.dying(t, points.sex[present], age, points.part_age[present])
         survivors = heads * (1 - dying)
 
         working = (t < retires) & (t < points.stops_paying[present])
@@ -180,9 +199,23 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
         live_from=np.cumsum([0, *map(len, live)]),
         expected_contributions=foreseen if demography.foresight else still_paying,
         remnant=_remnant(years_ahead, contributions),
+        part_age=cell_points.part_age,
+        early=cell_points.early,
+        on_the_day=np.array([_of_year(demography.on_the_day, t) for t in range(years + 2)]),
+        delayed=np.array([_of_year(demography.delayed, t) for t in range(years + 2)], np.int64),
         **table._asdict(),
     )
     return Timeline(cells, cell_of, cell_points, closing_points)
+
+
+def contributions_received(cells: Cells) -> np.ndarray:
+    """[year] `Cells.contributions`, less those that stop with a settlement within the year."""
+    years = np.arange(len(cells.heads))[:, None]
+    rest = cells.early * (years + 1 == cells.start)
+    stopped = (cells.died + cells.left) * (1 + rest) / 2
+    stopped += cells.retired * cells.early + cells.staying * rest
+    unpaid = (stopped * (cells.employee + cells.employer)).sum(axis=1)
+    return cells.contributions - unpaid * cells.on_the_day[: len(unpaid)]
 
 
 def _remnant(ahead: np.ndarray, contributions: np.ndarray) -> np.ndarray:

@@ -30,6 +30,7 @@ def why_unused(name: str, source: StudySource, question: Question) -> str | None
     by_section = {
         "policy": bearing.policy,
         "basis": bearing.basis,
+        "settlement": bearing.settlement,
         "market": bearing.market,
         "population": bearing.population,
         "objective": bearing.objective,
@@ -73,9 +74,18 @@ class _Bearing:
     def basis(self, key: str) -> str | None:
         if key == "curve_extrapolation":
             return "no curve is read"
+        if key == "ages" and not (self._follows_members and self._has_deaths):
+            return self._no_use
         if key == "prudent_mortality" and self.study == StudyKind.STEADY_STATE:
             return self._no_use
         return self._no_use if self._goes_in_steps else None
+
+    def settlement(self, key: str) -> str | None:
+        if key in ("most_cash", "most_recovered"):
+            return "in a study nobody takes cash, and nobody is overpaid"
+        if key == "adjustment_delay_months" and not (self._pays_pensions and self._follows_members):
+            return self._no_use
+        return None if self._follows_members else self._no_use
 
     def objective(self, key: str) -> str | None:
         if key in ("years", "scenarios"):
@@ -173,6 +183,20 @@ class _Bearing:
     def _goes_in_steps(self) -> bool:
         """Such a back-test is of a fund without members."""
         return self.study == StudyKind.BACKTEST and bool(ability(self._rule, CreditsInSteps))
+
+    @property
+    def _follows_members(self) -> bool:
+        """A steady state is worked out in closed form, by whole years."""
+        return self.study != StudyKind.STEADY_STATE and not self._goes_in_steps
+
+    @property
+    def _has_deaths(self) -> bool:
+        return self.source.scheme.settings.basis.mortality is not None
+
+    @property
+    def _pays_pensions(self) -> bool:
+        """A tontine is only ever projected, and its adjustments count at once."""
+        return self._rule.keeps_retirees and self._rule.kind != "individual"
 
     @property
     def _pays_instalments(self) -> bool:

@@ -39,7 +39,7 @@ class Claims:
         paid = sum((heads - died * j / m) * growth ** cells.fractions[t, j] for j in range(m)) / m
         per_head = (cells.employee[t] + cells.employer[t])[self.traced, None]
         contributions = per_head * growth ** cells.timing[t]
-        return pension * paid * drawing - heads * contributions
+        return pension * paid * drawing + self.trace.beyond[t] - heads * contributions
 
     def worth(self, growth: np.ndarray, last_year: int) -> np.ndarray:
         """The payments of years 1 to `last_year` and what is then held, at the end of year 0.

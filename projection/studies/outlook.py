@@ -20,6 +20,7 @@ from policies.rule import Rule
 from projection.engine import Threads
 from projection.initial_state import InitialState
 from projection.output import Output
+from projection.population.birthdays import retiring_on_birthdays, usual_part_age
 from projection.population.members import retirement_times
 from projection.population.model_points import (
     LONG_SERVICE,
@@ -31,6 +32,7 @@ from projection.population.timeline import final_pay_factor
 from projection.preparing import prepare
 from projection.source import StudySource
 from projection.studies.measures import price_index
+from valuation.cells import part_ages
 from valuation.closing import Closing
 
 # These are fixed, so that a statement comes out the same whenever it is made.
@@ -38,6 +40,8 @@ _SCENARIOS = 512
 _SEED = 0
 _PERCENTILES = (0.05, 0.5, 0.95)
 _PENSIONER_YEARS = 5  # how far ahead a pension in payment is shown
+_BIRTHDAY_YEARS = 3  # before retirement, in which the month of a member's birthday counts
+_PARTS_OF_A_YEAR = 24
 _RETURN_YEARS = 10  # over which the statement's middle return is taken
 
 
@@ -48,16 +52,21 @@ class _Kinds(NamedTuple):
     sex: np.ndarray
     retires: np.ndarray  # after so many years; 0 for pensioners
     payments_left: np.ndarray
+    birthday: np.ndarray  # the twenty-fourths of a year since the last one, if that is needed
 
 
 def kinds_of(source: StudySource, closing: Closing) -> np.ndarray:
-    """[member, 4] Members whose rows are equal can share their probes."""
+    """[member, 5] Members whose rows are equal can share their probes."""
     valued = closing.members
     members = valued.members
     years = _years_to_pension(source, closing)
-    return np.stack(_Kinds(members.age, members.sex, years, valued.payments_left), 1).astype(
-        np.int64
-    )
+    birthday = np.full(len(years), usual_part_age(source) * _PARTS_OF_A_YEAR)
+    if (part_age := part_ages(valued)) is not None:
+        month = np.floor(part_age * 12)
+        near = (years > 0) & (years <= _BIRTHDAY_YEARS)
+        birthday = np.where(near, 2 * month + 1, birthday)
+    kinds = _Kinds(members.age, members.sex, years, valued.payments_left, birthday)
+    return np.stack(kinds, 1).astype(np.int64)
 
 
 def _years_to_pension(source: StudySource, closing: Closing) -> np.ndarray:
@@ -217,9 +226,10 @@ def _blank_probes(initial: InitialState, kinds: _Kinds) -> ModelPoints:
         years_left = kinds.payments_left - 1
     else:
         years_left = scheme.mortality.last_age - kinds.age
-    return new_points(
+    probes = new_points(
         scheme.rule,
         kinds.age,
+        part_age=kinds.birthday / _PARTS_OF_A_YEAR,
         sex=kinds.sex,
         retires=kinds.retires,
         pension_ends=pension_ends(scheme.rule, kinds.retires, retired, kinds.payments_left),
@@ -227,6 +237,9 @@ def _blank_probes(initial: InitialState, kinds: _Kinds) -> ModelPoints:
         service=LONG_SERVICE,
         linear=True,
     )
+    # A retirement age may be their own, so only those who retire next are taken to be past it.
+    own_age = np.where(kinds.retires > 1, kinds.age + kinds.retires, 0)
+    return retiring_on_birthdays(initial.source, probes, own_age)
 
 
 def _holding_one(initial: InitialState, blank: ModelPoints) -> ModelPoints:
@@ -241,6 +254,7 @@ def _holding_one(initial: InitialState, blank: ModelPoints) -> ModelPoints:
     value = np.where(retired, 0.0, 1.0)
     pension = np.zeros(len(blank))
     held = np.zeros_like(blank.held)
+    early, delayed = blank.early.copy(), np.zeros(len(blank))
     for probe in np.flatnonzero(retired):
         alike = (
             (members.age == blank.age[probe])
@@ -252,5 +266,7 @@ def _holding_one(initial: InitialState, blank: ModelPoints) -> ModelPoints:
             first = alike.argmax()
             value[probe] = members.value[first] / members.pension[first]
             held[probe] = members.held[first] / members.pension[first]
+            delayed[probe] = members.delayed[first] / members.pension[first]
+            early[probe] = members.early[first]
             pension[probe] = 1
-    return blank.with_columns(value=value, pension=pension, held=held)
+    return blank.with_columns(value=value, pension=pension, held=held, delayed=delayed, early=early)

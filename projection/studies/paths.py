@@ -12,6 +12,7 @@ from projection.engine import USUAL_SIZE, Threads, require_size
 from projection.events import Event, Recognition
 from projection.initial_state import initial_state
 from projection.output import Condition, Output
+from projection.population.timeline import contributions_received
 from projection.preparing import prepare
 from projection.source import Changes, Question, StudyKind, load_study_source, record_of
 from projection.studies.measures import funding_of
@@ -62,7 +63,7 @@ def paths(
         raise Refusal("too-large", f"That is over {_MOST_ROWS:,} rows. Ask for fewer paths.")
 
     simulation = prepare(initial_state(study_source), years, seed, event=event)
-    extract = partial(_columns, shown, simulation.cells.contributions)
+    extract = partial(_columns, shown, contributions_received(simulation.cells))
     blocks = list(Threads(threads).run(simulation, scenarios, extract))
     columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     columns["condition"] = _CONDITION_NAMES[columns["condition"]]

@@ -18,7 +18,6 @@ from ledger import bulk, database, schema
 from ledger.books import open_books
 from ledger.locations import is_url
 
-
 ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
 
 

@@ -53,15 +53,23 @@ class Cohort:
 class Replay:
     """`monthly` is for contributions, which else come on each year's first day."""
 
-    def __init__(self, folder, kind, policy=None, *, monthly=False, prudent=False):
+    dying = DYING
+    entrants = ENTRANTS
+
+    def __init__(
+        self, folder, kind, policy=None, *, monthly=False, prudent=False, ages=None, **settings
+    ):
         self.monthly = monthly
-        basis = {"mortality": life_table(folder / "life.csv")}
+        self.born_on = {}
+        basis = {"mortality": life_table(folder / "life.csv", self.dying)}
+        if ages:
+            basis["ages"] = ages
         if prudent:
             basis["prudent_mortality"] = life_table(folder / "prudent.csv", DYING | {67: 0.3})
         days = self.pay_days(0)
         timing = sum((first_day(1) - day).days for day in days) / 365 / len(days)
         population = {
-            "entrants": ENTRANTS,
+            "entrants": self.entrants,
             "entry_ages": ENTRY_AGE,
             "pay": ENTRANT_PAY,
             "pay_growth": PAY_GROWTH,
@@ -72,7 +80,7 @@ class Replay:
         }
         self.plan = Plan(
             folder, kind, policy, basis=basis, year_end="03-31", payments_per_year=12,
-            population=population,
+            population=population, **settings,
         )  # fmt: skip
         self.keys = self.plan.settings["policy"]
         self.pays_pensions = kind not in ("reserve-fund", "individual")
@@ -86,17 +94,24 @@ class Replay:
             return [first_day(t)]
         return [day.replace(day=25) for day in month_starts(t)]
 
+    def born(self, age, count):
+        return [dt.date(FIRST_YEAR - 2 - age, 10, 1)] * count
+
+    def opening_ages(self):
+        return SAVERS | (NEAR_RETIREMENT | PENSIONERS if self.pays_pensions else {})
+
     def register(self, age, count, joined, pay):
         ids = [f"{age}-{joined.year}-{n}" for n in range(count)]
-        born = dt.date(FIRST_YEAR - 2 - age, 10, 1)
+        self.born_on |= dict(zip(ids, self.born(age, count), strict=True))
         salary = round(pay * (1 + PAY_GROWTH) ** max(joined.year + 1 - FIRST_YEAR, -1), 2)
-        self.plan.book("members", *((id, f"Sample {id}", born, joined, salary) for id in ids))
+        rows = [(id, f"Sample {id}", self.born_on[id], joined, salary) for id in ids]
+        self.plan.book("members", *rows)
         self.cohorts.append(Cohort(age, pay, ids))
         return ids
 
     def take_on(self):
         """Members hold 4,000 for each year of their age, in a fund with a tenth more."""
-        ages = SAVERS | (NEAR_RETIREMENT | PENSIONERS if self.pays_pensions else {})
+        ages = self.opening_ages()
         rows = []
         for age, count in ages.items():
             columns, figures = opening_row(self.plan.kind, age, 4000 * age)
@@ -137,12 +152,15 @@ class Replay:
     def through_the_books(self):
         valuations = []
         for t in range(YEARS):
-            self.register(ENTRY_AGE - t, ENTRANTS, first_day(t), ENTRANT_PAY)
-            self.plan.book("contributions", *self.contributions(t))
-            if events := [event for cohort in self.cohorts for event in self.events(cohort, t)]:
-                self.plan.book("events", *events)
+            self.register(ENTRY_AGE - t, self.entrants, first_day(t), ENTRANT_PAY)
+            self.a_year(t)
             valuations.append(self.plan.value(FIRST_YEAR + t, RETURNS[t], **self.market(t)))
         return valuations
+
+    def a_year(self, t):
+        self.plan.book("contributions", *self.contributions(t))
+        if events := [event for cohort in self.cohorts for event in self.events(cohort, t)]:
+            self.plan.book("events", *events)
 
     def is_retired(self, cohort, t):
         """On the first day of year t."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from policies.actuarial.annuities import first_prices
 from policies.actuarial.mortality import AGES
 from policies.closing import ClosingMembers
 from policies.formula import formula
@@ -30,7 +31,21 @@ from policies.kernel import (
     live,
     part_year,
     pay_out,
+    set_scaled,
 )
+from policies.kernel_days import (
+    EVENLY,
+    awaiting,
+    begins,
+    contribution,
+    day_at,
+    pay_lump_sums,
+    savers_contributions,
+    saves,
+    start_pension,
+    years_at_work,
+)
+from policies.kernel_lives import Lives, fill_chances
 from policies.rules.fair_horizon.formulas import (
     Design,
     adjust,
@@ -58,7 +73,7 @@ class Terms(NamedTuple):
     design: Design
     indexed: bool
     log_inflation: float  # expected, which makes a nominal curve a real one; 0 unless indexed
-    q: np.ndarray  # [assumption, cell, age]
+    q: Lives
     ages: int  # nobody reaches this age
 
 
@@ -68,6 +83,7 @@ class _Horizons(NamedTuple):
     price: np.ndarray  # for someone who lives through that year
     saved: np.ndarray  # the part of the price that a death in it saves
     factor: np.ndarray  # the adjustment of its level, with inflation
+    first_months: np.ndarray  # [2, scenario] `price` and `saved` of the delayed instalments
 
 
 def terms_of(rule: FairHorizon, plan: ProjectionBasis) -> Terms:
@@ -77,7 +93,7 @@ def terms_of(rule: FairHorizon, plan: ProjectionBasis) -> Terms:
         design=rule.design(plan.payments_per_year),
         indexed=rule.indexed,
         log_inflation=math.log1p(plan.inflation) if rule.indexed else 0.0,
-        q=plan.q(plan.mortality),
+        q=Lives.chances_of_dying(plan, plan.mortality),
         ages=min(oldest + 1, AGES),
     )
 
@@ -125,7 +141,8 @@ def take_up_amendment(
 ) -> None:
     """Put last year's prices under today's design, so that a change counts as experience."""
     cells = plan.cells
-    extend_levels(state.held, np.where(cells.start > t, cells.age + cells.start, AGES))
+    first_age = cells.age + cells.start - (cells.early > 0)
+    extend_levels(state.held, np.where(cells.start > t, first_age, AGES))
     design = rule.design(plan.payments_per_year)
     inflation = math.log1p(plan.inflation) * np.arange(AGES + 1) * rule.indexed
     for s in range(state.fund.shape[1]):
@@ -140,42 +157,110 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund = state.fund
     count = fund.shape[1]
 
+    if cells.on_the_day[t]:
+        _settle(terms, cells, t, state)
+
     # 1. Each horizon takes its share of what the fund earned beyond matching bonds (Eq. C8).
-    horizons = _allocate(terms, market, t, fund)
+    horizons = _allocate(terms, market, t, fund, cells.delayed[t + 1])
     unit_prices = np.zeros(state.value.shape)  # [cell, scenario] of a level pension of 1
     all_values = np.zeros(count)
+    for_levels = fund[ASSETS].copy()
+    chances = np.empty((len(state.value), 2, terms.ages))
+    still_old = np.zeros(state.value.shape)  # the value of the instalments at the old level
     for c in live(cells, t):
-        _adjust_and_value(terms, cells, t, c, state, horizons, unit_prices[c])
+        fill_chances(terms.q, cells, c, t + 1, False, chances[c])
+        _adjust_and_value(terms, cells, t, c, state, horizons, chances[c], unit_prices[c])
+        if cells.delayed[t + 1] and not saves(cells, t, c):
+            _set_aside_the_old_level(cells, t, c, state, horizons, chances[c], still_old[c])
+            add_scaled(for_levels, -cells.staying[t, c], still_old[c])
         add_scaled(all_values, cells.staying[t, c], state.value[c])
 
     # 2. One factor on all levels makes them worth the assets, less the year's contributions.
     earned = part_year(fund[RETURN], cells.timing[t])
+    add_scaled(for_levels, -savers_contributions(cells, t), earned)
     experience = np.ones(count)
     for s in range(count):
-        for_levels = fund[ASSETS, s] - cells.contributions[t] * earned[s]
         if all_values[s] > 0:
-            experience[s] = for_levels / all_values[s]
-            fund[UNDEFINED, s] = for_levels <= 0
+            experience[s] = for_levels[s] / all_values[s]
+            fund[UNDEFINED, s] = for_levels[s] <= 0
         fund[ADJUSTMENT, s] = horizons.factor[0, s] * experience[s] - 1
 
     # 3. Contributions buy a level pension. Those of members who died are paid out.
     fund[VALUES : VALUES + AGES] = 0.0
     bought = np.empty(count)
     for c in live(cells, t):
-        paid = cells.employee[t, c] + cells.employer[t, c]
-        pay_out(state, c, cells.died[t, c] * paid, earned)
+        paid = contribution(cells, t, c) if saves(cells, t, c) else 0.0
+        pay_out(state, c, awaiting(cells, t, cells.died[t, c]) * paid, earned)
         for s in range(count):
             bought[s] = paid * earned[s] / unit_prices[c, s] if paid > 0 else 0.0
             state.value[c, s] = state.value[c, s] * experience[s] + paid * earned[s]
-        _set_levels(terms, cells, t, c, state, horizons, experience, bought)
+        _set_levels(terms, cells, t, c, state, horizons, chances[c], experience, bought)
+        if cells.delayed[t + 1] and not saves(cells, t, c):
+            add_scaled(state.value[c], 1.0, still_old[c])
+            add_scaled(state.delayed[c], -1.0, state.pension[c])
         add_scaled(fund[LIABILITIES], cells.staying[t, c], state.value[c])
 
 
 @formula
-def _allocate(terms: Terms, market: Market, t: int, fund: np.ndarray) -> _Horizons:
+def _settle(terms: Terms, cells: Cells, t: int, state: State) -> None:
+    """A saver's death pays their contributions. At retirement those buy a level pension."""
+    fund = state.fund
+    m = cells.fractions.shape[1]
+    usual_days = (day_at(cells, t, state, EVENLY[0]), day_at(cells, t, state, EVENLY[1]))
+    chances = np.empty((2, terms.ages))
+    money = np.empty(fund.shape[1])
+    for c in live(cells, t):
+        if t >= cells.start[c]:
+            continue
+        years, paid = years_at_work(cells, t, c), contribution(cells, t, c)
+        for half, part in enumerate(EVENLY):
+            day = usual_days[half] if years == 1 else day_at(cells, t, state, years * part)
+            set_scaled(money, paid, day.so_far.of_contributions)
+            pay_lump_sums(cells, t, c, state, cells.died[t, c] * years / 2, money, day)
+        if not begins(cells, t, c):
+            continue
+
+        # It is at the last valuation's prices, of which a death saves about half a year's.
+        day, age = day_at(cells, t, state, years), age_at(cells, c, t)
+        fill_chances(terms.q, cells, c, t, False, chances)
+        price = np.zeros(len(money))
+        for k in range(terms.ages):
+            drawn = chances[0, k] - chances[1, k] * (m - 1) / (2 * m)
+            add_scaled(price, drawn, fund[OWN_PRICES + k])
+        for s in range(len(money)):
+            money[s] = (
+                paid * day.so_far.of_contributions[s] / day.so_far.of_an_account[s] / price[s]
+            )
+        for later in range(age, terms.ages):
+            add_scaled(state.held[c, later], 1.0, money)
+        copy_into(state.pension[c], state.held[c, age])
+        start_pension(cells, t, c, state, day, True)
+
+
+@formula
+def _set_aside_the_old_level(
+    cells: Cells,
+    t: int,
+    c: int,
+    state: State,
+    horizons: _Horizons,
+    chances: np.ndarray,
+    still_old: np.ndarray,
+) -> None:
+    """A pensioner's first instalments are owed as they are, and leave the value that is shared."""
+    level = state.held[c, age_at(cells, c, t + 1)]
+    for s in range(len(still_old)):
+        price = horizons.first_months[0, s] - chances[1, 0] * horizons.first_months[1, s]
+        still_old[s] = state.pension[c, s] * price
+        state.value[c, s] -= level[s] * price
+    copy_into(state.delayed[c], state.pension[c])
+
+
+@formula
+def _allocate(terms: Terms, market: Market, t: int, fund: np.ndarray, delayed: int) -> _Horizons:
     """Price and adjust each horizon, a scenario at a time. Leaves today's prices in `fund`."""
     shape = (terms.ages, fund.shape[1])
-    found = _Horizons(np.empty(shape), np.empty(shape), np.empty(shape))
+    found = _Horizons(np.empty(shape), np.empty(shape), np.empty(shape), np.empty((2, shape[1])))
     curve = np.zeros(terms.ages + 1)
     values = np.zeros(terms.ages)
     before = blank_prices(terms.ages)
@@ -194,6 +279,9 @@ def _allocate(terms: Terms, market: Market, t: int, fund: np.ndarray) -> _Horizo
         adjust(terms.design, values, before, now, fund[RETURN, s], cash, inflation, adjustment)
 
         fund[CASH, s] = np.exp(-curve[1])
+        log_price = terms.design.own_discount[1] + (0.0 if terms.design.fixed else curve[1])
+        first = first_prices(0.0, log_price, terms.design.payments_per_year, delayed)
+        found.first_months[0, s], found.first_months[1, s] = first
         for k in range(terms.ages):
             fund[OWN_PRICES + k, s] = now.own[k]
             fund[MARKET_PRICES + k, s] = now.market[k]
@@ -211,27 +299,25 @@ def _adjust_and_value(
     c: int,
     state: State,
     horizons: _Horizons,
+    chances: np.ndarray,
     unit_price: np.ndarray,
 ) -> None:
     """Adjust a cell's levels and set its value. Adds up the price of a level of 1 too."""
     age = age_at(cells, c, t + 1)
-    q = terms.q[cells.assumed[t + 1], c]
     value = state.value[c]
     value[:] = 0.0
-    alive = 1.0
     for k in range(terms.ages - age):
-        if t + 1 + k >= cells.start[c]:
+        alive, dying = chances[0, k], chances[1, k]
+        if alive > 0:
             level = state.held[c, age + k]
             price = horizons.price[k]
             saved = horizons.saved[k]
             factor = horizons.factor[k]
-            dying = alive * q[age + k]
             for s in range(len(value)):
                 worth = alive * price[s] - dying * saved[s]
                 level[s] *= factor[s]
                 value[s] += level[s] * worth
                 unit_price[s] += worth
-        alive *= 1 - q[age + k]
 
 
 @formula
@@ -242,23 +328,21 @@ def _set_levels(
     c: int,
     state: State,
     horizons: _Horizons,
+    chances: np.ndarray,
     experience: np.ndarray,
     bought: np.ndarray,
 ) -> None:
     """Give a cell its final levels and its pension, and add what they are worth to VALUES."""
     age = age_at(cells, c, t + 1)
-    q = terms.q[cells.assumed[t + 1], c]
-    alive = cells.staying[t, c]
     for k in range(terms.ages - age):
-        if t + 1 + k >= cells.start[c]:
+        if chances[0, k] > 0:
             level = state.held[c, age + k]
             price = horizons.price[k]
             saved = horizons.saved[k]
             values = state.fund[VALUES + k]
-            dying = alive * q[age + k]
+            alive, dying = cells.staying[t, c] * chances[0, k], cells.staying[t, c] * chances[1, k]
             for s in range(len(level)):
                 level[s] = level[s] * experience[s] + bought[s]
                 values[s] += level[s] * (alive * price[s] - dying * saved[s])
-        alive *= 1 - q[age + k]
     if t + 1 >= cells.start[c]:
         copy_into(state.pension[c], state.held[c, age])

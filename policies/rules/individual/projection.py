@@ -30,6 +30,19 @@ from policies.kernel import (
     roll,
     set_scaled,
 )
+from policies.kernel_days import (
+    awaiting,
+    begins,
+    carried,
+    contribution,
+    day_at,
+    instalments_after,
+    pay_lump_sums,
+    settle_deaths,
+    start_pension,
+    years_at_work,
+)
+from policies.kernel_lives import Lives, on_the_birthday
 
 if TYPE_CHECKING:
     from policies.rules.individual.rule import Individual
@@ -46,18 +59,22 @@ class Terms(NamedTuple):
     fee: float
     payout: int
     annuity_factor: float
-    annuity: np.ndarray  # [assumption, cell, age] the value of 1 a year for life
+    annuities: Lives  # the value of 1 a year for life
+    annuity: np.ndarray  # [assumption, cell, age] the same, at the cell's own age
 
 
 def terms_of(rule: Individual, plan: ProjectionBasis) -> Terms:
     """What the steps need, for one projection."""
+    q = Lives.chances_of_dying(plan, plan.mortality)
+    annuities = q.each(lambda q: whole_life(q, rule.actuarial_rate, plan.payments_per_year))
     return Terms(
         call_strike=rule.call_strike or 0.0,
         put_strike=rule.put_strike or 0.0,
         fee=rule.fee,
         payout=_PAYOUTS[rule.payout],
         annuity_factor=rule.annuity_factor,
-        annuity=whole_life(plan.q(plan.mortality), rule.actuarial_rate, plan.payments_per_year),
+        annuities=annuities,
+        annuity=annuities.blended(plan.cells),
     )
 
 
@@ -86,11 +103,15 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     growth = fund[RETURN]
     annuity = terms.annuity[cells.assumed[t + 1]]
     earned = part_year(growth, cells.timing[t])
+    if cells.on_the_day[t]:
+        settle_deaths(cells, t, state, growth)
     for c in live(cells, t):
-        if t < cells.start[c]:
+        if begins(cells, t, c):
+            _retire_on_the_day(terms, cells, t, c, state)
+        elif t < cells.start[c]:
             value = state.value[c]
-            roll(value, growth, cells.employee[t, c] + cells.employer[t, c], earned)
-            pay_out(state, c, cells.died[t, c] + cells.retired[t, c], value)
+            roll(value, growth, contribution(cells, t, c), earned)
+            pay_out(state, c, awaiting(cells, t, cells.died[t, c]) + cells.retired[t, c], value)
             add_scaled(fund[LIABILITIES], cells.staying[t, c], value)
             if t + 1 == cells.start[c]:
                 pension_for_1 = terms.annuity_factor
@@ -100,6 +121,30 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     _adjust_tontine(terms, cells, t, state, annuity)
     for s in range(len(growth)):
         fund[ADJUSTMENT, s] = growth[s] - 1
+
+
+@formula
+def _retire_on_the_day(terms: Terms, cells: Cells, t: int, c: int, state: State) -> None:
+    """A tontine's member joins its sharing at the year's end, with what they have left."""
+    value, pension = state.value[c], state.pension[c]
+    day = day_at(cells, t, state, years_at_work(cells, t, c))
+    capital = carried(value, contribution(cells, t, c), day.so_far)
+    if terms.payout == LUMP_SUM:
+        retiring = cells.heads[t, c] - cells.died[t, c] * day.years
+        pay_lump_sums(cells, t, c, state, retiring, capital, day)
+        set_scaled(pension, terms.annuity_factor, capital)
+        return
+    set_scaled(pension, 1 / on_the_birthday(terms.annuities, cells, t, c), capital)
+    start_pension(cells, t, c, state, day, False)
+    fractions = cells.fractions[t]
+    _, cost = instalments_after(state.fund[RETURN], fractions, cells.early[c], len(fractions))
+    # Those who die after their day leave their accounts to the others.
+    survivors = 1 - cells.dying[t, c]
+    sharing = (1 - cells.dying[t, c] * day.years) / survivors if survivors > 0 else 0.0
+    for s in range(len(value)):
+        value[s] = (capital[s] * day.onward[s] - pension[s] * cost[s]) * sharing
+    add_scaled(state.fund[LIABILITIES], cells.staying[t, c], value)
+    set_scaled(pension, 1 / terms.annuity[cells.assumed[t + 1], c, age_at(cells, c, t + 1)], value)
 
 
 @formula

@@ -28,6 +28,7 @@ from policies.kernel import (
     roll,
     set_scaled,
 )
+from policies.kernel_days import awaiting
 from policies.rules.reserve_fund.formulas import (
     LONGEST_SERVICE,
     Terms,
@@ -36,11 +37,18 @@ from policies.rules.reserve_fund.formulas import (
     shortfall,
     top_up_shares,
 )
+from policies.rules.reserve_fund.projected_days import (
+    EMPLOYER_PART,
+    FLOOR,
+    OWN_PART,
+    SLOTS,
+    join_the_queue,
+    largest_lump_sum,
+    settle,
+    top_up,
+)
 from policies.rules.reserve_fund.stored import MOST_AVERAGED, Declaration, Held
 
-# Slots of `State.held`. The first and last together are the books' worker account.
-SLOTS = 3
-OWN_PART, FLOOR, EMPLOYER_PART = range(SLOTS)
 # Rows of `State.fund`.
 YEARS_KNOWN = OWN  # how many valuations there have been
 PAST_LUMP_SUMS = OWN + 1  # the first of MOST_AVERAGED rows, newest first
@@ -93,18 +101,22 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
         capped[s] = min(fund[RETURN, s], terms.ceiling)
     if terms.sell_calls:
         _sell_calls(terms, cells, market, t, state, capped)
+    waiting = settle(terms, cells, t, state, capped)
     reserve = fund[ASSETS].copy()
     shortfalls = _credit(terms, cells, t, state, capped, reserve)
+    join_the_queue(waiting, shortfalls)
 
     # 2. Everyone who goes is paid a lump sum, with what top-up the reserve can give.
     shares = top_up_shares(shortfalls, reserve)
     remaining = _pay_leavers(terms, cells, t, state, shares)
+    top_up(terms, cells, t, state, waiting, shares)
     copy_into(fund[PROTECTION], shares[0])  # that of the last place in the queue
 
     # 3. This year's lump sums join those that set the reserve's target.
     for year in range(terms.averaged_years - 1, 0, -1):
         copy_into(fund[PAST_LUMP_SUMS + year], fund[PAST_LUMP_SUMS + year - 1])
     copy_into(fund[PAST_LUMP_SUMS], fund[LUMP_SUMS])
+    add_scaled(fund[PAST_LUMP_SUMS], 1.0, state.paid)
 
     # 4. Part of what is above it goes to those who stay, in proportion to their capital.
     with_rebate = np.ones(count)
@@ -150,8 +162,8 @@ def _credit(
         add_scaled(reserve, -cells.staying[t, c], capital)
 
         service = cells.service[c] + t + 1
-        leavers = cells.died[t, c] + cells.left[t, c]
-        retirees = cells.retired[t, c]
+        leavers = awaiting(cells, t, cells.died[t, c] + cells.left[t, c])
+        retirees = awaiting(cells, t, cells.retired[t, c])
         if service < terms.vesting_years:
             # The worker account matters only until vesting, so it is kept only until then.
             roll(held[OWN_PART], full, employee, full_part)
@@ -160,7 +172,7 @@ def _credit(
                 roll(held[EMPLOYER_PART], fixed, employer, fixed_part)
                 add_scaled(reserve, -leavers - retirees, held[EMPLOYER_PART])
         else:
-            most = _largest_lump_sum(terms, cells.final_pay[t, c])
+            most = largest_lump_sum(terms, cells.final_pay[t, c])
             short = shortfalls[rank(terms.longest_first, service)]
             for s in range(count):
                 reserve[s] -= leavers * capital[s] + retirees * min(capital[s], most)
@@ -177,6 +189,9 @@ def _pay_leavers(
     remaining = np.zeros(shares.shape[1])
     for c in live(cells, t):
         capital = state.value[c]
+        add_scaled(remaining, cells.staying[t, c], capital)
+        if cells.on_the_day[t]:
+            continue
         held = state.held[c]
         service = cells.service[c] + t + 1
         vested = service >= terms.vesting_years
@@ -190,12 +205,11 @@ def _pay_leavers(
             pay_out(state, c, leavers, amount)
         retires_now = t + 1 == cells.start[c]
         if retires_now or cells.retired[t, c] != 0:
-            most = _largest_lump_sum(terms, cells.final_pay[t, c])
+            most = largest_lump_sum(terms, cells.final_pay[t, c])
             _lump_sum(capital, held, vested, cells.linear[c], share, most, amount)
             pay_out(state, c, cells.retired[t, c], amount)
         if retires_now:
             set_scaled(state.pension[c], terms.annuity_factor, amount)
-        add_scaled(remaining, cells.staying[t, c], capital)
     return remaining
 
 
@@ -219,12 +233,6 @@ def _lump_sum(
         floor = held[FLOOR]
         for s in range(len(out)):
             out[s] = min(capital[s], most) + share[s] * shortfall(capital[s], floor[s], most)
-
-
-@formula
-def _largest_lump_sum(terms: Terms, final_pay: float) -> float:
-    """A retiree's cap. One whose pay is unknown has none."""
-    return terms.most_per_pay * final_pay if final_pay > 0 else np.inf
 
 
 @formula

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from policies import kernel
-from policies.actuarial.annuities import whole_life
+from policies.actuarial.annuities import first_prices, whole_life
 from policies.formula import formula
 from policies.kernel import (
     ADJUSTMENT,
@@ -24,6 +24,7 @@ from policies.kernel import (
     State,
     add_scaled,
     age_at,
+    copy_into,
     live,
     multiply,
     part_year,
@@ -31,6 +32,20 @@ from policies.kernel import (
     roll,
     set_scaled,
 )
+from policies.kernel_days import (
+    awaiting,
+    begins,
+    carried,
+    contribution,
+    day_at,
+    earnings,
+    savers_contributions,
+    saves,
+    settle_deaths,
+    start_pension,
+    years_at_work,
+)
+from policies.kernel_lives import Lives, on_the_birthday
 from policies.rules.reserve_ratio.formulas import (
     Steering,
     affordable,
@@ -59,7 +74,9 @@ class Terms(NamedTuple):
     actuarial_rate: float
     min_funding: float  # 0 unless the declaration is retrospective
     reserve_neutral: bool
-    annuity: np.ndarray  # [assumption, cell, age], on the prudent table
+    annuities: Lives  # on the prudent table
+    annuity: np.ndarray  # [assumption, cell, age] the same, at the cell's own age
+    first_months: np.ndarray  # the part of it that is in a year's delayed instalments
     q: np.ndarray  # the same axes
     prudent_q: np.ndarray
 
@@ -74,16 +91,22 @@ class _InPayment(NamedTuple):
 
 def terms_of(rule: ReserveRatio, plan: ProjectionBasis) -> Terms:
     """What the steps need, for one projection."""
-    prudent_q = plan.q(plan.prudent)
+    m, log_rate = plan.payments_per_year, math.log1p(rule.actuarial_rate)
+    prudent = Lives.chances_of_dying(plan, plan.prudent)
+    annuities = prudent.each(lambda q: whole_life(q, rule.actuarial_rate, m))
+    prudent_q = prudent.blended(plan.cells)
+    first, saved = first_prices(0.0, -log_rate, m, plan.delayed)
     return Terms(
         steering=rule.steering,
         risk_free=math.log1p(rule.risk_free_rate),
         follow_market=rule.follow_market_rate,
-        actuarial_rate=math.log1p(rule.actuarial_rate),
+        actuarial_rate=log_rate,
         min_funding=rule.enforced_funding or 0.0,
         reserve_neutral=rule.reserve_neutral,
-        annuity=whole_life(prudent_q, rule.actuarial_rate, plan.payments_per_year),
-        q=plan.q(plan.mortality),
+        annuities=annuities,
+        annuity=annuities.blended(plan.cells),
+        first_months=first - prudent_q * saved,
+        q=Lives.chances_of_dying(plan, plan.mortality).blended(plan.cells),
         prudent_q=prudent_q,
     )
 
@@ -106,6 +129,8 @@ def invest(terms: Terms, market: Market, t: int, fund: np.ndarray) -> None:
 def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: State) -> None:
     """Credit the rate that was declared a year ago, move pensions with it, and declare the next."""
     fund = state.fund
+    if cells.on_the_day[t]:
+        _settle(terms, cells, t, state)
     if terms.min_funding > 0:
         _lower_credit(terms, cells, t, state)
     in_payment = _credit(terms, cells, t, state)
@@ -114,10 +139,41 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     # What is paid out takes its share of the reserve, if the scheme is reserve-neutral (Eq. 13).
     for c in live(cells, t):
         if t + 1 >= cells.start[c]:
+            is_delayed = cells.delayed[t + 1] > 0 and not saves(cells, t, c)
+            if is_delayed:
+                copy_into(state.delayed[c], state.pension[c])
             for s in range(fund.shape[1]):
                 state.pension[c, s] = state.held[c, BASE_PENSION, s] * fund[MULTIPLIER, s]
-        if terms.reserve_neutral:
+            if is_delayed:
+                add_scaled(state.delayed[c], -1.0, state.pension[c])
+        if terms.reserve_neutral and not cells.on_the_day[t]:
             multiply(state.lump[c], fund[MULTIPLIER])
+
+
+@formula
+def _settle(terms: Terms, cells: Cells, t: int, state: State) -> None:
+    """Capital earns the declared rate to the day, and is then paid out or buys a pension."""
+    fund = state.fund
+    growth = np.empty(fund.shape[1])
+    for s in range(len(growth)):
+        growth[s] = np.exp(fund[CREDIT, s])
+    # Either is at the multiplier, which for this step is put into the capital.
+    for c in live(cells, t):
+        if t < cells.start[c] and terms.reserve_neutral:
+            multiply(state.value[c], fund[MULTIPLIER])
+    settle_deaths(cells, t, state, growth)
+    for c in live(cells, t):
+        if begins(cells, t, c):
+            years = years_at_work(cells, t, c)
+            earned = earnings(cells, t, growth, years)
+            capital = carried(state.value[c], contribution(cells, t, c), earned)
+            set_scaled(state.pension[c], 1 / on_the_birthday(terms.annuities, cells, t, c), capital)
+            for s in range(len(growth)):
+                state.held[c, BASE_PENSION, s] = state.pension[c, s] / fund[MULTIPLIER, s]
+            start_pension(cells, t, c, state, day_at(cells, t, state, years), True)
+        elif t < cells.start[c] and terms.reserve_neutral:
+            for s in range(len(growth)):
+                state.value[c, s] /= fund[MULTIPLIER, s]
 
 
 @formula
@@ -127,17 +183,26 @@ def _lower_credit(terms: Terms, cells: Cells, t: int, state: State) -> None:
     count = fund.shape[1]
     capital = np.zeros(count)
     pension_values = np.zeros(count)
+    new_values = np.zeros(count)  # of the pensions that began within the year
+    new_heads = years_since = 0.0
     for c in live(cells, t):
-        if t < cells.start[c]:
-            add_scaled(capital, cells.heads[t, c], state.value[c])
+        heads, base = cells.staying[t, c], state.held[c, BASE_PENSION]
+        annuity = terms.annuity[cells.assumed[t + 1], c, age_at(cells, c, t + 1)]
+        if saves(cells, t, c):
+            add_scaled(capital, heads + awaiting(cells, t, cells.died[t, c]), state.value[c])
+        elif begins(cells, t, c):
+            add_scaled(new_values, heads * annuity, base)
+            new_heads += heads
+            years_since += heads * cells.early[c]
         else:
-            annuity = terms.annuity[cells.assumed[t + 1], c, age_at(cells, c, t + 1)]
-            add_scaled(pension_values, cells.staying[t, c] * annuity, state.held[c, BASE_PENSION])
-    # A projected year's contributions are a single flow.
-    flows = np.empty(1)
-    fractions = cells.timing[t : t + 1]
+            add_scaled(pension_values, heads * annuity, base)
+    # The year's contributions are a single flow, and so are those pensions.
+    flows = np.empty(2)
+    fractions = np.array([cells.timing[t], years_since / new_heads if new_heads else 0.0])
+    paid_in = savers_contributions(cells, t)
     for s in range(count):
-        flows[0] = cells.contributions[t] / fund[MULTIPLIER, s]
+        flows[0] = paid_in / fund[MULTIPLIER, s]
+        flows[1] = new_values[s] * np.exp(fund[DRIFT, s] * fractions[1])
         whole_year = capital[s] + pension_values[s] * np.exp(fund[DRIFT, s])
         most = fund[ASSETS, s] / terms.min_funding
         fund[CREDIT, s] = affordable(fund[CREDIT, s], most, whole_year, flows, fractions)
@@ -160,16 +225,22 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
     assumed = cells.assumed[t + 1]
     annuity = terms.annuity[assumed]
     in_payment = _InPayment(np.zeros(count), np.zeros(count), np.zeros(count))
+    delayed = np.empty(count)  # a cell's old base pension, less its new one
     for c in live(cells, t):
         value = state.value[c]
         base = state.held[c, BASE_PENSION]
         age = age_at(cells, c, t + 1)
         heads = cells.staying[t, c]
-        if t < cells.start[c]:
-            roll(value, growth, cells.employee[t, c] + cells.employer[t, c], earned)
-            pay_out(state, c, cells.died[t, c], value)
+        is_delayed = cells.delayed[t + 1] > 0 and not saves(cells, t, c)
+        if is_delayed:
+            copy_into(delayed, base)
+        if saves(cells, t, c):
+            roll(value, growth, contribution(cells, t, c), earned)
+            pay_out(state, c, awaiting(cells, t, cells.died[t, c]), value)
             if t + 1 == cells.start[c]:  # the capital buys a pension, at the price that was quoted
                 set_scaled(base, 1 / terms.annuity[cells.quoted[t + 1], c, age], value)
+        elif begins(cells, t, c):  # it takes the change in proportion to the time since
+            multiply(base, part_year(pension_change, cells.early[c]))
         else:
             multiply(base, pension_change)
         if t + 1 >= cells.start[c]:
@@ -180,6 +251,11 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
             add_scaled(in_payment.pensions, heads, base)
             add_scaled(in_payment.expected_value, expected, base)
             add_scaled(in_payment.prudent_value, prudent, base)
+        if is_delayed:
+            add_scaled(delayed, -1.0, base)
+            add_scaled(value, terms.first_months[assumed, c, age], delayed)
+            share = cells.delayed[t + 1] / cells.fractions.shape[1]
+            add_scaled(in_payment.pensions, heads * share, delayed)
         add_scaled(fund[LIABILITIES], heads, value)
     return in_payment
 

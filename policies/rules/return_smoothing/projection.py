@@ -10,15 +10,33 @@ from policies.kernel import (
     ASSETS,
     LIABILITIES,
     OWN,
+    RETURN,
     Cells,
     Market,
     State,
     add_scaled,
     instalment_cost,
     live,
+    multiply,
     part_year,
     pay_out,
     roll,
+    set_scaled,
+)
+from policies.kernel_days import (
+    MID_YEAR,
+    awaiting,
+    begins,
+    carried,
+    contribution,
+    day_at,
+    delayed_cost,
+    earnings,
+    instalments_after,
+    saves,
+    settle_deaths,
+    start_pension,
+    years_at_work,
 )
 from policies.rules.return_smoothing.formulas import declared_growth, payout_rates
 
@@ -39,23 +57,33 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     count = fund.shape[1]
     growth = fund[GROWTH]
 
+    if cells.on_the_day[t]:
+        _settle(cells, t, state)
+
     # 1. Accounts earn the declared factor, and what is left of them is paid out on death.
     earned = part_year(growth, cells.timing[t])
     cost, saved = instalment_cost(growth, cells.fractions[t])
+    first_cost, first_saved = delayed_cost(growth, cells.fractions[t], cells.delayed[t])
     estate = np.empty(count)
     most_years = 0  # that any pension has left
     for c in live(cells, t):
         value = state.value[c]
         pension = state.pension[c]
-        if t < cells.start[c]:
-            roll(value, growth, cells.employee[t, c] + cells.employer[t, c], earned)
-        else:
+        died = cells.died[t, c]
+        if saves(cells, t, c):
+            roll(value, growth, contribution(cells, t, c), earned)
+            pay_out(state, c, awaiting(cells, t, died), value)
+        elif t >= cells.start[c]:
             for s in range(count):
                 value[s] = value[s] * growth[s] - pension[s] * cost[s]
-        if cells.died[t, c] > 0:
-            for s in range(count):
-                estate[s] = value[s] + pension[s] * saved[s]
-            pay_out(state, c, cells.died[t, c], estate)
+            if cells.delayed[t]:
+                for s in range(count):
+                    value[s] -= state.delayed[c, s] * first_cost[s]
+            if died > 0:
+                for s in range(count):
+                    estate[s] = value[s] + pension[s] * saved[s]
+                    estate[s] += state.delayed[c, s] * first_saved[s]
+                _pay_estates(cells, t, c, state, died, estate, MID_YEAR)
         add_scaled(fund[LIABILITIES], cells.staying[t, c], value)
         if t + 1 >= cells.start[c]:
             most_years = max(most_years, cells.end[c] - t - 1)
@@ -69,10 +97,84 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
 
     # 3. Each pension spreads its account over the years left, at that factor (Eq. 3).
     rates = payout_rates(growth, cells.fractions[t + 1], most_years)
+    first_cost, _ = delayed_cost(growth, cells.fractions[t + 1], cells.delayed[t + 1])
     for c in live(cells, t):
         if t + 1 >= cells.start[c]:
             value = state.value[c]
             pension = state.pension[c]
-            rate = rates[cells.end[c] - t - 1]
+            whole_years = cells.end[c] - t - 1
+            rate = rates[whole_years]
+            part = cells.early[c] % 1  # by which a term that began within a year ends earlier
+            if part > 0 and whole_years > 1:
+                rate = _between(rate, rates[whole_years - 1], part)
+            if cells.delayed[t + 1] and whole_years > 1 and not saves(cells, t, c):
+                _delay(value, rate, first_cost, growth, pension, state.delayed[c])
+                continue
             for s in range(count):
                 pension[s] = value[s] * rate[s]
+            if cells.delayed[t + 1]:
+                set_scaled(state.delayed[c], 0.0, pension)
+
+
+@formula
+def _between(rate: np.ndarray, of_a_year_less: np.ndarray, part: float) -> np.ndarray:
+    between = np.empty(len(rate))
+    for s in range(len(rate)):
+        between[s] = 1 / ((1 - part) / rate[s] + part / of_a_year_less[s])
+    return between
+
+
+@formula
+def _delay(
+    value: np.ndarray,
+    rate: np.ndarray,
+    first_cost: np.ndarray,
+    growth: np.ndarray,
+    pension: np.ndarray,
+    delayed: np.ndarray,
+) -> None:
+    """What is left after the instalments at the old level pays for the others, if anything is."""
+    for s in range(len(value)):
+        old, first = pension[s], first_cost[s] / growth[s]
+        rest = value[s] - old * first
+        pension[s] = rest / (1 / rate[s] - first) if old > 0 and rest > 0 else value[s] * rate[s]
+        delayed[s] = old - pension[s] if old > 0 and rest > 0 else 0.0
+
+
+@formula
+def _settle(cells: Cells, t: int, state: State) -> None:
+    """Savers who die, and those who retire. Their accounts are taken on to the year's end."""
+    growth = state.fund[GROWTH]
+    fractions = cells.fractions[t]
+    settle_deaths(cells, t, state, growth)
+    for c in live(cells, t):
+        if begins(cells, t, c):
+            years, rest = years_at_work(cells, t, c), cells.early[c]
+            value, pension = state.value[c], state.pension[c]
+            capital = carried(value, contribution(cells, t, c), earnings(cells, t, growth, years))
+            term = cells.end[c] - t - 1 + (rest == 1)
+            rate = payout_rates(growth, fractions, term)[term]
+            _, cost = instalments_after(growth, fractions, rest, len(fractions))
+            onward = part_year(growth, rest)
+            for s in range(len(growth)):
+                pension[s] = capital[s] * rate[s]
+                value[s] = capital[s] * onward[s] - pension[s] * cost[s]
+            start_pension(cells, t, c, state, day_at(cells, t, state, years), False)
+            _pay_estates(cells, t, c, state, cells.died[t, c] * rest, value, 1 - rest / 2)
+
+
+@formula
+def _pay_estates(
+    cells: Cells, t: int, c: int, state: State, heads: float, amounts: np.ndarray, years: float
+) -> None:
+    """Of pensioners who die so far into the year. `amounts` are as of its end."""
+    if not cells.on_the_day[t]:
+        pay_out(state, c, heads, amounts)
+        return
+    on_the_day = part_year(state.fund[GROWTH], years - 1)
+    multiply(on_the_day, amounts)
+    onward = part_year(state.fund[RETURN], 1 - years)
+    for s in range(len(amounts)):
+        state.lump[c, s] += heads * on_the_day[s] * onward[s]
+        state.fund[ASSETS, s] -= heads * on_the_day[s] * onward[s]
+    add_scaled(state.paid, heads, on_the_day)

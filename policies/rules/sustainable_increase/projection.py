@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ledger.records import from_stored
-from policies.actuarial.annuities import year_prices
+from policies.actuarial.annuities import first_prices, year_prices
 from policies.actuarial.mortality import AGES
 from policies.formula import formula
 from policies.kernel import (
@@ -22,12 +22,13 @@ from policies.kernel import (
     ProjectionBasis,
     State,
     add_scaled,
-    age_at,
     copy_into,
     live,
     part_year,
     pay_out,
 )
+from policies.kernel_days import awaiting, contribution, savers_contributions, saves
+from policies.kernel_lives import Lives, fill_chances
 from policies.rules.sustainable_increase.formulas import (
     MOST_CUTS,
     Position,
@@ -36,13 +37,12 @@ from policies.rules.sustainable_increase.formulas import (
     in_line_with_inflation,
     still_planned,
 )
+from policies.rules.sustainable_increase.projected_days import ACCRUED, settle
 from policies.rules.sustainable_increase.stored import Declaration, Estimate
 
 if TYPE_CHECKING:
     from policies.rules.sustainable_increase.rule import SustainableIncrease
 
-# The slot of `State.held`: the yearly pension built up, or in payment.
-ACCRUED = 0
 # Rows of `State.fund`: the factors of the cuts that are planned for the next two adjustments.
 NEXT_CUT, LATER_CUT = range(OWN, OWN + 2)
 
@@ -55,7 +55,7 @@ class Terms(NamedTuple):
     cut_years: int
     log_returns: np.ndarray  # [valuation, horizon] central estimates
     inflation: np.ndarray  # the same axes
-    q: np.ndarray  # [assumption, cell, age]
+    q: Lives
 
 
 def terms_of(rule: SustainableIncrease, plan: ProjectionBasis) -> Terms:
@@ -76,7 +76,7 @@ def terms_of(rule: SustainableIncrease, plan: ProjectionBasis) -> Terms:
         cut_years=rule.cut_years,
         log_returns=np.log1p(at_each_valuation(Estimate.EXPECTED_RETURN)),
         inflation=at_each_valuation(Estimate.INFLATION),
-        q=plan.q(plan.mortality),
+        q=Lives.chances_of_dying(plan, plan.mortality),
     )
 
 
@@ -86,75 +86,101 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund = state.fund
     count = fund.shape[1]
     horizons = terms.inflation.shape[1]
-    prices = _prices(terms, cells, market, t)
+    if cells.on_the_day[t]:
+        settle(terms.accrual_rate, cells, t, state, _usual_prices(terms, cells, market, t))
+    prices, still_old = _prices(terms, cells, market, t, t + 1)
 
     # 1. Pay earns pension, and all pensions are valued as they stand.
     payments = np.zeros((horizons, count))
+    available = fund[ASSETS].copy()
     for i, c in enumerate(live(cells, t)):
         accrued = state.held[c, ACCRUED]
-        for s in range(count):
-            accrued[s] += terms.accrual_rate * cells.pay[t, c]
-        # Those who die before they retire take their value with them.
-        heads = cells.heads[t, c] if t < cells.start[c] else cells.staying[t, c]
+        heads = cells.staying[t, c]
+        if saves(cells, t, c):
+            for s in range(count):
+                accrued[s] += terms.accrual_rate * cells.pay[t, c]
+            heads += awaiting(cells, t, cells.died[t, c])  # they take their value with them
+        add_scaled(available, -heads * still_old[i], accrued)
         for k in range(horizons):
             add_scaled(payments[k], heads * prices[i, k], accrued)
 
     # 2. The adjustments that the assets can pay for. Money that is to buy pension stays out of it.
     buying = terms.accrual_rate == 0
-    set_aside = cells.contributions[t] if buying else 0.0
     earned = part_year(fund[RETURN], cells.timing[t])
-    levels = _adjust(terms, t, fund, payments, earned, set_aside)
+    add_scaled(available, -savers_contributions(cells, t) * buying, earned)
+    levels = _adjust(terms, t, fund, payments, available)
 
     # 3. A cell's value is that of its pension and of that money. All of it is then held as pension.
     unit_value = np.empty(count)  # of a pension of 1, before this year's adjustment
     for i, c in enumerate(live(cells, t)):
         accrued = state.held[c, ACCRUED]
         value = state.value[c]
-        paid = cells.employee[t, c] + cells.employer[t, c] if buying else 0.0
-        unit_value[:] = 0.0
+        paid = contribution(cells, t, c) if buying and saves(cells, t, c) else 0.0
+        unit_value[:] = still_old[i]
         for k in range(horizons):
             add_scaled(unit_value, prices[i, k], levels[k])
         for s in range(count):
             value[s] = accrued[s] * unit_value[s] + paid * earned[s]
             unadjusted = value[s] / unit_value[s] if unit_value[s] > 0 else accrued[s]
             accrued[s] = levels[0, s] * unadjusted
-        if t < cells.start[c]:
-            pay_out(state, c, cells.died[t, c], value)
+        if cells.delayed[t + 1]:
+            for s in range(count):
+                state.delayed[c, s] = accrued[s] * (1 / levels[0, s] - 1)
+        if saves(cells, t, c):
+            pay_out(state, c, awaiting(cells, t, cells.died[t, c]), value)
         add_scaled(fund[LIABILITIES], cells.staying[t, c], value)
         if t + 1 >= cells.start[c]:
             copy_into(state.pension[c], accrued)
 
 
 @formula
-def _prices(terms: Terms, cells: Cells, market: Market, t: int) -> np.ndarray:
-    """[live cell, horizon] The value of a year's pension of 1. Nobody dies before theirs starts."""
+def _prices(
+    terms: Terms, cells: Cells, market: Market, t: int, time: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """At a valuation, for the cells of year t. Nobody dies before their pension starts.
+
+    Returns by [live cell, horizon] the value of what 1 a year pays at that adjustment's level, and
+    by [live cell] that of what it pays before the first takes effect.
+    """
     horizons = terms.inflation.shape[1]
     m = cells.fractions.shape[1]
-    whole = np.empty(horizons)
-    saved = np.empty(horizons)
+    whole, first = np.empty((horizons, 2)), np.empty((horizons, 2))
     log_start = 0.0
     for k in range(horizons):
-        log_end = log_start - terms.log_returns[t + 1, k] - market.shift[t + 1]
-        whole[k], saved[k] = year_prices(log_start, log_end, m)
+        log_end = log_start - terms.log_returns[time, k] - market.shift[time]
+        whole[k, 0], whole[k, 1] = year_prices(log_start, log_end, m)
+        first[k, 0], first[k, 1] = first_prices(log_start, log_end, m, cells.delayed[time])
         log_start = log_end
     prices = np.zeros((len(live(cells, t)), horizons))
+    still_old = np.zeros(len(prices))
+    chances = np.empty((2, horizons))
     for i, c in enumerate(live(cells, t)):
-        alive = 1.0
-        for k in range(max(cells.start[c] - t - 1, 0), horizons):
-            q = terms.q[cells.assumed[t + 1], c, age_at(cells, c, t + 1 + k)]
-            prices[i, k] = alive * (whole[k] - q * saved[k])
-            alive *= 1 - q
-    return prices
+        fill_chances(terms.q, cells, c, time, True, chances)
+        for k in range(horizons):
+            delayed = chances[0, k] * first[k, 0] - chances[1, k] * first[k, 1]
+            prices[i, k] += chances[0, k] * whole[k, 0] - chances[1, k] * whole[k, 1] - delayed
+            if k == 0:
+                still_old[i] = delayed
+            else:
+                prices[i, k - 1] += delayed
+    return prices, still_old
+
+
+@formula
+def _usual_prices(terms: Terms, cells: Cells, market: Market, t: int) -> np.ndarray:
+    """[live cell] As year t begins, of a pension of 1 that rises with inflation."""
+    prices, usual = _prices(terms, cells, market, t, t)
+    level = 1.0
+    for k in range(prices.shape[1]):
+        level *= 1 + terms.inflation[t, k] * (k > 0)
+        for i in range(len(usual)):
+            usual[i] += prices[i, k] * level
+    return usual
 
 
 @formula
 def _adjust(
-    terms: Terms,
-    t: int,
-    fund: np.ndarray,
-    payments: np.ndarray,
-    earned: np.ndarray,
-    set_aside: float,
+    terms: Terms, t: int, fund: np.ndarray, payments: np.ndarray, available: np.ndarray
 ) -> np.ndarray:
     """Decide, a scenario at a time. Returns [horizon, scenario] what a pension of 1 becomes."""
     horizons, count = payments.shape
@@ -170,7 +196,7 @@ def _adjust(
             owed += own_payments[k]
         planned[0] = fund[NEXT_CUT, s]
         planned[1] = fund[LATER_CUT, s]
-        assets = fund[ASSETS, s] - set_aside * earned[s]
+        assets = available[s]
         position = Position(own_payments, assets, inflation, planned, terms.cut_years)
 
         fund[UNDEFINED, s] = owed > 0 and not assets > 0

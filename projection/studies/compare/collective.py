@@ -44,6 +44,13 @@ def under_a_rule(
     if simulation.rule.keeps_retirees:
         income = cohorts.by_pension_year(pensions * in_the_scheme[..., None])
         income_worth = _pensions_worth(income, growth, block)
+        # The accounts that it is compared with go by whole years. So what a scheme pays before
+        # the first of those, or at an old level, is spread over the whole pension at equal value.
+        heads = cells.heads[:years, probes, None]
+        beyond = np.divide(trace.beyond, heads, out=np.zeros_like(trace.beyond), where=heads > 0)
+        more = (beyond * cohorts.alive[:-1, :, None] * discount[1:, None]).sum(axis=0)
+        income *= 1 + np.divide(more, income_worth, out=np.zeros_like(more), where=income_worth > 0)
+        income_worth += more
         all_worth = income_worth + estates_worth
         return Payouts(income, left_at_death, money_worth, income_worth, all_worth)
 

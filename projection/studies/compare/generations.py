@@ -28,6 +28,7 @@ class _Tallied(NamedTuple):
     pensions: np.ndarray  # for the coming year
     pensions_of_the_dying: np.ndarray
     lump_sums: np.ndarray
+    beyond: np.ndarray  # see `State`
     held: np.ndarray
 
 
@@ -46,6 +47,7 @@ def tallying_generations(simulation: Simulation) -> Simulation:
             Tally(Tallied.PENSION, in_the_coming_year(cells.heads) * is_of_it),
             Tally(Tallied.PENSION, in_the_coming_year(cells.died) * is_of_it),
             Tally(Tallied.LUMP, anyone_goes * is_of_it),
+            Tally(Tallied.BEYOND, np.ones_like(cells.heads) * is_of_it),
             Tally(Tallied.VALUE, cells.staying * is_of_it),
         ]
     return simulation.tallying(tallies)
@@ -89,7 +91,7 @@ def generation_sums(simulation: Simulation, output: Output) -> GenerationSums:
             cells.died[0] * is_of_it @ first_pensions, tallied.pensions_of_the_dying
         )
         paid = (pensions * cost - of_the_dying * saved_by_a_death) * discount[:-1] * going_on
-        paid += tallied.lump_sums * discount[1:]
+        paid += (tallied.lump_sums + tallied.beyond) * discount[1:]
         benefits.append(paid.sum(axis=0) + tallied.held[-1] * discount[-1])
         paid_in = (contributions @ is_of_it)[:, None] * earned
         own_money.append(opening_money @ is_of_it + paid_in.sum(axis=0))

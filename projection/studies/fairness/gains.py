@@ -159,4 +159,4 @@ def _bought(buyers: Claims, fund_return: np.ndarray) -> np.ndarray:
     cells = buyers.cells
     paid_in = (cells.heads[1] * (cells.employee[1] + cells.employer[1]))[buyers.traced, None]
     grown = paid_in * fund_return ** cells.timing[1]
-    return (buyers.holdings(1) + buyers.trace.lump[1]) / grown
+    return (buyers.holdings(1) + buyers.trace.lump[1] + buyers.trace.beyond[1]) / grown

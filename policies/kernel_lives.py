@@ -1,0 +1,69 @@
+"""How a projection prices a cell whose age, or whose pension's start, lies between whole years.
+
+It is the blend of two lives that `policies.actuarial.lookups` makes in the books.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from policies.actuarial.mortality import Mortality
+from policies.formula import formula
+from policies.kernel import Cells, ProjectionBasis, age_at
+
+
+class Lives(NamedTuple):
+    """[assumption, cell, age] Some figure for the two lives between which each cell lies."""
+
+    younger: np.ndarray
+    older: np.ndarray  # by the younger one's age. It is the same life, unless ages are exact.
+
+    @classmethod
+    def chances_of_dying(cls, plan: ProjectionBasis, assumptions: Sequence[Mortality]) -> "Lives":
+        younger = plan.q(assumptions)
+        return cls(younger, plan.q(assumptions, years_older=1) if plan.exact_ages else younger)
+
+    def each(self, figure: Callable[[np.ndarray], np.ndarray]) -> "Lives":
+        """Some figure that follows from this one."""
+        younger = figure(self.younger)
+        return Lives(younger, younger if self.older is self.younger else figure(self.older))
+
+    def blended(self, cells: Cells) -> np.ndarray:
+        """[assumption, cell, age] At each cell's own part of a year."""
+        if self.older is self.younger:
+            return self.younger
+        return self.younger + (self.older - self.younger) * cells.part_age[:, None]
+
+
+@formula
+def on_the_birthday(lives: Lives, cells: Cells, t: int, c: int) -> float:
+    """The figure for the day in year t on which a cell retires, as the last valuation had it."""
+    assumed, age = cells.assumed[t], age_at(cells, c, t)
+    younger_age = age if cells.early[c] == 1 else age_at(cells, c, t + 1)
+    part = cells.part_age[c]
+    return (1 - part) * lives.younger[assumed, c, younger_age] + part * lives.older[assumed, c, age]
+
+
+@formula
+def fill_chances(
+    q: Lives, cells: Cells, c: int, time: int, from_its_start: bool, chances: np.ndarray
+) -> None:
+    """[2, horizon] The chances of drawing a pension as a year begins, and of dying in that year.
+
+    They are as of a valuation. With `from_its_start`, nobody dies before the pension starts.
+    """
+    chances[:] = 0.0
+    early = cells.early[c] if cells.on_the_day[max(time - 1, 0)] else 0.0
+    for is_older in (False, True):
+        alive = cells.part_age[c] if is_older else 1 - cells.part_age[c]
+        if alive == 0:
+            continue
+        rates = q.older if is_older else q.younger
+        first = cells.start[c] - time - (early == 1 or (is_older and early > 0))
+        for k in range(max(first, 0) if from_its_start else 0, chances.shape[1]):
+            dying = alive * rates[cells.assumed[time], c, age_at(cells, c, time + k)]
+            if k >= first:
+                chances[0, k] += alive
+                chances[1, k] += dying
+            alive -= dying
