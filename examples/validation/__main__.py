@@ -5,82 +5,27 @@ import sys
 from pathlib import Path
 
 from validation import bams, boelaars_broeders, goecke_2016, goecke_2018, lucas_smith
-from validation.figures import EXACT, Comparison, Figure, Paper
-
-_INTRODUCTION = """# Validation against the papers
-
-`make validation HISTORY=germany.csv` recomputes this page through `import cdc`, with seed 0.
-It takes about ten minutes on two cores.
-
-A margin stands where a separate calculation, written apart from this code, had reproduced the
-figure within it. Such a figure is marked **missed** if ours falls outside. The others are shown as
-they come out. The books themselves are checked against worked cases: see
-[guarantees](guarantees.md)."""
-_TABLE_HEAD = "| Figure | Published | Computed | Difference | Margin |\n|---|--:|--:|--:|--:|"
+from validation.figures import Paper
+from validation.pages import Chapter, paper_page, summary_page
 
 
-def _cell(value: float | str | None, decimals: int, sign: str = "") -> str:
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return value
-    return f"{value:{sign}z,.{decimals}f}"
-
-
-def _margin(figure: Figure) -> str:
-    if figure.margin is None:
-        return ""
-    margin = "exact" if figure.margin == EXACT else f"{figure.margin:.3g}"
-    return f"{margin} **missed**" if figure.missed else margin
-
-
-def _row(figure: Figure) -> str:
-    cells = [
-        figure.label,
-        _cell(figure.published, figure.decimals),
-        _cell(figure.computed, figure.decimals),
-        _cell(figure.difference, figure.decimals, sign="+"),
-        _margin(figure),
-    ]
-    return f"| {' | '.join(cells)} |"
-
-
-def _section(comparison: Comparison) -> list[str]:
-    paragraphs = [f"### {comparison.title}"]
-    if comparison.remark:
-        paragraphs.append(comparison.remark)
-    if comparison.figures:
-        paragraphs.append("\n".join([_TABLE_HEAD, *map(_row, comparison.figures)]))
-    return paragraphs
-
-
-def _page(papers: list[Paper]) -> str:
-    """Compute every comparison. The page begins with the count of figures, and the misses."""
-    chapters = []
-    with_a_margin = 0
-    misses = []
-    for paper in papers:
-        chapters += [f"## {paper.title}", paper.conventions]
-        for compare in paper.comparisons:
-            comparison = compare()
-            print(f"{paper.short_name}. {comparison.title}", file=sys.stderr)
-            chapters += _section(comparison)
-            for figure in comparison.figures:
-                if figure.margin is not None:
-                    with_a_margin += 1
-                if figure.missed:
-                    misses.append(f"- {paper.short_name}, {comparison.title}: {figure.label}")
-    met = with_a_margin - len(misses)
-    summary = [f"{met} of the {with_a_margin} figures with a margin are within it."]
-    if misses:
-        summary.append("\n".join(misses))
-    return "\n\n".join([_INTRODUCTION, *summary, *chapters]) + "\n"
+def _computed(paper: Paper) -> Chapter:
+    comparisons = []
+    for compare in paper.comparisons:
+        comparisons.append(compare())
+        print(f"{paper.short_name}. {comparisons[-1].title}", file=sys.stderr)
+    return Chapter(paper, comparisons)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Recompute the papers' published figures.")
     parser.add_argument("--history", help="German market data: date,equity,bonds,cash_rate")
-    parser.add_argument("--out", type=Path, help="the page to write; else standard output")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        help="the summary to write, with the papers' pages in a folder of its name; "
+        "else all go to standard output",
+    )
     arguments = parser.parse_args()
     papers = [
         bams.PAPER,
@@ -89,11 +34,20 @@ def main() -> None:
         goecke_2016.paper(arguments.history),
         boelaars_broeders.PAPER,
     ]
-    page = _page(papers)
-    if arguments.out:
-        arguments.out.write_text(page, encoding="utf-8")
-    else:
-        print(page)
+    chapters = [_computed(paper) for paper in papers]
+    summary = arguments.out or Path("validation.md")
+    folder = summary.with_suffix("")
+    if folder == summary:
+        folder = summary.with_name(f"{summary.name}-papers")
+    pages = {summary: summary_page(chapters, folder.name)}
+    for chapter in chapters:
+        pages[folder / f"{chapter.paper.page}.md"] = paper_page(chapter, f"../{summary.name}")
+    if not arguments.out:
+        print("\n".join(pages.values()))
+        return
+    folder.mkdir(exist_ok=True)
+    for path, page in pages.items():
+        path.write_text(page, encoding="utf-8")
 
 
 main()

@@ -1,195 +1,154 @@
-"""The figures of Goecke (2018). His θ is the adjustment speed."""
+"""The tables of Goecke (2018). His θ is the adjustment speed."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
-import cdc
-from validation.figures import EXACT, PAPERS, Comparison, Figure, Paper
+from validation.figures import Code, Comparison, Note, Number, Paper, reason
+from validation.goecke_2018_books import through_the_books
+from validation.goecke_2018_population import ENTRY_AGE, LOG_RETURN
+from validation.goecke_2018_stress import cohort, oldest_who_pays, shared_shock, stress
 from validation.goecke_2018_tables import TABLE_1, TABLE_4, TABLE_5
-
-_TITLE = (
-    'Goecke, "Resilience and Intergenerational Fairness in Collective Defined Contribution '
-    'Pension Funds"'
+from validation.goecke_2018_text import (
+    BY_THE_TABLE,
+    market_events,
+    mortality_shift,
+    steady_population,
+    steady_state,
 )
-_CONVENTIONS = """The paper's Heubeck tables are not public. The built-in law `goecke` stands in:
-logit q(x) is -4.72186643 + 0.12013154 (x - 65) from 65 up and -4.64454301 + 0.085 (x - 65) below,
-with q(115) = 1. It was fitted to three of the paper's figures, so the liabilities and the annuity
-below confirm the code, not the law. Rates are log rates, and shares are in percent."""
 
-MODEL = PAPERS / "goecke-2018.toml"
+_CONVENTIONS = """\
+- The paper's Heubeck tables are not public. The built-in law `goecke` stands in: logit q(x) is
+  -4.72186643 + 0.12013154 (x - 65) from 65 up and -4.64454301 + 0.085 (x - 65) below, with
+  q(115) = 1. It was fitted to three of the paper's figures: ä(65), ä(65) after a shift of +0.5, and
+  the capital of those aged 65. Only ä(65) is counted, and it confirms the code, not the law.
+- After a market shock, the death benefits of that year are left out of the transfers, and unborn
+  cohorts end at age -80, as in Figure 16. The separate calculation found that reading.
+  `cdc stress` counts those benefits and all later cohorts, so its own figures differ a little.
+- Rates are log rates, in percent. Amounts are in yearly contributions."""
+
 SPEEDS = tuple(step / 10 for step in range(11))
-_ENTRY_AGE = 20
-_LOG_RETURN = 0.025
 _SETTLED_AFTER = 180  # years: an entrant then meets the new steady state
+_ENGINE = [Code.ENGINE]
 
 
-def _stress(speed, **event):
-    return cdc.stress(MODEL, years=300, changes={"policy.adjustment_speed": speed}, **event)
-
-
-def _cohort(stress, age):
-    return next(cohort for cohort in stress.cohorts if cohort.age == age)
-
-
-def _members(stress):
-    """The cohorts that are in the scheme at the event."""
-    return [cohort for cohort in stress.cohorts if cohort.age >= _ENTRY_AGE]
-
-
-def table_1(speeds=SPEEDS) -> Comparison:
+def table_1(speeds: Sequence[float] = SPEEDS) -> Comparison:
     """How much a fall or a rise of the market moves between cohorts, and from which age."""
     figures = []
-    for shock, rows in TABLE_1.items():
-        for speed in speeds:
-            published = rows[speed]
-            found = _stress(speed, shock=shock)
-            at = f"{shock:+}, θ = {speed}:"
-            margin = None if (shock, speed) == (0.2, 0) else 0.05
-            moved = 100 * found.redistribution
-            figures.append(Figure(f"{at} redistribution", published.percent, moved, margin, 2))
-            gaining = [cohort.age for cohort in _members(found) if cohort.transfer > 1e-6]
-            if shock < 0:
-                edge = Figure(f"{at} youngest who gains", published.age, min(gaining), decimals=0)
-            else:
-                edge = Figure(f"{at} oldest who gains", published.age, max(gaining), decimals=0)
-            figures.append(edge)
-    remark = (
-        "The up-shock at θ = 0 is not reproduced. The published ages of the up-shock look one "
-        "row out."
+    for speed in speeds:
+        row = f"θ = {speed}"
+        fall, rise = TABLE_1[-0.2][speed], TABLE_1[0.2][speed]
+        down, up = shared_shock(speed, -0.2), shared_shock(speed, 0.2)
+        oldest = Number(row, "+0.2: oldest who gains", rise.age, max(up.gaining), 0)
+        figures += [
+            Number(row, "-0.2: percent moved", fall.percent, down.percent, 2),
+            Number(row, "-0.2: youngest who gains", fall.age, min(down.gaining), 0),
+            Number(row, "+0.2: percent moved", rise.percent, up.percent, 2),
+            oldest if oldest.agrees else replace(oldest, note=_one_row_out()),
+        ]
+    return Comparison("Table 1: market shocks", _ENGINE, figures)
+
+
+def _one_row_out() -> Note:
+    published = [TABLE_1[0.2][speed].age for speed in SPEEDS[:-1]]
+    a_row_on = [max(shared_shock(speed, 0.2).gaining) for speed in SPEEDS[1:]]
+    return reason(
+        "The paper's last column is printed one row out: each of its ages is ours for the next θ.",
+        evidence=published == a_row_on,
     )
-    return Comparison("Table 1: market shocks", figures, remark)
 
 
-def table_4(speeds=SPEEDS[1:]) -> Comparison:
+def table_4(speeds: Sequence[float] = SPEEDS[1:]) -> Comparison:
     """Where the scheme settles if it never changes its mortality table."""
     figures = []
     for shift, rows in TABLE_4.items():
+        within = 0.01 if shift > 0 else 0.08
         for speed in speeds:
             published = rows[speed]
-            found = _stress(speed, mortality_shift=shift)
+            found = stress(speed, mortality_shift=shift)
             last = found.years[-1]
-            entrant = _cohort(found, _ENTRY_AGE - _SETTLED_AFTER)
-            on_joining = entrant.per_head * math.exp(_LOG_RETURN * _SETTLED_AFTER)
-            at = f"Δ = {shift:+}, θ = {speed}:"
-            margin = 0.01 if shift > 0 else 0.08
+            entrant = cohort(found, ENTRY_AGE - _SETTLED_AFTER)
+            on_joining = entrant.per_head * math.exp(LOG_RETURN * _SETTLED_AFTER)
+            credit = 100 * math.log1p(last.adjustment)
+            log_funding = 100 * math.log(last.funding_ratio)
+            row = f"Δ = {shift:+}, θ = {speed}"
+            rho = Number(row, "ρ", published.log_funding, log_funding, 2, reproduced_within=within)
+            if (shift, speed) == (0.5, 0.7):
+                rho = replace(rho, note=_misprint(rho))
+            worth = published.entrants_claim
             figures += [
-                Figure(f"{at} η", published.credit, 100 * math.log1p(last.adjustment), margin),
-                Figure(
-                    f"{at} ρ", published.log_funding, 100 * math.log(last.funding_ratio), margin
-                ),
-                Figure(f"{at} worth to a new member", published.entrants_claim, on_joining),
+                Number(row, "η", published.credit, credit, 2, reproduced_within=within),
+                rho,
+                Number(row, "Worth to a new member", worth, on_joining, 4, note=BY_THE_TABLE),
             ]
-    remark = (
-        "ρ at Δ = +0.5 and θ = 0.7 looks misprinted. In the paper's rows from θ = 0.3 on, θρ is "
-        "-0.64, which would make it -0.91."
-    )
-    return Comparison(
-        "Table 4: the steady state after a mortality shift that is never recognised",
-        figures,
-        remark,
+    remark = "The new steady state, if the shift is never recognised."
+    return Comparison("Table 4: a lasting shift of mortality", _ENGINE, figures, remark)
+
+
+def _misprint(rho: Number) -> Note:
+    """By Eq. 19, θρ in a steady state is the yearly loss on mortality, which θ hardly moves."""
+    rows = TABLE_4[0.5]
+    implied = (0.6 * rows[0.6].log_funding + 0.8 * rows[0.8].log_funding) / 2 / 0.7
+    return reason(
+        "ρ at Δ = +0.5 and θ = 0.7 is out of line with the paper's own table. In the rows on "
+        f"either side θρ is -0.64, which makes it {implied:.2f}, as we have it.",
+        evidence=replace(rho, published=implied).agrees,
     )
 
 
-def table_5(speeds=SPEEDS) -> Comparison:
+def table_5(speeds: Sequence[float] = SPEEDS) -> Comparison:
     """How much longer lives move between cohorts, and up to which age they pay."""
-    figures = []
-    for recognition, rows in TABLE_5.items():
-        for speed in speeds:
-            published = rows[speed]
-            found = _stress(speed, mortality_shift=0.5, recognition=recognition)
-            moved = 100 * found.redistribution
-            paying = [cohort.age for cohort in _members(found) if cohort.transfer < -1e-6]
-            oldest = max(age for age in paying if age < 100)
-            at = f"{recognition}, θ = {speed}:"
-            figures += [
-                Figure(f"{at} redistribution", published.percent, moved, 0.03, decimals=2),
-                Figure(f"{at} oldest who pays", published.age, oldest, EXACT, decimals=0),
-            ]
-    remark = (
-        "At θ = 0.5 and 0.6 those aged 54 gain, by 0.06 and 0.01 of a yearly contribution, where "
-        "the paper has them pay. A year of age makes a difference of 0.4 there."
+    note = Note(
+        "At θ = 0.5 and 0.6 those aged 54 gain, by 0.06 and 0.01 of a yearly contribution each, "
+        "where the paper has them pay. A year of age makes a difference of 0.4 there. A plain "
+        "calculation from the paper's formulas, on the stand-in table, gives what the engine does."
     )
-    return Comparison("Table 5: a mortality shift of +0.5", figures, remark)
-
-
-def steady_state() -> Comparison:
-    """The scheme without a reserve, and with one of two sizes."""
-
-    def at_log_funding(rho):
-        return cdc.steady_state(MODEL, changes={"policy.target_funding": math.exp(rho)})
-
-    level = at_log_funding(0)
-    rich = at_log_funding(0.2)
-    added = at_log_funding(0.15).ages[0].value_added
-    liabilities = cdc.project(MODEL, years=1, scenarios=1).opening_liabilities
-    # If accounts earn only the return, all that the reserve earns goes to the pensioners.
-    unshared = next(pair for pair in rich.compatible if abs(pair.credit - _LOG_RETURN) < 1e-9)
-    figures = [
-        Figure("δ at ρ = 0.2", 0.0056206, rich.stock_effect, decimals=7),
-        Figure("v(65)", 84.2531, level.capital_at_retirement, decimals=4),
-        Figure("ä(65)", 17.9249, level.annuity_at_retirement, decimals=4),
-        Figure("Total liabilities", 2_536_466, liabilities, decimals=0),
-        Figure("Value added for a new member at ρ = 0.15", 4.39, added, decimals=2),
-        Figure("Figure 4: fair η at ρ = 0.2", 3.06, 100 * rich.credit, decimals=2),
-        Figure("Figure 4: fair ε", 2.06, 100 * rich.pension_adjustment, decimals=2),
-        Figure(
-            "Figure 4: ε that goes with η = 2.5",
-            2.81,
-            100 * unshared.pension_adjustment,
-            decimals=2,
-        ),
-    ]
-    return Comparison("Section 3.4: the steady state", figures)
-
-
-def other_events() -> Comparison:
-    """Single figures from the text, some of them for individual accounts."""
-    tontine = {
-        "policy.kind": "individual",
-        "policy.payout": "cohort-tontine",
-        "policy.actuarial_rate": {"log": 0.01},
-    }
-
-    def pension_change(age, **event):
-        return 100 * _cohort(cdc.stress(MODEL, changes=tontine, **event), age).pension_change
-
-    flat = _stress(0.2, rate_shift=-0.01, duration=0)
-    long = _stress(0.2, rate_shift=-0.01, duration=10)
-    at_65 = _cohort(_stress(0.2, shock=-0.2), 65)
-    figures = [
-        Figure(
-            "4.2: transfer to each member aged 65 after -0.2, θ = 0.2",
-            2.39,
-            at_65.per_head,
-            decimals=2,
-        ),
-        Figure(
-            "4.3: change in an individual pension at age 20, from a shift of -1 point",
-            100 * (64.75 / 84.25 - 1),
-            pension_change(20, rate_shift=-0.01),
-            decimals=2,
-        ),
-        Figure("4.3: redistribution at duration 0", 0.0, 100 * flat.redistribution, decimals=2),
-        Figure(
-            "4.3: ρ five years on at duration 10, θ = 0.2",
-            100 * 0.8**5 * 0.1,
-            100 * math.log(long.years[5].funding_ratio),
-        ),
-        Figure(
-            "4.3: redistribution at duration 10, to the young",
-            None,
-            100 * long.redistribution,
-            decimals=2,
-        ),
-        Figure(
-            "Figure 14: first change in an individual pension at age 80",
-            -20.6,
-            pension_change(80, mortality_shift=0.5, recognition="instant"),
-            decimals=1,
-        ),
-    ]
-    return Comparison("Sections 4.2 to 4.4: other figures", figures)
+    figures = []
+    for speed in speeds:
+        for recognition, rows in TABLE_5.items():
+            published = rows[speed]
+            found = stress(speed, mortality_shift=0.5, recognition=recognition)
+            row, when = f"θ = {speed}", recognition.capitalize()
+            moved, oldest = 100 * found.redistribution, oldest_who_pays(found)
+            figures += [
+                Number(
+                    row,
+                    f"{when}: percent moved",
+                    published.percent,
+                    moved,
+                    2,
+                    reproduced_within=0.03,
+                ),
+                Number(row, f"{when}: oldest who pays", published.age, oldest, 0, note=note),
+            ]
+    remark = "By when the scheme recognises it."
+    return Comparison("Table 5: a shift of mortality by +0.5", _ENGINE, figures, remark)
 
 
 PAPER = Paper(
-    "Goecke (2018)", _TITLE, _CONVENTIONS, [table_1, table_4, table_5, steady_state, other_events]
+    page="goecke-2018",
+    short_name="Goecke (2018)",
+    title=(
+        "Resilience and Intergenerational Fairness in Collective Defined Contribution Pension Funds"
+    ),
+    finding=(
+        "`reserve-ratio`. Its table of market shocks comes out to the printed digits, but for a "
+        "column that is a row out, and the books give what the engine does. Amounts after a shift "
+        "of mortality are up to about 1% out, on a stand-in for a life table that is not public."
+    ),
+    conventions=_CONVENTIONS,
+    not_compared=(
+        "the curves of its figures and what the text reads from them, and most of Tables 2 and 3, "
+        "which describe only the life tables."
+    ),
+    comparisons=[
+        through_the_books,
+        steady_state,
+        steady_population,
+        table_1,
+        market_events,
+        table_4,
+        table_5,
+        mortality_shift,
+    ],
 )

@@ -1,100 +1,121 @@
 """The figures of Lucas and Smith."""
 
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
 import cdc
 from validation import lucas_smith_tables as tables
-from validation.figures import PAPERS, Comparison, Figure, Paper
-from validation.lucas_smith_tables import LOWER_RISK, RISKS, Benefits
-
-_TITLE = (
-    'Lucas and Smith, "How Much Can Collective Defined Contribution Plans Improve Risk-Sharing?"'
+from validation.figures import (
+    Cell,
+    Comparison,
+    Note,
+    Number,
+    Paper,
+    Uncounted,
+    Verdict,
 )
-_CONVENTIONS = """Stock returns are normal. Contributions come on the first day: Eq. 1 has them at
-the end, but this gives the published 0.28. Accounts start empty, the focal member has 32 years of
-service, and results are read in year 35 of 10,000 scenarios. Vested leavers get the floor's
-protection (section 2.2, not 3.1). Options are on the stock holding, at 20% volatility."""
+from validation.lucas_smith_runs import ENGINE, FUND, INDIVIDUAL, OPTIONS, benefits, over_seeds
+from validation.lucas_smith_sensitivities import calls, caps, changing_mix, contributions, fee
+from validation.lucas_smith_tables import LOWER_RISK, RISKS, Benefits, Design
 
-FUND = PAPERS / "lucas-smith.toml"
-INDIVIDUAL = PAPERS / "lucas-smith-individual.toml"
-OPTIONS = PAPERS / "lucas-smith-options.toml"
-_ROUNDING = 0.005  # the paper gives two decimals
+_CONVENTIONS = """\
+- Stock returns are normal. Contributions come on the first day: Eq. 1 has them at the end, but this
+  gives the published 0.28.
+- Accounts start empty, the focal member has 32 years of service, and results are read in year 35 of
+  10,000 scenarios. Benefits are replacement rates.
+- Vested leavers get the floor's protection (section 2.2, not 3.1). Top-ups are pro rata: the paper
+  leaves their order open.
+- Options are on the stock holding, at 20% volatility."""
+
+_OTHER_OPTIMUM = Note(
+    "Our searches end at other designs than the paper's, mostly with far fewer stocks, and so with "
+    "lower average benefits. At the paper's controls our model schedules less than at ours "
+    "(Tables 8 and 9), so the models differ, and not only the searches. The paper's model is "
+    "described in words, and where the two part is not known. At the lower risk, our ceilings are "
+    "at the least that the search allows, 2%."
+)
 
 
-def _benefits(model, risk, changes, **size) -> Benefits:
-    found = cdc.project(model, changes=RISKS[risk] | changes, **size)
-    return Benefits(found.scheduled_benefit, found.average_benefit)
-
-
-def _both(label: str, published: Benefits, computed: Benefits, margin=None) -> list[Figure]:
+def _both(row: str, published: Benefits, computed: Benefits, **judging: Any) -> list[Number]:
     return [
-        Figure(f"{label}: scheduled", published.scheduled, computed.scheduled, margin),
-        Figure(f"{label}: average", published.average, computed.average, margin),
+        Number(row, "Scheduled", published.scheduled, computed.scheduled, 2, **judging),
+        Number(row, "Average", published.average, computed.average, 2, **judging),
     ]
 
 
-def _designs(title, model, table, margin, **size) -> list[Figure]:
+def _designs(
+    title: str, model: Path, table: Mapping[str, Design], within: float, **run: int
+) -> list[Number]:
     """The benefits of a table's design at each level of risk."""
     figures = []
     for risk, design in table.items():
-        computed = _benefits(model, risk, design.changes, **size)
-        figures += _both(f"{title}, {risk}", design.benefits, computed, margin)
+        computed = benefits(model, risk, design.changes, **run)
+        figures += _both(f"{title}, {risk}", design.benefits, computed, reproduced_within=within)
     return figures
 
 
 def workforce() -> Comparison:
     """The ages and lengths of service that our entry and leave rates lead to."""
     found = cdc.project(FUND, years=1, scenarios=1).workforce
-    ages = _in_bands("Table 5: ages", tables.TABLE_5, found.ages)
-    service = _in_bands("Table 6: service", tables.TABLE_6, found.service_at_exit)
-    return Comparison("Tables 5 and 6: the workforce", ages + service)
-
-
-def _in_bands(title, table, shares_by_year) -> list[Figure]:
     figures = []
-    for (low, high), published in table.items():
-        computed = sum(shares_by_year.get(year, 0) for year in range(low, high + 1))
-        figures.append(Figure(f"{title} {low} to {high}", published, computed, margin=0.02))
-    return figures
+    for title, table, shares, decimals in (
+        ("Table 5: ages", tables.TABLE_5, found.ages, 2),
+        ("Table 6: service", tables.TABLE_6, found.service_at_exit, 3),
+    ):
+        for (low, high), published in table.items():
+            share = sum(shares.get(year, 0) for year in range(low, high + 1))
+            row = f"{title} {low} to {high}"
+            figures.append(Number(row, "Share", published, share, decimals, reproduced_within=0.02))
+    return Comparison("Tables 5 and 6: the workforce", ENGINE, figures)
 
 
-def individual_plans(scenarios=100_000) -> Comparison:
+def individual_plans(scenarios: int = 100_000) -> Comparison:
     """Individual accounts: without risk, with stocks, and with options."""
-    risk_free = _benefits(INDIVIDUAL, LOWER_RISK, {"market.equity_share": 0.0}, scenarios=1)
+    risk_free = benefits(INDIVIDUAL, LOWER_RISK, {"market.equity_share": 0.0}, scenarios=1)
+    # Table 7 prints one average for both levels of risk.
+    *with_stocks, _ = _designs("Table 7", INDIVIDUAL, tables.TABLE_7, 0.005, scenarios=scenarios)
     figures = [
-        Figure("Risk-free", 0.28, risk_free.scheduled, _ROUNDING),
-        *_designs("Table 7", INDIVIDUAL, tables.TABLE_7, _ROUNDING, scenarios=scenarios),
-        *_designs("Table 10", OPTIONS, tables.TABLE_10, _ROUNDING, scenarios=scenarios),
+        Number("Risk-free", "Scheduled", 0.28, risk_free.scheduled, 2, reproduced_within=0.005),
+        *with_stocks,
+        *_designs("Table 10", OPTIONS, tables.TABLE_10, 0.005, scenarios=scenarios),
     ]
-    remark = f"On {scenarios:,} scenarios, as the margin is that of rounding."
-    return Comparison("Tables 7 and 10: individual plans", figures, remark)
+    remark = f"At the published controls, on {scenarios:,} scenarios."
+    return Comparison("Tables 7 and 10: individual plans", ENGINE, figures, remark)
 
 
 def collective_plans() -> Comparison:
     """The collective fund, without a search of our own."""
     figures = [
-        *_designs("Table 8", FUND, tables.TABLE_8, margin=0.035),
-        *_designs("Table 9", FUND, tables.TABLE_9, margin=0.035),
-    ]
-    return Comparison("Tables 8 and 9, at the published controls", figures)
-
-
-def conventions() -> Comparison:
-    """How much two of our readings of the paper matter."""
-    design = tables.TABLE_8[LOWER_RISK]
-    published = design.benefits
-    by_service = _benefits(FUND, LOWER_RISK, {"policy.top_up_order": "longest-service"})
-    later = _benefits(FUND, LOWER_RISK, design.changes, years=70)
-    figures = [
-        Figure(
-            "Top-ups by longest service first: scheduled", published.scheduled, by_service.scheduled
-        ),
-        Figure("Read in year 70: average", published.average, later.average),
+        *_designs("Table 8", FUND, tables.TABLE_8, within=0.035),
+        *_designs("Table 9", FUND, tables.TABLE_9, within=0.035),
     ]
     remark = (
-        "The paper leaves the order of top-ups open. Its finding that the system is stable by "
-        "year 35 is not reproduced for the lower-risk design, whose average benefit goes on "
-        "rising."
+        "At the published controls. The margin is about a tenth of each figure, and more than the "
+        "gain over accounts with options that the paper finds."
     )
-    return Comparison("Table 8, lower risk, under other conventions", figures, remark)
+    return Comparison("Tables 8 and 9: the collective fund", ENGINE, figures, remark)
+
+
+def readings() -> Comparison:
+    """How much the order of top-ups matters, and the year in which results are read."""
+    by_service = benefits(FUND, LOWER_RISK, {"policy.top_up_order": "longest-service"})
+    _, usual = over_seeds(lambda seed: benefits(FUND, LOWER_RISK, {}, seed=seed))
+    later = benefits(FUND, LOWER_RISK, {}, years=70)
+    stable = Number("", "", usual.mean, later.average, 2, usual.error).agrees
+    note = Note(
+        "The paper says that longer runs confirm its results of year 35. In our model the average "
+        "benefit of the lower-risk design goes on rising, as it does in the separate calculation."
+    )
+    row = "Top-ups by longest service first"
+    moves = f"{usual.mean:.2f}, and {later.average:.2f} in year 70"
+    cells: list[Cell] = [
+        Uncounted(row, "Scheduled", f"{by_service.scheduled:.3f}"),
+        Uncounted(row, "Average", f"{by_service.average:.3f}"),
+        Verdict("After year 35", "Average", "stable", moves, stable, note),
+    ]
+    remark = "For the lower-risk design of Table 8."
+    return Comparison("Section 2.2.5: other readings", ENGINE, cells, remark)
 
 
 def table_11() -> Comparison:
@@ -104,78 +125,76 @@ def table_11() -> Comparison:
         for vesting, published in rows.items():
             found = cdc.optimise(FUND, changes=RISKS[risk] | tables.VESTING_RULES[vesting])
             computed = Benefits(found.fresh["scheduled_benefit"], found.fresh["average_benefit"])
-            label = f"{risk}, {vesting}"
-            figures += _both(label, published.benefits, computed)
-            controls = {
-                "market.equity_share": published.equity_share,
-                "policy.reserve_multiple": published.reserve_multiple,
-            }
-            for key, value in controls.items():
-                figures.append(Figure(f"{label}: best {key}", value, found.best[key], decimals=2))
+            row = f"{risk.capitalize()}, {vesting}"
+            figures += _both(row, published.benefits, computed, note=_OTHER_OPTIMUM)
+            controls = [
+                ("Stocks", "market.equity_share", published.equity_share, 2),
+                ("Reserve multiple", "policy.reserve_multiple", published.reserve_multiple, 2),
+            ]
+            if table := tables.WITH_CEILINGS.get(vesting):
+                ceiling = table[risk].changes["policy.ceiling_rate"]
+                controls.append(("Ceiling", "policy.ceiling_rate", ceiling, 4))
+            figures += [
+                Number(row, column, theirs, found.best[key], decimals, note=_OTHER_OPTIMUM)
+                for column, key, theirs, decimals in controls
+            ]
     remark = (
-        "Each design is optimised afresh over stocks, ceiling and reserve multiple, and scored "
-        "on new scenarios; the ten-year rows are Table 8 and the immediate ones Table 9. The "
-        "score is nearly flat in the controls, so the best ones differ far more than the "
-        "benefits do."
+        "Each design is optimised afresh over stocks, ceiling and reserve multiple, and scored on "
+        "new scenarios. The ceilings are those of Tables 8 and 9, whose benefits Table 11 prints "
+        "again."
     )
-    return Comparison("Section 5.1, Table 11: vesting rules, optimised", figures, remark)
+    return Comparison("Table 11: the best design under each vesting rule", ENGINE, figures, remark)
 
 
-def sensitivities() -> Comparison:
-    """Caps, sold calls, a changing mix, fees and higher contributions."""
+def best_options() -> Comparison:
+    """The controls of Table 10, by our own search."""
+    note = Note(
+        "Our search ends at other controls. At the paper's own, our benefits are those that it "
+        "prints, and ours schedule less than 0.01 more. The score hardly tells the two apart."
+    )
     figures = []
-    for risk in RISKS:
-        figures += _caps_and_calls(risk)
-        figures += _changing_mix(risk)
-        figures += _fee(risk)
-        figures += _higher_contributions(risk)
-    remark = (
-        'The paper calls the effect of the caps negligible, and benefits "close to linear" in '
-        "contributions."
-    )
-    return Comparison("Sections 5.2 to 5.5", figures, remark)
-
-
-def _caps_and_calls(risk) -> list[Figure]:
-    design = tables.TABLE_9[risk].changes
-    usual = _benefits(FUND, risk, design).scheduled
-
-    def effect(cause, published, changes) -> Figure:
-        change = _benefits(FUND, risk, design | changes).scheduled - usual
-        return Figure(f"5.2, {risk}: change in scheduled from {cause}", published, change)
-
-    return [
-        effect("a cap of 0.5", 0.0, {"policy.max_replacement_rate": 0.5}),
-        effect("a cap of 0.7", 0.0, {"policy.max_replacement_rate": 0.7}),
-        effect("selling calls", tables.GAIN_FROM_CALLS[risk], {"policy.sell_calls": True}),
-    ]
-
-
-def _changing_mix(risk) -> list[Figure]:
-    design = tables.TABLE_12[risk]
-    return _both(f"5.3, Table 12, {risk}", design.benefits, _benefits(FUND, risk, design.changes))
-
-
-def _fee(risk) -> list[Figure]:
-    design = tables.TABLE_10[risk].changes
-    free = _benefits(OPTIONS, risk, design | {"policy.fee": 0.0})
-    charged = _benefits(OPTIONS, risk, design | {"policy.fee": 0.0025})
-    change = Benefits(charged.scheduled / free.scheduled - 1, charged.average / free.average - 1)
-    label = f"5.4, {risk}, relative change from a fee of 0.25%"
-    return _both(label, Benefits(-0.025, -0.025), change)
-
-
-def _higher_contributions(risk) -> list[Figure]:
-    design = tables.TABLE_8[risk].changes
-    usual = _benefits(FUND, risk, design)
-    higher = _benefits(FUND, risk, design | {"population.employee_rate": 0.15})
-    factor = Benefits(higher.scheduled / usual.scheduled, higher.average / usual.average)
-    return _both(f"5.5, {risk}, factor from employees paying 15%", Benefits(1.25, 1.25), factor)
+    for risk, published in tables.TABLE_10.items():
+        found = cdc.optimise(OPTIONS, changes=RISKS[risk])
+        row = risk.capitalize()
+        for column, key in (
+            ("Stocks", "market.equity_share"),
+            ("Call strike", "policy.call_strike"),
+            ("Put strike", "policy.put_strike"),
+        ):
+            figures.append(
+                Number(row, column, published.changes[key], found.best[key], 2, note=note)
+            )
+        figures.append(
+            Uncounted(row, "Scheduled at ours", f"{found.fresh['scheduled_benefit']:.3f}")
+        )
+    return Comparison("Table 10: the best options", ENGINE, figures)
 
 
 PAPER = Paper(
-    "Lucas and Smith",
-    _TITLE,
-    _CONVENTIONS,
-    [workforce, individual_plans, collective_plans, conventions, table_11, sensitivities],
+    page="lucas-smith",
+    short_name="Lucas and Smith",
+    title="How Much Can Collective Defined Contribution Plans Improve Risk-Sharing?",
+    finding=(
+        "`reserve-fund` and `individual`. Individual accounts come out at the paper's controls, "
+        "and the collective fund only roughly. Its best designs, which are most of the misses, "
+        "do not, and nor do its stability after 35 years and the cost of a fee. Do not take "
+        "`cdc optimise` under `reserve-fund` as confirmed by this paper."
+    ),
+    conventions=_CONVENTIONS,
+    not_compared=(
+        "the best controls of Table 12, the search with calls in section 5.2, and Figures 1 and 2."
+    ),
+    comparisons=[
+        workforce,
+        individual_plans,
+        collective_plans,
+        readings,
+        best_options,
+        table_11,
+        caps,
+        calls,
+        changing_mix,
+        fee,
+        contributions,
+    ],
 )

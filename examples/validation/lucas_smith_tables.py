@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+SCENARIOS = 10_000
 LOWER_RISK = "lower risk"
 HIGHER_RISK = "higher risk"
 # The limits on the chance of a shortfall. The model files have the lower ones.
@@ -38,6 +39,10 @@ def _controls(share: float, multiple: float, ceiling: float) -> dict[str, float]
     }
 
 
+def _collar(share: float, call: float, put: float) -> dict[str, float]:
+    return {"market.equity_share": share, "policy.call_strike": call, "policy.put_strike": put}
+
+
 def _dynamic_mix(scale: float, slope: float) -> dict[str, float]:
     return {"policy.share_scale": scale, "policy.share_slope": slope}
 
@@ -62,11 +67,8 @@ TABLE_9 = {
 }
 # Individual accounts with options.
 TABLE_10 = {
-    LOWER_RISK: Design({}, Benefits(0.28, 0.39)),
-    HIGHER_RISK: Design(
-        {"market.equity_share": 1.0, "policy.call_strike": 1.26, "policy.put_strike": 0.85},
-        Benefits(0.33, 0.59),
-    ),
+    LOWER_RISK: Design(_collar(0.6, 1.19, 0.9), Benefits(0.28, 0.39)),
+    HIGHER_RISK: Design(_collar(1.0, 1.26, 0.85), Benefits(0.33, 0.59)),
 }
 VESTING_RULES = {
     "immediate": _AT_ONCE,
@@ -74,6 +76,8 @@ VESTING_RULES = {
     "ten-year": {},
     "32-year": {"policy.vesting_years": 32, "policy.unvested_employer_rate": 0.025},
 }
+# The vesting rules for which another table gives the best ceiling.
+WITH_CEILINGS = {"ten-year": TABLE_8, "immediate": TABLE_9}
 TABLE_11 = {
     LOWER_RISK: {
         "immediate": BestDesign(Benefits(0.29, 0.43), 0.69, 2.1),
