@@ -14,8 +14,16 @@ from file_formats.reading.tables.table import quoted
 from ledger import schema
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.bulk import insert
-from ledger.register import FIELDS, People, at_keys, member_ids, people, register, replace_people
+from ledger.register import (
+    FIELDS,
+    People,
+    add_people,
+    at_keys,
+    member_ids,
+    people,
+    register,
+    replace_people,
+)
 from ledger.rows import Rows, objects, take
 from ledger.text import tidy
 from ledger.years import NEVER, iso_dates
@@ -57,7 +65,7 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
         **jobs.differences,
     }
     keys, new_rows = _with_new_keys(books, listing, new)
-    asked = first & (on_record | entered)
+    asked = first & (on_record | entered) & ~jobs.set_the_salary
     differences["salary"] = _book_salaries(batch, listing, keys, before, rows, asked, request)
     changed = _changes(listing, differences, on_record, request.update)
     table.warn(
@@ -66,14 +74,14 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     )
     if books.member_count:
         _require_kept_zeros(books, records, known, new)
-    rows["employer"] = jobs.record(keys, entered)
+    rows |= jobs.record(keys, entered, rows)
 
     ids = records.columns["member_id"]
     batch.add(schema.members, member=keys[new_rows], member_id=ids[new_rows])
     batch.add(schema.register, **take(rows | {"member": keys}, first & (entered | changed)))
     if request.writes:
         personal = {"member": keys, "name": records.columns["name"], "birth_date": births}
-        insert(books.connection, schema.people, take(personal, new_rows))
+        add_people(books, take(personal, new_rows))
         replace_people(books, take(personal, first & ~new & (entered | changed)))
     return Outcome.of(listing.opens_a_job & (entered | changed))
 

@@ -24,7 +24,7 @@ _CONVENTIONS = """\
   the capital of those aged 65. Only ä(65) is counted, and it confirms the code, not the law.
 - After a market shock, the death benefits of that year are left out of the transfers, and unborn
   cohorts end at age -80, as in Figure 16. The separate calculation found that reading.
-  `cdc stress` counts those benefits and all later cohorts, so its own figures differ a little.
+  `cdc stress` gives those benefits apart, as `estates`. Its own total counts later cohorts too.
 - Rates are log rates, in percent. Amounts are in yearly contributions."""
 
 SPEEDS = tuple(step / 10 for step in range(11))

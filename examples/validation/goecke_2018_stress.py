@@ -1,11 +1,10 @@
 """Running the events of Goecke (2018) through the engine, and reading them as he does."""
 
-import math
 from functools import cache
 from typing import Any, NamedTuple
 
 import cdc
-from validation.goecke_2018_population import ENTRY_AGE, MODEL, death_benefits
+from validation.goecke_2018_population import ENTRY_AGE, MODEL
 
 SPEED = "policy.adjustment_speed"
 _YOUNGEST = -80  # the age at which his unborn cohorts end, as in Figure 16
@@ -43,14 +42,7 @@ def oldest_who_pays(found: cdc.Stress) -> int:
 
 
 def shared_shock(speed: float, shock: float) -> SharedShock:
-    """Without the death benefits of the shock's year, which `cdc stress` counts and he does not.
-
-    The scheme pays those in full, where individual accounts would have taken the shock.
-    """
+    """Among his cohorts. The death benefits of the shock's year are in none of them."""
     found = stress(speed, shock=shock)
-    transfers = {
-        each.age: each.transfer + death_benefits(each.age) * math.expm1(shock)
-        for each in found.cohorts
-        if each.age >= _YOUNGEST
-    }
+    transfers = {each.age: each.transfer for each in found.cohorts if each.age >= _YOUNGEST}
     return SharedShock(transfers, found.assets)

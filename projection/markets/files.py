@@ -13,14 +13,14 @@ from file_formats.reading.source import Source
 from file_formats.reading.tables.finding import find_table
 from file_formats.reading.tables.table import FileTable
 from ledger.errors import Refusal
-from projection.markets.log_returns import LogReturns
+from projection.markets.log_returns import LogReturns, MarketData
 
 _PLAUSIBLE_RETURN = 3  # of equity or bonds
 _LEAST_FACTOR = 0.3
 _PLAUSIBLE_RATE = 0.3  # of interest or inflation
 
 
-def read_scenarios(source: Source, options: FileOptions) -> LogReturns:
+def read_scenarios(source: Source, options: FileOptions) -> MarketData:
     """Read a file with a row for each scenario and year, in any order."""
     table = find_table(source, SCENARIOS, options)
     names, scenario = distinct(texts(table, "scenario", required=True).tolist())
@@ -56,12 +56,20 @@ def read_scenarios(source: Source, options: FileOptions) -> LogReturns:
     if "bonds" not in logs:
         # With `equity` alone, that is the whole fund's return, whatever the mix.
         logs["bonds"] = logs.get("cash", logs["equity"])
-    return LogReturns(**logs)
+    return MarketData(LogReturns(**logs), first_year=int(years.min()))
 
 
 def _require_no_factors(table: FileTable, column: str, returns: np.ndarray) -> None:
-    """1.05 for 5% would pass for a return, but never a column of them."""
-    if table.options.rates is None and len(returns) >= 20 and returns.min() > _LEAST_FACTOR:
+    """1.05 or 105 for 5% would pass for a return, but never a column of them."""
+    if len(returns) < 20 or returns.min() <= _LEAST_FACTOR:
+        return
+    if table.options.rates == "percent":
+        raise Refusal(
+            "bad-file",
+            f"{table.place}, column {table.headers[column]}: every return is over "
+            f"{_LEAST_FACTOR:.0%}. If these are the levels of an index, give its yearly returns.",
+        )
+    if table.options.rates is None:
         raise Refusal(
             "ambiguous",
             f"{table.place}, column {table.headers[column]}: every return is over "
