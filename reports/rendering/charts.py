@@ -11,6 +11,8 @@ from reports.rendering.document import Chart
 from reports.rendering.notation import BASIS_POINTS_IN_ONE, Notation
 
 _COLOURS = ("#17455c", "#d9822b", "#3a9188", "#8a8f98", "#9b4f96", "#b8a022")
+_DASHES = ("-", "--", ":", "-.")  # for when the colours have all been used
+_LEGEND_LETTERS = 70
 _LOSS = "#b5482f"
 _SOFT = "#55626d"
 _LEAST_RANGE_OF_RATES = 1e-3  # on an axis, so that noise looks like noise
@@ -46,12 +48,21 @@ def chart_svg(chart: Chart, name: str) -> str:
         _draw(axes, chart, x)
         _set_y_axis(axes, chart, matplotlib.ticker)
         _set_x_axis(axes, chart, x, matplotlib.ticker)
-        if len(chart.series) > 1:
-            figure.legend(loc="outside upper left", ncols=4, handlelength=1.3, columnspacing=1.2)
+        if len(chart.series) > 1 or chart.shared_labels:
+            columns = _legend_columns(chart)
+            figure.legend(
+                loc="outside upper left", ncols=columns, handlelength=1.3, columnspacing=1.2
+            )
         # Without a date or a version, the same chart gives the same text.
         no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         figure.savefig(drawing, format="svg", metadata=no_metadata)
     return _fit_for_a_page(drawing.getvalue())
+
+
+def _legend_columns(chart: Chart) -> int:
+    """As many as fit above the chart. A line's sample takes the room of six letters."""
+    longest = max(map(len, chart.series), default=0)
+    return min(max(_LEGEND_LETTERS // (longest + 6), 1), 4)
 
 
 def _load_matplotlib() -> Any:
@@ -75,7 +86,8 @@ def _draw(axes: Any, chart: Chart, x: np.ndarray) -> None:
     elif chart.kind == "bars":
         _draw_bars(axes, x, series)
     else:
-        _draw_lines(axes, x, series, as_points=chart.kind == "points" or len(x) == 1)
+        labels = list(chart.shared_labels or series)
+        _draw_lines(axes, x, series, labels, as_points=chart.kind == "points" or len(x) == 1)
     if chart.level is not None:
         axes.axhline(chart.level, color=_SOFT, linewidth=0.8, linestyle=(0, (4, 3)), zorder=1.5)
 
@@ -95,12 +107,20 @@ def _draw_bars(axes: Any, x: np.ndarray, series: dict[str, np.ndarray]) -> None:
     axes.bar(x, heights, 0.85 * spacing, color=colours, linewidth=0)
 
 
-def _draw_lines(axes: Any, x: np.ndarray, series: dict[str, np.ndarray], as_points: bool) -> None:
-    look = {"linestyle": "", "marker": "o", "markersize": 3.5} if as_points else {}
-    for place, (label, values) in enumerate(series.items()):
-        colour = _COLOURS[place % len(_COLOURS)]
+def _draw_lines(
+    axes: Any, x: np.ndarray, series: dict[str, np.ndarray], labels: list[str], as_points: bool
+) -> None:
+    """A series looks as its place among `labels` says."""
+    for label, values in series.items():
+        place = labels.index(label)
+        lap, colour = divmod(place, len(_COLOURS))
+        look: dict[str, Any] = {"linestyle": _DASHES[lap % len(_DASHES)]}
+        if as_points:
+            look = {"linestyle": "", "marker": "o", "markersize": 3.5}
         depth = 9 - place / 10  # the first series lies on top
-        axes.plot(x, values, color=colour, linewidth=1.6, label=label, zorder=depth, **look)
+        axes.plot(
+            x, values, color=_COLOURS[colour], linewidth=1.6, label=label, zorder=depth, **look
+        )
 
 
 def _set_y_axis(axes: Any, chart: Chart, ticker: Any) -> None:

@@ -60,6 +60,8 @@ class Chart:
     x_label: str = ""
     level: float | None = None  # a line to read the rest against
     log_scale: bool = False
+    # All the labels that a report's charts share, so that each keeps its colour in every one.
+    shared_labels: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ class Document:
     headlines: Sequence[Headline] = ()
     warnings: Sequence[str] = ()
     footer: Mapping[str, str] = field(default_factory=dict)
+    in_paragraphs: bool = False  # whether a terminal parts the findings with empty lines
 
     @property
     def tables(self) -> list[ReportTable]:

@@ -3,7 +3,7 @@
 import textwrap
 
 from ledger.text import printable
-from reports.rendering.document import Document, ReportTable
+from reports.rendering.document import Document, ReportTable, labelled
 from reports.rendering.notation import Notation, formatted
 
 _WIDTH = 100
@@ -11,9 +11,10 @@ _WIDTH = 100
 
 def document_text(document: Document) -> str:
     """The heading, findings, tables and footer, with an empty line between them."""
+    findings = [textwrap.fill(printable(finding), _WIDTH) for finding in document.findings]
     blocks = [
         [printable(line) for line in (document.title, document.subtitle) if line],
-        [textwrap.fill(printable(finding), _WIDTH) for finding in document.findings],
+        *([[finding] for finding in findings] if document.in_paragraphs else [findings]),
         *(table_lines(table) for table in document.tables if table.rows and not table.folded),
         [printable(line) for line in document.footer_lines],
     ]
@@ -35,6 +36,7 @@ def table_lines(table: ReportTable) -> list[str]:
         return "  ".join(align(text, width) for align, text, width in columns).rstrip()
 
     dashes = line(["-" * width for width in widths])
+    is_prose = table.columns == labelled(Notation.TEXT)
     lines = []
     if table.title:
         lines.append(printable(table.title))
@@ -43,8 +45,14 @@ def table_lines(table: ReportTable) -> list[str]:
     for place, texts in zip(places, rows, strict=True):
         if place in table.totals and place == places[-1]:
             lines.append(dashes)
-        lines.append(line(texts))
+        lines += _wrapped(line(texts), widths[0] + 2) if is_prose else [line(texts)]
     return lines + textwrap.wrap(printable(table.note), _WIDTH)
+
+
+def _wrapped(line: str, indent: int) -> list[str]:
+    """A label with its text, which goes on under itself."""
+    width = max(_WIDTH, 2 * indent)
+    return textwrap.wrap(line, width, subsequent_indent=" " * indent, break_long_words=False)
 
 
 def _cell_texts(table: ReportTable, place: int) -> list[str]:

@@ -13,6 +13,7 @@ _SUMMARY = "Summary"
 _NOT_IN_A_SHEETS_NAME = re.compile(r"[\[\]:*?/\\']")
 _LONGEST_NAME = 28  # Excel allows 31 characters, and a number may follow
 _TEXT_WIDTH = 46
+_PROSE_WIDTH = 110
 _LEAST_NUMBER_WIDTH = 18
 _GENERAL = "General"
 _NUMBER_FORMATS = {
@@ -47,12 +48,14 @@ class _Styles:
 
     def __init__(self, workbook: Any) -> None:
         self._workbook = workbook
-        self._made: dict[tuple[str, bool, str], object] = {}
+        self._made: dict[tuple[str, bool, str, bool], object] = {}
 
-    def get(self, number_format: str = _GENERAL, *, bold: bool, align: str = "") -> object:
-        key = (number_format, bold, align)
+    def get(
+        self, number_format: str = _GENERAL, *, bold: bool, align: str = "", wrap: bool = False
+    ) -> object:
+        key = (number_format, bold, align, wrap)
         if key not in self._made:
-            look = {"num_format": number_format, "bold": bold, "align": align}
+            look = {"num_format": number_format, "bold": bold, "align": align, "text_wrap": wrap}
             self._made[key] = self._workbook.add_format(look)
         return self._made[key]
 
@@ -73,8 +76,9 @@ def _write_summary(sheet: Any, document: Document, styles: _Styles) -> None:
         "",
         *document.footer_lines,
     ]
+    sheet.set_column(0, 0, _PROSE_WIDTH)
     for row, line in enumerate(lines):
-        write_cell(sheet, row, 0, line, styles.get(bold=row == 0))
+        write_cell(sheet, row, 0, line, styles.get(bold=row == 0, wrap=True))
 
 
 def _write_table(sheet: Any, table: ReportTable, styles: _Styles) -> None:

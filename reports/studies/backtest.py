@@ -14,8 +14,8 @@ def backtest_document(result: Backtest) -> Document:
     equity = shortest["equity"]
     findings = [
         f"History: {result.history}.",
-        f"Over {scheme.samples} plans of {scheme.years} years, the scheme yields "
-        f"{scheme.mean_yield:.1%} on average and {scheme.min_yield:.1%} at worst. "
+        f"Over {scheme.samples} saving plans of {scheme.years} years, the scheme yields "
+        f"{scheme.mean_yield:.1%} a year on average and {scheme.min_yield:.1%} at worst. "
         f"Equity alone yields {equity.mean_yield:.1%} and {equity.min_yield:.1%}.",
         "Savers who start within a year of each other differ by at most "
         f"{scheme.imbalance * 100:.1f} points of yield, against {equity.imbalance * 100:.1f} in "
@@ -23,8 +23,8 @@ def backtest_document(result: Backtest) -> Document:
     ]
     if worst := result.worst_start:
         findings.append(
-            f"The worst month to have begun the scheme was {worst.start}: funding would have "
-            f"fallen to {worst.lowest_funding_ratio:.1%}."
+            f"The worst time to have begun the scheme was {worst.start}: at its lowest, funding "
+            f"would have been {worst.lowest_funding_ratio:.1%}."
         )
     headlines = [
         Headline(f"Mean yield over {scheme.years} years", f"{scheme.mean_yield:.1%}"),

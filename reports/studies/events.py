@@ -1,5 +1,6 @@
 """An event, and what it does to benefits, as the reports of a stress and a projection put it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,24 +16,41 @@ _WHAT_IS_MEASURED = {
     Benefits.LUMP_SUMS: "That is the lump sums of those who then retire, leave or die.",
     Benefits.ACCOUNTS: "That is what members then hold, as nobody is being paid.",
 }
+_RECOGNITION = {
+    "delayed": "which the scheme's life table never follows",
+    "instant": "which the scheme's life table follows at once",
+    "gradual": "which the scheme's life table follows gradually",
+}
 
 
 def event_in_words(event: dict[str, Any]) -> str:
-    """To follow the word "after"."""
+    """As a noun, in plain percentages, with the figure that was given beside it."""
     parts = []
-    if event["shock"]:
-        parts.append(f"a log return of {event['shock']:+.0%} on all assets")
-    if event["rate_shift"]:
+    if shock := event["shock"]:
         parts.append(
-            f"a lasting shift of {event['rate_shift'] * 100:+g} points in interest rates, at a "
-            f"duration of {event['duration']:g}"
+            f"a sudden {_change(shock)} in all assets (a log return of {100 * shock:+g}% on top of "
+            "the year's own)"
         )
-    if event["mortality_shift"]:
+    if shift := event["rate_shift"]:
+        points = f"{100 * abs(shift):g} {'point' if abs(shift) == 0.01 else 'points'}"
+        words = f"a lasting {_direction(shift)} of {points} in interest rates and all returns"
+        if duration := event["duration"]:
+            words += f", with a {_change(-duration * shift)} in the assets (duration {duration:g})"
+        parts.append(words)
+    if shift := event["mortality_shift"]:
         parts.append(
-            f"a mortality shift of {event['mortality_shift']:+g}, with {event['recognition']} "
-            "recognition"
+            f"a lasting {_change(-shift)} in the odds of dying (a mortality shift of {shift:+g}), "
+            f"{_RECOGNITION[event['recognition']]}"
         )
-    return " and ".join(parts) or "no event"
+    return ", and ".join(parts) or "none"
+
+
+def _change(log_change: float) -> str:
+    return f"{_direction(log_change)} of {abs(math.expm1(log_change)):.1%}"
+
+
+def _direction(change: float) -> str:
+    return "rise" if change > 0 else "fall"
 
 
 def after_so_long(years: int) -> str:

@@ -33,7 +33,11 @@ def fairness_document(result: Fairness) -> Document:
         Headline("Highest excess, basis points", formatted(max(excess), Notation.BASIS_POINTS)),
         Headline("Lowest", formatted(min(excess), Notation.BASIS_POINTS)),
     ]
-    return with_inputs("Fairness", result, [result.verdict], sections, headlines)
+    terms = (
+        f"A horizon's figure is {result.measure}. An age's is the return of an average member who "
+        "is so old. A basis point is 0.01%."
+    )
+    return with_inputs("Fairness", result, [result.verdict, terms], sections, headlines)
 
 
 def _excess_returns(result: Fairness) -> ReportSection:

@@ -53,14 +53,20 @@ def optimum_document(result: Optimum) -> Document:
     fresh_score = formatted(result.fresh[score_key], score.notation)
     benchmark_score = formatted(result.benchmark_figures[score_key], score.notation)
     benchmark = {
-        name: "as set" if value is None else value for name, value in result.benchmark.items()
+        name: "not set" if value is None else value for name, value in result.benchmark.items()
     }
     judged = _judged_on(result)
     findings = [
         f"The best design has {setting_text(result.best)}.",
         f"On {judged} its {score.label.lower()} is {fresh_score}, against "
-        f"{benchmark_score} for the benchmark ({setting_text(benchmark)}).",
+        f"{benchmark_score} for the benchmark ({setting_text(benchmark)}). "
+        + _what_is_scored(result),
     ]
+    if result.fresh[score_key] <= result.benchmark_figures[score_key]:
+        findings[0] = (
+            "The search found nothing better than the benchmark. Its own best has "
+            f"{setting_text(result.best)}."
+        )
     if result.certainty_equivalent is not None:
         findings.append(
             f"The benchmark would need {result.certainty_equivalent:.3f} times its payouts to be "
@@ -68,7 +74,7 @@ def optimum_document(result: Optimum) -> Document:
         )
     if result.equivalent_funding_ratio is not None:
         findings.append(
-            "The best design is as good as the benchmark from a funding ratio of "
+            "That design would be just as good as the benchmark if it opened with funding of "
             f"{result.equivalent_funding_ratio:.1%}."
         )
     headlines = [
@@ -78,6 +84,19 @@ def optimum_document(result: Optimum) -> Document:
     best_design = ReportSection("The best design", [_best_values(result), _scores(result)])
     sections = [best_design, _search(result, score)]
     return with_inputs("Optimisation", result, findings, sections, headlines)
+
+
+def _what_is_scored(result: Optimum | Sweep) -> str:
+    years = result.inputs.years
+    if result.objective == "shortfall":
+        return (
+            f"That is the share of final pay on which someone who retires in {years} years can "
+            "count, within the limits on falling short."
+        )
+    return (
+        "That is the sure yearly sum for all members, in today's prices, that would be as good as "
+        f"the payouts of {years} years. What is left after them does not count."
+    )
 
 
 def _judged_on(result: Optimum) -> str:
@@ -141,7 +160,7 @@ def sweep_document(result: Sweep) -> Document:
         parts.insert(0, chart)
     finding = (
         f"Of {len(rows)} designs on the same scenarios, the highest {measures[0].label.lower()} "
-        f"comes with {setting_text(result.best)}."
+        f"comes with {setting_text(result.best)}. {_what_is_scored(result)}"
     )
     return with_inputs("Sweep", result, [finding], [ReportSection("Results", parts)])
 

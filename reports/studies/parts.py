@@ -3,10 +3,28 @@
 from collections.abc import Sequence
 from typing import Any
 
+from policies.registry import rule_class
 from projection.source import Provenance
 from projection.statistics import Distribution
 from reports.rendering.document import Document, Headline, ReportSection, ReportTable
 from reports.rendering.notation import Notation
+
+_FIRST_CALENDAR_YEAR = 1000  # a model without dates counts its years from 1
+
+
+def is_calendar_year(year: int) -> bool:
+    """Whether it is a date, and not a count."""
+    return year >= _FIRST_CALENDAR_YEAR
+
+
+def named_year(year: int) -> str:
+    """As a sentence has it."""
+    return str(year) if is_calendar_year(year) else f"year {year}"
+
+
+def has_reserve(result: Any) -> bool:
+    """Without one the funding ratio is always 1, and reports leave it out."""
+    return rule_class(result.inputs.rule).has_reserve
 
 
 def percentile_series(distributions: Sequence[Distribution]) -> dict[str, list[float]]:
@@ -54,6 +72,7 @@ def with_inputs(
         headlines=headlines,
         warnings=result.warnings,
         footer=_footer(result),
+        in_paragraphs=True,
     )
 
 

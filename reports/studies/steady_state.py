@@ -11,12 +11,13 @@ _LEAST_STOCK_EFFECT = 1e-12  # below it there is no reserve, only rounding
 def steady_state_document(result: SteadyState) -> Document:
     """The rates at which funding stays level, and what the reserve adds at each age."""
     findings = [
-        f"At a funding ratio of {result.funding_ratio:.1%}, a log return of "
-        f"{result.log_return:.2%} and wage growth of {result.log_wage_growth:.2%}, "
-        f"accounts earn {result.credit:.2%} and pensions change by "
-        f"{result.pension_adjustment:.2%} a year.",
-        f"The reserve's own return adds {result.stock_effect:.2%} a year, which is worth "
-        f"{result.ages[0].value_added:.2f} yearly contributions to a new member.",
+        f"With a return of {result.log_return:.2%} and wage growth of "
+        f"{result.log_wage_growth:.2%}, funding stays at {result.funding_ratio:.1%} if accounts "
+        f"earn {result.credit:.2%} and pensions change by {result.pension_adjustment:.2%} a year. "
+        "These are log rates, for yearly payments. If the rule expects another return, it comes "
+        "to rest at another funding ratio.",
+        f"The reserve's return beyond wage growth adds {result.stock_effect:.2%} a year, which is "
+        f"worth {result.ages[0].value_added:.2f} yearly contributions to a new member.",
     ]
     section = ReportSection("Steady state", [*_charts(result), *_tables(result)])
     return with_inputs("Steady state", result, findings, [section])

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from projection.studies.effects import YearEffect
 from projection.studies.stress import Stress, StressedYear, Transfer
 from reports.rendering.document import (
     Chart,
@@ -20,7 +19,7 @@ from reports.studies.events import (
     event_in_words,
     what_is_measured,
 )
-from reports.studies.parts import with_inputs
+from reports.studies.parts import has_reserve, named_year, with_inputs
 
 _YEARS_SHOWN = 40
 _YOUNGEST_SHOWN = -20  # born 20 years after the event
@@ -40,9 +39,24 @@ _AGE_BANDS = (
     _AgeBand("55 to 64", 55, 64),
     _AgeBand("45 to 54", 45, 54),
     _AgeBand("35 to 44", 35, 44),
-    _AgeBand("20 to 34", 20, 34),
-    _AgeBand("0 to 19", 0, 19),
+    _AgeBand("25 to 34", 25, 34),
+    _AgeBand("15 to 24", 15, 24),
+    _AgeBand("5 to 14", 5, 14),
+    _AgeBand("0 to 4", 0, 4),
 )
+
+
+class _Group(NamedTuple):
+    """Some generations together."""
+
+    label: str
+    subject: str  # to begin a sentence
+    transfer: float
+    heads: float  # 0 where they have no end
+
+    @property
+    def per_head(self) -> float | None:
+        return self.transfer / self.heads if self.heads else None
 
 
 def stress_document(result: Stress) -> Document:
@@ -51,62 +65,92 @@ def stress_document(result: Stress) -> Document:
     elapsed = min(YEARS_TO_THE_HEADLINE, len(years) - 1)
     later = years[elapsed]
     spread = result.effect[elapsed].level
-    findings = [
-        f"After {event_in_words(result.event)}, {result.redistribution:.2%} of the assets moves "
-        "between generations, compared with individual accounts."
-    ]
-    if result.redistribution > _LEAST_REDISTRIBUTION:
-        findings.append(_winner_and_loser(_cohorts_shown(result)))
-    findings.append(
+    level = (
         f"{after_so_long(elapsed)}, benefits stand at {later.pension_level:.1%} of what they would "
         f"have been. {what_is_measured(later.level_of)}"
     )
     if result.paired_scenarios > 1:
-        findings.append(
-            f"It is the median of {result.paired_scenarios:,} scenarios, each run with the event "
+        level += (
+            f" It is the median of {result.paired_scenarios:,} scenarios, each run with the event "
             f"and without it. Nine in ten lie between {spread.p5:.1%} and {spread.p95:.1%}."
         )
-    headlines = [
-        Headline("Moved between generations", f"{result.redistribution:.2%}"),
-        Headline("Funding just after", f"{years[0].funding_ratio:.1%}"),
-        Headline(f"Benefits {after_so_long(elapsed).lower()}", f"{later.pension_level:.1%}"),
+    findings = [
+        f"The event, in {named_year(years[0].year)}, is {event_in_words(result.event)}.",
+        level,
+        _what_moves(result),
     ]
-    sections = [_what_follows(years, result.effect[:_YEARS_SHOWN]), _transfers(result)]
+    headlines = [
+        Headline(f"Benefits {after_so_long(elapsed).lower()}", f"{later.pension_level:.1%}"),
+        Headline("Moved between generations", f"{result.redistribution:.2%}"),
+    ]
+    if has_reserve(result):
+        headlines.append(Headline("Funding just after", f"{years[0].funding_ratio:.1%}"))
+    sections = [_what_follows(result), _transfers(result)]
     return with_inputs("Stress test", result, findings, sections, headlines)
+
+
+def _what_moves(result: Stress) -> str:
+    """By bands of age, since in real books a single cohort's total mostly shows its size."""
+    sentences = [
+        f"Compared with individual accounts, {result.redistribution:.2%} of the assets moves "
+        "between generations."
+    ]
+    groups = _groups(result)
+    winner = max(groups, key=lambda group: group.transfer)
+    loser = min(groups, key=lambda group: group.transfer)
+    for group, verb, sign in ((winner, "gain", 1), (loser, "pay", -1)):
+        if sign * group.transfer > _LEAST_REDISTRIBUTION * result.assets:
+            amounts = f"{formatted(abs(group.transfer), Notation.AMOUNT)} in all"
+            if group.per_head:
+                amounts += f", or {formatted(abs(group.per_head), Notation.AMOUNT)} each"
+            sentences.append(f"{group.subject} {verb} most: {amounts}.")
+    first_unborn = sum(cohort.transfer for cohort in _cohorts_shown(result) if cohort.age < 0)
+    all_unborn = groups[-1].transfer
+    if first_unborn * all_unborn < -((_LEAST_REDISTRIBUTION * result.assets) ** 2):
+        sentences.append(
+            f"The first of the unborn {'gain' if first_unborn > 0 else 'pay'}, though: the "
+            f"{'bill' if all_unborn < 0 else 'gain'} is handed on from cohort to cohort, at the "
+            "latest until the scheme closes."
+        )
+    return " ".join(sentences)
+
+
+def _groups(result: Stress) -> list[_Group]:
+    """Each band of age, and then all who come after them."""
+    groups = []
+    for band in _AGE_BANDS:
+        cohorts = [one for one in result.cohorts if band.youngest <= one.age <= band.oldest]
+        transfer = sum(cohort.transfer for cohort in cohorts)
+        heads = sum(cohort.heads for cohort in cohorts)
+        groups.append(_Group(band.label, f"Those aged {band.label}", transfer, heads))
+    unborn = sum(cohort.transfer for cohort in result.cohorts if cohort.age < 0)
+    if all(cohort.age >= 0 for cohort in result.cohorts):  # the scheme closes
+        subject = "Those who get the last reserve"
+        return [*groups, _Group("The last reserve", subject, result.later_generations, heads=0)]
+    unborn += result.later_generations
+    return [*groups, _Group("Not yet born", "Those not yet born", unborn, heads=0)]
 
 
 def _cohorts_shown(result: Stress) -> list[Transfer]:
     return [cohort for cohort in reversed(result.cohorts) if cohort.age >= _YOUNGEST_SHOWN]
 
 
-def _winner_and_loser(cohorts: list[Transfer]) -> str:
-    """By the cohort's total, which need not be where each head gains or pays most."""
-    winner = max(cohorts, key=lambda cohort: cohort.transfer)
-    loser = min(cohorts, key=lambda cohort: cohort.transfer)
-    gain = formatted(winner.per_head, Notation.AMOUNT)
-    loss = formatted(-loser.per_head, Notation.AMOUNT)
-    sentences = []
-    if winner.transfer > 0:
-        sentences.append(f"The largest gain goes to the cohort {_named(winner)}, at {gain} a head.")
-    if loser.transfer < 0:
-        sentences.append(f"The cohort {_named(loser)} pays most, at {loss} a head.")
-    return " ".join(sentences)
-
-
-def _named(cohort: Transfer) -> str:
-    return f"aged {cohort.age}" if cohort.age >= 0 else f"born {-cohort.age} years later"
-
-
-def _what_follows(path: list[StressedYear], effect: list[YearEffect]) -> ReportSection:
-    years = [row.year for row in path]
-    funding = {
-        "After the event": [row.funding_ratio for row in path],
-        "Without it": [row.funding_ratio_without for row in path],
-    }
+def _what_follows(result: Stress) -> ReportSection:
+    path = result.years[:_YEARS_SHOWN]
+    if has_reserve(result):
+        title, pairs = "Funding", [(row.funding_ratio, row.funding_ratio_without) for row in path]
+    else:
+        title, pairs = "Adjustment", [(row.adjustment, row.adjustment_without) for row in path]
+    after, without = zip(*pairs, strict=True)
     chart = Chart(
-        "Funding ratio, if all else goes as expected", "lines", years, funding, Notation.RATIO
+        f"{title}, if all else goes as expected",
+        "lines",
+        [row.year for row in path],
+        {"After the event": after, "Without it": without},
+        Notation.RATIO,
     )
-    return ReportSection("What follows", [effect_chart(effect), chart, _path_table(path)])
+    benefits = effect_chart(result.effect[:_YEARS_SHOWN])
+    return ReportSection("What follows", [benefits, chart, _path_table(path)])
 
 
 def _path_table(path: list[StressedYear]) -> ReportTable:
@@ -158,24 +202,16 @@ def _transfers(result: Stress) -> ReportSection:
         ],
         introduction=(
             "The change in the worth of each cohort's benefits less contributions, beyond the "
-            "change that its own account would have seen."
+            "change that its own account would have seen. It is for their whole lives, in the "
+            "money of the event's year."
         ),
     )
 
 
 def _transfers_by_age(result: Stress) -> ReportTable:
-    def row(label: str, transfer: float, heads: float = 0) -> tuple:
-        return label, transfer, transfer / heads if heads else None, transfer / result.assets
-
-    rows = []
-    for band in _AGE_BANDS:
-        cohorts = [one for one in result.cohorts if band.youngest <= one.age <= band.oldest]
-        heads = sum(cohort.heads for cohort in cohorts)
-        rows.append(row(band.label, sum(cohort.transfer for cohort in cohorts), heads))
-    unborn = sum(cohort.transfer for cohort in result.cohorts if cohort.age < 0)
-    rows.append(row("Not yet born", unborn + result.later_generations))
-    rows.append(row("Died in that year", result.estates))
-    rows.append(row("All", result.total))
+    transfers = [(group.label, group.transfer, group.per_head) for group in _groups(result)]
+    transfers += [("Died in that year", result.estates, None), ("All", result.total, None)]
+    rows = [(label, amount, each, amount / result.assets) for label, amount, each in transfers]
     columns = {
         "Age": Notation.TEXT,
         "Transfer": Notation.AMOUNT,
@@ -195,6 +231,6 @@ def _transfers_by_cohort(result: Stress) -> ReportTable:
     }
     rows = [
         (cohort.age, cohort.heads, cohort.transfer, cohort.per_head, cohort.pension_change)
-        for cohort in reversed(result.cohorts)
+        for cohort in _cohorts_shown(result)
     ]
     return ReportTable("Transfers by cohort", columns, rows, folded=True)

@@ -21,7 +21,7 @@ from reports.studies.backtest import backtest_document
 from reports.studies.comparison.document import comparison_document
 from reports.studies.fairness import fairness_document
 from reports.studies.optimise import optimum_document, sweep_document
-from reports.studies.projection import projection_document
+from reports.studies.projection.document import projection_document
 from reports.studies.steady_state import steady_state_document
 from reports.studies.stress import stress_document
 

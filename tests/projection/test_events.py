@@ -59,6 +59,48 @@ def test_a_stress_is_the_same_at_any_length(years):
     assert "benefits stand at" in " ".join(cdc.as_text(found).split())
 
 
+@pytest.mark.slow
+def test_what_a_shift_of_rates_moves_does_not_grow_with_the_horizon(mixed):
+    # Flat accrual hands a debt on from cohort to cohort, which a low return never discounts away.
+    db = mixed("sustainable-increase").db
+    event = {"rate_shift": -0.02, "duration": 10, "changes": CALM}
+    usual, longer = (cdc.stress(db, years=years, **event) for years in (200, 300))
+    assert longer.redistribution == pytest.approx(usual.redistribution)
+    living = [cohort.transfer for cohort in usual.cohorts if cohort.age >= 0]
+    gains, losses = sum(max(one, 0) for one in living), sum(max(-one, 0) for one in living)
+    # The unborn, with the estates, make up the difference between the two.
+    moved = max(gains, losses - usual.estates)
+    assert usual.redistribution == pytest.approx(moved / usual.assets)
+
+
+def test_the_report_of_a_stress_names_the_ages_that_gain_and_pay_most():
+    found = cdc.stress(GOECKE, years=1)
+
+    def sums(youngest, oldest):
+        cohorts = [one for one in found.cohorts if youngest <= one.age <= oldest]
+        total = abs(sum(one.transfer for one in cohorts))
+        return f"{total:,.0f} in all, or {total / sum(one.heads for one in cohorts):.2f} each"
+
+    text = " ".join(cdc.as_text(found).split())
+    assert f"Those aged 65 to 74 gain most: {sums(65, 74)}" in text
+    assert f"Those aged 45 to 54 pay most: {sums(45, 54)}" in text
+
+
+def test_the_sentences_of_a_projection_are_those_of_its_single_paths():
+    size = {"years": 45, "scenarios": 32, "changes": {"population.closes_after": 0}}
+    text = " ".join(cdc.as_text(cdc.project(PAPERS / "bams.toml", **size)).split())
+    paths = cdc.paths(PAPERS / "bams.toml", **size)
+    liabilities = paths.groupby("year").liabilities.quantile(0.75)
+    last = liabilities.index[liabilities >= liabilities.max() / 2][-1]
+    assert f"The scheme runs off: after year {last} " in text
+    adjustment = paths[paths.year == last].adjustment
+    assert f"In year {last} the median adjustment of accounts is {adjustment.median():.1%}" in text
+    changes = paths[paths.year <= last].pension_change
+    cuts = -changes[changes < 0]
+    how_often = len(cuts) / len(changes)
+    assert f"pensions in payment are cut in {how_often:.0%} of years, by {cuts.mean():.1%}" in text
+
+
 def test_a_shift_in_a_later_year_leaves_the_years_before_and_is_then_the_stress():
     event = {"rate_shift": -0.01, "duration": 5, "mortality_shift": 0.5, "recognition": "gradual"}
     size = {"scenarios": 1, "changes": CALM}
@@ -76,7 +118,7 @@ def test_the_paths_of_a_projection_have_its_event(tmp_path):
     arguments = ["--years", 3, "--scenarios", 1, "--set", "market.equity_volatility=0"]
     result = run("project", PAPERS / "bams.toml", *arguments, "--shock", -0.2, "--event-year", 2,
                  "--paths", file)  # fmt: skip
-    assert "log return of -20% on all assets in year 2" in " ".join(result.stdout.split())
+    assert "In year 2 every scenario has a sudden fall of 18.1%" in " ".join(result.stdout.split())
     header, *rows = (line.split(",") for line in file.read_text("utf-8-sig").splitlines())
     returns = [1 + float(row[header.index("fund_return")]) for row in rows]
     assert returns == pytest.approx([returns[0], returns[0] * math.exp(-0.2), returns[0]])
@@ -104,6 +146,7 @@ def test_a_closed_scheme_runs_off_to_its_last_member(mixed, kind):
     stressed = cdc.stress(plan.db, changes=closed)
     assert stressed.warnings == []
     assert abs(stressed.total) < 1e-6 * stressed.assets
+    assert "yet born" not in cdc.as_text(stressed)
 
 
 def test_a_closed_scheme_that_really_fails_is_still_said_to():

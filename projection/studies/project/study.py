@@ -19,7 +19,7 @@ from projection.preparing import prepare
 from projection.solvency import Solvency
 from projection.source import Changes, Provenance, Question, StudyKind, load_study_source, record_of
 from projection.statistics import Estimate, Spool
-from projection.studies.effects import YearEffect, paired
+from projection.studies.effects import Benefits, YearEffect, paired
 from projection.studies.objectives.common_scenarios import CommonScenarios
 from projection.studies.objectives.shortfall import Shortfall, shortfall
 from projection.studies.project.cohorts import (
@@ -61,6 +61,7 @@ class Projection:
     objective: dict[str, float] | None = field(default=None, metadata={"optional": True})
     event: dict[str, float | str] | None = field(default=None, metadata={"optional": True})
     effect: list[YearEffect] | None = field(default=None, metadata={"optional": True})
+    cuts_of: Benefits = Benefits.PENSIONS  # or accounts, under a rule that pays no pensions
 
 
 def project(
@@ -134,6 +135,7 @@ def project(
         objective=benefits.figures if benefits else None,
         event=event.described() | {"year": study_source.first_year + event.year} if event else None,
         effect=effect,
+        cuts_of=Benefits.PENSIONS if simulation.rule.keeps_retirees else Benefits.ACCOUNTS,
     )
 
 

@@ -59,7 +59,7 @@ class Stress:
 
     event: dict[str, float | str]
     assets: float  # at the end of the first year, had there been no event
-    redistribution: float  # the gains of all generations, as a share of those assets
+    redistribution: float  # the gains of those who gain, as a share of those assets
     later_generations: float
     total: float
     years: list[StressedYear]
@@ -118,7 +118,7 @@ def stress(
     return Stress(
         event=event.described(),
         assets=assets,
-        redistribution=sum(max(transfer, 0) for transfer in transfers) / assets,
+        redistribution=shared.moved / assets,
         later_generations=shared.later_generations,
         total=sum(transfers) + shared.estates,
         years=_by_year(effect, pair, without, after),

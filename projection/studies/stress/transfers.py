@@ -35,6 +35,17 @@ class Sharing(NamedTuple):
     estates: float  # of those who died in the event's year
     later_generations: float  # who get the reserve that is left
 
+    @property
+    def moved(self) -> float:
+        """What those who gain get in all. The unborn count as one generation.
+
+        A scheme can pass a debt from each cohort to the next for ever. Cohort by cohort, their
+        gains then add up to more the longer the study runs, and its last cohorts pay for them all.
+        """
+        born = [cohort.transfer for cohort in self.cohorts if cohort.age >= 0]
+        unborn = sum(cohort.transfer for cohort in self.cohorts if cohort.age < 0)
+        return sum(max(transfer, 0) for transfer in [*born, unborn + self.later_generations])
+
 
 class Path(NamedTuple):
     """One of the two runs. Its arrays have a single scenario."""

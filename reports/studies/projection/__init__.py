@@ -1,0 +1,1 @@
+"""The report of a projection: its `findings`, and the `document` that they head."""
