@@ -1,4 +1,4 @@
-"""Taking a scheme's members and money across to another rule, at time 0.
+"""Taking a scheme's members and money across to other keys or another rule, at time 0.
 
 Only a rule knows what money buys under it. So the new rule runs one year in which nothing happens
 but that each member pays in their value, on its last day.
@@ -14,7 +14,7 @@ from policies.kernel import State
 from policies.rule import Rule
 from projection.initial_state import InitialState, empty_fund
 from projection.markets.derived import first_year_repeated
-from projection.population.assumptions import demography_of
+from projection.population.assumptions import demography_of, population_assumptions
 from projection.population.model_points import (
     FAR_FUTURE,
     OWN_CELL,
@@ -46,6 +46,22 @@ def assets_for_each_1(initial: InitialState) -> float:
     return float((initial.fund[kernel.ASSETS] - lump_sums) / values) if values > 0 else 1.0
 
 
+def with_other_keys(source: StudySource, initial: InitialState) -> InitialState:
+    """A model's members and money under the keys of `source`, as if it had been amended.
+
+    A past under those keys would have left it richer or poorer, whatever they are worth from now.
+    """
+    members = initial.members
+    if term := source.scheme.rule.pension_years:
+        ends = np.where(members.retires > 0, members.retires + term, members.pension_ends)
+        members = members.with_columns(pension_ends=ends)
+    fund = initial.fund.copy()
+    funding = source.opening_funding
+    if funding and funding != initial.source.opening_funding:
+        fund[kernel.ASSETS] = funding * fund[kernel.LIABILITIES]
+    return InitialState(source, population_assumptions(source), members, fund, initial.warnings)
+
+
 def carried_to(source: StudySource, initial: InitialState, probes: ModelPoints) -> Carried:
     """The same assets and members under the rule of `source`.
 
@@ -60,15 +76,19 @@ def carried_to(source: StudySource, initial: InitialState, probes: ModelPoints) 
     is_probe = np.arange(len(points)) >= len(members)
     stays = (points.retires > 0) | rule.keeps_retirees
 
+    # 1. What each takes along, and what is left as a reserve.
     with_reserve = points.value * assets_for_each_1(initial)
     points = points.with_columns(
         value=np.where(stays & rule.has_reserve, points.value, with_reserve)
     )
     lump_sums = initial.fund[kernel.LUMP_SUMS]
     reserve = initial.fund[kernel.ASSETS] - lump_sums - points.heads @ points.value
+
+    # 2. What that buys under the new rule. Those who have yet to join hold nothing.
     paying_in = stays & (points.joins == 0)
     state = _pay_in(source, initial, points[paying_in], reserve if rule.has_reserve else 0.0)
 
+    # 3. The scheme as that leaves it. It still owes the lump sums of the last valuation.
     value, pension, held = points.value.copy(), points.pension.copy(), points.held.copy()
     value[paying_in] = state.value[:, 0]
     pension[paying_in] = state.pension[:, 0] * (points.retires[paying_in] == 0)
@@ -93,7 +113,10 @@ def _without_the_old_rule(rule: Rule, points: ModelPoints) -> ModelPoints:
 def _pay_in(
     source: StudySource, initial: InitialState, points: ModelPoints, reserve: float
 ) -> State:
-    """The state, in one scenario and with a cell for each point, after the year before time 0."""
+    """The state, in one scenario and with a cell for each point, after the year before time 0.
+
+    In that year nobody dies or leaves, nothing earns a return, and pensioners have yet to retire.
+    """
     buying = replace(source.scheme, rule=source.scheme.rule.buying_at_equal_value())
     source = replace(source.as_it_stands(), scheme=buying)
     a_year_before = points.with_columns(
@@ -116,6 +139,7 @@ def _pay_in(
         timing=0.0,
     )
     year = timeline(buying.rule, a_year_before, demography, years=1)
+    # The valuation must look to a usual year's contributions, and not to these sums again.
     real_contributions = (points.heads * points.active) @ points.contributions
     cells = year.cells._replace(expected_contributions=np.full(2, real_contributions))
 

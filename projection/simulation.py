@@ -49,6 +49,7 @@ class Simulation:
     generator: ScenarioGenerator
     probe_cells: np.ndarray = field(default_factory=lambda: _indices([]))  # of each probe
     watch: Watch = field(default_factory=nothing_watched)
+    opens_amended: bool = False  # whether the money at time 0 was valued under other keys
 
     def __post_init__(self) -> None:
         for stage in self.stages:
@@ -127,7 +128,7 @@ class Simulation:
             first = stage.first_year
             if first >= years:
                 break
-            if first:
+            if first or self.opens_amended:
                 market = with_equity_share(market, stage.market)
                 state.fund[kernel.SHARE] = market.share
                 stage.rule.take_up_amendment(stage.basis, market, first, state)

@@ -14,6 +14,7 @@ def stages_of(
     source: StudySource, timeline: Timeline, first_year: int, event: Event = NO_EVENT
 ) -> list[Stage]:
     """A stage for the first year's terms, and one for each amendment. `first_year` is year 0's."""
+    # A stage has a life table for each shift. `assumed` says which of them each valuation uses.
     shifts = event.recognised_shifts
     times = np.arange(len(timeline.cells.assumed))
     assumed = np.clip(times - event.year, 0, len(shifts) - 1)
@@ -38,6 +39,7 @@ def stages_of(
 
 def _as_expected_until(source: StudySource, scheme: Scheme, cells: Cells, end: int) -> Cells:
     """Until an amendment is in force, valuations count on the retirement age that it replaces."""
+    # Members with a retirement age of their own keep it.
     by_the_scheme = cells.start == source.retirement_times(cells.age, np.maximum(-cells.service, 0))
     expected = np.maximum(scheme.settings.retirement_age - cells.age, end + 1)
     return cells._replace(

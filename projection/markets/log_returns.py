@@ -47,3 +47,8 @@ class MarketData:
     returns: LogReturns | None = None
     steps_per_year: int = 1
     first_year: int = 0  # as a scenario file names it
+
+    @property
+    def has_one_asset(self) -> bool:
+        """Whether a scenario file gives only the whole fund's return, so that no mix matters."""
+        return self.returns is not None and self.returns.bonds is self.returns.equity

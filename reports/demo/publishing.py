@@ -64,7 +64,7 @@ def _write_reports(db: Path, folder: Path, year: int) -> list[_Link]:
     report = write_report(db, year, folder / f"report-{year}.html")
     workings = write_report(db, year, folder / f"report-{year}.xlsx")
     projection = write_study(project(db, scenarios=1000), folder / "projection.html")
-    comparison = write_study(compare(db, scenarios=512), folder / "comparison.html")
+    comparison = write_study(compare(db, scenarios=256), folder / "comparison.html")
     return [
         _Link("Valuation report", report.name),
         _Link("Its workings, for a spreadsheet", workings.name),

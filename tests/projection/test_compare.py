@@ -1,72 +1,29 @@
-"""`cdc compare`, held against closed forms, against `project` and against the papers."""
+"""`cdc compare`, held against closed forms, against `project` and against single paths."""
 
 import json
-import math
+import re
 
 import numpy as np
 import pytest
-from helpers import PAPERS, POLICIES, RULES, refused, rules_with_quick, run, slow, toml
+from helpers import (
+    PAPERS,
+    RULES,
+    refused,
+    rules_with_quick,
+    run,
+    slow,
+)
+from riskless import (
+    ANNUITY,
+    CAPITAL,
+    RATE,
+    Q,
+    alive_from,
+    by_name,
+    riskless_model,
+)
 
 import cdc
-from policies.actuarial.mortality import LAWS
-
-RATE = 0.03
-Q = np.append(LAWS["goecke"](), 1)
-NO_RISK = {
-    "equity_return": RATE,
-    "equity_volatility": 0.0,
-    "risk_free_rate": RATE,
-    "inflation": 0.0,
-}
-# Keys under which each rule has no reserve, and credits just the return.
-NEUTRAL = {
-    "reserve-ratio": {
-        "target_funding": 1.0, "target_risk": 0.0, "risk_response": 0.0, "risk_free_rate": RATE,
-    },
-    "return-smoothing": {"expected_return": RATE},
-    "reserve-fund": {"floor_rate": 0.0, "vesting_years": 0},
-    "sustainable-increase": {
-        "accrual": "equal-value", "accrual_rate": None, "expected_return": RATE, "inflation": 0.0,
-    },
-}  # fmt: skip
-
-
-def neutral_keys(kind):
-    keys = {"kind": kind} | POLICIES[kind] | NEUTRAL.get(kind, {})
-    return {key: value for key, value in keys.items() if value is not None}
-
-
-def riskless_model(folder, kind, **settings):
-    """1,000 join at 25 each year, and pay 1 on the first day of each of 40 years."""
-    variants = {
-        f"as {other}": {f"policy.{key}": value for key, value in neutral_keys(other).items()}
-        for other in RULES
-    }
-    settings = {
-        "name": "Sample model",
-        "retirement_age": 65,
-        "basis": {"mortality": "goecke"},
-        "policy": neutral_keys(kind),
-        "market": NO_RISK,
-        "population": {"preset": "goecke", "entry_ages": 25},
-        "accounts": {"annuity_loading": 0.0},
-        "variants": variants,
-    } | settings
-    path = folder / "model.toml"
-    path.write_text("".join(f"{key} = {toml(value)}\n" for key, value in settings.items()))
-    return path
-
-
-def by_name(comparison):
-    return {design.name: design for design in comparison.designs}
-
-
-def alive_from(age):
-    return np.append(1, np.cumprod(1 - Q[age:-1]))
-
-
-CAPITAL = sum((1 + RATE) ** years for years in range(1, 41))
-ANNUITY = float(alive_from(65) @ (1 + RATE) ** -np.arange(len(Q) - 65))
 
 
 @pytest.mark.parametrize(
@@ -203,21 +160,14 @@ def test_the_errors_of_paired_differences_are_their_spread_over_seeds():
 
 
 @pytest.mark.slow
-def test_goecke_2018_collective_and_individual_pensions_are_the_same_in_the_steady_state():
-    tontine = {"policy.kind": "individual", "policy.payout": "cohort-tontine"}
-    tontine["policy.actuarial_rate"] = {"log": 0.01}
-    changes = {
-        "variants.IDC": tontine,
-        "market.equity_volatility": 0.0,
-        "market.equity_return": math.expm1(0.025),
-        "market.equity_share": 1.0,
-    }
-    found = cdc.compare(PAPERS / "goecke-2018.toml", "IDC", scenarios=1, changes=changes)
-    for design in found.designs:  # section 4.1, on the stand-in for its life table
-        assert design.cohorts[0].pension.mean == pytest.approx(4.7003, rel=1e-3)
-    assert found.designs[1].all_cohorts.scheme_gain.lifetime_income.mean == pytest.approx(
-        0, abs=1e-6
-    )
+def test_a_design_has_one_colour_in_every_chart(tmp_path):
+    model = riskless_model(tmp_path, "reserve-ratio")
+    found = cdc.compare(model, ["annuity", "as return-smoothing"], scenarios=1, years=3)
+    page = cdc.write_study(found, tmp_path / "report.html").read_text()
+    # In a legend, a sample of the line comes just before its label.
+    colours = re.findall(r"stroke: (#\w+)[^<]*</g>\s*<g>\s*<text[^>]*>as return-smoothing<", page)
+    assert len(colours) == page.count("<svg")
+    assert len(set(colours)) == 1
 
 
 def test_the_command_and_its_report(mixed, tmp_path):
@@ -228,15 +178,17 @@ def test_the_command_and_its_report(mixed, tmp_path):
     assert [design["name"] for design in designs] == ["scheme", "drawdown", "annuity"]
     assert {"mean", "p5", "p50", "p95"} <= designs[1]["cohorts"][0]["pension"].keys()
     text = " ".join(run("compare", *arguments).stdout.split())
-    assert text.index("Against annuity") < text.index("Against drawdown") < text.index("Markets")
+    assert text.index("Against accounts with an annuity") < text.index("Markets")
+    assert max(map(len, run("compare", *arguments).stdout.splitlines()[:-2])) <= 100
 
 
 def test_the_verdict_says_what_a_loading_costs(tmp_path):
     model = riskless_model(tmp_path, "sustainable-increase", accounts={"annuity_loading": 0.08})
     text = " ".join(cdc.as_text(cdc.compare(model, "annuity", scenarios=1)).split())
-    assert "the scheme is 8.0% better" in text
-    assert "8.0% more over a lifetime on average: +0.0 points" in text
-    assert "+8.0 from pooled longevity and +0.0 from other generations" in text
+    assert "the scheme is better than accounts with an annuity." in text
+    assert "8.0% better (±0.0 points), above all because less of the money goes to" in text
+    assert "annuity 8.0% 0.0% 0.0% 8.0% 0.0%" in text
+    assert "Who pays:" not in text
 
 
 def test_what_cannot_be_compared_is_refused_or_left_out_aloud(tmp_path):

@@ -27,7 +27,7 @@ class AccountTerms:
     """`[accounts]`, with what it leaves to the scheme and its market filled in."""
 
     settings: AccountSettings
-    charge: float  # yearly, off the return
+    charges: np.ndarray  # [year] off the return
     annuity_increase: float
     inflation: float  # expected
     typical: Market  # one path, from which drawdown takes the return that it counts on
@@ -41,7 +41,7 @@ class AccountTerms:
     def late_growth(self, market: Market) -> np.ndarray:
         """[year, scenario] Of a pensioner's account."""
         share = self.settings.late_equity_share
-        return mixed(market, share, market.equity, market.bonds) - self.charge
+        return mixed(market, share, market.equity, market.bonds) - self.charges[:, None]
 
 
 def with_annuity(terms: AccountTerms, block: Block) -> Payouts:
@@ -120,7 +120,7 @@ def _save(terms: AccountTerms, block: Block) -> _Saved:
     for t in range(int(cohorts.retires.max())):
         saving = cohorts.working[t]
         shares = terms.equity_shares(cohorts.retires[saving] - t)[:, None]
-        growth = mixed(market, shares, market.equity[t], market.bonds[t]) - terms.charge
+        growth = mixed(market, shares, market.equity[t], market.bonds[t]) - terms.charges[t]
         paid_in = cohorts.contributions[t, saving, None] * growth**cohorts.timing
         capital[saving] = capital[saving] * growth + paid_in
         discount[saving] /= growth

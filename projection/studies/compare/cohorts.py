@@ -99,7 +99,7 @@ class Cohorts:
         return self.alive_in_retirement - self.dying_in_retirement * unpaid_at_death
 
 
-def cohort_points(initial: InitialState, years: int) -> ModelPoints:
+def _cohort_points(initial: InitialState, years: int) -> ModelPoints:
     """Those who retire within so many years, as `project` has them, and today's pensioners."""
     members = initial.members
     retired = members[(members.retires == 0) & (members.heads > 0)]
@@ -108,13 +108,33 @@ def cohort_points(initial: InitialState, years: int) -> ModelPoints:
     kinds = kinds[np.argsort(-kinds.heads, kind="stable")]
     age_of_kind, commonest = groups(-kinds.age)
     pensioners = kinds[commonest].with_columns(heads=np.bincount(age_of_kind, kinds.heads))
-    return working_cohorts(initial, years) + pensioners
+    return _at_their_own_price(initial, working_cohorts(initial, years)) + pensioners
+
+
+def _at_their_own_price(initial: InitialState, cohorts: ModelPoints) -> ModelPoints:
+    """The same, each with the value that its pension has for its own sex and time of retirement.
+
+    A cohort has the average pension of its age, but the commonest sex and retirement. With the
+    average value, an account would get more money than that pension costs, or less.
+    """
+    scheme = initial.source.scheme
+    if not scheme.rule.holds_pensions:
+        return cohorts
+    members = initial.members[initial.members.active > 0]
+    alike = (members.age == cohorts.age[:, None]) & (members.retires == cohorts.retires[:, None])
+    if scheme.mortality.by_sex:
+        alike &= members.sex == cohorts.sex[:, None]
+    values = alike @ (members.heads * members.value)
+    pensions = alike @ (members.heads * members.held.sum(axis=1))
+    price = np.divide(values, pensions, out=np.zeros_like(values), where=pensions > 0)
+    own_value = price * cohorts.held.sum(axis=1)
+    return cohorts.with_columns(value=np.where(pensions > 0, own_value, cohorts.value))
 
 
 def cohorts_of(initial: InitialState, years: int) -> Cohorts:
     """Followed until the last of them has died."""
     scheme = initial.source.scheme
-    points = cohort_points(initial, years)
+    points = _cohort_points(initial, years)
     if scheme.settings.basis.mortality:
         last_age = max(one.mortality.last_age for _, one in initial.source.terms)
         points = points[points.age + points.retires <= last_age]

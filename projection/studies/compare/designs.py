@@ -2,22 +2,22 @@
 
 import tomllib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ledger.errors import Refusal, did_you_mean
 from policies.registry import RULES, rule_class
-from projection.carrying import carried_to
+from projection.carrying import carried_to, with_other_keys
 from projection.initial_state import InitialState, initial_state
 from projection.markets.derived import with_equity_share
-from projection.population.model_points import NEGLIGIBLE_HEADS, ModelPoints
+from projection.population.model_points import ModelPoints
 from projection.preparing import prepare
 from projection.simulation import Simulation
 from projection.source import Changes, StudySource
 from projection.studies.compare.accounts import AccountTerms, with_annuity, with_drawdown
-from projection.studies.compare.cohorts import Cohorts, cohort_points
+from projection.studies.compare.cohorts import Cohorts, cohorts_of
 from projection.studies.compare.collective import under_a_rule
 from projection.studies.compare.generations import (
     GenerationSums,
@@ -55,9 +55,16 @@ class RuleDesign:
     initial: InitialState
     simulation: Simulation
     terms: AccountTerms
+    charges: np.ndarray  # [year] the scheme's, as far as this design's rule does not take them
+
+    @property
+    def buys_annuities(self) -> bool:
+        return not self.simulation.rule.keeps_retirees
 
     def run(self, block: Block) -> BlockResult:
         market = with_equity_share(block.market, self.initial.source.scheme.settings.market)
+        charges = self.charges[:, None]
+        market = market._replace(equity=market.equity - charges, bonds=market.bonds - charges)
         output = self.simulation.run(market)
         payouts = under_a_rule(self.simulation, output, self.terms, block)
         return BlockResult(payouts, generation_sums(self.simulation, output))
@@ -71,6 +78,10 @@ class AccountDesign:
     description: str
     terms: AccountTerms
     pay_out: Callable[[AccountTerms, Block], Payouts]
+
+    @property
+    def buys_annuities(self) -> bool:
+        return self.pay_out is with_annuity
 
     def run(self, block: Block) -> BlockResult:
         return BlockResult(self.pay_out(self.terms, block), None)
@@ -91,16 +102,22 @@ def usual_names(source: StudySource) -> tuple[list[str], list[str]]:
     return list(dict.fromkeys([*names, ANNUITY, DRAWDOWN])), warnings
 
 
-def idle_account_keys(designs: Sequence[Design]) -> dict[str, str]:
+def charges_of(source: StudySource, years: int) -> np.ndarray:
+    """[year] What the scheme takes off the return. All its other costs are in the returns."""
+    return np.array([source.scheme_in(year).rule.charge_on_return for year in range(years)])
+
+
+def idle_account_keys(source: StudySource, designs: Sequence[Design]) -> dict[str, str]:
     """The keys of `[accounts]` that none of these designs has a use for, each with the reason."""
     ways = {design.pay_out for design in designs if isinstance(design, AccountDesign)}
-    rules = [design.simulation.rule for design in designs if isinstance(design, RuleDesign)]
-    takes_lump_sums = not all(rule.keeps_retirees for rule in rules)
+    of_the_mix = ("early_equity_share", "late_equity_share", "glide_years")
     idle: dict[str, str] = {}
+    if source.market_data.has_one_asset:
+        idle |= dict.fromkeys(of_the_mix, "the scenario file has only the fund's return")
     if not ways:
-        keys = ("early_equity_share", "late_equity_share", "glide_years", "extra_charge")
+        keys = (*of_the_mix, "extra_charge")
         idle |= dict.fromkeys(keys, "neither annuity nor drawdown is compared")
-    if with_annuity not in ways and not takes_lump_sums:
+    if not any(design.buys_annuities for design in designs):
         idle |= dict.fromkeys(("annuity_loading", "annuity_increase"), "no annuity is bought")
     if with_drawdown not in ways:
         idle["drawdown_age"] = "drawdown is not compared"
@@ -140,7 +157,8 @@ class DesignMaker:
             if cause := _why_not_alike(variants[name]):
                 raise Refusal("not-applicable", f"The variant {name} cannot be compared: {cause}.")
             described = ", ".join(f"{key} = {value}" for key, value in variants[name].items())
-            return self._with(name, f"The scheme, with {described}", variants[name])
+            label = f"{name} (variant)" if name == SCHEME else name
+            return self._with(label, f"The scheme, with {described}", variants[name])
         if name == ANNUITY:
             description = "Individual accounts, which buy an annuity at retirement"
             return AccountDesign(name, description, self.terms, with_annuity)
@@ -154,15 +172,17 @@ class DesignMaker:
             keys = tomllib.loads(rule_class(name).sample)
             described = ", ".join(f"{key} = {value}" for key, value in keys.items())
             changes = {f"policy.{key}": value for key, value in {"kind": name, **keys}.items()}
-            return self._with(name, f"{name}, with its sample's keys: {described}", changes)
+            return self._with(name, f"{name}, with the keys of its demo: {described}", changes)
         known = [*variants, ANNUITY, DRAWDOWN, *RULES]
         raise Refusal("bad-argument", f"There is no design {name}. {did_you_mean(name, known)}")
 
     def _with(self, name: str, description: str, changes: Changes) -> RuleDesign:
-        kind = self._source.scheme.rule.kind
-        if changes.get("policy.kind", kind) == kind:
-            initial = initial_state(self._source.changed(changes))
-            return self._rule_design(name, description, initial, self._same_cohorts(initial))
+        """The scheme with other keys. Under another rule, its members' money is carried across."""
+        rule = self._source.scheme.rule
+        if changes.get("policy.kind", rule.kind) == rule.kind:
+            source = self._source.changed(changes)
+            if source.scheme.rule.keeps_retirees == rule.keeps_retirees:
+                return self._under_the_same_rule(name, description, source)
         if "population.funding" in changes:
             raise Refusal(
                 "not-applicable",
@@ -175,23 +195,24 @@ class DesignMaker:
         carried = carried_to(source, self.initial, self.cohorts.probes)
         return self._rule_design(name, description, carried.initial, carried.probes)
 
-    def _same_cohorts(self, initial: InitialState) -> ModelPoints:
-        """A variant of a model has had a past of its own, so that its members hold other sums."""
-        wanted = self.cohorts.points
-        own = cohort_points(initial, self.years)
-        places = {kind: place for place, kind in enumerate(_kinds(own))}
-        # One whose pension has ended in that past is there with nothing.
-        absent = wanted.with_columns(value=0, pension=0, held=0, pension_ends=1)
-        rows = [places.get(kind, len(own) + row) for row, kind in enumerate(_kinds(wanted))]
-        return (own + absent)[np.array(rows)].with_columns(heads=NEGLIGIBLE_HEADS)
+    def _under_the_same_rule(self, name: str, description: str, source: StudySource) -> RuleDesign:
+        has_a_made_past = not source.books and source.scheme.settings.population.start == "steady"
+        initial = (
+            with_other_keys(source, self.initial) if has_a_made_past else initial_state(source)
+        )
+        probes = cohorts_of(initial, self.years).probes
+        design = self._rule_design(name, description, initial, probes)
+        return replace(design, simulation=replace(design.simulation, opens_amended=has_a_made_past))
 
     def _rule_design(
         self, name: str, description: str, initial: InitialState, probes: ModelPoints
     ) -> RuleDesign:
         simulation = prepare(initial, self.cohorts.years, probes=probes)
         simulation = tallying_generations(simulation.tracing(simulation.probe_cells))
-        return RuleDesign(name, description, initial, simulation, self.terms)
-
-
-def _kinds(points: ModelPoints) -> list[tuple[int, bool]]:
-    return list(zip(points.age.tolist(), (points.retires == 0).tolist(), strict=True))
+        if not simulation.rule.keeps_retirees:
+            description += ". Its lump sums buy an annuity"
+        # Another rule has no key for the scheme's costs, and must bear them all the same.
+        is_another = simulation.rule.kind != self._source.scheme.rule.kind
+        lacks_costs = is_another and not simulation.rule.charge_on_return
+        charges = charges_of(self._source, self.cohorts.years) * lacks_costs
+        return RuleDesign(name, description, initial, simulation, self.terms, charges)

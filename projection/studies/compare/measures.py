@@ -8,6 +8,8 @@ import numpy as np
 from projection.studies.compare.payouts import Block, Payouts
 from projection.studies.measures import is_cut
 
+_ROUNDING = 1e-9  # of an income: two that are closer are the same
+
 
 class Figures(NamedTuple):
     """Each is by [cohort, scenario]. Amounts are in today's prices.
@@ -24,10 +26,11 @@ class Figures(NamedTuple):
     cut_sizes: np.ndarray  # the same, each weighed by its depth
     real_cuts: np.ndarray
     real_cut_sizes: np.ndarray
-    outliving: np.ndarray
-    money_worth: np.ndarray
+    outliving: np.ndarray  # the chance of being alive when the income has stopped
+    money_worth: np.ndarray  # this and the next are as in `Payouts`
     all_worth: np.ndarray
     lifetime_income: np.ndarray
+    behind: np.ndarray  # 1 where the scheme pays more over a lifetime
     unshared_income: np.ndarray
     pooled_income: np.ndarray
     utility: np.ndarray
@@ -69,10 +72,11 @@ def figures_of(
     alive = cohorts.alive_in_retirement[..., None]
     income = payouts.income
     real = income / block.pension_prices
-    lifetime = (real * cohorts.drawn[..., None]).sum(axis=0)
+    lifetime = _lifetime_income(payouts, block)
+    # The factors that scale the income to the unshared one, and to the pooled one.
     unshared = _ratio(payouts.money_worth, payouts.all_worth)
-    as_income = _ratio(scheme.income_worth, scheme.all_worth)
-    pooled = _ratio(payouts.money_worth * as_income, payouts.income_worth)
+    schemes_share_as_income = _ratio(scheme.income_worth, scheme.all_worth)
+    pooled = _ratio(payouts.money_worth * schemes_share_as_income, payouts.income_worth)
     cuts, cut_sizes = _falls(income, alive)
     real_cuts, real_cut_sizes = _falls(real, alive)
     has_money = payouts.money_worth > 0
@@ -88,12 +92,18 @@ def figures_of(
         money_worth=payouts.money_worth,
         all_worth=payouts.all_worth,
         lifetime_income=lifetime,
+        behind=1.0 * (_lifetime_income(scheme, block) > (1 + _ROUNDING) * lifetime),
         unshared_income=lifetime * unshared,
         pooled_income=lifetime * pooled,
         utility=preferences.utility(real, cohorts.drawn),
         unshared_utility=preferences.utility(real * unshared, cohorts.drawn),
         pooled_utility=preferences.utility(real * pooled, cohorts.drawn),
     )
+
+
+def _lifetime_income(payouts: Payouts, block: Block) -> np.ndarray:
+    """[cohort, scenario] In today's prices, of someone who reaches retirement."""
+    return (payouts.income / block.pension_prices * block.cohorts.drawn[..., None]).sum(axis=0)
 
 
 def _falls(income: np.ndarray, alive: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

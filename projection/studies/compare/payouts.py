@@ -12,6 +12,7 @@ from projection.studies.compare.cohorts import Cohorts
 from projection.studies.measures import price_index
 
 _NEWTON_STEPS = 12  # the equation is convex and smooth: half as many reach the last digits
+_MOST_LOG_CHANGE = 3.0  # a year
 
 
 class Payouts(NamedTuple):
@@ -73,8 +74,10 @@ class Block:
             cost = values.sum(axis=0)
             duration = np.maximum((values * years).sum(axis=0) / cost, 1e-9)
             step = np.clip(np.log(cost / price) / duration, -1, 1)
-            log_change -= step
-            if np.abs(step).max() < 1e-13:
+            before = log_change
+            # A pension that is drawn for one year only has no change that would fit.
+            log_change = np.minimum(log_change - step, _MOST_LOG_CHANGE)
+            if np.abs(log_change - before).max() < 1e-13:
                 break
         return first * np.exp(log_change * years)
 

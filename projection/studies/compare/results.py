@@ -30,7 +30,10 @@ class Gain:
 
 @dataclass(frozen=True)
 class Outcomes:
-    """For an average member who goes on paying in, and lives as long as the life table expects."""
+    """For an average member who goes on paying in, and lives as long as the life table expects.
+
+    For several cohorts together, a percentile or a chance is the mean of each cohort's own.
+    """
 
     members: float  # for whom they stand
     pension: Distribution  # the first; for today's pensioners, the coming year's
@@ -74,6 +77,7 @@ class ComparedDesign:
 
     name: str
     description: str
+    buys_annuities: bool  # with its accounts, or with its lump sums
     cohorts: list[ComparedCohort]  # who retire within the years asked for
     pensioners: list[ComparedCohort]
     all_cohorts: Outcomes | None  # their average, by members
@@ -93,6 +97,7 @@ class Comparison:
     seed: int
     designs: list[ComparedDesign]
     years_followed: int  # until the youngest cohort's last year of life
+    cash_rate: float  # expected in the first year. Annuities are priced from there on
     risk_aversion: float
     discount: float
     other_income: float

@@ -31,6 +31,7 @@ from projection.studies.compare.designs import (
     Design,
     DesignMaker,
     RuleDesign,
+    charges_of,
     idle_account_keys,
     usual_names,
 )
@@ -72,10 +73,14 @@ def compare(
     generator = replace(study_source.scenario_generator(cohorts.years, seed), needs_curve=True)
     terms = _account_terms(study_source, generator)
     compared = DesignMaker(initial, cohorts, size.years, terms).designs(names)
-    question = Question.sized(StudyKind.COMPARE, years, scenarios, idle_account_keys(compared))
+    idle = idle_account_keys(study_source, compared)
+    question = Question.sized(StudyKind.COMPARE, years, scenarios, idle)
     sources = [design.initial.source for design in compared if isinstance(design, RuleDesign)]
     inputs, warnings = record_of(study_source, question, cohorts.years, size.scenarios, sources)
-    preferences = _preferences(study_source, compared[0], Block(cohorts, generator.central()))
+    warnings += [*left_out, *initial.warnings, *_of_lifetimes(study_source)]
+    warnings += _of_a_scenario_file(study_source, compared)
+    as_expected = Block(cohorts, generator.central())
+    preferences = _preferences(study_source, compared[0], as_expected)
 
     spool = Spool()
     by_block = []
@@ -94,11 +99,12 @@ def compare(
             for design, summary, *sums in zip(compared, summaries, *by_block, strict=True)
         ],
         years_followed=cohorts.years,
+        cash_rate=float(as_expected.market.cash[0, 0] - 1),
         risk_aversion=preferences.risk_aversion,
         discount=preferences.discount,
         other_income=preferences.other_income,
         inputs=replace(inputs, years=size.years),
-        warnings=[*warnings, *left_out, *initial.warnings, *_of_lifetimes(study_source)],
+        warnings=warnings,
     )
 
 
@@ -113,13 +119,13 @@ def _names(source: StudySource, designs: str | Sequence[str]) -> tuple[list[str]
 
 
 def _account_terms(source: StudySource, generator: ScenarioGenerator) -> AccountTerms:
-    """Returns are net of the scheme's costs, so accounts bear the same unless they are told not."""
+    """Accounts bear the scheme's costs, unless they are told otherwise."""
     settings = source.scheme.settings.accounts
     inflation = generator.expected_inflation
     increase = settings.annuity_increase
     return AccountTerms(
         settings=settings,
-        charge=source.scheme.rule.charge_on_return + settings.extra_charge,
+        charges=charges_of(source, generator.years) + settings.extra_charge,
         annuity_increase=inflation if increase is None else increase,
         inflation=inflation,
         typical=replace(generator, needs_curve=False).typical(),
@@ -166,6 +172,7 @@ def _design(
     as_accounts = ComparedDesign(
         name=design.name,
         description=design.description,
+        buys_annuities=design.buys_annuities,
         **summary._asdict(),
         opening_assets=float(fund[kernel.ASSETS]),
         opening_reserve=0.0,
@@ -177,14 +184,14 @@ def _design(
     if isinstance(design, AccountDesign):
         return as_accounts
 
-    if design.initial.source.carried_from is None:  # else its pensioners may have left with theirs
-        fund = design.initial.fund
     own_fund = design.initial.fund
+    # Another rule takes over the scheme's assets, even if its pensioners leave with theirs at once.
+    opening = fund if design.initial.source.carried_from else own_fund
     has_reserve = design.simulation.rule.has_reserve
     sums = GenerationSums(*(np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True)))
     return replace(
         as_accounts,
-        opening_assets=float(fund[kernel.ASSETS]),
+        opening_assets=float(opening[kernel.ASSETS]),
         opening_reserve=float(own_fund[kernel.ASSETS] - own_fund[kernel.LIABILITIES]) * has_reserve,
         equity_share=float(sums.equity_share.mean()),
         reserve_left=estimate(sums.reserve_left * has_reserve),
@@ -195,6 +202,25 @@ def _design(
             if own.any() or benefits.any()
         ],
     )
+
+
+def _of_a_scenario_file(source: StudySource, designs: Sequence[Design]) -> list[str]:
+    """What the designs need, and the file does not give."""
+    returns = source.market_data.returns
+    if returns is None or not source.scheme.settings.market.file:
+        return []
+    warnings = []
+    if source.market_data.has_one_asset:
+        warnings.append(
+            "The scenario file has only the fund's return, so every design earns that, whatever "
+            "its mix. To tell them apart, give it a column of bonds."
+        )
+    if returns.short_rate is None and any(design.buys_annuities for design in designs):
+        warnings.append(
+            "The scenario file has no short_rate and long_rate, so annuities are priced on "
+            "market.risk_free_rate or the books' curve, whatever the scenario's returns are."
+        )
+    return warnings
 
 
 def _of_lifetimes(source: StudySource) -> list[str]:

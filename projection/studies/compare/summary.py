@@ -6,6 +6,7 @@ then have the right Monte Carlo errors, with the pairing of scenarios counted.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,6 @@ from projection.statistics import Distribution, Estimate, Spool, distributions, 
 from projection.studies.compare.cohorts import Cohorts
 from projection.studies.compare.measures import Figures, Preferences
 from projection.studies.compare.results import ComparedCohort, Gain, Outcomes, Split
-
-_ROUNDING = 1e-9  # of an income: two that are closer are the same
 
 
 class DesignCohorts(NamedTuple):
@@ -42,7 +41,7 @@ def summarise(
             by_design = [_with_equivalents(Figures(*one), preferences, cohort) for one in spooled]
             rows.append(_in_each_design(initial, cohorts, cohort, by_design))
             average = workers if cohorts.retires[cohort] else pensioners
-            average.add(by_design, float(cohorts.points.heads[cohort]))
+            average.add(by_design, rows[-1])
     return [
         DesignCohorts(
             cohorts=[one for one in column if one.retirement_year is not None],
@@ -91,22 +90,49 @@ def _with_equivalents(figures: Figures, preferences: Preferences, cohort: int) -
 
 
 class _Average:
-    """The mean of some cohorts' figures in each design, by their members."""
+    """The mean of some cohorts in each design, by their members."""
 
     def __init__(self) -> None:
-        self.members = 0.0
         self._sums: np.ndarray | float = 0.0
+        self._cohorts: list[Sequence[Outcomes]] = []  # by cohort, then design
 
-    def add(self, by_design: Sequence[Figures], members: float) -> None:
-        self.members += members
-        self._sums = self._sums + members * np.array(by_design)
+    def add(self, by_design: Sequence[Figures], outcomes: Sequence[Outcomes]) -> None:
+        self._sums = self._sums + outcomes[0].members * np.array(by_design)
+        self._cohorts.append(outcomes)
 
     def outcomes(self, design: int) -> Outcomes | None:
         """None if no cohort was added."""
-        if not self.members:
+        cohorts = [by_design[design] for by_design in self._cohorts]
+        members = sum(cohort.members for cohort in cohorts)
+        if not members:
             return None
-        by_design = [Figures(*one) for one in np.asarray(self._sums) / self.members]
-        return _outcomes(by_design, design, self.members)
+        by_design = [Figures(*one) for one in np.asarray(self._sums) / members]
+        return _with_members_percentiles(_outcomes(by_design, design, members), cohorts)
+
+
+def _with_members_percentiles(together: Outcomes, cohorts: Sequence[Outcomes]) -> Outcomes:
+    """Good and bad luck even out between cohorts, but each member lives through only one's."""
+    members = [cohort.members for cohort in cohorts]
+
+    def averaged(whole: Distribution, each: list[Distribution]) -> Distribution:
+        means = np.average([[*vars(one).values()] for one in each], 0, members).tolist()
+        return replace(Distribution(*means), standard_error=whole.standard_error)
+
+    if gain := together.scheme_gain:
+        gains = [cohort.scheme_gain for cohort in cohorts if cohort.scheme_gain]
+        gain = replace(
+            gain,
+            pension=averaged(gain.pension, [one.pension for one in gains]),
+            lifetime_income=averaged(gain.lifetime_income, [one.lifetime_income for one in gains]),
+        )
+    incomes = [one.lifetime_income for one in cohorts]
+    return replace(
+        together,
+        pension=averaged(together.pension, [one.pension for one in cohorts]),
+        lifetime_income=averaged(together.lifetime_income, incomes),
+        left_at_death=averaged(together.left_at_death, [one.left_at_death for one in cohorts]),
+        scheme_gain=gain,
+    )
 
 
 def _outcomes(by_design: Sequence[Figures], design: int, members: float) -> Outcomes:
@@ -149,11 +175,10 @@ def _gain(scheme: Figures, other: Figures) -> Gain:
     def equivalents(one: Figures) -> _Steps:
         return _Steps(one.utility, one.unshared_utility, one.pooled_utility)
 
-    more_income = scheme.lifetime_income - other.lifetime_income
     return Gain(
         pension=_distribution(scheme.pension - other.pension),
-        lifetime_income=_distribution(more_income),
-        chance_ahead=estimate(more_income > _ROUNDING * other.lifetime_income),
+        lifetime_income=_distribution(scheme.lifetime_income - other.lifetime_income),
+        chance_ahead=estimate(other.behind),
         left_at_death=estimate(scheme.left_at_death - other.left_at_death),
         mean_lifetime_income=_split(incomes(scheme), incomes(other)),
         certainty_equivalent=_split(equivalents(scheme), equivalents(other)),

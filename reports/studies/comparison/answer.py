@@ -1,148 +1,157 @@
 """The sentences and figures at the top of a comparison."""
 
-from projection.statistics import Estimate
-from projection.studies.compare import ComparedCohort, ComparedDesign, Comparison, Gain, Outcomes
+from enum import StrEnum
+
+from projection.studies.compare import ComparedCohort, ComparedDesign, Comparison, Outcomes, Split
 from reports.rendering.document import Headline
 from reports.rendering.notation import Notation, formatted
+from reports.studies.comparison.reading import (
+    gain_over,
+    is_accounts,
+    main_outcomes,
+    share,
+    sure_gain,
+)
+from reports.studies.parts import named_year
 
 _CLEAR = 2  # standard errors, beyond which a difference is not put down to chance
 _SMALLEST_SHARE = 0.0005  # anything less shows as 0.0%
-_MOST_HEADLINES = 4
+_WORTH_A_WORD = 0.05  # the least difference in a chance, or share of a lifetime's income
+_MOST_HEADLINES = 5
+_MOST_IN_FULL = 3  # designs. Of more, falls and estates are left to the table
 
 
-def main_outcomes(design: ComparedDesign) -> Outcomes:
-    """Of those who have yet to retire, or of the pensioners if there is nobody else."""
-    outcomes = design.all_cohorts or design.all_pensioners
-    if outcomes is None:
-        raise LookupError("a comparison has at least one cohort")
-    return outcomes
+class _Verdict(StrEnum):
+    """How the scheme stands to another design, allowing for risk."""
 
-
-def gain_over(outcomes: Outcomes) -> Gain:
-    """For a design other than the scheme."""
-    if outcomes.scheme_gain is None:
-        raise LookupError("the scheme is not compared with itself")
-    return outcomes.scheme_gain
-
-
-def share(amount: float, of: float) -> float | None:
-    """None where there is nothing to take a share of."""
-    return amount / of if of > 0 else None
+    BETTER = "better than"
+    WORSE = "worse than"
+    SAME = "the same as"
+    UNCLEAR = "not clearly better or worse than"
+    NONE = "not to be ranked against"
 
 
 def findings(result: Comparison) -> list[str]:
-    """Which design is better, by how much and why, and who pays."""
+    """The answer in a sentence, a paragraph for each design, and who pays."""
     scheme, *others = result.designs
-    sentences = [_who_is_meant(scheme)]
-    sentences += [" ".join(_against(main_outcomes(scheme), design)) for design in others]
-    sentences += filter(None, [_who_pays(scheme), _unequal_starts(result), _failures(result)])
-    return sentences
+    paragraphs = [_in_a_sentence(scheme, others)]
+    in_full = len(others) <= _MOST_IN_FULL
+    paragraphs += [_against(main_outcomes(scheme), design, in_full) for design in others]
+    paragraphs += filter(None, [_who_pays(result), _unequal_starts(result), _failures(result)])
+    return paragraphs
 
 
 def headlines(result: Comparison) -> list[Headline]:
-    """The scheme's gain over each design, allowing for risk; and for one, its gain in income."""
+    """The scheme's gain over each design, allowing for risk. Of many, the table has them."""
     others = result.designs[1:]
-    tiles = []
-    for design in others:
-        own = main_outcomes(design)
-        gain = share(gain_over(own).certainty_equivalent.total.mean, own.certainty_equivalent.mean)
-        tiles.append(Headline(f"Against {design.name}, allowing for risk", _signed(gain)))
-        if 2 * len(others) <= _MOST_HEADLINES:
-            more = share(gain_over(own).lifetime_income.mean, own.lifetime_income.mean)
-            tiles.append(Headline(f"Against {design.name}, mean lifetime income", _signed(more)))
-    return tiles[:_MOST_HEADLINES]
+    tiles = [
+        Headline(f"The scheme against {_named(design)}", _signed(sure_gain(main_outcomes(design))))
+        for design in others
+    ]
+    return tiles if len(tiles) <= _MOST_HEADLINES else []
 
 
-def _who_is_meant(scheme: ComparedDesign) -> str:
-    years = [cohort.retirement_year or 0 for cohort in scheme.cohorts]
-    who = "today's pensioners"
-    if years:
-        first, last = min(years), max(years)
-        when = f"from {first} to {last}" if first < last else f"in {first}"
-        who = f"members who retire {when}"
+def _verdict(outcomes: Outcomes) -> _Verdict:
+    relative = sure_gain(outcomes)
+    gain = gain_over(outcomes).certainty_equivalent.total
+    if relative is None:
+        return _Verdict.NONE
+    if abs(relative) < _SMALLEST_SHARE:
+        return _Verdict.SAME
+    if abs(gain.mean) <= _CLEAR * gain.standard_error:
+        return _Verdict.UNCLEAR
+    return _Verdict.BETTER if relative > 0 else _Verdict.WORSE
+
+
+def _in_a_sentence(scheme: ComparedDesign, others: list[ComparedDesign]) -> str:
+    clauses = []
+    for verdict in _Verdict:
+        if names := [_named(one) for one in others if _verdict(main_outcomes(one)) is verdict]:
+            clauses.append(f"{verdict} {_listed(names)}")
+    who = f"members who retire {_when(scheme.cohorts)}" if scheme.cohorts else "today's pensioners"
     return (
-        f"These figures are for {who}, in today's prices. Allowing for risk means by the sure "
-        "income for life that they would find as good."
+        f"For {who}, the scheme is {'. It is '.join(clauses)}. This allows for risk: each design "
+        "is judged by the sure income for life that members would find as good."
     )
 
 
-def _against(scheme: Outcomes, design: ComparedDesign) -> list[str]:
+def _against(scheme: Outcomes, design: ComparedDesign, in_full: bool) -> str:
     own = main_outcomes(design)
-    gain = gain_over(own)
-    sentences = [_verdict(design.name, own, gain)]
-    more = share(gain.lifetime_income.mean, own.lifetime_income.mean)
-    if more is not None and abs(more) >= _SMALLEST_SHARE:
-        split = gain.mean_lifetime_income
-        risk, pooling, sharing = (
-            f"{100 * part.mean / own.lifetime_income.mean:+.1f}".replace("-0.0", "+0.0")
-            for part in (split.risk, split.pooling, split.sharing)
-        )
-        sentences.append(
-            f"It pays {abs(more):.1%} {'more' if more > 0 else 'less'} over a lifetime on average: "
-            f"{risk} points from how the money is invested and paid out, {pooling} from pooled "
-            f"longevity and {sharing} from other generations. It pays more in "
-            f"{gain.chance_ahead.mean:.0%} of scenarios."
-        )
-    if max(scheme.cut_chance.mean, own.cut_chance.mean) >= 0.005:
-        sentences.append(
-            f"Income falls in {scheme.cut_chance.mean:.0%} of years, against "
-            f"{own.cut_chance.mean:.0%}."
-        )
-    if max(scheme.outliving_chance.mean, own.outliving_chance.mean) >= 0.005:
-        sentences.append(
-            f"{scheme.outliving_chance.mean:.0%} outlive their money, against "
-            f"{own.outliving_chance.mean:.0%}."
-        )
-    if abs(gain.left_at_death.mean) >= 0.01 * own.lifetime_income.mean > 0:
-        sentences.append(
-            f"They leave {_amount(scheme.left_at_death.mean)} at death, against "
-            f"{_amount(own.left_at_death.mean)}, which the verdict does not count."
-        )
-    return [*sentences, *_exceptions(design, gain)]
-
-
-def _verdict(name: str, own: Outcomes, gain: Gain) -> str:
-    total = gain.certainty_equivalent.total
-    relative = share(total.mean, own.certainty_equivalent.mean)
-    opening = f"Against {name}, and allowing for risk,"
+    split = gain_over(own).certainty_equivalent
+    verdict = _verdict(own)
+    relative = sure_gain(own)
+    opening = f"Against {_named(design)},"
     if relative is None:
         return f"{opening} there is no verdict: in some years it leaves nothing to live on."
-    if abs(relative) < _SMALLEST_SHARE:
-        return f"{opening} the scheme is the same."
-    error = f"±{100 * total.standard_error / own.certainty_equivalent.mean:.1f} points"
-    if not _is_clear(total):
-        return f"{opening} the scheme is not clearly better or worse: {relative:+.1%}, {error}."
-    better = "better" if relative > 0 else "worse"
-    return f"{opening} the scheme is {abs(relative):.1%} {better} ({error})."
+    error = f"±{100 * split.total.standard_error / own.certainty_equivalent.mean:.1f} points"
+    if verdict is _Verdict.SAME:
+        sentences = [f"{opening} the scheme is the same."]
+    elif verdict is _Verdict.UNCLEAR:
+        sentences = [f"{opening} the difference of {relative:+.1%} ({error}) may be chance."]
+    else:
+        is_ahead = verdict is _Verdict.BETTER
+        sentences = [
+            f"{opening} the scheme is {abs(relative):.1%} {'better' if is_ahead else 'worse'} "
+            f"({error}), above all {_main_cause(split, is_ahead)}.",
+            *(_on_the_other_hand(scheme, own, is_ahead) if in_full else []),
+        ]
+    if in_full and abs(scheme.outliving_chance.mean - own.outliving_chance.mean) >= _WORTH_A_WORD:
+        sentences.append(
+            f"The chance of outliving the money is {scheme.outliving_chance.mean:.0%}, against "
+            f"{own.outliving_chance.mean:.0%}."
+        )
+    return " ".join([*sentences, *_exceptions(design, verdict)])
 
 
-def _exceptions(design: ComparedDesign, overall: Gain) -> list[str]:
-    """The cohorts for whom the verdict is clearly the other way round."""
-    ahead = overall.certainty_equivalent.total.mean > 0
-
-    def differs(outcomes: Outcomes) -> bool:
-        total = gain_over(outcomes).certainty_equivalent.total
-        matters = abs(total.mean) >= _SMALLEST_SHARE * outcomes.certainty_equivalent.mean
-        return matters and _is_clear(total) and (total.mean > 0) != ahead
-
-    who = []
-    if others := [cohort for cohort in design.cohorts if differs(cohort)]:
-        who.append(_some_of(others, len(design.cohorts)))
-    if design.all_cohorts and design.all_pensioners and differs(design.all_pensioners):
-        who.append("today's pensioners")
-    if not who:
-        return []
-    return [f"The scheme is {'worse' if ahead else 'better'} for {', and for '.join(who)}."]
+def _main_cause(split: Split, is_ahead: bool) -> str:
+    """The largest of the parts that point the way of the verdict."""
+    causes = {
+        "because of how the money is invested and paid out": split.risk.mean,
+        f"because {'less' if is_ahead else 'more'} of the money goes to estates or an insurer": (
+            split.pooling.mean
+        ),
+        f"because members get {'more' if is_ahead else 'less'} from other generations and the "
+        "reserve": split.sharing.mean,
+    }
+    return (max if is_ahead else min)(causes, key=causes.__getitem__)
 
 
-def _some_of(cohorts: list[ComparedCohort], all_cohorts: int) -> str:
-    years = [cohort.retirement_year or 0 for cohort in cohorts]
-    if len(years) == 1:
-        return f"those who retire in {years[0]}"
-    return f"{len(years)} of the {all_cohorts} cohorts, retiring from {min(years)} to {max(years)}"
+def _on_the_other_hand(scheme: Outcomes, other: Outcomes, is_ahead: bool) -> list[str]:
+    """Where the design that wins does worse than the one that loses."""
+    winner, loser = (scheme, other) if is_ahead else (other, scheme)
+    points = []
+    if winner.cut_chance.mean - loser.cut_chance.mean >= _WORTH_A_WORD:
+        points.append(
+            f"its income falls in {scheme.cut_chance.mean:.0%} of years, against "
+            f"{other.cut_chance.mean:.0%}"
+        )
+    lost_to_heirs = loser.left_at_death.mean - winner.left_at_death.mean
+    if lost_to_heirs > _WORTH_A_WORD * other.lifetime_income.mean:
+        points.append(
+            f"its members leave {_amount(scheme.left_at_death.mean)} at death, against "
+            f"{_amount(other.left_at_death.mean)}, which the verdict does not count"
+        )
+    return [f"On the other hand, {'; and '.join(points)}."] if points else []
 
 
-def _who_pays(scheme: ComparedDesign) -> str | None:
+def _exceptions(design: ComparedDesign, overall: _Verdict) -> list[str]:
+    """Those for whom the scheme is clearly better or worse, if it is not so for all together."""
+    sentences = []
+    for verdict, word in ((_Verdict.BETTER, "better"), (_Verdict.WORSE, "worse")):
+        who = []
+        if cohorts := [cohort for cohort in design.cohorts if _verdict(cohort) is verdict]:
+            count = f"{len(cohorts)} of the {len(design.cohorts)} cohorts"
+            who.append(f"{count} (retiring {_when(cohorts)})")
+        pensioners = design.all_cohorts and design.all_pensioners
+        if pensioners and _verdict(pensioners) is verdict:
+            who.append("today's pensioners")
+        if who and verdict is not overall:
+            sentences.append(f"The scheme is {word} for {' and for '.join(who)}.")
+    return sentences
+
+
+def _who_pays(result: Comparison) -> str | None:
+    scheme = result.designs[0]
     parts = []
     for generation in scheme.generations:
         relative = share(generation.gain.mean, generation.own_money.mean)
@@ -152,15 +161,22 @@ def _who_pays(scheme: ComparedDesign) -> str | None:
     if not parts:
         return None
     sentence = (
-        "Who pays for the scheme's sharing: against their own money with the fund's return, "
-        f"{'; '.join(parts)}."
+        f"Who pays: in the scheme, {_listed(parts)} than their own money would come to with the "
+        "fund's return."
     )
-    if scheme.opening_reserve or scheme.reserve_left.mean:
+    least = _SMALLEST_SHARE * scheme.opening_assets
+    if abs(scheme.opening_reserve) > least:
+        sentence += f" That money includes the opening {_reserve(scheme.opening_reserve)}."
+    if abs(scheme.reserve_left.mean) > least:
         sentence += (
-            f" Their own money includes the opening reserve of {_amount(scheme.opening_reserve)}, "
-            f"and the reserve left behind is worth {_amount(scheme.reserve_left.mean)} today."
+            f" After {result.years_followed} years the scheme leaves a "
+            f"{_reserve(scheme.reserve_left.mean)}, discounted to today."
         )
     return sentence
+
+
+def _reserve(amount: float) -> str:
+    return f"{'reserve' if amount >= 0 else 'deficit'} of {_amount(abs(amount))}"
 
 
 def _unequal_starts(result: Comparison) -> str | None:
@@ -175,7 +191,7 @@ def _unequal_starts(result: Comparison) -> str | None:
         return None
     return (
         f"The scheme starts with assets of {_amount(scheme.opening_assets)}, but "
-        f"{', '.join(unequal)}. The difference counts as coming from other generations."
+        f"{_listed(unequal)}. The difference counts as coming from other generations."
     )
 
 
@@ -187,11 +203,23 @@ def _failures(result: Comparison) -> str | None:
     ]
     if not failing:
         return None
-    return f"The assets run out {', and '.join(failing)}. Members then get nothing more."
+    return f"The assets run out {_listed(failing)}. Members then get nothing more."
 
 
-def _is_clear(difference: Estimate) -> bool:
-    return abs(difference.mean) > _CLEAR * difference.standard_error
+def _named(design: ComparedDesign) -> str:
+    if not is_accounts(design):
+        return design.name
+    return f"accounts with {'an annuity' if design.buys_annuities else 'drawdown'}"
+
+
+def _when(cohorts: list[ComparedCohort]) -> str:
+    years = [cohort.retirement_year or 0 for cohort in cohorts]
+    first, last = named_year(min(years)), named_year(max(years))
+    return f"in {first}" if first == last else f"from {first} to {last}"
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _signed(relative: float | None) -> str:

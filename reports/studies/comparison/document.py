@@ -7,8 +7,8 @@ from projection.studies.compare import ComparedCohort, ComparedDesign, Compariso
 from reports.rendering.document import Cell, Chart, Document, ReportSection, ReportTable
 from reports.rendering.notation import Notation
 from reports.studies.comparison import answer
-from reports.studies.comparison.answer import gain_over, main_outcomes, share
 from reports.studies.comparison.assumptions import assumptions
+from reports.studies.comparison.reading import gain_over, main_outcomes, share, sure_gain
 from reports.studies.parts import with_inputs
 
 _RETIRING = "Year of retirement"
@@ -24,10 +24,10 @@ _AMOUNT = Notation.AMOUNT
 _MEASURES = (
     _Measure("Sure income that is as good", _AMOUNT, lambda one: one.certainty_equivalent.mean),
     _Measure("First pension, median", _AMOUNT, lambda one: one.pension.p50),
-    _Measure("First pension, worst 5%", _AMOUNT, lambda one: one.pension.p5),
+    _Measure("First pension, 1 in 20 get less", _AMOUNT, lambda one: one.pension.p5),
     _Measure("Lifetime income, mean", _AMOUNT, lambda one: one.lifetime_income.mean),
     _Measure("Lifetime income, median", _AMOUNT, lambda one: one.lifetime_income.p50),
-    _Measure("Lifetime income, worst 5%", _AMOUNT, lambda one: one.lifetime_income.p5),
+    _Measure("Lifetime income, 1 in 20 get less", _AMOUNT, lambda one: one.lifetime_income.p5),
     _Measure("Years in which income falls", Notation.CHANCE, lambda one: one.cut_chance.mean),
     _Measure("Average fall", Notation.RATIO, lambda one: one.cut_depth.mean),
     _Measure("Years in which it buys less", Notation.CHANCE, lambda one: one.real_cut_chance.mean),
@@ -40,9 +40,9 @@ _MEASURES = (
 def comparison_document(result: Comparison) -> Document:
     """The whole report."""
     sections = [
-        _side_by_side(result),
-        _by_cohort(result),
         _sources_of_the_gain(result),
+        _by_cohort(result),
+        _side_by_side(result),
         _who_pays(result),
         assumptions(result),
     ]
@@ -64,14 +64,14 @@ def _side_by_side(result: Comparison) -> ReportSection:
             for measure in _MEASURES
         ]
         columns = {"": Notation.TEXT} | _design_columns(result.designs, _AMOUNT)
-        return [ReportTable(title, columns, rows, folded=folded)] if outcomes else []
+        note = "For one member, in today's prices. Percentiles are the mean of the cohorts' own."
+        return [ReportTable(title, columns, rows, note=note, folded=folded)] if outcomes else []
 
     workers = table("Those yet to retire", [one.all_cohorts for one in result.designs], False)
     pensioners = [one.all_pensioners for one in result.designs]
     return ReportSection(
         "Side by side",
         [*workers, *table("Today's pensioners", pensioners, folded=bool(workers))],
-        introduction="For an average member, in today's prices.",
     )
 
 
@@ -82,30 +82,46 @@ def _by_cohort(result: Comparison) -> ReportSection:
     def chart(
         title: str,
         figure: Callable[[ComparedCohort], float | None],
-        notation: Notation = _AMOUNT,
+        notation: Notation = Notation.RATIO,
         level: float | None = None,
         of: Sequence[ComparedDesign] = designs,
     ) -> Chart:
         series = {design.name: [figure(cohort) for cohort in design.cohorts] for design in of}
-        return Chart(title, "lines", years, series, notation, x_label=_RETIRING, level=level)
-
-    def sure_gain(cohort: ComparedCohort) -> float | None:
-        gain = gain_over(cohort).certainty_equivalent.total.mean
-        return share(gain, cohort.certainty_equivalent.mean)
+        return Chart(
+            title,
+            "lines",
+            years,
+            series,
+            notation,
+            x_label=_RETIRING,
+            level=level,
+            shared_labels=[design.name for design in designs],
+        )
 
     def median_rate(cohort: ComparedCohort) -> float | None:
         return cohort.replacement_rate.p50 if cohort.replacement_rate else None
 
+    def against_the_scheme(title: str, figure: Callable[[ComparedCohort], float]) -> Chart:
+        """In real books, amounts would mostly show how much each cohort happens to earn."""
+        in_the_scheme = {cohort.birth_year: figure(cohort) for cohort in designs[0].cohorts}
+        return chart(title, lambda one: share(figure(one), in_the_scheme[one.birth_year]))
+
     charts = [
-        chart("The scheme's gain, allowing for risk", sure_gain, Notation.RATIO, 0, designs[1:]),
-        chart("Sure income that is as good", lambda one: one.certainty_equivalent.mean),
-        chart("Lifetime income, median", lambda one: one.lifetime_income.p50),
-        chart("Lifetime income, worst 5%", lambda one: one.lifetime_income.p5),
+        chart("The scheme's gain over each design", sure_gain, level=0, of=designs[1:]),
         chart("Years in which income falls", lambda one: one.cut_chance.mean, Notation.CHANCE),
+        against_the_scheme("Lifetime income, median", lambda one: one.lifetime_income.p50),
+        against_the_scheme("Lifetime income, 1 in 20 get less", lambda one: one.lifetime_income.p5),
     ]
     if any(cohort.replacement_rate for cohort in designs[0].cohorts):
-        charts.append(chart("First pension over final pay, median", median_rate, Notation.RATIO))
-    return ReportSection("By cohort", [*charts, *map(_cohort_table, designs)])
+        charts.append(chart("First pension over final pay, median", median_rate))
+    return ReportSection(
+        "By cohort",
+        [*charts, *map(_cohort_table, designs)],
+        introduction=(
+            "For an average member of each year of birth. The gain allows for risk. Lifetime "
+            "incomes are in today's prices, and drawn as a share of the scheme's."
+        ),
+    )
 
 
 def _cohort_table(design: ComparedDesign) -> ReportTable:
@@ -116,7 +132,7 @@ def _cohort_table(design: ComparedDesign) -> ReportTable:
     columns |= dict.fromkeys(("Falls", "By", "Outlived"), Notation.CHANCE)
     compared = main_outcomes(design).scheme_gain is not None
     if compared:
-        columns |= dict.fromkeys(("Scheme's gain in it", "±"), _AMOUNT)
+        columns |= dict.fromkeys(("Scheme's gain in sure income", "±"), _AMOUNT)
     rows = []
     for one in [*design.pensioners, *design.cohorts]:
         pension, lifetime = one.pension, one.lifetime_income
@@ -134,30 +150,38 @@ def _cohort_table(design: ComparedDesign) -> ReportTable:
 
 def _sources_of_the_gain(result: Comparison) -> ReportSection:
     def row(name: str, split: Split, of: float) -> list[str | float | None]:
-        parts = (split.risk, split.pooling, split.sharing, split.total)
-        shares = [share(part.mean, of) for part in parts]
-        return [name, *shares, share(split.total.standard_error, of)]
+        total, *parts = (split.total, split.risk, split.pooling, split.sharing)
+        amounts = (total.mean, total.standard_error, *(part.mean for part in parts))
+        return [name, *(share(amount, of) for amount in amounts)]
 
     incomes = []
     equivalents = []
     for design in result.designs[1:]:
         own = main_outcomes(design)
         gain = gain_over(own)
-        incomes.append(row(design.name, gain.mean_lifetime_income, own.lifetime_income.mean))
         equivalents.append(
             row(design.name, gain.certainty_equivalent, own.certainty_equivalent.mean)
         )
-    headers = ("Investment", "Pooled longevity", "Other generations", "In all", "±")
+        income = row(design.name, gain.mean_lifetime_income, own.lifetime_income.mean)
+        incomes.append([*income, gain.chance_ahead.mean])
+    headers = ("Gain", "±", "Investment", "Pooled longevity", "Other generations")
     columns = {"Against": Notation.TEXT} | dict.fromkeys(headers, Notation.RATIO)
-    note = (
-        "Investment: the risk that is taken, costs, and how fast the money is paid out. Pooled "
-        "longevity: less goes to estates or to an insurer. ± is the Monte Carlo standard error."
+    of_the_parts = (
+        "The three parts add up to the gain. Investment: the risk that is taken, costs, and how "
+        "fast the money is paid out. Pooled longevity: less goes to estates, or to an insurer's "
+        "loading. Other generations: more comes from them, or from the reserve. ± is the Monte "
+        "Carlo standard error."
     )
+    of_the_mean = (
+        "A few very good scenarios can lift a mean. Pays more is a member's chance of getting more "
+        "from the scheme over a lifetime."
+    )
+    with_chance = columns | {"Pays more": Notation.CHANCE}
     return ReportSection(
         "Where the scheme's gain comes from",
         [
-            ReportTable("In mean lifetime income", columns, incomes),
-            ReportTable("Allowing for risk", columns, equivalents, note=note),
+            ReportTable("Gain, allowing for risk", columns, equivalents, note=of_the_parts),
+            ReportTable("Gain in mean lifetime income", with_chance, incomes, note=of_the_mean),
         ],
     )
 
@@ -168,7 +192,7 @@ def _who_pays(result: Comparison) -> ReportSection:
     born = [cohort.birth_year for cohort in cohorts[result.designs[0].name]]
     by_birth = sorted(range(len(born)), key=born.__getitem__)
     chart = Chart(
-        "Benefits beyond their own money",
+        "Benefits beyond their own money, as a share of it",
         "lines",
         sorted(born),
         {
@@ -178,6 +202,7 @@ def _who_pays(result: Comparison) -> ReportSection:
         Notation.RATIO,
         x_label="Year of birth",
         level=0,
+        shared_labels=[design.name for design in result.designs],
     )
 
     gains = [{one.name: one.gain.mean for one in design.generations} for design in collective]
@@ -185,8 +210,11 @@ def _who_pays(result: Comparison) -> ReportSection:
     rows: list[Sequence[object]] = [(name, *(one.get(name) for one in gains)) for name in names]
     rows.append(("The reserve left behind", *(one.reserve_left.mean for one in collective)))
     note = (
-        "Each generation's benefits, less its share of the opening assets and its contributions, "
-        "all discounted to today with the fund's return. Those shares include the opening reserve."
+        "Each generation's benefits, less its contributions and its share of the opening assets, "
+        "the reserve included. All is discounted to today with the fund's return. What members "
+        f"still hold after {result.years_followed} years counts as the rule values it. Those who "
+        "bear less risk than the fund also earn less, which shows here as paying: the test of "
+        "fairness says whether that is the market's price."
     )
     columns = {"": Notation.TEXT} | _design_columns(collective, _AMOUNT)
     table = ReportTable("Gains by generation", columns, rows, note=note)
