@@ -53,8 +53,7 @@ def with_other_keys(source: StudySource, initial: InitialState) -> InitialState:
     """
     members = initial.members
     if term := source.scheme.rule.pension_years:
-        ends = np.where(members.retires > 0, members.retires + term, members.pension_ends)
-        members = members.with_columns(pension_ends=ends)
+        members = members.with_term(term, members.retires > 0)
     fund = initial.fund.copy()
     funding = source.opening_funding
     if funding and funding != initial.source.opening_funding:
