@@ -58,6 +58,7 @@ class Cells(NamedTuple):
     remnant: np.ndarray  # [year] whether nobody pays in any more, and next to nobody is left
     # For `policies.kernel_days` and `policies.kernel_lives`.
     part_age: np.ndarray  # [cell] the part of a year by which it is older than `age`
+    part_service: np.ndarray  # [cell] the same for `service`
     early: np.ndarray  # [cell] the years by which it retires before the valuation `start`, up to 1
     on_the_day: np.ndarray  # [year] whether those who go are settled within the year
     delayed: np.ndarray  # [year] so many of its first instalments are paid at the old level

@@ -17,6 +17,7 @@ from ledger.books import Books
 from ledger.records import from_stored, optional, to_stored
 from ledger.rows import groups
 from ledger.status import Status, in_scheme
+from ledger.years import anniversaries, whole_years
 from policies.actuarial.sums import total
 from policies.holdings import Holding
 from policies.rule import ClosingMembers
@@ -50,8 +51,9 @@ class CellColumns:
     held: list[list[float]]  # what the rule gathers
     # Whether their retirement age is their own, and so beyond the reach of an amendment.
     own_retirement_age: list[int] | None = optional()
-    # In a scheme that goes by birthdays, two means that are weighted by value.
+    # In a scheme that goes by birthdays, means that are weighted by value.
     part_age: list[float] | None = optional()
+    part_service: list[float] | None = optional()
     term_left: list[float] | None = optional()  # `payments_left`, with its part of a year
     delayed: list[float] | None = optional()  # a sum, in one that delays its adjustments
 
@@ -165,9 +167,20 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
         held=rule.gather(closing, cell, len(first))[kept].tolist(),
         own_retirement_age=shared(own_age.astype(np.int64)),
         part_age=None if part_age is None else by_value(part_age),
+        part_service=None if members.retires_in is None else by_value(_part_service(draft)),
         term_left=by_value(term_left) if (term_left != payments_left).any() else None,
         delayed=added(closing.held(Holding.DELAYED)) if draft.given.basis.delayed else None,
     )
+
+
+def _part_service(draft: DraftValuation) -> np.ndarray:
+    """How far into a further year of service each member is."""
+    rejoined = draft.members.holdings.get(Holding.REJOINED, np.zeros(1)).astype(np.int64)
+    joined = draft.members.register.joined
+    began = np.where(rejoined != 0, np.maximum(joined, rejoined), joined)
+    first_day = draft.terms.scheme.calendar.first_day(draft.year + 1)
+    last = anniversaries(began, whole_years(began, np.array([first_day])))
+    return np.clip((first_day - last) / 366, 0, 1)
 
 
 def birthday_groups(part_age: np.ndarray, years_to_pension: np.ndarray) -> np.ndarray:

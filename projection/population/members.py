@@ -41,7 +41,7 @@ def members_of_the_books(
 
     held = np.array(cells.held).reshape(len(heads), rule.slots())
     payments_left = np.array(cells.payments_left)
-    # Only cells that were valued by their birthdays have these three.
+    # Only cells that were valued by their birthdays have these.
     part_age = cells.part_age or usual_part_age(source)
     term_left = np.array(cells.term_left or payments_left)
     rise = 1 + pay_growth
@@ -49,6 +49,7 @@ def members_of_the_books(
         rule,
         age,
         part_age=part_age,
+        part_service=cells.part_service or usual_part_age(source),
         early=payments_left - term_left,
         delayed=per_head(cells.delayed) if cells.delayed else 0,
         sex=cells.sex,

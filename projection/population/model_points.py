@@ -32,6 +32,7 @@ class ModelPoints:
     part_age: np.ndarray  # beyond that, if the scheme goes by birthdays
     sex: np.ndarray
     service: np.ndarray  # at time 0
+    part_service: np.ndarray  # beyond those whole years, if the scheme settles on the day
     joins: np.ndarray  # the year on whose first day they join
     retires: np.ndarray  # the valuation at which they do; 0 for pensioners
     early: np.ndarray  # the years by which their birthday comes before that, if they retire on it
@@ -96,6 +97,7 @@ def new_points(rule: Rule, age: np.ndarray, **columns: ArrayLike) -> ModelPoints
         part_age=np.zeros(count),
         sex=whole(0),
         service=whole(0),
+        part_service=np.zeros(count),
         joins=whole(0),
         retires=whole(0),
         early=np.zeros(count),

@@ -200,6 +200,7 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
         expected_contributions=foreseen if demography.foresight else still_paying,
         remnant=_remnant(years_ahead, contributions),
         part_age=cell_points.part_age,
+        part_service=cell_points.part_service,
         early=cell_points.early,
         on_the_day=np.array([_of_year(demography.on_the_day, t) for t in range(years + 2)]),
         delayed=np.array([_of_year(demography.delayed, t) for t in range(years + 2)], np.int64),

@@ -97,6 +97,9 @@ class Replay:
     def born(self, age, count):
         return [dt.date(FIRST_YEAR - 2 - age, 10, 1)] * count
 
+    def holding(self, age):
+        return 4000 * age
+
     def opening_ages(self):
         return SAVERS | (NEAR_RETIREMENT | PENSIONERS if self.pays_pensions else {})
 
@@ -110,14 +113,14 @@ class Replay:
         return ids
 
     def take_on(self):
-        """Members hold 4,000 for each year of their age, in a fund with a tenth more."""
+        """The fund has a tenth more than the members hold."""
         ages = self.opening_ages()
         rows = []
         for age, count in ages.items():
-            columns, figures = opening_row(self.plan.kind, age, 4000 * age)
+            columns, figures = opening_row(self.plan.kind, age, self.holding(age))
             ids = self.register(age, count, dt.date(2016, 4, 1), SALARY * (1 + PAY_GROWTH))
             rows += [(id, *figures) for id in ids]
-        assets = 4400 * sum(age * count for age, count in ages.items())
+        assets = 11 * sum(self.holding(age) * count for age, count in ages.items()) // 10
         self.plan.open(assets, columns, *rows, **self.market(-1))
 
     def market(self, t):

@@ -17,7 +17,7 @@ import cdc
 # Deaths come out as whole people, by exact ages too, which spread them over two years.
 DYING = {31: 0.5, 76: 0.5, 99: 1}
 SAVERS = {28: 32, 50: 1, 59: 12, 60: 1, 62: 12, 63: 12, 64: 12}
-PENSIONERS = {66: 12, 75: 48}
+PENSIONERS = {66: 12, 75: 192}  # of whom as many die after each instalment
 BORN_ON_THE_FIRST_DAY = 60
 
 
@@ -41,6 +41,9 @@ class DayReplay(Replay):
         if age == BORN_ON_THE_FIRST_DAY:
             return [first_day(-age)]
         return spread_over(-age - 1, count) if 59 <= age <= 66 else super().born(age, count)
+
+    def holding(self, age):
+        return super().holding(age) // (4 if age == 75 else 1)
 
     def opening_ages(self):
         return SAVERS | (PENSIONERS if self.pays_pensions else {})

@@ -8,7 +8,6 @@ from policies.formula import formula
 from policies.kernel import RETURN, Cells, State, add_scaled, live, pay_out, set_scaled
 from policies.kernel_days import (
     EVENLY,
-    MID_YEAR,
     carried,
     contribution,
     day_at,
@@ -57,8 +56,7 @@ def settle(terms: Terms, cells: Cells, t: int, state: State, capped: np.ndarray)
                 years = 1 - cells.early[c]
             if heads == 0 and not (who == _RETIREES and retires_now):
                 continue
-            # Entrants join on a first day. Others pass that day half-way through a year.
-            service = cells.service[c] + t + (years > MID_YEAR and cells.service[c] > 0)
+            service = cells.service[c] + t + int(cells.part_service[c] + years)
             short = waiting.shortfall[who, i]
             amount = _lump_sum(terms, cells, t, c, state, capped, years, service, most, short)
             pay_lump_sums(cells, t, c, state, heads, amount, day_at(cells, t, state, years))
