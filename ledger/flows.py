@@ -18,7 +18,7 @@ class Flow(StrEnum):
     WRITE_OFF = "write_off"
     TRANSFER_IN = "transfer_in"
     RETURN = "return"
-    INTERIM_TERMS = "interim_terms"  # the part of it that members who were settled left or took
+    INTERIM_TERMS = "interim_terms"  # what the others gained because lump sums did not wait
     # A settlement on the day: what was earned up to it, and what settling added to that or took.
     INTERIM_CREDIT = "interim_credit"
     SETTLING = "settling"

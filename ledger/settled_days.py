@@ -24,9 +24,13 @@ class SettlementTerms:
 
     valuation: int  # the batch on whose terms it was made, or 0 before the first
     growth: list[float]  # of the fund in each scheme year from then, the last up to the day
-    mark: int | None  # the day of the latest mark in its year that it knew
-    # A lump sum is not revised when a valuation changes its terms. This factor keeps it as it was.
-    kept: float = 1.0
+    mark: int | None  # the day of the latest mark that it went by
+    # When it was first made: the last batch, whose marks it keeps, and the open year.
+    made_after: int
+    made_in: int
+    # A lump sum is not revised when an awaited valuation comes. This is added to the member's
+    # worth on that valuation's terms, to keep it as it was.
+    kept: int = 0
     # For the record
     cash_share: float = 0.0
     figures: dict[str, int] = field(default_factory=dict)

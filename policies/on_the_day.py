@@ -14,6 +14,8 @@ from policies.rule import Rule
 from policies.settling import DeclaredTerms, OwnRule, Rights, Settles, settling
 from policies.year import Flows
 
+_LESS_THAN_A_DAY = 1e-6  # in years
+
 
 @dataclass(frozen=True)
 class InterimReturn:
@@ -55,6 +57,7 @@ class PartYear(DeclaredTerms):
     valued_by: Rule
     years: np.ndarray
     day_starts: np.ndarray  # the years from the valuation to the start of their day
+    birthdays: np.ndarray  # how many they have had by then
     fund: InterimReturn
     employee: Flows
     contributions: Flows
@@ -66,6 +69,16 @@ class PartYear(DeclaredTerms):
 
     def pension_starts(self, retired: np.ndarray) -> np.ndarray:
         return np.where(retired, self.day_starts, self.members.pension_starts(retired))
+
+    def older_at_the_start(self, retired: np.ndarray) -> np.ndarray:
+        on_the_day = self.birthdays if self.members.part_age is None else self.day_starts
+        return np.where(retired, on_the_day, self.members.older_at_the_start(retired))
+
+    def in_the_days_year(self, flows: Flows) -> Flows:
+        """Without those of a year whose valuation is awaited."""
+        so_far = self.fund.until - np.floor(self.day_starts)
+        is_earlier = flows.fraction > so_far[flows.member] + _LESS_THAN_A_DAY
+        return replace(flows, amount=flows.amount * ~is_earlier)
 
     @property
     def growth(self) -> np.ndarray:
@@ -94,40 +107,50 @@ def settling_on_the_day(rule: Rule) -> SettlesOnTheDay | None:
 
 
 class Settlement(NamedTuple):
-    """Some members' rights afterwards, with their lump sums, and how those came about."""
+    """Some members' rights afterwards, and how those came about. Money is in whole minor units."""
 
     rights: Rights
     carried: np.ndarray  # what the scheme held for them at the end of the day
-    worth: np.ndarray  # what they would have got for all of it
+    released: np.ndarray  # what it would have held beyond that, had they lived
+    worth: np.ndarray  # what they would get for all of it
+    as_cash: np.ndarray  # the share of that which is their lump sum
+    # Under a rule that `buys_at_valuations`: the money whose pension the next valuation buys anew,
+    # and the rights without that pension.
+    provisional: np.ndarray
+    firm: Rights
 
 
-def settle(
-    rule: SettlesOnTheDay,
-    holds_pensions: bool,
-    rights: Rights,
-    cash_share: np.ndarray,
-    part: PartYear,
-) -> Settlement:
+def settle(own: Rule, rights: Rights, cash_share: np.ndarray, part: PartYear) -> Settlement:
     """Pay out those who go. Those who retire take their share as cash, and the rest as pension."""
-    moves = part.movements
-    rights = rule.carry_to_day(rights, part)
+    rule, moves = cast(SettlesOnTheDay, own), part.movements
+    everyone = np.ones(len(cash_share), bool)
+    if_alive = rule.carry_to_day(rights, replace(part, movements=replace(moves, died=~everyone)))
+    rights = rule.carry_to_day(rights, part) if moves.died.any() else if_alive
     carried = round_to_minor(rights.value + rights.uninvested)
-    everyone = np.ones(len(carried), bool)
+    released = round_to_minor(if_alive.value + if_alive.uninvested) - carried
     worth = rule.worth(rights, replace(part, movements=replace(moves, leaving=everyone)))
     as_cash = np.where(moves.leaving, 1.0, cash_share)
     rights = rule.reduce(rights, as_cash, part)
 
     converting = ~moves.leaving
-    if holds_pensions:  # they hold their pension already, unless it is to start on another day
+    if own.holds_pensions:  # they hold their pension already, unless it is to start on another day
         converting &= ~np.isclose(part.day_starts, part.pension_starts(~everyone), rtol=0)
     to_invest = np.where(converting, rule.worth(rights, part), rights.uninvested)
-    rights = rule.reduce(rights, converting.astype(float), part).changed(
-        retired=~moves.leaving,
-        uninvested=np.zeros(len(worth)),
-        lump_sum=round_to_minor(np.maximum(worth, 0) * as_cash),
+    provisional = rights.uninvested * own.buys_at_valuations
+    rights = rule.reduce(rights, converting.astype(float), part)
+    rights = rights.changed(retired=~moves.leaving, uninvested=np.zeros(len(worth)))
+    after = rule.award(rights, to_invest, part)
+    firm = rule.award(rights, to_invest - provisional, part) if provisional.any() else after
+    value = round_to_minor(after.value)
+    return Settlement(
+        rights=after.changed(value=value),
+        carried=carried,
+        released=released,
+        worth=round_to_minor(worth),
+        as_cash=as_cash,
+        provisional=provisional,
+        firm=firm.changed(value=value),
     )
-    rights = rule.award(rights, to_invest, part)
-    return Settlement(rights.changed(value=round_to_minor(rights.value)), carried, worth)
 
 
 def postpone(rule: Settles, rights: Rights, terms: DeclaredTerms) -> Rights:

@@ -29,6 +29,9 @@ class SchemeKind(Section):
     keeps_leavers: ClassVar[bool] = True
     # Whether members hold a yearly pension, rather than capital.
     holds_pensions: ClassVar[bool] = False
+    # Whether contributions buy pension only at a valuation's prices. What they buy for someone who
+    # retires within a year is then provisional: see `policies.year.Settled`.
+    buys_at_valuations: ClassVar[bool] = False
     # Whether cohorts go by year of joining, rather than by year of birth.
     cohorts_by_joining: ClassVar[bool] = False
     # Whether the scheme file may give `basis.prudent_mortality`.

@@ -89,11 +89,15 @@ class DeclaredTerms:
     declared: Declared  # by that valuation
     working: Mapping[str, Any]  # the figures of its working, by key
 
-    # A `PartYear` overrides these three, so that `worth`, `reduce` and `award` serve for any day.
+    # A `PartYear` overrides these four, so that `worth`, `reduce` and `award` serve for any day.
 
     def pension_starts(self, retired: np.ndarray) -> np.ndarray:
         """The years from that valuation until each one's pension starts."""
         return self.members.pension_starts(retired)
+
+    def older_at_the_start(self, retired: np.ndarray) -> np.ndarray:
+        """The years that each one's age will have gained by then."""
+        return self.members.older_at_the_start(retired)
 
     @property
     def growth(self) -> np.ndarray | float:

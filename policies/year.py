@@ -40,6 +40,13 @@ class Basis:
         """How many instalments a year's pension is paid in."""
         return len(self.fractions)
 
+    def delay_left(self, starts: np.ndarray) -> np.ndarray:
+        """The share of the time at the old level that is left after so many years."""
+        if not self.delayed:
+            return np.zeros(len(starts))
+        delay = 1 - np.append(self.fractions, 0)[self.delayed]
+        return np.maximum(1 - starts / delay, 0)
+
     @cached_property
     def q(self) -> np.ndarray:
         """[life, horizon] The best estimate of the chance of dying. See `Members.life`."""
@@ -76,6 +83,12 @@ class Members:
         if self.retires_in is None:
             return self.years_to_pension(retired)
         return np.where(retired, 0.0, self.retires_in)
+
+    def older_at_the_start(self, retired: np.ndarray) -> np.ndarray:
+        """The years that their age gains until then, which are whole unless ages are exact."""
+        if self.part_age is None:
+            return self.years_to_pension(retired)
+        return self.pension_starts(retired)
 
     def lookup(self, starts: np.ndarray | None = None) -> Lookup:
         """For tables by [life, horizon], at their exact ages if the scheme goes by those."""
@@ -147,6 +160,10 @@ class Settled:
     rest: np.ndarray | float = 1.0  # the part of the year for which those accounts still earn
     lump_sums: np.ndarray | int = 0
     on_retiring: np.ndarray | int = 0  # the part of those
+    # Under a rule that `buys_at_valuations`: the pension that a settlement added to the one given,
+    # and the money that bought it, with the fund's return and less the instalments that it paid.
+    provisional_pension: np.ndarray | int = 0
+    provisional_money: np.ndarray | float = 0.0
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.facts import MovementCounts
-from ledger.flows import Flow
 from ledger.positions import Positions
 from ledger.register import register
 from ledger.rows import summed
@@ -76,8 +75,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
 
         # 6. The rule's decision.
         accounts = _accounts_with_cash(position, money_in.contributions, pensions)
-        if interim_gain := start.interim_gain(fund_return):
-            accounts.move_total(Flow.INTERIM_TERMS, Account.ASSETS, Account.RESERVE, interim_gain)
+        start.post_interim_terms(accounts, roll, fund_return)
         given = Year(
             basis=scheme.basis(year + 1),
             members=members,
@@ -89,7 +87,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
             fund_return=fund_return,
             movements=moved.movements,
             **money_in._asdict(),
-            settled=start.settled,
+            settled=start.settled(roll, pensions, fund_return),
             pensions=pensions,
             pay=pay.earned,
             served=moved.served,

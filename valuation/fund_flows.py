@@ -42,9 +42,15 @@ def _role(flow: Flow) -> _Role:
             return _Role.DATED
         case Flow.EXPENSE | Flow.WRITE_OFF:
             return _Role.COST
-        case Flow.OPENING | Flow.RETURN | Flow.INTERIM_TERMS:
+        case Flow.OPENING | Flow.RETURN:
             return _Role.GAIN
-        case Flow.RESTATEMENT | Flow.BENEFIT_CORRECTION | Flow.INTERIM_CREDIT | Flow.SETTLING:
+        case (
+            Flow.RESTATEMENT
+            | Flow.BENEFIT_CORRECTION
+            | Flow.INTERIM_CREDIT
+            | Flow.INTERIM_TERMS
+            | Flow.SETTLING
+        ):
             return _Role.NO_CASH
         case _:
             assert_never(flow)

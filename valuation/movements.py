@@ -117,6 +117,7 @@ class Lives:
         self._changes: list[tuple[int, int, int]] = []
         self._on_the_day = False
         self.exits: list[Exit] = []  # in the order of time
+        self._latest_exit: dict[int, int] = {}  # by place, its index there
         self._happened = {event: np.zeros(len(status), bool) for event in Event}
 
     def follow(self, events: list[MemberEvent], members: Members) -> YearMovements:
@@ -184,15 +185,14 @@ class Lives:
     def _note_exit(self, one: MemberEvent, old: Status, new: Status) -> None:
         place, day, event = one
         day = max(day, self._days[0])
-        if new is Status.ACTIVE:
-            self.exits = [
-                exit._replace(back_on=min(day, exit.back_on)) if exit.place == place else exit
-                for exit in self.exits
-            ]
+        if new is Status.ACTIVE and place in self._latest_exit:
+            latest = self._latest_exit.pop(place)
+            self.exits[latest] = self.exits[latest]._replace(back_on=day)
         was_paid_out = old is Status.RETIRED and not self._rule.keeps_retirees
         if old in IN_SCHEME and not was_paid_out and new not in (Status.ACTIVE, Status.DEFERRED):
             began = self._rejoined[place] or min(self._joined[place], day)
             ended = self._stopped[place] or day
+            self._latest_exit[place] = len(self.exits)
             self.exits.append(Exit(place, day, event, _whole_years(began, ended + 1)))
 
     def _change_service(self, place: int, first_day: int, step: int) -> None:

@@ -11,7 +11,9 @@ from administration.receipts import Receipt
 from administration.settlements.timing import require_near, scheme_on_the_day
 from ledger import schema, settled_days
 from ledger.batch import Batch
+from ledger.books import Books
 from ledger.errors import Refusal, counted
+from ledger.facts import SettlementFacts
 from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
@@ -20,6 +22,7 @@ from ledger.rows import Rows, empty, looked_up, size, take
 from ledger.settled_days import SettlementTerms
 from ledger.status import Event
 from ledger.years import NEVER, date_of, given_day
+from valuation.scheme.storing import stored_scheme
 from valuation.settling.interim import STALE_AFTER
 from valuation.settling.settle import SettlementBatch, made_by, members_due, settle_members
 from valuation.settling.wording import in_words
@@ -101,6 +104,8 @@ def undo_settlements(booking: Booking, target: Header, only: range | None) -> Re
     """The events stay on record, so the next `settle` settles them anew."""
     books = booking.books
     made = made_by(books, target.id, None if only is None else np.array(only))
+    # Whoever has been settled anew since an earlier reversal keeps that settlement.
+    made = take(made, ~np.isin(made["member"], _reversed_already(books, target)))
     if (made["effective"] < books.opens).any():
         year = books.calendar.year_of_day(made["effective"].min())
         advice = "Reverse or correct the event instead, or reopen the year."
@@ -119,6 +124,15 @@ def undo_settlements(booking: Booking, target: Header, only: range | None) -> Re
     return Receipt(
         batch.id, summary, settled.facts.rows, warnings=[*in_words(booking.books, settled), note]
     )
+
+
+def _reversed_already(books: Books, target: Header) -> np.ndarray:
+    reversals = [
+        batch
+        for batch in books.of_kind(BatchKind.SETTLEMENT)
+        if books.header(batch).facts(SettlementFacts).reverses == target.id
+    ]
+    return books.read(schema.settled_days, reversals, ["member"])["member"]
 
 
 def _new_rows(settled: SettlementBatch | None) -> Rows:
@@ -155,6 +169,12 @@ def _warnings(batch: Batch, rows: Rows) -> list[str]:
             f"There is no mark within {STALE_AFTER} days before the transfer of "
             f"{named(books, transfers['member'][stale])}. The other members bear what the fund has "
             "gained or lost since. See `cdc mark`."
+        )
+    is_new = books.latest_valuation is None
+    if is_new and rows["pension"].any() and stored_scheme(books, books.open_year).rule.needs_curve:
+        warnings.append(
+            "No valuation has given a curve yet, so pensions are priced without interest until the "
+            "first one buys them anew. To give one now: `cdc open --assets 0 --curve FILE`."
         )
     if size(rows) and books.calendar.year_of_day(rows["effective"].max()) > books.open_year:
         warnings.append(

@@ -30,8 +30,8 @@ def retirements_by_age(
 
     # Whoever joins past the age has nothing to retire with until the year's end.
     due = np.where((joined > due) & (joined >= days[0]), days[-1], np.maximum(due, days[0]))
-    can_retire = is_any(status, Status.PENDING, Status.ACTIVE, Status.DEFERRED) & (
-        joined <= days[-1]
-    )
-    retiring = np.flatnonzero(can_retire & (due <= days[-1]))
+    can_retire = is_any(status, Status.PENDING, Status.ACTIVE, Status.DEFERRED)
+    places, back_on = days_of(Event.REJOIN)
+    can_retire[places[(back_on >= days[0]) & (back_on <= due[places])]] = True
+    retiring = np.flatnonzero(can_retire & (joined <= days[-1]) & (due <= days[-1]))
     return [MemberEvent(place, int(due[place]), Event.RETIRE) for place in retiring.tolist()]

@@ -116,9 +116,12 @@ class History:
         return other
 
     def paid_until(self, last_days: np.ndarray) -> "History":
-        """Without the rows of payroll that are dated after each member's day."""
+        """Without the rows of payroll dated after each member's day, or any rejoining."""
         so_far = self.payslips.day <= last_days[self.payslips.place]
+        events = self._with_choices
+        is_later = events["happened"] > last_days[events["place"]]
         other = copy(self)
+        other._with_choices = take(events, ~(is_later & (events["event"] == Event.REJOIN)))
         other.payslips = self.payslips.take(so_far)
         other._is_repeat = self._is_repeat[so_far]
         return other

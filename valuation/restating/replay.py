@@ -26,7 +26,7 @@ from policies.settling import (
     reprice,
     settling,
 )
-from policies.year import Movements, Settled
+from policies.year import Flows, Movements, Settled
 from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing, members_at
 from valuation.draft import require_known_pay, require_within_table
@@ -62,7 +62,7 @@ class _SettledYear(NamedTuple):
 
     rights: Rights
     work: WorkingYear
-    pensions: DatedAmounts
+    pensions: Flows
     settled: Settled
 
 
@@ -165,7 +165,7 @@ class _Replay:
             adjustment=facts.adjustment,
             **work.money_in(books.calendar, year, self.roll)._asdict(),
             settled=settled,
-            pensions=pensions.for_the_rule(books.calendar, year, self.roll),
+            pensions=pensions,
             pay=work.pay.earned,
             served=work.moved.served,
             paid_for_other_years=work.pay.for_other_years,
@@ -202,9 +202,9 @@ class _Replay:
         self._dues[Flow.PENSION].append(pensions)
         places = np.arange(count)
         work = rest.work_left(span.work[0], places)
-        return _SettledYear(
-            rest.rights, work, rest.pensions_left(pensions), rest.settled(places, count)
-        )
+        left = rest.pensions_left(pensions).for_the_rule(self._books.calendar, year, self.roll)
+        settled = rest.settled(places, left, 1 + (closing.facts.fund_return or 0.0))
+        return _SettledYear(rest.rights, work, left, settled)
 
     def _close(
         self, closing: Closing, terms: DeclaredTerms, status: np.ndarray, rights: Rights

@@ -1,18 +1,17 @@
 """Taking members through their settlements, one after another, from the last valuation."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
 from ledger.keys import places_in
-from ledger.settled_days import SettlementTerms
+from ledger.rows import take
 from ledger.status import Event, Status
+from ledger.years import whole_years
 from policies.actuarial.cents import round_to_minor
 from policies.formula import RuleError
 from policies.holdings import Holding
-from policies.on_the_day import InterimReturn, PartYear, SettlesOnTheDay, settle
+from policies.on_the_day import InterimReturn, PartYear, settle
 from policies.settling import Rights
 from policies.year import Flows, Movements
 from valuation.cash_flows import DatedAmounts
@@ -31,6 +30,19 @@ _STATUS_AFTER = {
 
 
 @dataclass(frozen=True)
+class Requests:
+    """The terms on which each exit is to be settled. See `SettlementTerms`."""
+
+    earn_until: np.ndarray  # in years from the valuation
+    growth: np.ndarray  # [exit, year of the span]
+    kept: np.ndarray
+    promised: np.ndarray  # a worth, from which `kept` is set anew, or NaN
+
+    def take(self, which: np.ndarray) -> "Requests":
+        return Requests(**take(vars(self), which))
+
+
+@dataclass(frozen=True)
 class Steps:
     """What came of each exit. Money is in whole minor units."""
 
@@ -44,6 +56,7 @@ class Steps:
     paid_in: np.ndarray
     drawn: np.ndarray
     carried: np.ndarray  # all that, with what it earned up to the day
+    released: np.ndarray  # by a death, which `carried` is after
     worth: np.ndarray  # to the member, if all were paid out
     lump_sum: np.ndarray
     value: np.ndarray  # of the pension
@@ -60,16 +73,16 @@ class SettledDays:
 
     steps: Steps  # in the order of the exits
     rights: Rights
+    firm: Rights  # see `Settlement`, for this and the next
+    provisional: np.ndarray
     stands_at: np.ndarray  # the years from the valuation at which those rights stand
     pensions: Pensions
     taken: Cash  # that the settlements have allowed for
     pay_taken: np.ndarray
 
 
-def settle_days(
-    span: Span, exits: Exits, terms: Sequence[SettlementTerms], promised: np.ndarray
-) -> SettledDays:
-    """`promised` has the lump sum that each exit must keep, or -1."""
+def settle_days(span: Span, exits: Exits, requests: Requests) -> SettledDays:
+    """`exits` are by member, and then in the order of time."""
     run = _Run(span)
     # Nearly everyone has one exit. A few retire and then die, or leave twice.
     first_of_member = np.searchsorted(exits.member, exits.member)
@@ -78,8 +91,7 @@ def settle_days(
     parts = []
     for year, number in sorted(set(zip(years.tolist(), turn.tolist(), strict=True))):
         now = np.flatnonzero((years == year) & (turn == number))
-        own_terms = [terms[place] for place in now.tolist()]
-        parts.append(run.step(year, now, exits.take(now), own_terms, promised[now]))
+        parts.append(run.step(year, now, exits.take(now), requests.take(now)))
     steps = together(parts or [_no_steps()])
     in_order = np.argsort(steps.exit)
     return run.result(Steps(**{name: column[in_order] for name, column in vars(steps).items()}))
@@ -95,24 +107,25 @@ class _Run:
         self._span = span
         self._calendar = span.closing.books.calendar
         self._rights = span.rights.changed(lump_sum=np.zeros(count, np.int64))
+        self._firm = self._rights
+        self._provisional = np.zeros(count)
         self._stands_at = np.zeros(count)
         self._pensions = Pensions.going_on(span.rights.pension, span.rights.held(Holding.DELAYED))
         self._intake = Intake(span)
 
     def result(self, steps: Steps) -> SettledDays:
-        intake = self._intake
         return SettledDays(
-            steps, self._rights, self._stands_at, self._pensions, intake.cash, intake.pay
+            steps=steps,
+            rights=self._rights,
+            firm=self._firm,
+            provisional=self._provisional,
+            stands_at=self._stands_at,
+            pensions=self._pensions,
+            taken=self._intake.cash,
+            pay_taken=self._intake.pay,
         )
 
-    def step(
-        self,
-        year: int,
-        numbers: np.ndarray,
-        exits: Exits,
-        terms: Sequence[SettlementTerms],
-        promised: np.ndarray,
-    ) -> Steps:
+    def step(self, year: int, numbers: np.ndarray, exits: Exits, requests: Requests) -> Steps:
         """Settle one exit each of some members, in one scheme year."""
         span = self._span
         scheme = span.schemes[year - span.years[0]]
@@ -124,20 +137,19 @@ class _Run:
             exits.event == Event.RETIRE
         )
         try:
-            part = self._part_year(year, scheme, exits, places, terms, cash)
-            found = settle(
-                cast(SettlesOnTheDay, rule), rule.holds_pensions, before, cash_share, part
-            )
+            part = self._part_year(year, scheme, exits, places, requests, cash)
+            found = settle(rule, before, cash_share, part)
         except RuleError as error:
             raise _among_all(error, places, len(span.keys)) from None
 
         after = found.rights
-        kept = np.array([one.kept for one in terms])
-        keeping = (promised >= 0) & (after.lump_sum > 0)
-        kept[keeping] = promised[keeping] / after.lump_sum[keeping]
-        lump_sum = round_to_minor(after.lump_sum * kept)
+        promised = requests.promised
+        kept = np.where(np.isnan(promised), requests.kept, promised - found.worth).astype(np.int64)
+        lump_sum = round_to_minor(np.maximum(found.worth + kept, 0) * found.as_cash)
         delayed = round_to_minor(after.held(Holding.DELAYED)) * after.retired
-        self._rights = self._rights.with_some(places, after.changed(lump_sum=0 * lump_sum))
+        self._rights = self._rights.with_some(places, after)
+        self._firm = self._firm.with_some(places, found.firm)
+        self._provisional[places] = found.provisional
         self._stands_at[places] = part.fund.until
         new = Pensions(after.pension, delayed, exits.day).take(after.retired)
         self._pensions = self._pensions.with_new(places[after.retired], new)
@@ -153,7 +165,8 @@ class _Run:
             paid_in=round_to_minor(part.contributions.total),
             drawn=round_to_minor(part.pensions.total),
             carried=found.carried,
-            worth=round_to_minor(found.worth),
+            released=found.released,
+            worth=found.worth,
             lump_sum=lump_sum,
             value=after.value,
             pension=after.pension,
@@ -168,12 +181,12 @@ class _Run:
         scheme: Scheme,
         exits: Exits,
         places: np.ndarray,
-        terms: Sequence[SettlementTerms],
+        requests: Requests,
         cash: Cash,
     ) -> PartYear:
         span, calendar = self._span, self._calendar
         first_year = span.years[0]
-        until = calendar.years_from(first_year, exits.day + 1)
+        until = requests.earn_until
 
         def flows(rows: DatedAmounts) -> Flows:
             # Added up by member and day, so that the order of rows cannot touch the last digit.
@@ -192,14 +205,16 @@ class _Run:
             active=np.zeros(len(exits), bool),
             service=exits.service,
         )
-        growth = np.array([one.growth for one in terms]).T
+        growth = requests.growth[:, : year - first_year + 1].T
         lengths = np.minimum(until - np.arange(len(growth))[:, None], 1)
         so_far = span.work[: year - first_year + 1]
+        members = span.members(scheme).take(places)
         return PartYear(
-            **declared_terms(span.closing, span.members(scheme).take(places), movements),
+            **declared_terms(span.closing, members, movements),
             valued_by=span.closing.scheme.rule,
             years=until - self._stands_at[places],
             day_starts=calendar.years_from(first_year, exits.day),
+            birthdays=whole_years(span.details.born[places], exits.day) - members.age,
             fund=InterimReturn(np.log(growth) / lengths, until),
             employee=flows(cash.employee + cash.transfers_in),
             contributions=flows(cash.both + cash.transfers_in),

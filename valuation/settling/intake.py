@@ -84,7 +84,7 @@ class Intake:
         return taken
 
     def take_pay(self, year: int, exits: Exits) -> np.ndarray:
-        """After their cash, the pay that goes with it. A rejoiner's is left to the valuation."""
+        """After their cash, the pay that goes with it."""
         span = self._span
         places = places_in(span.keys, exits.member)
         years = year - span.years[0] + 1
@@ -94,7 +94,7 @@ class Intake:
         so_far = span.paid_until(self._reach.last_pay).work[:years]
         require_known_pay(rule, np.any([work.pay.unknown[places] for work in so_far], axis=0))
         earned = sum(work.pay.earned[places] for work in so_far)
-        pay = (earned - self.pay[places]) * (exits.back_on == NEVER)
+        pay = earned - self.pay[places]
         self.pay[places] += pay
         return pay
 

@@ -1,6 +1,8 @@
 """The fund's return up to a day, as a settlement takes it from the marks."""
 
 from bisect import bisect_right
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ledger.settled_days import SettlementTerms
 from valuation.history.working_year import Exits
 
 STALE_AFTER = 45  # days, beyond which a mark is a poor guide for a transfer
+NO_PROMISE = np.nan
 
 
 class InterimTerms:
@@ -23,27 +26,30 @@ class InterimTerms:
         self._valuation = valuation
         self._first_year = first_year
         self._expected = expected
-        self._marks = marks(books)
-        self._marked_days = [mark.day for mark in self._marks]
+        self._marks_after = cache(lambda batch: marks(books.through(batch)))
 
-    def on(self, day: int) -> SettlementTerms:
-        """By the marks that are known today."""
+    def on(self, day: int, made_after: int) -> SettlementTerms:
+        """By the marks that were known after a batch."""
         calendar = self._books.calendar
-        last_year = calendar.year_of_day(day)
+        known = self._marks_after(made_after)
+        days = [mark.day for mark in known]
         growth = []
-        for year in range(self._first_year, last_year + 1):
+        latest = None
+        for year in range(self._first_year, calendar.year_of_day(day) + 1):
             until = min(day, calendar.last_day(year))
-            known = self._marks[: bisect_right(self._marked_days, until)]
-            mark = known[-1] if known and known[-1].day >= calendar.first_day(year) else None
-            since = until - (mark.day if mark else calendar.last_day(year - 1))
-            carried = self._expected ** (since / calendar.length(year))
-            growth.append((mark.growth if mark else 1.0) * carried)
-        return SettlementTerms(self._valuation, growth, mark.day if mark else None)
+            marked, since = 1.0, calendar.last_day(year - 1)
+            count = bisect_right(days, until)
+            if count and days[count - 1] > since:
+                marked, since = known[count - 1].growth, days[count - 1]
+                latest = since
+            growth.append(marked * self._expected ** ((until - since) / calendar.length(year)))
+        return SettlementTerms(self._valuation, growth, latest, made_after, self._first_year)
 
     def of(self, exits: Exits, stored: Rows) -> tuple[list[SettlementTerms], np.ndarray]:
-        """Each exit's terms, as stored if it has been settled on this valuation's.
+        """Each exit's terms. One that has been settled keeps the marks that it knew.
 
-        Beside them, the lump sum of each that was settled on another valuation's, or else -1.
+        Beside them, the worth that each was promised on another year's valuation. A valuation that
+        is made again promises nothing, since it is there to put the first one right.
         """
         stored = settled_days.standing(stored)
         columns = (
@@ -51,18 +57,20 @@ class InterimTerms:
             stored["effective"].tolist(),
             self._books.names(stored["kind"]),
         )
-        row_of = {exit: row for row, exit in enumerate(zip(*columns, strict=True))}
-        by_day = {day: self.on(day) for day in set(exits.day.tolist())}
+        texts = dict(zip(zip(*columns, strict=True), stored["terms"], strict=True))
+        on = cache(self.on)
         terms = []
-        promised = np.full(len(exits), -1)
+        promised = np.full(len(exits), NO_PROMISE)
         wanted = zip(exits.member.tolist(), exits.day.tolist(), exits.event, strict=True)
         for place, (key, day, event) in enumerate(wanted):
-            row = row_of.get((key, day, event))
-            known = None if row is None else SettlementTerms.read(stored["terms"][row])
-            if known and known.valuation == self._valuation:
+            if (key, day, event) not in texts:
+                terms.append(on(day, self._books.head))
+                continue
+            known = SettlementTerms.read(texts[key, day, event])
+            if known.valuation == self._valuation:
                 terms.append(known)
                 continue
-            terms.append(by_day[day])
-            if known:
-                promised[place] = stored["lump_sum"][row]
+            terms.append(replace(on(day, known.made_after), made_in=known.made_in))
+            if known.made_in != self._first_year:
+                promised[place] = known.figures["worth"] + known.kept
         return terms, promised

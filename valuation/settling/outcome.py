@@ -12,8 +12,8 @@ from ledger.settled_days import SettlementTerms
 from policies.on_the_day import SettlesOnTheDay
 from policies.settling import DeclaredTerms
 from valuation.history.working_year import Exits
-from valuation.settling.days import SettledDays, settle_days
-from valuation.settling.interim import InterimTerms
+from valuation.settling.days import Requests, SettledDays, settle_days
+from valuation.settling.interim import NO_PROMISE, InterimTerms
 from valuation.settling.span import Span
 from valuation.settling.standing import declared_terms, nothing_happens
 
@@ -29,33 +29,41 @@ class Settlements:
     exits: Exits
     terms: list[SettlementTerms]
     promised: np.ndarray  # see `InterimTerms.of`
+    earn_until: np.ndarray  # in years from the valuation
 
     @classmethod
     def of(cls, span: Span, exits: Exits, stored: Rows | None = None) -> "Settlements":
         """On the terms that they were settled on, or else on today's marks."""
         closing = span.closing
         if not len(exits):
-            return cls(span, exits, [], np.zeros(0, np.int64))
+            return cls(span, exits, [], np.zeros(0), np.zeros(0))
         if stored is None:
             stored = stored_rows(span)
         rule = cast(SettlesOnTheDay, closing.scheme.rule)
         expected = rule.expected_growth(terms_at_the_start(span))
         interim = InterimTerms(closing.books, closing.batch or 0, span.years[0], expected)
-        return cls(span, exits, *interim.of(exits, stored))
+        end_of_the_day = closing.books.calendar.years_from(span.years[0], exits.day + 1)
+        return cls(span, exits, *interim.of(exits, stored), end_of_the_day)
 
     @cached_property
     def outcome(self) -> SettledDays:
-        return settle_days(self.span, self.exits, self.terms, self.promised)
+        growth = np.ones((len(self.exits), len(self.span.years)))
+        for own, terms in zip(growth, self.terms, strict=True):
+            own[: len(terms.growth)] = terms.growth
+        kept = np.array([terms.kept for terms in self.terms], np.int64)
+        requests = Requests(self.earn_until, growth, kept, self.promised)
+        return settle_days(self.span, self.exits, requests)
 
-    def at_the_final_return(self, fund_return: float) -> "Settlements":
-        """As if the marks had followed the return of the span's one year, evenly."""
-        calendar = self.span.closing.books.calendar
-        years = calendar.years_from(self.span.years[0], self.exits.day + 1).tolist()
+    def at_the_years_end(self, fund_return: float) -> "Settlements":
+        """As if each member's last had waited for the end, and the return, of the span's year."""
+        is_last = np.diff(self.exits.member, append=0) != 0
+        until = np.where(is_last, 1.0, self.earn_until)
         terms = [
-            replace(one, growth=[fund_return**part], kept=1.0)
-            for one, part in zip(self.terms, years, strict=True)
+            replace(one, growth=[fund_return**years], kept=0)
+            for one, years in zip(self.terms, until.tolist(), strict=True)
         ]
-        return replace(self, terms=terms, promised=np.full(len(terms), -1))
+        promised = np.full(len(terms), NO_PROMISE)
+        return replace(self, terms=terms, promised=promised, earn_until=until)
 
     def final_terms(self) -> list[SettlementTerms]:
         """With what came of each, for the record."""
@@ -63,7 +71,7 @@ class Settlements:
         return [
             replace(
                 terms,
-                kept=float(steps.kept[place]),
+                kept=int(steps.kept[place]),
                 cash_share=float(steps.cash_share[place]),
                 figures={name: int(getattr(steps, name)[place]) for name in _FIGURES},
             )

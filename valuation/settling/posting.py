@@ -8,7 +8,6 @@ from ledger.batch import Batch
 from ledger.flows import Flow
 from ledger.kinds import BatchKind
 from ledger.rows import Rows, joined, netted, objects, take
-from ledger.status import Event
 from policies.rules.flows import RuleFlow
 from valuation.settling.outcome import Settlements
 
@@ -103,11 +102,9 @@ def _entries(batch: Batch, settlements: Settlements) -> list[Rows]:
 
     if not len(exits):
         return entries
-    earned = steps.carried - (steps.opening + steps.paid_in - steps.drawn)
-    for_life = settlements.span.schemes[0].rule.needs_mortality
-    lapsed = (exits.event == Event.DIE) & for_life & (steps.carried < steps.opening / 2)
-    add(RuleFlow.MORTALITY, earned * lapsed)
-    add(Flow.INTERIM_CREDIT, earned * ~lapsed)
+    at_face_value = steps.opening + steps.paid_in - steps.drawn
+    add(Flow.INTERIM_CREDIT, steps.carried + steps.released - at_face_value)
+    add(RuleFlow.MORTALITY, -steps.released)
     beyond = steps.lump_sum + steps.value - steps.carried
     # Whole cents of pension cost a little more or less than the money that buys them.
     is_rounding = (steps.pension > 0) & (steps.lump_sum == 0)

@@ -8,10 +8,10 @@ import numpy as np
 from ledger.keys import places_in
 from ledger.rows import summed
 from ledger.status import Event, Status, is_any
-from policies.actuarial.sums import total
+from policies.actuarial.cents import round_to_minor
 from policies.on_the_day import postpone
 from policies.settling import Rights, Settles
-from policies.year import Members, Settled
+from policies.year import Flows, Members, Settled
 from valuation.cash_flows import DatedAmounts
 from valuation.history.working_year import WorkingYear
 from valuation.settling.outcome import Settlements, terms_at_the_start
@@ -28,7 +28,7 @@ class RestOfYear:
     @classmethod
     def of(cls, span: Span) -> "RestOfYear":
         settlements = Settlements.of(span, span.exits())
-        rights = settlements.outcome.rights
+        rights = settlements.outcome.firm
         scheme = span.schemes[0]
         members = span.members(scheme)
         last_day = span.closing.books.calendar.last_day(span.years[0])
@@ -49,15 +49,26 @@ class RestOfYear:
         exits = self.settlements.exits
         return DatedAmounts(exits.member, exits.day, self.settlements.outcome.steps.lump_sum)
 
-    def settled(self, places: np.ndarray, count: int) -> Settled:
-        """For so many members, among whom these have these places."""
+    def settled(self, places: np.ndarray, pensions: Flows, fund_return: float) -> Settled:
+        """For the members of `pensions`, the instalments left, among whom these have places."""
         exits, outcome = self.settlements.exits, self.settlements.outcome
-        rest = np.ones(count)
-        rest[places] = 1 - outcome.stands_at
+        count = pensions.members
         of_exit = places[places_in(self.keys, exits.member)]
         lump_sums = outcome.steps.lump_sum
-        on_retiring = lump_sums * (exits.event == Event.RETIRE)
-        return Settled(rest, summed(of_exit, lump_sums, count), summed(of_exit, on_retiring, count))
+        rest, money = np.ones(count), np.zeros(count)
+        rest[places] = 1 - outcome.stands_at
+        provisional = outcome.rights.pension - outcome.firm.pension
+        if outcome.provisional.any():
+            share = provisional / np.maximum(outcome.rights.pension, 1)
+            money[places] = self.settlements.at_the_years_end(fund_return).outcome.provisional
+            money[places] -= pensions.grown(fund_return)[places] * share
+        return Settled(
+            rest=rest,
+            lump_sums=summed(of_exit, lump_sums, count),
+            on_retiring=summed(of_exit, lump_sums * (exits.event == Event.RETIRE), count),
+            provisional_pension=summed(places, provisional, count),
+            provisional_money=money,
+        )
 
     def work_left(self, work: WorkingYear, places: np.ndarray) -> WorkingYear:
         """Without what the settlements took in. Whoever has retired counts as a pensioner."""
@@ -85,15 +96,17 @@ class RestOfYear:
         """The year's instalments, without those that a settlement has allowed for."""
         return pensions - self.settlements.outcome.taken.pensions
 
-    def interim_gain(self, fund_return: float) -> float:
-        """What the others have at the year's end, because lump sums went by interim terms."""
-        settlements = self.settlements
-        if not settlements.outcome.steps.lump_sum.any():
-            return 0.0
-        final = settlements.at_the_final_return(fund_return).outcome.steps.lump_sum
-        calendar = settlements.span.closing.books.calendar
-        rest = calendar.fraction(settlements.span.years[0], settlements.exits.day + 1)
-        return total((final - settlements.outcome.steps.lump_sum) * fund_return**rest)
+    def interim_gains(self, fund_return: float) -> np.ndarray:
+        """[member] What the others have at the year's end, because a lump sum did not wait."""
+        made = self.settlements
+        if not made.outcome.steps.lump_sum.any():
+            return np.zeros(len(self.keys), np.int64)
+
+        def cost(settlements: Settlements) -> np.ndarray:
+            return settlements.outcome.steps.lump_sum * fund_return ** (1 - settlements.earn_until)
+
+        gains = round_to_minor(cost(made.at_the_years_end(fund_return)) - cost(made))
+        return summed(places_in(self.keys, made.exits.member), gains, len(self.keys))
 
 
 def works_on(members: Members, status_at_the_end: np.ndarray, last_day: int) -> np.ndarray:

@@ -51,9 +51,10 @@ def members_due(books: Books, through: int) -> np.ndarray:
         days = members_at(details, stored_scheme(books, year), year).retires_on
         if days is not None:
             of_age |= days <= through
-    of_age &= is_any(status, Status.PENDING, Status.ACTIVE, Status.DEFERRED)
-    of_age[settled["member"][settled["status"] != Status.LEFT] - 1] = False
-    return np.union1d(events["member"][due], np.flatnonzero(of_age) + 1)
+    can_retire = is_any(status, Status.PENDING, Status.ACTIVE, Status.DEFERRED)
+    can_retire[settled["member"][settled["status"] != Status.LEFT] - 1] = False
+    can_retire[news.of_kind(books, events, Event.REJOIN)["member"] - 1] = True
+    return np.union1d(events["member"][due], np.flatnonzero(of_age & can_retire) + 1)
 
 
 def settle_members(

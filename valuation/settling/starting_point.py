@@ -1,14 +1,17 @@
 """What everyone's valuation starts from, once the year's settlements have had their part."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ledger.accounts import Account
+from ledger.flows import Flow
 from ledger.positions import Positions
 from ledger.register import Register
-from ledger.rows import take
+from ledger.rows import summed, take
 from ledger.status import Status
-from policies.year import Settled
+from policies.accounts import Accounts
+from policies.year import Flows, Settled
 from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing, members_at
 from valuation.history.working_year import WorkingYear
@@ -26,7 +29,6 @@ class StartingPoint:
     holdings: dict[str, np.ndarray]
     work: WorkingYear
     pensions: DatedAmounts
-    settled: Settled = field(default_factory=Settled)
     rest_of_year: RestOfYear | None = None
 
     @property
@@ -34,9 +36,22 @@ class StartingPoint:
         """The names of those that settlements may have changed."""
         return list(self.rest_of_year.rights.holdings) if self.rest_of_year else []
 
-    def interim_gain(self, fund_return: float) -> int:
-        """See `RestOfYear`."""
-        return round(self.rest_of_year.interim_gain(fund_return)) if self.rest_of_year else 0
+    def settled(self, roll: Roll, pensions: Flows, fund_return: float) -> Settled:
+        """What the rule is told of the settlements."""
+        if (rest := self.rest_of_year) is None:
+            return Settled()
+        return rest.settled(roll.places(rest.keys), pensions, fund_return)
+
+    def post_interim_terms(self, accounts: Accounts, roll: Roll, fund_return: float) -> None:
+        """Split what was credited to lump sums into its due on the year's terms, and the gain.
+
+        No balance changes: the gain is in the assets already, where the rule finds it.
+        """
+        if (rest := self.rest_of_year) is None:
+            return
+        gains = summed(roll.places(rest.keys), rest.interim_gains(fund_return), len(roll))
+        accounts.move(Flow.INTERIM_CREDIT, Account.RESERVE, Account.PAYABLE, gains)
+        accounts.move(Flow.INTERIM_TERMS, Account.PAYABLE, Account.RESERVE, gains)
 
 
 def starting_point(
@@ -93,6 +108,5 @@ def _after(start: StartingPoint, rest: RestOfYear, roll: Roll) -> StartingPoint:
         holdings=start.holdings | holdings,
         work=rest.work_left(start.work, places),
         pensions=rest.pensions_left(start.pensions),
-        settled=rest.settled(roll.places(rest.keys), count),
         rest_of_year=rest,
     )

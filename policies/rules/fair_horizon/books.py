@@ -11,13 +11,14 @@ import numpy as np
 from ledger.flows import Flow
 from ledger.records import from_stored, to_stored
 from policies.actuarial import sums
-from policies.actuarial.annuities import by_horizon, first_instalments, from_each_horizon
+from policies.actuarial.annuities import by_horizon, from_each_horizon
 from policies.actuarial.cents import round_to_minor, split
 from policies.actuarial.mortality import AGES
 from policies.formula import RuleError
 from policies.holdings import Holding
 from policies.rules.benefits import bought_with, share_out
 from policies.rules.fair_horizon import formulas
+from policies.rules.fair_horizon.delay import Delay
 from policies.rules.fair_horizon.levels import Levels, a_year_on
 from policies.rules.fair_horizon.stored import Declaration, Held, bought_holding
 from policies.rules.figures import direction, set_aside_figure
@@ -89,8 +90,9 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
 
     # 1. Last year's levels are valued on today's curve, and those of the dead lapse. The year's
     # contributions are set aside with the fund's return: they take no part in the adjustment.
-    unadjusted = Levels.stored(year, moves.was_retired).a_year_on()
-    set_aside = year.contributions.grown(year.fund_return)
+    last_years = Levels.stored(year, moves.was_retired)
+    unadjusted = last_years.a_year_on()
+    set_aside = year.contributions.grown(year.fund_return) + year.settled.provisional_money
     accounts.bring_to(
         RuleFlow.INTEREST, unadjusted.values(prices, members) * alive + set_aside, alive
     )
@@ -103,10 +105,10 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
 
     # 3. One factor on all levels takes up the rest, such as deaths and changes of basis.
     # Instalments that stay at the old level are owed as they are, and take no part in it.
-    first_months = first_months_at(rule, year) * (moves.was_retired & moves.retired)
-    still_old = year.pension * first_months
-    if year.basis.delayed:
-        values = values - adjusted.first() * first_months
+    delay = Delay.of(year, log_prices_at(rule, year), last_years, year.pension)
+    still_old = delay.old_level * delay.price if delay else 0.0
+    if delay:
+        values = values - adjusted.first() * delay.price
         accounts.bring_to(RuleFlow.DELAY, values + still_old + set_aside)
     experience, on_set_aside = share_out(year, values, set_aside + still_old)
     set_aside = set_aside * on_set_aside
@@ -128,9 +130,8 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
     changes = allocation.factors * experience - 1
     outcome = _outcome(rule, year, kept, bought, prices, moves.retired, on_set_aside)
     holdings = dict(outcome.holdings)
-    if year.basis.delayed:
-        delayed = year.pension - round_to_minor(adjusted.first())
-        holdings[Holding.DELAYED] = delayed * (first_months > 0)
+    if delay:
+        holdings[Holding.DELAYED] = delay.excess(year, adjusted, prices)
     return replace(
         outcome,
         holdings=holdings,
@@ -158,19 +159,11 @@ def _price_index(rule: FairHorizon, now: ValuationInput) -> float | None:
 
 def prices_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
     """[life, horizon] The value of a year's pension of 1, at the scheme's own discount factors."""
-    return by_horizon(now.basis.q, _log_prices(rule, now), now.basis.payments_per_year)
+    return by_horizon(now.basis.q, log_prices_at(rule, now), now.basis.payments_per_year)
 
 
-def first_months_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
-    """[member] The part of the coming year's price that is in the instalments at the old level."""
-    basis = now.basis
-    m = basis.payments_per_year
-    return now.members.lookup().of(
-        first_instalments(basis.q, _log_prices(rule, now), m, basis.delayed)
-    )
-
-
-def _log_prices(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
+def log_prices_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
+    """The scheme's own discount factors."""
     design = rule.design(now.basis.payments_per_year)
     return design.own_discount if design.fixed else design.own_discount + _curve(now)
 

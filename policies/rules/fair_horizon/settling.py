@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,11 +11,12 @@ import numpy as np
 from ledger.records import from_stored
 from policies.actuarial.annuities import from_each_horizon
 from policies.actuarial.cents import round_to_minor
-from policies.formula import RuleError
+from policies.actuarial.mortality import AGES
 from policies.holdings import Holding
 from policies.on_the_day import PartYear
 from policies.rules.benefits import bought_with, set_aside_factor
-from policies.rules.fair_horizon.books import first_months_at, prices_at
+from policies.rules.fair_horizon.books import log_prices_at, prices_at
+from policies.rules.fair_horizon.delay import Delay
 from policies.rules.fair_horizon.levels import Levels
 from policies.rules.fair_horizon.stored import Declaration, Held, bought_holding
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -29,19 +31,20 @@ def carry(rule: FairHorizon, rights: Rights, year: PastYear) -> Rights:
     alive = ~year.movements.died
     closed_year = year.basis.coming_year - 1
     rights = rights.changed({bought_holding(closed_year): np.zeros(len(alive))})
-    before = _levels(rights, year.earlier_declared, year).a_year_on()
+    last_years = _levels(rights, year.earlier_declared, year)
+    before = last_years.a_year_on()
     after = _levels(rights, year.declared, year)
     stored = from_stored(Declaration, year.declared).on_set_aside
-    value = after.values(prices_at(rule, year), year.members) * alive
-    if year.basis.delayed:
-        going_on = year.movements.was_retired & year.movements.retired
-        value += (rights.pension - after.first()) * first_months_at(rule, year) * going_on
-        delayed = (rights.pension - round_to_minor(after.first())) * going_on
-        rights = rights.changed({Holding.DELAYED: delayed})
+    prices = prices_at(rule, year)
+    value = after.values(prices, year.members) * alive
+    if delay := Delay.of(year, log_prices_at(rule, year), last_years, rights.pension):
+        value += (delay.old_level - after.first()) * delay.price
+        rights = rights.changed({Holding.DELAYED: delay.excess(year, after, prices)})
+    set_aside = year.contributions.grown(year.fund_return) + year.settled.provisional_money
     return rights.changed(
         {Holding.UNADJUSTED: before.first() * alive, Holding.ADJUSTED: after.first() * alive},
         value=value,
-        uninvested=year.contributions.grown(year.fund_return) * set_aside_factor(year, stored),
+        uninvested=set_aside * set_aside_factor(year, stored),
     )
 
 
@@ -51,10 +54,15 @@ def expected_growth(terms: DeclaredTerms) -> float:
 
 
 def carry_to_day(rights: Rights, part: PartYear) -> Rights:
-    """The last value and the money since, at the interim return. The levels of the dead lapse."""
+    """The last value and the money since, at the interim return.
+
+    The levels of the dead lapse, with those that an awaited valuation is to buy for them.
+    """
+    fund, died = part.fund, part.movements.died
+    of_the_year = fund.on(part.in_the_days_year(part.contributions))
     return rights.changed(
-        value=rights.value * part.fund.over(part.years) * ~part.movements.died,
-        uninvested=part.fund.on(part.contributions),
+        value=(rights.value * fund.over(part.years) - fund.on(part.pensions)) * ~died,
+        uninvested=np.where(died, of_the_year, fund.on(part.contributions)),
     )
 
 
@@ -73,12 +81,9 @@ def award(rule: FairHorizon, rights: Rights, money: np.ndarray, terms: DeclaredT
     """Money buys a level pension from each member's start."""
     name = bought_holding(terms.basis.coming_year - 1)
     if money.any():
-        if not from_stored(Declaration, terms.declared).factors:
-            raise RuleError(
-                "no valuation has given a curve on which to price a pension. A new scheme can "
-                "give one with `cdc open --assets 0 --curve FILE`",
-                money != 0,
-            )
+        if terms.curve is None and isinstance(terms, PartYear):
+            # A new scheme has no curve yet. Its first valuation will buy this pension anew.
+            terms = replace(terms, curve=np.zeros(AGES + 1))
         prices = from_each_horizon(prices_at(terms.priced_by(rule), terms))
         price = terms.members.lookup(terms.pension_starts(rights.retired)).of(prices)
         rights = rights.changed(
@@ -95,6 +100,8 @@ def award(rule: FairHorizon, rights: Rights, money: np.ndarray, terms: DeclaredT
 def _levels(rights: Rights, declared: Declared, terms: DeclaredTerms) -> Levels:
     stored = sorted(from_stored(Declaration, declared).factors.items())
     factors = {int(year): np.array(row) for year, row in stored}
+    if isinstance(terms, PartYear):  # a new scheme has made no purchases yet
+        factors.setdefault(terms.basis.coming_year - 1, np.ones(AGES))
     return Levels(
         bought={year: rights.held(bought_holding(year)) for year in factors},
         factors=factors,

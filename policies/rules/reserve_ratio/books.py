@@ -219,7 +219,7 @@ def _declare(
     accounts.move(RuleFlow.RESERVE_SHARE, Account.RESERVE, Account.PAYABLE, share)
     pension = round_to_minor(base * multiplier)
 
-    at_retirement = now.members.lookup(now.members.pension_starts(retired)).of(annuities)
+    at_retirement = now.members.lookup(now.members.older_at_the_start(retired)).of(annuities)
     next_change = math.expm1(credit + drift)
     return Outcome(
         pension=pension,

@@ -62,9 +62,10 @@ def carry_to_day(rights: Rights, part: PartYear) -> Rights:
     declared = from_stored(Declaration, part.declared)
     growth = math.exp(declared.credit)
     paid_in = part.contributions.grown(growth) / declared.multiplier
-    capital = rights.value * growth**part.years + paid_in
+    grown = rights.value * growth**part.years
+    in_payment = (grown - part.pensions.grown(growth) / declared.multiplier) * ~moves.died
     return rights.changed(
-        value=np.where(moves.was_retired, rights.value * ~moves.died, round_to_minor(capital)),
+        value=round_to_minor(np.where(moves.was_retired, in_payment, grown + paid_in)),
         uninvested=paid_in * moves.was_retired,
     )
 
@@ -93,7 +94,7 @@ def award(rule: ReserveRatio, rights: Rights, money: np.ndarray, terms: Declared
     members, retired = terms.members, rights.retired
     rule = terms.priced_by(rule)
     # A pension is priced at the age at which it starts.
-    annuity = members.lookup(terms.pension_starts(retired)).of(annuities_of(rule, terms.basis))
+    annuity = members.lookup(terms.older_at_the_start(retired)).of(annuities_of(rule, terms.basis))
     base = (_base_pension(rights, declared) + round_to_minor(money / annuity)) * retired
     value = round_to_minor(np.where(retired, base * annuity, rights.value + money))
     if terms.basis.delayed:

@@ -58,7 +58,7 @@ def close_year(rule: ReturnSmoothing, year: Year) -> Outcome:
     accounts.close_accounts(moves.leaving | finished, moves.retired)
 
     # 4. The coming year's factor and pensions.
-    outcome = _declare(rule, year, years_left * moves.retired, year.pension)
+    outcome = _declare(rule, year, years_left * moves.retired, year.pension, growth)
     return replace(
         outcome,
         finished=finished,
@@ -84,6 +84,7 @@ def pensions(
     value: np.ndarray,
     years_left: np.ndarray,
     old_pension: np.ndarray,
+    delay_left: np.ndarray | float = 1.0,
 ) -> Payout:
     """A pension spreads the account evenly over the years left (Eq. 3). With none left, it is 0.
 
@@ -103,10 +104,10 @@ def pensions(
         # What is left after the instalments at the old level pays for the others. That cannot be
         # done in the last year, which must use the account up, or if they would take it all.
         first = growth ** (basis.fractions[: basis.delayed] - 1)
-        first_cost = sums.total(first) / basis.payments_per_year
+        first_cost = np.full(len(value), sums.total(first) / basis.payments_per_year) * delay_left
         rest = value - old_pension * first_cost
-        delays = (old_pension > 0) & (years_left > 1) & (rest > 0)
-        pension[delays] = round_to_minor(rest[delays] / (1 / rate[delays] - first_cost))
+        delays = (old_pension * first_cost > 0) & (years_left > 1) & (rest > 0)
+        pension[delays] = round_to_minor(rest[delays] / (1 / rate[delays] - first_cost[delays]))
         holdings[Holding.DELAYED.value] = (old_pension - pension) * delays
     first_rate = float(rates[rule.payout_years])
     built_up = np.where(years_left > 0, pension, value * first_rate)
@@ -114,7 +115,11 @@ def pensions(
 
 
 def _declare(
-    rule: ReturnSmoothing, now: ValuationInput, years_left: np.ndarray, old_pension: np.ndarray
+    rule: ReturnSmoothing,
+    now: ValuationInput,
+    years_left: np.ndarray,
+    old_pension: np.ndarray,
+    old_growth: float | None = None,
 ) -> Outcome:
     """Set the coming year's factor from the funding ratio (Eq. 6), and every pension at it."""
     funding = figures.funding(now, if_empty=1.0)
@@ -125,7 +130,7 @@ def _declare(
         built_up=payout.built_up,
         adjustment=figures.declared_figure(growth - 1),
         reason="on_target",
-        declared=to_stored(Declaration(growth, funding)),
+        declared=to_stored(Declaration(growth, funding, old_growth if now.basis.delayed else None)),
         holdings={Holding.PAYMENTS_LEFT: years_left, **payout.holdings},
         working=[
             figures.funding_figure(funding),

@@ -48,11 +48,16 @@ def award(rule: ReturnSmoothing, rights: Rights, money: np.ndarray, terms: Decla
     value = round_to_minor(rights.value + money)
     years_left = rights.held(Holding.PAYMENTS_LEFT)
     years_left = np.where(years_left > 0, years_left, rule.payout_years) * rights.retired
-    growth = from_stored(Declaration, terms.declared).growth
+    declared, basis = from_stored(Declaration, terms.declared), terms.basis
+    starts = terms.pension_starts(rights.retired)
     old_pension = rights.pension + rights.held(Holding.DELAYED)
-    payout = pensions(rule, growth, terms.basis, value, years_left, old_pension)
+    if isinstance(terms, PartYear) and (earlier := declared.earlier_growth):
+        # A pension that starts within the delay begins at the old level, as the others go on at it.
+        old_pension = pensions(rule, earlier, basis, value, years_left, 0 * value).pension
+    delay_left = basis.delay_left(starts)
+    payout = pensions(rule, declared.growth, basis, value, years_left, old_pension, delay_left)
     # Each valuation takes a whole year off, so a term that starts later counts from the last one.
-    years_left = years_left + terms.pension_starts(rights.retired) * rights.retired
+    years_left = years_left + starts * rights.retired
     return rights.changed(
         {Holding.PAYMENTS_LEFT: years_left, Holding.BUILT_UP: payout.built_up, **payout.holdings},
         value=value,

@@ -179,8 +179,10 @@ def accrual(
 def delayed(
     accrued: np.ndarray, old_pension: np.ndarray, going_on: np.ndarray, old_level: float
 ) -> np.ndarray:
-    """`Holding.DELAYED`. A pension that is going on stays at its very cent."""
-    return np.where(going_on, old_pension - accrued, round_to_minor(accrued * (old_level - 1)))
+    """`Holding.DELAYED`. A pension that is going on stays at its very cent, with any new part."""
+    old_pension = old_pension * going_on
+    new_part = accrued - round_to_minor(old_pension / old_level)
+    return old_pension + round_to_minor(new_part * old_level) - accrued
 
 
 def _solve(

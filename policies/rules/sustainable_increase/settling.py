@@ -67,7 +67,7 @@ def carry_to_day(rule: SustainableIncrease, rights: Rights, part: PartYear) -> R
     new_money, transferred_in = fund.on(part.contributions), fund.on(part.transfers_in)
     earned, set_aside = accrual(rule, part, new_money, transferred_in, lapsed)
     earned = np.maximum(earned, -rights.held(Held.ACCRUED))
-    rights = rights.changed(value=rights.value * fund.over(part.years))
+    rights = rights.changed(value=rights.value * fund.over(part.years) - fund.on(part.pensions))
     rights = _with_pension(rights, earned, earned * _price(rule, rights, part), part)
     return reduce(rights, lapsed.astype(float)).changed(uninvested=set_aside)
 
