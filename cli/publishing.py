@@ -8,6 +8,11 @@ import cdc
 from cli import options
 from cli.output import progress, say, show
 
+_EXPORTS = [
+    *("members", "cohorts", "benefits"),
+    *("reserve", "journal", "settlements", "marks", "transfers"),
+]
+
 
 @click.command()
 @click.argument("year", type=int)
@@ -65,8 +70,8 @@ def report(db: str, as_json: bool, year: int, out: str | None) -> None:
 
 
 @click.command()
-@click.argument("what", type=click.Choice(["members", "cohorts", "benefits", "reserve", "journal"]))
-@options.year("After this year's valuation. Else the latest, or for reserve and journal all years.")
+@click.argument("what", type=click.Choice(_EXPORTS), metavar="WHAT")
+@options.year("After this year's valuation, or within it. Else the latest, or all years.")
 @click.option(
     "--out", metavar="FILE", help="A .csv, .xlsx or .beancount file. Else standard output."
 )
@@ -81,6 +86,9 @@ def export(
     db: str, as_json: bool, what: Any, year: int | None, out: str | None, format: str
 ) -> None:
     """Export a table of the books.
+
+    WHAT is members, cohorts or benefits, which stand at a valuation, or reserve, journal,
+    settlements, marks or transfers, which list what happened.
 
     \b
     Example:

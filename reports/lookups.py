@@ -1,18 +1,23 @@
 """Look-ups in the books, as documents for the terminal."""
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
+from ledger.status import Event
 from reports.rendering.document import Cell, Document, ReportSection, ReportTable, labelled
 from reports.rendering.notation import Notation
 from reports.rendering.terminal import table_lines
+from reports.settlements import EVENTS_IN_WORDS, settled_table
 from valuation.flow_names import flow_name
 
 # `cdc status` must not wait for the code behind the other look-ups.
 if TYPE_CHECKING:
     from administration.lookups.find import Matches
-    from administration.lookups.member import Member, MemberYear
+    from administration.lookups.member import Member
+    from administration.lookups.member_years import MemberYear
     from administration.lookups.reconciliation import Reconciliation
+    from administration.lookups.settled import SettlementRecord
     from administration.lookups.status import Status
 
 _MOST_MISSING_SHOWN = 50
@@ -34,19 +39,29 @@ def status_document(status: "Status") -> Document:
             ("  reserve", Cell(status.reserve, Notation.MONEY)),
             ("  funding ratio", Cell(status.funding_ratio, Notation.RATIO)),
         ]
+    rows.append(("Contributions since", Cell(status.contributions, Notation.MONEY)))
+    if status.transfers_in:
+        rows.append(("Transfers in since", Cell(status.transfers_in, Notation.MONEY)))
+    if status.mark:
+        rows.append(("Latest mark", f"{status.mark_return:.2%} up to {status.mark}"))
+    elif status.on_the_day:
+        rows.append(("Latest mark", "none yet"))
     rows += [
-        ("Contributions since", Cell(status.contributions, Notation.MONEY)),
         ("Paid through", status.paid_through or "no payment run yet"),
         ("Due and not sent", Cell(status.unsent, Notation.MONEY)),
         ("  owed to members", Cell(status.owed, Notation.MONEY)),
         ("  less overpaid", Cell(status.overpaid, Notation.MONEY)),
         (f"Hash of batch {status.batches}", status.hash),
     ]
+    tables = [
+        ReportTable("", labelled(Notation.TEXT), rows),
+        settled_table(f"Settled since {status.open_year} began", status.settled),
+    ]
     return Document(
         title=status.scheme,
         subtitle=f"{status.rule}, in {status.currency}, at {status.books}",
         findings=[],
-        sections=[ReportSection("", [ReportTable("", labelled(Notation.TEXT), rows)])],
+        sections=[ReportSection("", tables)],
     )
 
 
@@ -62,6 +77,7 @@ def member_document(member: "Member") -> Document:
     elif member.owed < 0:
         findings.append(f"Overpaid: {-member.owed:,f}.")
     tables = [_member_today(member), _employments(member), _salaries(member), _corrections(member)]
+    tables += [_transfers_in(member), *map(_settlement, member.settlements)]
     tables += map(_member_year, member.years)
     return Document(
         title=f"Member {member.member_id}: {member.name or 'details erased'}",
@@ -74,11 +90,51 @@ def member_document(member: "Member") -> Document:
 def _member_today(member: "Member") -> ReportTable:
     remark = ", as restated" if member.restated else ""
     lines = [(f"Value as {member.open_year} began{remark}", member.value)]
-    if member.pension:
+    if member.old_pension is not None:
+        lines.append(("Yearly pension at the old level", member.old_pension))
+        lines.append((f"Yearly pension from {member.pension_from}", member.pension))
+    elif member.pension:
         lines.append((f"Yearly pension{remark}", member.pension))
     if member.lump_sum:
         lines.append((f"Lump sum{remark}", member.lump_sum))
     return _amounts(f"Today: {member.status}", lines)
+
+
+def _transfers_in(member: "Member") -> ReportTable:
+    lines = []
+    for one in member.transfers_in:
+        late = f", from {one.effective}" if one.effective != one.date else ""
+        lines.append((f"On {one.date}{late}", one.amount))
+    return _amounts("Transfers in", lines)
+
+
+def _settlement(settled: "SettlementRecord") -> ReportTable:
+    """From the last value to what the member got."""
+    steps = {
+        "Paid in since": settled.paid_in,
+        "Pension drawn since": -settled.drawn,
+        "Earned, or lapsed, up to the day": settled.earned,
+        "Added or forfeited on settling": settled.settling,
+    }
+    cash = f", {settled.cash_share * 100:.4g}% as cash" if settled.cash_share else ""
+    results = {
+        f"Lump sum{cash}": settled.lump_sum,
+        "Value of the pension": settled.value,
+        "  Yearly pension from that day": settled.pension,
+    }
+    lines = [("Value before", settled.opening)]
+    lines += [(label, amount) for label, amount in steps.items() if amount]
+    lines.append(("Settled for", settled.lump_sum + settled.value))
+    lines += [(f"  {label}", amount) for label, amount in results.items() if amount]
+
+    terms = f"the valuation of {settled.valued_year}" if settled.valued_year else "the scheme file"
+    mark = f"the mark of {settled.mark}" if settled.mark else "no mark"
+    note = (
+        f"Batch {settled.batch}, on the terms of {terms} and {mark}. The fund's return since was "
+        f"taken as {settled.interim_return:.2%}."
+    )
+    title = f"{EVENTS_IN_WORDS[settled.event]} on {settled.date}"
+    return replace(_amounts(title, lines), note=note)
 
 
 def _employments(member: "Member") -> ReportTable:
@@ -121,7 +177,9 @@ def _member_year(year: "MemberYear") -> ReportTable:
     news = [year.status or "not valued yet"]
     for event in year.events:
         remark = " (reported late)" if event.late else ""
-        news.append(f"{event.event} on {event.date}{remark}")
+        cash = f" with {event.cash_share * 100:.4g}% as cash" if event.cash_share else ""
+        dated = "dated" if event.event == Event.DEFER else "on"
+        news.append(f"{event.event} {dated} {event.date}{cash}{remark}")
 
     lines = [("Opening value", year.opening)]
     for flow, amount in year.flows.items():
@@ -159,13 +217,16 @@ def matches_lines(found: "Matches") -> list[str]:
 
 def reconciliation_document(result: "Reconciliation") -> Document:
     """What `cdc reconcile` prints."""
-    tables = [_contributions(result), _missing_contributions(result), _payments(result)]
+    tables = [_contributions(result), _missing_contributions(result)]
+    tables += [settled_table("Settled on days in the period", result.settled), _payments(result)]
+    transfers = f"Transfers in, which no control total covers: {result.transfers_in:,f}."
     return Document(
         title=f"Reconciliation from {result.first} to {result.last}",
         subtitle=f"Amounts in {result.currency}",
         findings=[
             _verdict(result),
             f"Active members with contributions missing: {len(result.missing):,}.",
+            *([transfers] if result.transfers_in else []),
         ],
         sections=[ReportSection("", tables)],
     )

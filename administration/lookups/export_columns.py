@@ -5,12 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from administration.lookups.journal import journal_sheet
+from administration.lookups.settled import settled_rows
+from administration.lookups.settled_closing import settled_closing
 from file_formats.writing.sheets import Sheet
 from ledger import queries, schema
 from ledger.accounts import Account
 from ledger.books import MEMBERS_PER_READ, Books
+from ledger.keys import places_in
+from ledger.kinds import BatchKind
 from ledger.register import SEXES, at_keys, member_ids, people, register, spans
-from ledger.rows import Rows, empty, groups, objects, summed, take
+from ledger.rows import Rows, empty, groups, last_of_each, objects, summed, take
 from ledger.status import in_scheme, status_names
 from ledger.years import FIRST_YEAR, LAST_YEAR, iso_dates
 from policies.actuarial.cents import round_to_minor
@@ -23,7 +27,10 @@ _MEMBERS_BY_HORIZON = 4096  # at once: each has a figure for every year to come
 
 def member_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
     """Each member's position and details."""
-    whole = latest_closing(books) if year is None else closing_of(books, year)
+    if year is None:
+        whole = settled_closing(books) or latest_closing(books)
+    else:
+        whole = closing_of(books, year)
     for span in spans(whole.books.everyone, MEMBERS_PER_READ):
         yield _member_sheet(books, whole.part(span))
 
@@ -59,7 +66,26 @@ def _member_sheet(books: Books, closing: Closing) -> Sheet:
         "employer": books.names(details.employer),
         "retirement_age": np.where(own_age > 0, own_age.astype(object), ""),
     }
+    if closing.books.of_kind(BatchKind.SETTLEMENT):
+        columns |= _settled_columns(closing)
+        amounts.append("settled_lump_sum")
     return Sheet(take(columns, details.withdrawn == 0), tuple(amounts), books.currency)
+
+
+def _settled_columns(closing: Closing) -> Rows:
+    """The day of each member's last settlement, and all that their settlements paid out."""
+    last_year = LAST_YEAR if closing.overlaid else closing.year
+    rows = settled_rows(closing.books, last_year=last_year, members=closing.span)
+    places, count = places_in(closing.span, rows["member"]), len(closing.span)
+    days = np.full(count, "", object)
+    last = last_of_each(rows, "member")
+    days[places_in(closing.span, last["member"])] = iso_dates(last["effective"])
+    return {"settled_on": days, "settled_lump_sum": summed(places, rows["lump_sum"], count)}
+
+
+def _as_of(books: Books, year: int | None) -> Closing:
+    """A year's valuation, or the latest with any settlements since."""
+    return (settled_closing(books) if year is None else None) or closing_of(books, year)
 
 
 def _position_money(closing: Closing) -> Rows:
@@ -79,7 +105,7 @@ def _memorandum_accounts(closing: Closing) -> Rows:
 
 def cohort_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
     """The cohorts of a year's valuation, or of the latest."""
-    yield cohort_sheet(closing_of(books, year))
+    yield cohort_sheet(_as_of(books, year))
 
 
 def cohort_sheet(closing: Closing) -> Sheet:
@@ -103,7 +129,7 @@ def cohort_sheet(closing: Closing) -> Sheet:
 
 def benefit_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
     """The yearly pension by member and year of payment, as far as the books fix it."""
-    whole = closing_of(books, year)
+    whole = _as_of(books, year)
     for span in spans(whole.books.everyone, _MEMBERS_BY_HORIZON):
         members = whole.part(span).members
         levels = whole.scheme.rule.levels(members)

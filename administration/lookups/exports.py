@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from administration.lookups import export_columns
+from administration.lookups import export_columns, settlement_sheets
 from file_formats.writing.beancount import beancount_text
 from file_formats.writing.sheets import Sheet, csv_text, frame, write_table
 from ledger.books import Books, open_books
@@ -17,7 +17,9 @@ from ledger.text import printable
 if TYPE_CHECKING:
     import pandas as pd
 
-What = Literal["members", "cohorts", "benefits", "reserve", "journal"]
+What = Literal[
+    "members", "cohorts", "benefits", "reserve", "journal", "settlements", "marks", "transfers"
+]
 
 _EXPORTERS = {
     "members": export_columns.member_sheets,
@@ -25,13 +27,16 @@ _EXPORTERS = {
     "benefits": export_columns.benefit_sheets,
     "reserve": export_columns.reserve_sheets,
     "journal": export_columns.journal_sheets,
+    "settlements": settlement_sheets.settlement_sheets,
+    "marks": settlement_sheets.mark_sheets,
+    "transfers": settlement_sheets.transfer_sheets,
 }
 
 
 def export(db: Database, what: What, *, year: int | None = None) -> "pd.DataFrame":
-    """A table as it stood after a year's valuation, or the latest.
+    """A table as it stood after a year's valuation, or the latest with any settlements since.
 
-    `reserve` and `journal` hold that one year, or every year.
+    `reserve`, `journal`, `settlements`, `marks` and `transfers` hold that one year, or every year.
     """
     with open_books(db) as books:
         return frame(_exporter(what)(books, year))

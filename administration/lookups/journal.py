@@ -14,8 +14,10 @@ from ledger.facts import (
     AnyFacts,
     BenefitCorrectionFacts,
     LayoutFacts,
+    MarkFacts,
     PayrollFacts,
     RestatementFacts,
+    SettlementFacts,
 )
 from ledger.header import Header
 from ledger.kinds import BatchKind
@@ -172,6 +174,10 @@ def _in_words(books: Books, header: Header, superseded: set[int]) -> str:
         words = [header.facts(LayoutFacts).name]
     elif header.kind == BatchKind.BENEFIT_CORRECTION:
         words = _correction_in_words(books, header.facts(BenefitCorrectionFacts))
+    elif header.kind == BatchKind.MARK:
+        words = _mark_in_words(books, header.facts(MarkFacts))
+    elif header.kind == BatchKind.SETTLEMENT:
+        words = _settlement_in_words(books, header.facts(SettlementFacts))
     else:
         words = _facts_in_words(books, header.facts(AnyFacts))
     return ", ".join(words) + (" (superseded)" if stands_with in superseded else "")
@@ -186,6 +192,24 @@ def _restatement_in_words(books: Books, facts: RestatementFacts) -> list[str]:
     ]
 
 
+def _mark_in_words(books: Books, facts: MarkFacts) -> list[str]:
+    words = [f"return {facts.fund_return:.2%} up to {facts.through}"]
+    if facts.assets is not None:
+        words.append(f"assets {books.currency.text(facts.assets)}")
+    return words
+
+
+def _settlement_in_words(books: Books, facts: SettlementFacts) -> list[str]:
+    whom = counted(facts.rows, "member")
+    if facts.reverses:
+        words = [f"reverses {facts.reverses} for {whom}"]
+    else:
+        words = [f"{whom} through {facts.through}" if facts.through else f"{whom} settled anew"]
+    if facts.amount:
+        words.append(f"lump sums {books.currency.major(facts.amount):+,f}")
+    return words
+
+
 def _correction_in_words(books: Books, facts: BenefitCorrectionFacts) -> list[str]:
     amounts = {"capital": facts.capital, "yearly pension": facts.pension}
     return [
@@ -195,6 +219,9 @@ def _correction_in_words(books: Books, facts: BenefitCorrectionFacts) -> list[st
 
 
 def _facts_in_words(books: Books, facts: AnyFacts) -> list[str]:
+    undone = books.header(facts.reverses) if facts.reverses else None
+    if undone and undone.kind == BatchKind.MARK:
+        return [f"reverses {undone.id}", f"the mark of {undone.facts(MarkFacts).through}"]
     labelled = {
         "year": facts.year,
         "from year": facts.from_year,
@@ -205,6 +232,8 @@ def _facts_in_words(books: Books, facts: AnyFacts) -> list[str]:
     }
     words = [f"{label} {value}" for label, value in labelled.items() if value is not None]
     words += facts.fields
+    if undone and undone.kind == BatchKind.TRANSFERS:
+        words.append("transfers in")
     if amount := facts.amount or facts.sent:
         words.append(books.currency.text(amount))
     return words

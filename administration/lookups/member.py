@@ -1,53 +1,45 @@
-"""One member's history, with each year's value built up from the one before."""
+"""One member: who they are, where they stand today, and their history."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
 
+from administration.lookups.member_years import MemberYear, member_years
 from administration.lookups.owed import owed_today
+from administration.lookups.settled import (
+    SettlementRecord,
+    new_level_from,
+    settled_rows,
+    settlement_records,
+)
 from administration.lookups.standing import statuses_today
-from ledger import news, queries, schema
-from ledger.accounts import Account
+from ledger import news, schema
 from ledger.books import Books, open_books
 from ledger.employments import employments
 from ledger.locations import Database
 from ledger.positions import positions
 from ledger.register import SEXES, member_key, one_member, people, register
-from ledger.rows import Rows, size, take
+from ledger.rows import Rows, take
 from ledger.salaries import ALWAYS, salaries
 from ledger.settlements import overlay
-from ledger.status import Status, in_scheme, status_names
+from ledger.status import Status, status_names
 from ledger.years import LAST_YEAR, NEVER, date_of
-from valuation.flow_names import flow_place
+from policies.holdings import Holding
+from valuation.closing import latest_closing
+from valuation.scheme.stored import scheme_record
 
 
 @dataclass(frozen=True)
-class MemberEvent:
-    """It is `late` if it was booked after its year had been valued."""
+class TransferIn:
+    """Money from another scheme. It earns from `effective`, which is later if it came late."""
 
     date: dt.date
-    event: str
-    late: bool
-
-
-@dataclass(frozen=True)
-class MemberYear:
-    """opening + the sum of `flows` = closing. The rest is None until the year is valued."""
-
-    year: int
-    opening: Decimal
-    flows: dict[str, Decimal]
-    closing: Decimal
-    events: list[MemberEvent]
-    status: str | None = None
-    credited: float | None = None  # the rate that accounts earned
-    adjustment: float | None = None
-    pension: Decimal | None = None  # in the coming year
-    lump_sum: Decimal | None = None
-    worker: Decimal | None = None
-    floor: Decimal | None = None
+    effective: dt.date
+    amount: Decimal
+    reference: str
+    batch: int
 
 
 @dataclass(frozen=True)
@@ -92,15 +84,19 @@ class Member:
     years: list[MemberYear]
     status: str
     open_year: int
-    # These three are as the open year began. A pension ends with news of a death.
-    value: Decimal
-    pension: Decimal  # a year
-    lump_sum: Decimal
+    value: Decimal  # as the open year began
+    pension: Decimal  # a year: as of then, or of a settlement since. It ends with news of a death
+    lump_sum: Decimal  # of the last valuation, and of the settlements since
     restated: bool  # whether news since the last valuation had them worked out again
     salaries: list[Salary]
     employments: list[Employment]
     corrections: list[BenefitCorrection]
     warnings: list[str]
+    settlements: list[SettlementRecord] = field(default_factory=list)  # on their own days
+    transfers_in: list[TransferIn] = field(default_factory=list)
+    # With a delayed adjustment, `old_pension` is paid until `pension_from`.
+    old_pension: Decimal | None = None
+    pension_from: dt.date | None = None
 
 
 def member(db: Database, member: str, *, year: int | None = None) -> Member:
@@ -114,6 +110,13 @@ def member(db: Database, member: str, *, year: int | None = None) -> Member:
         status = statuses_today(books, np.array(span))
         restated = overlay(books, books.latest_valuation, span)
         position = restated.over_positions(positions(books, books.latest_valuation, span))
+        settled = settled_rows(books, members=span, with_terms=True)
+        since = take(settled, settled["effective"] >= books.opens)
+        pension = int(np.append(position.pension, since["pension"])[-1])
+        pension *= int(status[0] != Status.DEAD)
+        old_pension, pension_from = _delay(books, span, pension, since)
+        last_year = year or LAST_YEAR
+        settled = take(settled, books.calendar.year_of(settled["effective"]) <= last_year)
         return Member(
             member_id=member,
             name=name or None,
@@ -124,18 +127,51 @@ def member(db: Database, member: str, *, year: int | None = None) -> Member:
             employer=books.names(details.employer)[0],
             currency=currency.code,
             owed=currency.major(owed[0]),
-            years=_years(books, span, year or LAST_YEAR),
+            years=member_years(books, span, last_year, settled),
             status="withdrawn" if details.withdrawn[0] else status_names(status)[0],
             open_year=books.open_year,
             value=currency.major(position.value[0]),
-            pension=currency.major(0 if status[0] == Status.DEAD else position.pension[0]),
-            lump_sum=currency.major(position.lump_sum[0]),
+            pension=currency.major(pension),
+            lump_sum=currency.major(position.lump_sum[0] + since["lump_sum"].sum()),
             restated=bool(restated.covers[0]),
             salaries=_salaries(books, span, int(details.joined[0])),
             employments=_employments(books, span),
             corrections=_corrections(books, span),
             warnings=warnings,
+            settlements=settlement_records(books, settled),
+            transfers_in=_transfers_in(books, span, last_year),
+            old_pension=old_pension,
+            pension_from=pension_from,
         )
+
+
+def _delay(
+    books: Books, span: range, pension: int, since: Rows
+) -> tuple[Decimal | None, dt.date | None]:
+    """The level at which the open year begins, and the day from which `pension` is paid instead."""
+    valued_under = scheme_record(books, books.open_year - 1)
+    months = valued_under.settlement.get("adjustment_delay_months", 0)
+    payments = valued_under.written.get("payments_per_year", 1)
+    if not pension or not months:
+        return None, None
+    closing = latest_closing(books).part(span)
+    delayed = round(np.append(closing.holding(Holding.DELAYED), since["delayed"])[-1])
+    day = new_level_from(books.calendar, books.open_year, months, payments)
+    if not delayed or (since["effective"] >= day).any():
+        return None, None
+    return books.currency.major(pension + delayed), date_of(day)
+
+
+def _transfers_in(books: Books, span: range, last_year: int) -> list[TransferIn]:
+    rows = news.in_force(books, schema.transfers, members=span)
+    rows = take(rows, books.calendar.year_of(rows["effective"]) <= last_year)
+    names = ("happened", "effective", "amount", "reference", "origin_batch")
+    return [
+        TransferIn(date_of(day), date_of(effective), books.currency.major(amount), reference, batch)
+        for day, effective, amount, reference, batch in sorted(
+            zip(*(rows[name].tolist() for name in names), strict=True)
+        )
+    ]
 
 
 def _salaries(books: Books, span: range, joined: int) -> list[Salary]:
@@ -177,56 +213,3 @@ def _corrections(books: Books, span: range) -> list[BenefitCorrection]:
         )
         for row, header in enumerate(map(books.header, rows["origin_batch"].tolist()))
     ]
-
-
-def _years(books: Books, span: range, last_year: int) -> list[MemberYear]:
-    """Every year in which the member had an entry or an event, or was in the scheme."""
-    major = books.currency.major
-    entries = queries.entries(books, members=span)
-    events = news.in_force(books, schema.events, members=span)
-    valued = books.read(schema.positions, books.valued.values(), members=span)
-    entry_years = books.calendar.year_of(entries["effective"])
-    event_years = books.calendar.year_of(events["effective"])
-    inside_at = valued["batch_id"][in_scheme(valued["status"])]
-    years = {year for year, batch in books.valued.items() if batch in inside_at}
-    years |= {*entry_years.tolist(), *event_years.tolist()}
-
-    history = []
-    value = 0
-    for year in sorted(year for year in years if year <= last_year):
-        of_year = take(entries, entry_years == year)
-        flows = queries.flow_totals(books, of_year, Account.CAPITAL, Account.IN_PAYMENT)
-        opening = value
-        value += sum(flows.values())
-        so_far = MemberYear(
-            year=year,
-            opening=major(opening),
-            flows={flow: major(flows[flow]) for flow in sorted(flows, key=flow_place)},
-            closing=major(value),
-            events=_events(books, take(events, event_years == year)),
-        )
-        position = take(valued, valued["batch_id"] == books.valued.get(year))
-        history.append(_with_valuation(books, so_far, position) if size(position) else so_far)
-    return history
-
-
-def _events(books: Books, rows: Rows) -> list[MemberEvent]:
-    rows = take(rows, np.argsort(rows["happened"]))
-    late = rows["happened"] < rows["effective"]
-    dates = map(date_of, rows["happened"])
-    return list(map(MemberEvent, dates, books.names(rows["kind"]), late.tolist()))
-
-
-def _with_valuation(books: Books, year: MemberYear, position: Rows) -> MemberYear:
-    major = books.currency.major
-    facts = books.valuation_facts(year.year)
-    return replace(
-        year,
-        status=status_names(position["status"])[0],
-        credited=facts.credited,
-        adjustment=facts.adjustment,
-        pension=major(position["pension"][0]),
-        lump_sum=major(position["lump_sum"][0]),
-        worker=major(position["worker"][0]),
-        floor=major(position["floor"][0]),
-    )

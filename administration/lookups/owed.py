@@ -12,10 +12,11 @@ from ledger import payments, queries, schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal
-from ledger.facts import RunFacts
+from ledger.facts import AnyFacts, RunFacts
 from ledger.flows import OWED_FLOWS, Flow
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
+from ledger.rows import Rows
 
 _SET_EVERYONES_DUES = (BatchKind.OPENING, BatchKind.VALUATION, BatchKind.REOPENING)
 
@@ -98,4 +99,15 @@ def _with_news(books: Books, since: int) -> np.ndarray:
     for table in (schema.events, schema.settlements, schema.payments):
         later = [batch for batch in books.writing(table) if batch > since]
         parts.append(books.read(table, later, ["member"]))
-    return np.unique(np.concatenate([rows["member"] for rows in parts]))
+    return np.unique(np.concatenate([rows["member"] for rows in (*parts, *_settled(books, since))]))
+
+
+def _settled(books: Books, since: int) -> list[Rows]:
+    """New settlements bear on nothing before their day. Any that were changed or undone may."""
+    table = schema.settled_days
+    later = [batch for batch in books.of_kind(BatchKind.SETTLEMENT) if batch > since]
+    new = [batch for batch in later if books.header(batch).facts(AnyFacts).through]
+    return [
+        books.read(table, new, ["member"], table.c.effective <= payments.paid_to(books)),
+        books.read(table, sorted(set(later) - set(new)), ["member"]),
+    ]

@@ -1,7 +1,7 @@
 """Holding a period of the books against payroll and the bank."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from administration.imports.control_totals import read_controls
 from administration.lookups.missing import Missing, missing_contributions
 from administration.lookups.owed import Owed, owed_in_all
+from administration.lookups.settled import SettledTotal, settled_rows, settled_totals
 from file_formats.reading.options import FileOptions, flag_of
 from file_formats.reading.source import load_source
 from ledger import news, payments, queries, schema
@@ -58,6 +59,8 @@ class Reconciliation:
     owed: Decimal
     overpaid: Decimal
     warnings: list[str]
+    settled: list[SettledTotal] = field(default_factory=list)  # on days within the period
+    transfers_in: Decimal = Decimal(0)  # no part of `total`
 
 
 def reconcile(
@@ -97,6 +100,7 @@ def reconcile(
         sent = sum(run.sent for run in runs if given_day(run.through, "The date") in days)
         owed = owed_in_all(books)
         due = _due(books, days, owed)
+        transfers = news.in_force(books, schema.transfers, dated=(days[0], days[-1]))
         return Reconciliation(
             first=date_of(days[0]),
             last=date_of(days[-1]),
@@ -112,7 +116,16 @@ def reconcile(
             owed=currency.major(owed.to_members),
             overpaid=currency.major(owed.overpaid),
             warnings=[*(source.notes if source else []), *owed.warnings],
+            settled=_settled(books, days),
+            transfers_in=currency.major(int(transfers["amount"].sum())),
         )
+
+
+def _settled(books: Books, days: range) -> list[SettledTotal]:
+    first_year, last_year = map(books.calendar.year_of_day, (days[0], days[-1]))
+    rows = settled_rows(books, first_year, last_year)
+    within = (rows["effective"] >= days[0]) & (rows["effective"] <= days[-1])
+    return settled_totals(books, take(rows, within))
 
 
 def _due(books: Books, days: range, owed: Owed) -> dict[str, int]:

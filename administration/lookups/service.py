@@ -15,10 +15,11 @@ from ledger.books import Books
 from ledger.keys import Keys, listed, places_in
 from ledger.register import Register
 from ledger.rows import Rows, joined, take
-from ledger.status import Status, is_any
-from ledger.years import NEVER
+from ledger.status import Event, Status, is_any
+from ledger.years import NEVER, anniversaries
 from policies.holdings import Holding
 from valuation.closing import Closing
+from valuation.history.birthdays import retirements_by_age
 from valuation.history.payslips import Payslips
 from valuation.history.rejoining import unreported_work
 from valuation.life_events import MemberEvent, in_order_of_time, status_after
@@ -86,7 +87,11 @@ class Careers:
         allowed_for = start.restated[places] & (events["effective"] == begins)
         as_booked = (real_year <= start.year) & ~allowed_for
         year = np.where(as_booked, calendar.year_of(events["effective"]), real_year)
-        self._events = events | {"place": places, "year": year}
+        self._events = events | {
+            "place": places,
+            "year": year,
+            "event": books.names(events["kind"]),
+        }
 
         ended = np.flatnonzero((self.status != Status.ACTIVE) & (self._stopped != 0))
         self._ended = [self._spells_of(ended)]
@@ -97,7 +102,13 @@ class Careers:
         books, details, status = self._books, self._details, self.status
         days = books.calendar.days(self._year)
         of_year = take(self._events, self._events["year"] == self._year)
+        of_year = take(of_year, of_year["event"] != Event.DEFER)
         events = member_events(books, of_year, of_year["place"])
+        scheme = scheme_record(books, self._year)
+        own_age = details.retirement_age
+        retirement_age = np.where(own_age > 0, own_age, scheme.written["retirement_age"])
+        if scheme.on_the_day:
+            events = in_order_of_time([*events, *self._birthdays(days, retirement_age)])
         idle = np.flatnonzero(self._stopped)
         stopped = dict(zip(idle.tolist(), self._stopped[idle].tolist(), strict=True))
         rejoinings = unreported_work(slips, days, status, events, stopped, True).rejoinings
@@ -109,13 +120,18 @@ class Careers:
         ended = np.array(list(self._apply(events)), np.int64).reshape(-1, 3)
         self._ended.append(dict(zip(("place", "first_day", "last_day"), ended.T, strict=True)))
 
-        usual_age = scheme_record(books, self._year).written["retirement_age"]
-        retirement_age = np.where(details.retirement_age > 0, details.retirement_age, usual_age)
-        of_age = self._year + 1 - details.age_origin >= retirement_age
+        of_age = (self._year + 1 - details.age_origin >= retirement_age) & (not scheme.on_the_day)
         at_work = np.flatnonzero(of_age & (status == Status.ACTIVE))
         self._stopped[at_work] = days[-1]
         self._ended.append(self._spells_of(at_work))
         status[of_age & is_any(status, *_NOT_RETIRED)] = Status.RETIRED
+
+    def _birthdays(self, days: range, retirement_age: np.ndarray) -> list[MemberEvent]:
+        details = self._details
+        born = np.where(details.born == NEVER, days[0], details.born)  # forgotten, and long gone
+        birthdays = anniversaries(born, retirement_age)
+        joined = np.where(details.withdrawn > 0, NEVER, details.joined)
+        return retirements_by_age(days, birthdays, self.status, joined, self._events)
 
     def spells(self) -> Spells:
         active = np.flatnonzero(self.status == Status.ACTIVE)

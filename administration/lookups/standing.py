@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from administration.lookups.settled import settled_rows
 from ledger import news, payments, schema
 from ledger.books import Books
 from ledger.positions import positions
@@ -25,33 +26,44 @@ from valuation.life_events import CAN_REJOIN, MemberEvent, in_order_of_time, sta
 def statuses_today(books: Books, keys: np.ndarray) -> np.ndarray:
     """As the open year began, followed through the news since.
 
-    It takes a valuation to retire someone by their age, or to settle a leaver. Until then the
-    scheme holds a leaver's rights under any rule: they are deferred.
+    It takes a settlement or a valuation to retire someone by their age, or to pay a leaver out.
+    Until then the scheme holds a leaver's rights under any rule: they are deferred.
     """
     today = _today(books)
     restated = overlay(books, books.latest_valuation, keys)
     statuses = restated.over_positions(positions(books, books.latest_valuation, keys)).status
     details = register(books, keys)
     has_joined = (details.joined <= today) & (details.withdrawn == 0)
+    settled = settled_rows(books, books.open_year, members=keys)
+    has_joined |= np.isin(keys, settled["member"])
     statuses[has_joined & (statuses == Status.PENDING)] = Status.ACTIVE
 
     rows = news.in_force(books, schema.events, members=keys)
-    rows = take(rows, rows["happened"] <= today)
-    places = np.searchsorted(keys, rows["member"]).tolist()
-    kinds = map(Event, books.names(rows["kind"]))
+    rows = take(rows, (rows["happened"] <= today) & (rows["kind"] != books.code(Event.DEFER)))
     events, left = [], {}
-    for one in in_order_of_time(map(MemberEvent, places, rows["happened"].tolist(), kinds)):
+    for one in _events(books, keys, rows, "happened"):
         # Restating has allowed for a late event, but not under every rule. A death holds anyway.
         if one.day >= books.opens or one.event is Event.DIE or not books.valued:
             events.append(one)
         elif one.event is Event.LEAVE:
             left[one.place] = one.day
 
+    # A birthday is no event on record. A settlement counts once it is made, even ahead of its day.
+    exits = set(_events(books, keys, settled, "effective"))
+    events = in_order_of_time([*events, *exits.difference(events)])
+
     slips = leavers_rows(books, keys, books.open_year, statuses, restated.covers, rows)
     work = unreported_work(slips, range(books.opens, NEVER), statuses, events, left, True)
-    for place, _, event in in_order_of_time([*events, *work.rejoinings]):
-        statuses[place] = status_after(event, Status(statuses[place]), keeps_leavers=True)
+    for one in in_order_of_time([*events, *work.rejoinings]):
+        old = Status(statuses[one.place])
+        statuses[one.place] = status_after(one.event, old, keeps_leavers=one not in exits)
     return statuses
+
+
+def _events(books: Books, keys: np.ndarray, rows: Rows, day: str) -> list[MemberEvent]:
+    places = np.searchsorted(keys, rows["member"]).tolist()
+    kinds = map(Event, books.names(rows["kind"]))
+    return in_order_of_time(map(MemberEvent, places, rows[day].tolist(), kinds))
 
 
 def _today(books: Books) -> int:

@@ -1,18 +1,22 @@
 """Where the books stand, at a glance."""
 
+import datetime as dt
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 
 from administration.booking import restated_through
 from administration.lookups.owed import owed_in_all
+from administration.lookups.settled import SettledTotal, settled_rows, settled_totals
 from ledger import news, payments, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books, open_books
 from ledger.facts import AnyFacts
-from ledger.flows import CONTRIBUTION_FLOWS
+from ledger.flows import CONTRIBUTION_FLOWS, Flow
 from ledger.locations import Database, shown
+from ledger.marks import marks
 from ledger.rows import size, take
+from ledger.years import date_of
 from valuation.restating.late_news import late_news
 from valuation.scheme.stored import scheme_record
 
@@ -42,6 +46,12 @@ class Status:
     # These go by today's news, up to the day `paid_through`.
     owed: Decimal  # due to members and not sent
     overpaid: Decimal  # sent to members and not due
+    # These are of the time since the last valuation.
+    on_the_day: bool = False  # whether the open year settles so
+    settled: list[SettledTotal] = field(default_factory=list)
+    transfers_in: Decimal = Decimal(0)
+    mark: dt.date | None = None  # the latest
+    mark_return: float | None = None  # from the start of its scheme year
 
 
 def status(db: Database, *, year: int | None = None) -> Status:
@@ -53,6 +63,8 @@ def status(db: Database, *, year: int | None = None) -> Status:
         scheme = scheme_record(books, books.open_year)
         last = books.valuation_facts() if books.valued else None
         owed = owed_in_all(books)
+        paid_in = _paid_in_since_valued(books)
+        mark = next((one for one in reversed(marks(books)) if one.day >= books.opens), None)
         return Status(
             scheme=scheme.name,
             rule=scheme.rule_kind,
@@ -66,7 +78,7 @@ def status(db: Database, *, year: int | None = None) -> Status:
             reserve=major(last.reserve) if last else None,
             funding_ratio=last.funding_ratio if last else None,
             members=asdict(last.members) if last else {},
-            contributions=major(_contributions_since_valued(books)),
+            contributions=major(sum(paid_in.get(flow, 0) for flow in CONTRIBUTION_FLOWS)),
             paid_through=payments.paid_through(books),
             unsent=major(owed.net),
             batches=len(books.headers),
@@ -74,13 +86,17 @@ def status(db: Database, *, year: int | None = None) -> Status:
             warnings=[*_warnings(books), *owed.warnings],
             owed=major(owed.to_members),
             overpaid=major(owed.overpaid),
+            on_the_day=scheme.on_the_day,
+            settled=settled_totals(books, settled_rows(books, books.open_year)),
+            transfers_in=major(paid_in.get(Flow.TRANSFER_IN, 0)),
+            mark=date_of(mark.day) if mark else None,
+            mark_return=mark.growth - 1 if mark else None,
         )
 
 
-def _contributions_since_valued(books: Books) -> int:
+def _paid_in_since_valued(books: Books) -> dict[str, int]:
     since = take(books.totals, books.totals["year"] >= books.open_year)
-    by_flow = queries.flow_totals(books, since, Account.ASSETS)
-    return sum(by_flow.get(flow, 0) for flow in CONTRIBUTION_FLOWS)
+    return queries.flow_totals(books, since, Account.ASSETS)
 
 
 def _warnings(books: Books) -> Iterator[str]:

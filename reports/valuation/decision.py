@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from ledger.flows import Flow
+from policies.rules.flows import RuleFlow
 from reports.rendering.document import (
     Cell,
     Chart,
@@ -24,7 +25,16 @@ _FINER = {
     Notation.NUMBER: Notation.FINE_NUMBER,
 }
 _MOST_ROWS_WITHOUT_A_CHART = 12
+_IN_THE_LIABILITIES_BEFORE = (Flow.RESTATEMENT, Flow.BENEFIT_CORRECTION)
+_SETTLED_BEFORE = (Flow.INTERIM_CREDIT, Flow.SETTLING)
 _FLOW_NOTES: dict[str, str] = {
+    Flow.TRANSFER_IN: "money that members brought from other schemes",
+    Flow.INTERIM_TERMS: "the part of the fund's return that stayed behind, or if negative was paid "
+    "out too much, because lump sums went by the marks and not by the year's own return",
+    Flow.INTERIM_CREDIT: "what members who were settled within the year earned until their day",
+    Flow.SETTLING: "what they got beyond that, or less, such as a share of the reserve or a loss "
+    "of unvested rights",
+    RuleFlow.DELAY: "the value of paying the coming year's first instalments at the old level",
     Flow.RESTATEMENT: "what the scheme bore or gained by working out closed years again for "
     "members whose news or refund came after them. Their arrears are under pensions and lump sums",
     Flow.BENEFIT_CORRECTION: "what `cdc adjust` added to single members' benefits or took off, at "
@@ -42,7 +52,11 @@ def valuation_document(valuation: Valuation) -> Document:
     return Document(
         title=f"{kind} at {valuation.date.day} {valuation.date:%B %Y}",
         subtitle=f"{valuation.scheme} · {valuation.rule} · amounts in {valuation.currency}",
-        findings=[_decision_sentence(valuation), _funding_sentences(valuation)],
+        findings=[
+            _decision_sentence(valuation),
+            _funding_sentences(valuation),
+            *_interim_sentence(valuation),
+        ],
         headlines=_headlines(valuation),
         warnings=valuation.warnings,
         sections=[
@@ -78,6 +92,17 @@ def _funding_sentences(valuation: Valuation) -> str:
     return f"{text}."
 
 
+def _interim_sentence(valuation: Valuation) -> list[str]:
+    gain = sum(line.assets for line in valuation.roll_forward if line.flow == Flow.INTERIM_TERMS)
+    if not gain:
+        return []
+    compared, effect = ("less", "gained") if gain > 0 else ("more", "lost")
+    return [
+        f"Lump sums settled within the year came to {compared} than the year's own return would "
+        f"have made them. On those interim terms the scheme {effect} {abs(gain):,f}."
+    ]
+
+
 def _headlines(valuation: Valuation) -> list[Headline]:
     headlines = []
     if valuation.adjustment is not None:
@@ -105,8 +130,10 @@ def _balance_sheet(valuation: Valuation) -> ReportSection:
             "Before: this year's assets, against last year's liabilities plus contributions less "
             "benefits."
         )
-        if any(line.flow in _FLOW_NOTES for line in valuation.roll_forward):
+        if any(line.flow in _IN_THE_LIABILITIES_BEFORE for line in valuation.roll_forward):
             note += " Restated and corrected benefits are in those liabilities."
+        if any(line.flow in _SETTLED_BEFORE for line in valuation.roll_forward):
+            note += " Members who were settled within the year are in them as settled."
     sheets = [_sheet_lines(sheet) for sheet in by_header.values()]
     labels = list(sheets[0])
     table = ReportTable(

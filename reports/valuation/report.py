@@ -6,13 +6,17 @@ from decimal import Decimal
 from pathlib import Path
 
 from administration.lookups.export_columns import cohort_sheet
+from administration.lookups.settled import settled_rows, settled_totals
 from ledger.books import open_books
 from ledger.facts import ValuationFacts
 from ledger.files import FilePath
 from ledger.locations import Database
+from ledger.marks import marks
+from ledger.years import date_of
 from reports.rendering.document import Chart, Document, ReportSection, ReportTable
 from reports.rendering.notation import Notation
 from reports.rendering.writing import write_document
+from reports.settlements import settled_table
 from reports.valuation.decision import valuation_document
 from valuation.closing import Closing, closing_of
 from valuation.flow_names import flow_name
@@ -45,6 +49,7 @@ def _report_document(closing: Closing) -> Document:
         *figures,
         _reserve_flows(valuation, closing),
         _membership(valuation, closing),
+        *_settlements(closing),
         _cohorts(closing),
         ReportSection("Assumptions", [_parameters(closing.scheme), *basis.parts]),
         _history(closing),
@@ -93,6 +98,26 @@ def _membership(valuation: Valuation, closing: Closing) -> ReportSection:
     return ReportSection("Membership", [members, movements])
 
 
+def _settlements(closing: Closing) -> list[ReportSection]:
+    """No section for a year that settled at its end."""
+    books, year = closing.books, closing.year
+    if not closing.scheme.settings.settlement.on_the_day:
+        return []
+    totals = settled_totals(books, settled_rows(books, year, year))
+    marked = [
+        (str(date_of(one.day)), one.growth - 1)
+        for one in marks(books)
+        if one.day in books.calendar.days(year)
+    ]
+    columns = {"Day": Notation.TEXT, "Return since the year began": Notation.RATE}
+    tables = [
+        settled_table("Settled on their own day", totals),
+        ReportTable("Marks", columns, marked),
+    ]
+    tables = [table for table in tables if table.rows]
+    return [ReportSection("Settlements", [*tables])] if tables else []
+
+
 def _cohorts(closing: Closing) -> ReportSection:
     sheet = cohort_sheet(closing)
     notations = {}
@@ -129,6 +154,8 @@ def _parameters(scheme: Scheme) -> ReportTable:
         "retirement_age": scheme.settings.retirement_age,
         "payments_per_year": scheme.settings.payments_per_year,
     }
+    parameters |= scheme.settings.settlement.model_dump(exclude_defaults=True)
+    parameters |= scheme.settings.basis.model_dump(include={"ages"}, exclude_defaults=True)
     of_the_rule = rule.model_dump(exclude_none=True, exclude=set(rule.projection_only))
     rows = [(key, str(value)) for key, value in [*parameters.items(), *of_the_rule.items()]]
     return ReportTable("Parameters", {"Key": Notation.TEXT, "Value": Notation.TEXT}, rows)

@@ -1,0 +1,119 @@
+"""Settlements on the day as look-ups show them. Nothing here needs the scheme's rule."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from ledger import settled_days
+from ledger.books import Books
+from ledger.facts import AnyFacts
+from ledger.keys import Keys
+from ledger.rows import Rows, take
+from ledger.settled_days import SettlementTerms
+from ledger.status import Event
+from ledger.years import FIRST_YEAR, LAST_YEAR, Calendar, date_of
+
+
+@dataclass(frozen=True)
+class SettlementRecord:
+    """One that stands, with its terms. opening + paid_in - drawn + earned + settling = its result.
+
+    That result is `lump_sum` + `value`.
+    """
+
+    date: dt.date
+    event: str
+    pension: Decimal  # yearly, from that day
+    lump_sum: Decimal
+    cash_share: float  # of a pension, that was taken as the lump sum
+    value: Decimal  # of the pension on that day
+    opening: Decimal  # held at the valuation, or after the member's settlement before
+    paid_in: Decimal
+    drawn: Decimal
+    earned: Decimal  # up to the day; negative too for what lapsed with a death
+    settling: Decimal  # what the rule added or took off, and rounding
+    valued_year: int | None  # of the valuation whose terms it went by; None before the first
+    mark: dt.date | None  # the latest in its year that it went by
+    interim_return: float  # what the fund was taken to have earned from that valuation to the day
+    batch: int  # that last stated it
+
+
+@dataclass(frozen=True)
+class SettledTotal:
+    """All the settlements for one kind of event."""
+
+    event: str
+    settlements: int
+    pensions: Decimal  # yearly
+    lump_sums: Decimal
+
+
+def settled_rows(
+    books: Books,
+    first_year: int = FIRST_YEAR,
+    last_year: int = LAST_YEAR,
+    members: Keys | None = None,
+    *,
+    with_terms: bool = False,
+) -> Rows:
+    """The settlements that stand in some years, by member and then day."""
+    rows = settled_days.latest_rows(books, first_year, last_year, members, with_terms=with_terms)
+    return settled_days.standing(rows)
+
+
+def settlement_records(books: Books, rows: Rows) -> list[SettlementRecord]:
+    """`rows` are `settled_rows` with their terms."""
+    major = books.currency.major
+    all_terms = [SettlementTerms.read(text) for text in rows["terms"]]
+    valued_years = {
+        batch: books.header(batch).facts(AnyFacts).year if batch else None
+        for batch in {terms.valuation for terms in all_terms}
+    }
+    names = ("effective", "pension", "lump_sum", "value", "batch_id")
+    columns = (all_terms, books.names(rows["kind"]), *(rows[name].tolist() for name in names))
+    records = []
+    for terms, event, day, pension, lump_sum, value, batch in zip(*columns, strict=True):
+        opening, paid_in, drawn, carried = (
+            terms.figures[name] for name in ("opening", "paid_in", "drawn", "carried")
+        )
+        records.append(
+            SettlementRecord(
+                date=date_of(day),
+                event=event,
+                pension=major(pension),
+                lump_sum=major(lump_sum),
+                cash_share=terms.cash_share,
+                value=major(value),
+                opening=major(opening),
+                paid_in=major(paid_in),
+                drawn=major(drawn),
+                earned=major(carried - (opening + paid_in - drawn)),
+                settling=major(lump_sum + value - carried),
+                valued_year=valued_years[terms.valuation],
+                mark=None if terms.mark is None else date_of(terms.mark),
+                interim_return=math.prod(terms.growth) - 1,
+                batch=batch,
+            )
+        )
+    return records
+
+
+def new_level_from(calendar: Calendar, year: int, delay_months: int, payments: int) -> int:
+    """The first due day, in a year or at its end, on which an adjustment is no longer delayed."""
+    due_days = [*calendar.due_days(year, payments).tolist(), calendar.first_day(year + 1)]
+    return int(due_days[math.ceil(delay_months * payments / 12)])
+
+
+def settled_totals(books: Books, rows: Rows) -> list[SettledTotal]:
+    """Of some `settled_rows`, for the kinds of event that they have."""
+    major = books.currency.major
+    totals = []
+    for event in Event:
+        own = take(rows, rows["kind"] == books.code(event))
+        if count := len(own["member"]):
+            sums = (major(int(np.sum(own[name]))) for name in ("pension", "lump_sum"))
+            totals.append(SettledTotal(event.value, count, *sums))
+    return totals
