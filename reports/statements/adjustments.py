@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledger.flows import CONTRIBUTION_FLOWS
-from ledger.keys import listed
+from ledger.flows import CONTRIBUTION_FLOWS, Flow
+from ledger.keys import listed, places_in
 from ledger.positions import Positions
 from ledger.status import Status
+from ledger.years import NEVER
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
+from reports.statements.settled import YearsSettlements
 from valuation.closing import Closing, latest_closing
 from valuation.history.members import History
+from valuation.life_events import LAST_PAY_AFTER_LEAVING
 
 
 class Adjustments(NamedTuple):
@@ -22,7 +25,9 @@ class Adjustments(NamedTuple):
     pension_before: np.ndarray
 
 
-def adjustments(closing: Closing, before: Positions, flows: dict[str, np.ndarray]) -> Adjustments:
+def adjustments(
+    closing: Closing, before: Positions, flows: dict[str, np.ndarray], settled: YearsSettlements
+) -> Adjustments:
     """`before` is where members stood as the year began, with any restating and correction."""
     rule = closing.scheme.rule
     members = closing.members
@@ -37,8 +42,12 @@ def adjustments(closing: Closing, before: Positions, flows: dict[str, np.ndarray
         amount = sum((flows.get(flow, nothing) for flow in rule.adjustment_flows), nothing)
 
     # Under any rule, someone who drew a pension and still does is told how that changed.
-    drawing = members.retired & (before.status == Status.RETIRED)
-    paid_in = np.any([flows.get(flow, nothing) != 0 for flow in CONTRIBUTION_FLOWS], axis=0)
+    # So is someone whose pension began within the year, from the level at which it did.
+    began = members.retired & (settled.last_day != -NEVER)
+    drawing = members.retired & (before.status == Status.RETIRED) | began
+    old_pension = np.where(began, settled.pension, before.pension)
+    money_in = [flows.get(flow, nothing) for flow in (*CONTRIBUTION_FLOWS, Flow.TRANSFER_IN)]
+    paid_in = np.where(began, np.sum(money_in, axis=0) != settled.paid_in, np.any(money_in, axis=0))
     # What a pensioner's own contributions added is no adjustment. The statements of years that
     # were valued by method 1 stay as they were sent.
     paid_in &= drawing & (closing.record.method > 1)
@@ -48,17 +57,17 @@ def adjustments(closing: Closing, before: Positions, flows: dict[str, np.ndarray
     elif rule.holds_pensions:
         after = np.where(paid_in, round_to_minor(members.held(Holding.ADJUSTED)), members.pension)
     else:
-        after = members.pension - _bought(closing, paid_in)
-    pension_before = np.where(drawing, before.pension, pension_before)
-    amount = np.where(drawing, after - before.pension, amount)
+        after = members.pension - _bought(closing, paid_in, settled.last_day)
+    pension_before = np.where(drawing, old_pension, pension_before)
+    amount = np.where(drawing, after - old_pension, amount)
 
     # A rate on a negative pension would mean nothing.
     is_to_pension = (drawing | rule.holds_pensions) & (pension_before >= 0)
     return Adjustments(amount, is_to_pension, pension_before)
 
 
-def _bought(closing: Closing, which: np.ndarray) -> np.ndarray:
-    """The part of some pensioners' new pension that the year's contributions paid for."""
+def _bought(closing: Closing, which: np.ndarray, settled_on: np.ndarray) -> np.ndarray:
+    """The part of some pensioners' new pension that was paid for in the year, after it began."""
     bought = np.zeros(len(which), np.int64)
     if not which.any():
         return bought
@@ -68,10 +77,13 @@ def _bought(closing: Closing, which: np.ndarray) -> np.ndarray:
     restated = latest_closing(then).part(keys).restated
     history = History(then, keys, own.register, closing.year, restated, accrues_on_pay=False)
     money = history.money.of_year(closing.year)
-    growth = (1 + (closing.facts.credited or 0.0)) ** then.calendar.fraction(
-        closing.year, money.day
-    )
-    grown = np.bincount(money.place, (money.employee + money.employer) * growth, len(keys))
+    transfers = history.transfers_in(closing.year)
+    place = np.append(money.place, places_in(keys, transfers.member))
+    day = np.append(money.day, transfers.day)
+    amount = np.append(money.employee + money.employer, transfers.amount)
+    amount = amount * (day > settled_on[which][place] + LAST_PAY_AFTER_LEAVING)
+    growth = (1 + (closing.facts.credited or 0.0)) ** then.calendar.fraction(closing.year, day)
+    grown = np.bincount(place, amount * growth, len(keys))
     position = own.position
     bought[which] = round_to_minor(position.pension * grown / np.maximum(position.value, 1))
     return bought

@@ -24,6 +24,7 @@ from reports.statements.page import (
 )
 from reports.statements.phrases import Phrasebook
 from reports.statements.run import StatementRun
+from reports.statements.settled import StatedSettlement
 
 _LETTER_PAPER_TERRITORIES = ("US", "CA", "MX")
 _DIGITS_OF_AN_ESTIMATE = 3  # more would claim too much
@@ -76,6 +77,7 @@ class _MemberPage:
                 Labelled("", self._say(f"status_{statement.status}")),
             ],
             tiles=self._tiles() if statement.in_scheme else self._tiles_after_leaving(),
+            settled=self._settled(),
             outlook=self._outlook(),
             facts=self._rule_facts(),
             fact_notes=self._say_each([f"{key}_note" for key in statement.details]),
@@ -105,12 +107,14 @@ class _MemberPage:
         change = self._tile("change", statement.adjustment, change_note, signed=True)
         value = self._tile("value", statement.closing_value, "value_note")
         if not self._is_pensioner:
-            return [self._tile("built_up", statement.built_up, "built_up_note"), change, value]
+            note = "built_up_late_note" if statement.works_on else "built_up_note"
+            return [self._tile("built_up", statement.built_up, note), change, value]
         pension = self._tile("pension", statement.pension, "a_year")
         payments = self._run.scheme.settings.payments_per_year
         if payments == 1:
             return [pension, change, value]
-        instalment = self._tile("instalment", statement.pension / payments, f"paid_{payments}")
+        label = "instalment_delayed" if statement.pension_from else "instalment"
+        instalment = self._tile(label, statement.pension / payments, f"paid_{payments}")
         return [pension, change, instalment]
 
     def _tiles_after_leaving(self) -> list[Tile]:
@@ -121,11 +125,27 @@ class _MemberPage:
             tiles.append(self._tile("earlier_lump_sum", earlier, "earlier_lump_sum_note"))
         if not statement.lump_sum:
             return [*tiles, self._tile("closed", statement.closing_value, "closed_note")]
-        tiles.append(self._tile("lump_sum", statement.lump_sum, "lump_sum_note"))
+        paid_out = [one for one in statement.settlements if one.lump_sum]
+        for one in paid_out:
+            note = self._say_of(one, "settled_lump_sum_note")
+            tiles.append(Tile(self._say("lump_sum"), self._formats.money(one.lump_sum), note))
+        if at_year_end := statement.lump_sum - sum(one.lump_sum for one in paid_out):
+            label = "further_lump_sum" if paid_out else "lump_sum"
+            tiles.append(self._tile(label, at_year_end, "lump_sum_note"))
         buys_a_pension_elsewhere = statement.status == "retired" and statement.built_up
         if buys_a_pension_elsewhere:
             tiles.append(self._tile("annuity", statement.built_up, "annuity_note"))
         return tiles
+
+    def _say_of(self, settled: StatedSettlement, key: str) -> str:
+        return self._phrasebook.phrase(key, self._figures | self._phrasebook.figures_of(settled))
+
+    def _settled(self) -> Paragraphs | None:
+        texts = [
+            " ".join(filter(None, (self._say_of(one, key) for key in _keys_of(one))))
+            for one in self._statement.settlements
+        ]
+        return Paragraphs(self._say("settled"), texts) if any(texts) else None
 
     def _outlook(self) -> OutlookPanel | None:
         cases = self._outlook_cases()
@@ -198,7 +218,8 @@ class _MemberPage:
         """What the adjustment did to this member, the rule's reason for it, and what comes next."""
         statement = self._statement
         if not statement.took_part:
-            return self._paragraphs("why", ["changed_no_part"])
+            key = "changed_settled" if statement.settlements else "changed_no_part"
+            return self._paragraphs("why", [key])
         keys = []
         if statement.adjusted_from is None:
             keys.append("changed_account")
@@ -206,9 +227,11 @@ class _MemberPage:
             keys.append("changed_pension" if self._is_pensioner else "changed_built_up")
         elif statement.in_scheme:
             keys.append("changed_nothing")
+        if statement.pension_from:
+            keys.append("delayed")
         keys.append(f"reason_{self._run.closing.record.reason}")
         if self._is_pensioner and statement.adjusted_from is not None:
-            keys.append("reason_pensioner")
+            keys.append("reason_new_pensioner" if statement.settlements else "reason_pensioner")
         if statement.in_scheme:
             keys.append("next")
         return self._paragraphs("why", keys)
@@ -246,12 +269,23 @@ class _MemberPage:
         if self._is_pensioner:
             blocks.append(self._paragraphs("leaving_retired", ["death_retired"]))
         elif self._statement.in_scheme:
-            blocks.append(self._paragraphs("leaving", ["death", "transfer"]))
+            transfer = "transfer_on_the_day" if self._run.settles_on_the_day else "transfer"
+            blocks.append(self._paragraphs("leaving", ["death", transfer]))
         assumed = "assumptions_text" if self._statement.if_stopped else "assumptions_plain"
         blocks.append(self._paragraphs("assumptions", [assumed]))
         contact = self._say_each(["contact_text"]) + scheme.settings.statements.contact.splitlines()
         blocks.append(Paragraphs(self._say("contact"), contact))
         return blocks
+
+
+def _keys_of(settled: StatedSettlement) -> list[str]:
+    """The sentences about one settlement."""
+    if not settled.pension:
+        return [
+            f"settled_{settled.event}",
+            "settled_paid" if settled.lump_sum else "settled_unpaid",
+        ]
+    return ["settled_pension", "settled_first_payment", *["settled_cash"] * bool(settled.lump_sum)]
 
 
 def _as_an_estimate(amount: Decimal) -> Decimal:

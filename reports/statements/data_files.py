@@ -13,6 +13,7 @@ from ledger.files import replacing
 from ledger.rows import objects
 from reports.rendering.plain import as_dict
 from reports.statements.figures import Outcomes, Statement
+from reports.statements.settled import StatedSettlement
 from valuation.closing import Closing
 from valuation.flow_names import FLOW_NAMES, flow_place
 from valuation.scheme.wording import WORDING
@@ -83,6 +84,20 @@ def _flat_row(
             row |= {f"{name}_{outcome}": getattr(value, outcome, None) for outcome in _OUTCOMES}
         elif name == "details":
             row |= {key: value.get(key) for key in details}
+        elif name == "settlements":
+            row |= _flat_settlements(value, zero)
         elif name != "tables":
             row[name] = value
     return row
+
+
+def _flat_settlements(settled: list[StatedSettlement], zero: Decimal) -> dict[str, Any]:
+    """A few members retire and then go within one year, so each of those has its columns."""
+    started = next((one for one in reversed(settled) if one.pension), None)
+    return {
+        "settled_on": settled[-1].date if settled else None,
+        "settled_lump_sum": sum((one.lump_sum for one in settled), zero),
+        "pension_started": started.date if started else None,
+        "starting_pension": started.pension if started else None,
+        "first_payment": started.first_payment if started else None,
+    }

@@ -1,7 +1,7 @@
 """The figures of members' statements, straight from the books and one projection."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -13,15 +13,21 @@ from ledger.flows import Flow
 from ledger.keys import places_in
 from ledger.money import Currency
 from ledger.register import member_ids, people
-from ledger.rows import summed
+from ledger.rows import Rows, summed
 from ledger.status import Status, in_scheme, status_names
-from ledger.years import date_of
+from ledger.years import NEVER, date_of
 from policies.abilities import AddsMemberFacts, MemberFacts, ability
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
 from policies.year import Figure, Workings
 from projection.studies.outlook import Outlook
 from reports.statements.adjustments import adjustments
+from reports.statements.settled import (
+    StatedSettlement,
+    YearsSettlements,
+    adjustment_day,
+    birthdays_of_retiring,
+)
 from valuation.closing import Closing
 from valuation.flow_names import flow_place
 from valuation.summary import in_major
@@ -56,7 +62,7 @@ class Statement:
     flows: dict[str, Decimal]
     closing_value: Decimal
     pension: Decimal  # payable in the coming year
-    lump_sum: Decimal
+    lump_sum: Decimal  # of the year: those of `settlements`, and any at its end
     built_up: Decimal  # the yearly pension earned so far
     adjustment: Decimal
     adjustment_rate: float | None
@@ -66,22 +72,30 @@ class Statement:
     if_stopped: Outcomes | None  # if they stop now, or have stopped
     details: dict[str, Any]  # the rule's own figures
     tables: dict[str, list[dict[str, Any]]]  # and its own tables
-    took_part: bool  # in the year's adjustment; not if they had gone before the year began
+    took_part: bool  # in the year's adjustment; not if they had gone before it was made
     restated: bool  # whether late news or a refund changed what earlier years had given them
     earlier_lump_sum: Decimal  # what that, or a correction, added to their earlier lump sums
     pension_correction: Decimal  # what `cdc adjust` added, where it was given as yearly pension
+    settlements: list[StatedSettlement] = field(default_factory=list)
+    # With a delayed adjustment, `old_pension` is paid until `pension_from`.
+    old_pension: Decimal | None = None
+    pension_from: dt.date | None = None
+    works_on: bool = False  # past the birthday on which they would have retired
 
 
-def statements_of(closing: Closing, outlook: Outlook) -> list[Statement]:
-    """For those of the closing's members who were in the scheme in its year, or had an entry."""
-    figures = _MemberFigures(closing, outlook)
+def statements_of(closing: Closing, outlook: Outlook, born: np.ndarray) -> list[Statement]:
+    """For those of the closing's members who were in the scheme in its year, or had an entry.
+
+    `born` is each one's day of birth, as `Register` has it.
+    """
+    figures = _MemberFigures(closing, outlook, born)
     return [figures.statement(place) for place in np.flatnonzero(figures.has_statement).tolist()]
 
 
 class _MemberFigures:
     """The figures of many members, as arrays, from which each one's statement is picked."""
 
-    def __init__(self, closing: Closing, outlook: Outlook) -> None:
+    def __init__(self, closing: Closing, outlook: Outlook, born: np.ndarray) -> None:
         books = closing.books
         members = closing.members
         self._closing = closing
@@ -97,11 +111,14 @@ class _MemberFigures:
         before = restated.overlay.over_positions(as_valued)
         self._opening_value = as_valued.value
         self._closing_value = closing.position.value
-        self._flows = _flows(closing)
-        self._adjustments = adjustments(closing, before, self._flows)
+        entries = queries.entries(books, closing.year, closing.year, members=closing.span)
+        self._flows = _flows(closing, entries)
+        self._settled = YearsSettlements(closing, entries)
+        self._lump_sums = closing.position.lump_sum + self._settled.lump_sums
+        self._adjustments = adjustments(closing, before, self._flows, self._settled)
         self._pension_corrections = _pension_corrections(closing)
         nothing = np.zeros(len(closing.span), np.int64)
-        self._earlier_lump_sums = -self._flows.get(_SETTLEMENT, nothing) - closing.position.lump_sum
+        self._earlier_lump_sums = -self._flows.get(_SETTLEMENT, nothing) - self._lump_sums
         self._earlier_lump_sums *= restated.restated
         self._restated = self._flows.get(Flow.RESTATEMENT, nothing) != 0
         self._restated |= before.status != as_valued.status
@@ -114,6 +131,12 @@ class _MemberFigures:
         self._if_continued, self._years_ahead = outlook.pensions(closing, self._paying)
         self._if_stopped, _ = outlook.pensions(closing, np.zeros_like(self._paying))
         self._retirement_ages = outlook.retirement_ages(closing)
+        self._birthdays = birthdays_of_retiring(
+            outlook.initial.source, born, self._retirement_ages, self._years_ahead
+        )
+        self._birthdays[members.retired | ~self._inside] = NEVER
+        self._delayed = round_to_minor(members.held(Holding.DELAYED))
+        self._delayed *= (closing.position.pension != 0) & _is_delayed(closing)
         self._rule_facts = None
         if rule := ability(closing.scheme.rule, AddsMemberFacts):
             self._rule_facts = rule.member_facts(outlook.prospects(closing, self._paying))
@@ -121,6 +144,7 @@ class _MemberFigures:
         # Who gets a statement.
         self._took_part = self._inside | in_scheme(before.status) | ~restated.restated
         self._took_part |= self._adjustments.amount != 0
+        self._took_part &= self._inside | (self._settled.last_day == -NEVER)
         self.has_statement = self._inside | in_scheme(as_valued.status) | in_scheme(before.status)
         for amounts in self._flows.values():
             self.has_statement |= amounts != 0
@@ -134,10 +158,13 @@ class _MemberFigures:
         if self._adjustments.is_to_pension[place]:
             adjusted_from = major(self._adjustments.pension_before[place])
 
+        birthday, delayed = self._birthdays[place], self._delayed[place]
+        works_on = birthday <= closing.books.calendar.last_day(closing.year)
         outlook_date = if_continued = if_stopped = None
         if self._inside[place] and self._years_ahead[place]:
             year = closing.year + 1 + int(self._years_ahead[place])
-            outlook_date = date_of(closing.books.calendar.first_day(year))
+            first_day = closing.books.calendar.first_day(year)
+            outlook_date = date_of(first_day if works_on or birthday == NEVER else birthday)
             if_stopped = self._outcomes(self._if_stopped[place])
             if self._paying[place]:
                 if_continued = self._outcomes(self._if_continued[place])
@@ -158,7 +185,7 @@ class _MemberFigures:
             flows=self._flows_of(place),
             closing_value=major(self._closing_value[place]),
             pension=major(closing.position.pension[place]),
-            lump_sum=major(closing.position.lump_sum[place]),
+            lump_sum=major(self._lump_sums[place]),
             built_up=major(self._built_up[place]),
             adjustment=major(self._adjustments.amount[place]),
             adjustment_rate=self._adjustment_rate(place),
@@ -172,6 +199,10 @@ class _MemberFigures:
             restated=bool(self._restated[place]),
             earlier_lump_sum=major(self._earlier_lump_sums[place]),
             pension_correction=major(self._pension_corrections[place]),
+            settlements=self._settled.of(place),
+            old_pension=major(closing.position.pension[place] + delayed) if delayed else None,
+            pension_from=date_of(adjustment_day(closing)) if delayed else None,
+            works_on=bool(works_on),
         )
 
     def _flows_of(self, place: int) -> dict[str, Decimal]:
@@ -179,6 +210,8 @@ class _MemberFigures:
         return {flow: self._currency.major(amount) for flow, amount in amounts.items() if amount}
 
     def _adjustment_rate(self, place: int) -> float | None:
+        if not self._inside[place] and self._settled.last_day[place] != -NEVER:
+            return None
         if not self._adjustments.is_to_pension[place]:
             return self._closing.facts.credited
         before = self._adjustments.pension_before[place]
@@ -188,10 +221,14 @@ class _MemberFigures:
         return Outcomes(*map(self._currency.major, np.rint(percentiles)))
 
 
-def _flows(closing: Closing) -> dict[str, np.ndarray]:
+def _is_delayed(closing: Closing) -> bool:
+    """A scheme that has given up its delay still has the holding from before."""
+    return closing.scheme.settings.delayed_instalments > 0
+
+
+def _flows(closing: Closing, entries: Rows) -> dict[str, np.ndarray]:
     """What each flow of the year added to each member's value, in the order of reports."""
     books = closing.books
-    entries = queries.entries(books, closing.year, closing.year, members=closing.span)
     added = queries.change(books, entries, Account.CAPITAL, Account.IN_PAYMENT)
     places = places_in(closing.span, entries["member"])
     flows = {}

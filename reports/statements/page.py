@@ -89,6 +89,7 @@ class Page:
     name: str
     details: list[Labelled]  # who the member is
     tiles: list[Tile]
+    settled: Paragraphs | None  # only for those who were settled on a day of the year
     outlook: OutlookPanel | None
     facts: list[Labelled]  # the rule's own figures
     fact_notes: list[str]

@@ -8,6 +8,7 @@ from ledger.years import date_of
 from reports.rendering.locales import LocaleFormats
 from reports.statements.figures import Statement
 from reports.statements.run import StatementRun
+from reports.statements.settled import StatedSettlement, adjustment_day
 from valuation.closing import Closing
 from valuation.scheme.wording import wording_for
 from valuation.summary import in_major
@@ -37,7 +38,25 @@ class Phrasebook:
 
     def figures_for(self, statement: Statement) -> dict[str, str]:
         """All that the wording can quote to this member."""
-        return self._figures | _member_figures(statement, self._formats)
+        figures = self._figures | _member_figures(statement, self._formats)
+        if statement.pension_from and statement.old_pension is not None:
+            figures["pension_date"] = self._formats.date(statement.pension_from)
+            figures["old_pension"] = self._formats.money(statement.old_pension)
+        if statement.settlements:
+            figures |= self.figures_of(statement.settlements[-1])
+        return figures
+
+    def figures_of(self, settled: StatedSettlement) -> dict[str, str]:
+        """What the wording can quote of one settlement."""
+        formats, until = self._formats, settled.first_payment_until
+        return {
+            "settled_date": formats.date(settled.date),
+            "settled_pension": formats.money(settled.pension),
+            "settled_lump_sum": formats.money(settled.lump_sum),
+            "cash_share": formats.percent(settled.cash_share),
+            "first_payment": formats.money(settled.first_payment),
+            "first_payment_until": formats.date(until) if until else "",
+        }
 
     def phrase(self, key: str, figures: dict[str, str]) -> str:
         """The text under a key of the wording. It is empty if the wording has none."""
@@ -81,7 +100,9 @@ def _valuation_figures(closing: Closing, formats: LocaleFormats) -> dict[str, st
         "year_start": formats.date(date_of(calendar.first_day(closing.year))),
         "year_end": formats.date(date_of(calendar.last_day(closing.year))),
         "next_date": formats.date(date_of(calendar.first_day(closing.year + 1))),
-        "next_adjustment_date": formats.date(date_of(calendar.first_day(closing.year + 2))),
+        "next_adjustment_date": formats.date(date_of(adjustment_day(closing, years_on=1))),
+        "adjustment_date": formats.date(date_of(adjustment_day(closing))),
+        "pension_date": formats.date(date_of(calendar.first_day(closing.year + 1))),
         "return": formats.percent(facts.fund_return or 0.0),
         "credited": formats.percent(facts.credited or 0.0),
         "adjustment": formats.percent(facts.adjustment or 0.0),

@@ -8,8 +8,9 @@ import numpy as np
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.kinds import BatchKind
-from ledger.register import member_key, one_member, spans
+from ledger.register import member_key, one_member, register, spans
 from ledger.status import in_scheme
+from ledger.years import NEVER
 from projection.initial_state import initial_state
 from projection.source import (
     Changes,
@@ -41,11 +42,21 @@ class StatementRun:
     members: range
     outlook: Outlook
     warnings: list[str]  # of how the outlook was made
+    books: Books  # as they are today
+
+    @property
+    def settles_on_the_day(self) -> bool:
+        """In the coming year."""
+        return self.outlook.initial.source.scheme_in(0).settings.settlement.on_the_day
 
     def statements(self) -> Iterator[Statement]:
         """Each member's in turn. Only a bounded number are in memory at once."""
         for span in spans(self.members, _STATEMENTS_AT_ONCE):
-            found = statements_of(self.closing.part(span), self.outlook)
+            closing = self.closing.part(span)
+            # An amendment since the valuation may have been the first to need birthdays.
+            born = closing.register.born
+            born = np.where(born == NEVER, register(self.books, span).born, born)
+            found = statements_of(closing, self.outlook, born)
             if self.member_id is not None and not found:
                 cause = f"Member {self.member_id} was not in the scheme in {self.closing.year}."
                 raise Refusal("not-found", cause)
@@ -84,7 +95,7 @@ def statement_run(
             "The outlook allows for an amendment that was booked after the valuation. Keep these "
             f"statements: once {year + 1} is valued, they are made again without it."
         )
-    return StatementRun(closing, scheme, member_id, members, ahead, warnings)
+    return StatementRun(closing, scheme, member_id, members, ahead, warnings, books)
 
 
 def _looking_ahead(books: Books, closing: Closing) -> StudySource:

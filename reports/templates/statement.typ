@@ -46,6 +46,8 @@
   ..tile-row(2, words => text(8.4pt, words)),
 ))
 
+#if d.settled != none { paragraphs(d.settled) }
+
 #if d.outlook != none {
   heading(d.outlook.title)
   par(d.outlook.lead)

@@ -16,6 +16,8 @@ WORDING = {
     "transfer": (
         "The reserve then tops it up to the scheduled level, as far as the reserve reaches."
     ),
+    "transfer_on_the_day": "After that year's valuation, the reserve tops it up to the scheduled "
+    "level, as far as the reserve reaches.",
     "if_stopped": "If contributions stop and you stay",
     "scheduled": "Scheduled pension, a year",
     "scheduled_note": "The scheme aims to pay at least the scheduled pension if you go on paying "

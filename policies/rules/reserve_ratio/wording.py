@@ -14,6 +14,9 @@ WORDING = {
     "be lowered, to keep the scheme's funding at its minimum.",
     "reason_pensioner": "Your pension already counts on a return of {actuarial_rate} a year, so it "
     "changes by about that much less than the {credited} that accounts earned.",
+    "reason_new_pensioner": "Your pension already counts on a return of {actuarial_rate} a year. "
+    "It changes by about that much less than the {credited} that accounts earned, and only for "
+    "the part of the year since it began.",
     "next": "The rate for the coming year has been set at {adjustment}.",
     "death_retired": "Your pension is paid for life and ends when you die. No lump sum is paid.",
 }

@@ -1,6 +1,6 @@
 """What members read about this rule. With their statement, it is the adjustment notice."""
 
-_ALIKE = "Every member's pension changes by the same percentage, on {next_date}. "
+_ALIKE = "Every member's pension changes by the same percentage, on {adjustment_date}. "
 
 WORDING = {
     "why": "Notice of this year's adjustment",
@@ -27,5 +27,7 @@ WORDING = {
     "death": "If you die before you retire, your share of the assets is paid as a lump sum.",
     "transfer": "If you transfer to another scheme, it receives your share of the assets at the "
     "end of that scheme year. That may be more or less than it is today.",
+    "transfer_on_the_day": "If you transfer to another scheme, it receives your share of the "
+    "assets on that day. That may be more or less than it is today.",
     "death_retired": "Your pension is paid for life and ends when you die. No lump sum is paid.",
 }

@@ -1,0 +1,100 @@
+"""What settling on the day, and a delayed adjustment, add to members' statements."""
+
+import datetime as dt
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from administration.lookups.settled import new_level_from, settled_rows
+from ledger.flows import Flow
+from ledger.keys import places_in
+from ledger.rows import Rows, last_of_each, looked_up, netted, summed, take
+from ledger.settled_days import SettlementTerms
+from ledger.years import NEVER, anniversaries, date_of
+from projection.source import StudySource
+from valuation.closing import Closing
+
+
+@dataclass(frozen=True)
+class StatedSettlement:
+    """A retirement, transfer or death that was settled on its own day in the year."""
+
+    date: dt.date
+    event: str
+    pension: Decimal  # yearly, from that day
+    lump_sum: Decimal
+    cash_share: float
+    first_payment: Decimal  # of the pension, due on that day
+    first_payment_until: dt.date | None  # the last day that it was for
+
+
+class YearsSettlements:
+    """Those of a closing's members in its year. Arrays by member are in minor units."""
+
+    def __init__(self, closing: Closing, entries: Rows) -> None:
+        """`entries` are theirs of that year."""
+        span, count = closing.span, len(closing.span)
+        rows = settled_rows(closing.books, closing.year, closing.year, span, with_terms=True)
+        self._closing = closing
+        self._rows = rows
+        self._places = places_in(span, rows["member"])
+        self._terms = [SettlementTerms.read(text) for text in rows["terms"]]
+        self._first_payments = _due_on_their_days(closing, entries, rows)
+
+        paid_in = np.array([terms.figures["paid_in"] for terms in self._terms], np.int64)
+        self.paid_in = summed(self._places, paid_in, count)  # that they allowed for
+        self.lump_sums = summed(self._places, rows["lump_sum"], count)
+        last = last_of_each(rows, "member")
+        self.last_day = np.full(count, -NEVER)
+        self.last_day[places_in(span, last["member"])] = last["effective"]
+        self.pension = np.zeros(count, np.int64)  # that the last one started
+        self.pension[places_in(span, last["member"])] = last["pension"]
+
+    def of(self, place: int) -> list[StatedSettlement]:
+        """One member's, in the order of time."""
+        if self.last_day[place] == -NEVER:
+            return []
+        return list(map(self._stated, range(*np.searchsorted(self._places, [place, place + 1]))))
+
+    def _stated(self, row: int) -> StatedSettlement:
+        closing, rows = self._closing, self._rows
+        books, day = closing.books, rows["effective"][row]
+        major = books.currency.major
+        due_days = books.calendar.due_days(closing.year, closing.scheme.settings.payments_per_year)
+        following = np.append(due_days[due_days > day], books.calendar.first_day(closing.year + 1))
+        return StatedSettlement(
+            date=date_of(day),
+            event=books.names(rows["kind"][row : row + 1])[0],
+            pension=major(rows["pension"][row]),
+            lump_sum=major(rows["lump_sum"][row]),
+            cash_share=self._terms[row].cash_share,
+            first_payment=major(self._first_payments[row]),
+            first_payment_until=date_of(following[0] - 1) if rows["pension"][row] else None,
+        )
+
+
+def _due_on_their_days(closing: Closing, entries: Rows, settled: Rows) -> np.ndarray:
+    """For each settlement that started a pension, the instalment that was booked for its day."""
+    is_theirs = np.isin(entries["member"], settled["member"])
+    due = take(entries, is_theirs & (entries["flow"] == closing.books.code(Flow.PENSION)))
+    due = netted(due, ("member", "happened"), "amount")
+    row = looked_up([settled["member"], settled["effective"]], [due["member"], due["happened"]])
+    return np.append(due["amount"], 0)[row] * (settled["pension"] != 0)
+
+
+def adjustment_day(closing: Closing, years_on: int = 0) -> int:
+    """From when a closing's adjustment is paid, or that of a valuation so many years later."""
+    settings = closing.scheme.settings
+    months, payments = settings.settlement.adjustment_delay_months, settings.payments_per_year
+    return new_level_from(closing.books.calendar, closing.year + 1 + years_on, months, payments)
+
+
+def birthdays_of_retiring(
+    source: StudySource, born: np.ndarray, ages: np.ndarray, years_ahead: np.ndarray
+) -> np.ndarray:
+    """The day on which each reaches an age, or NEVER if the scheme then settles at year end."""
+    years = range(max(int(years_ahead.max(initial=0)), 1))
+    on_the_day = np.array([source.scheme_in(t).settings.settlement.on_the_day for t in years])
+    applies = on_the_day[np.maximum(years_ahead - 1, 0)] & (born != NEVER)
+    return np.where(applies, anniversaries(np.where(applies, born, 0), ages), NEVER)
