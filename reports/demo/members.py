@@ -1,6 +1,6 @@
 """The made-up members of the demo, and the files that their employers send.
 
-All comes from one seeded stream of numbers, so a draw that is added or moved changes all after it.
+Lives come from one seeded stream of numbers, so a draw that is added or moved changes all after it.
 """
 
 import datetime as dt
@@ -13,7 +13,7 @@ from ledger.accounts import Account
 from ledger.status import Event
 from policies.holdings import Holding
 from policies.rule import Rule
-from reports.demo.sample import FIRST_YEAR, RETIREMENT_AGE, Lines, chances_of_dying
+from reports.demo.sample import FIRST_YEAR, MOST_CASH, RETIREMENT_AGE, Lines, chances_of_dying
 
 _MEMBERS_AT_THE_START = 420
 _JOINERS_A_YEAR = 15
@@ -23,6 +23,8 @@ _EMPLOYER_RATE = 0.12
 _PAY_GROWTH = 0.025
 _PAY_DAY = 25
 _EARLIEST_RETIREMENT_AGE = 62
+_ONE_TAKES_CASH_IN = 3  # of those who retire
+_ONE_TRANSFERS_IN = 5  # of those who join
 
 _MEMBER_COLUMNS = ("member_id", "name", "birth_date", "join_date", "salary", "employer")
 
@@ -32,6 +34,7 @@ class YearOfService(NamedTuple):
 
     contributions: Lines
     events: Lines
+    transfers: Lines
 
 
 @dataclass
@@ -43,10 +46,17 @@ class _Person:
     first_salary: float  # as of the scheme's first year
     in_service: bool = True
     in_scheme: bool = True
+    has_retired: bool = False  # early
 
     def age(self, year: int) -> int:
         """On the year's first day."""
         return year - self.born.year - 1
+
+    @property
+    def retires(self) -> dt.date:
+        """On the birthday. Counting from the month's first day takes 29 February to 1 March."""
+        born = self.born
+        return dt.date(born.year + RETIREMENT_AGE, born.month, 1) + dt.timedelta(born.day - 1)
 
     def salary(self, year: int) -> float:
         return self.first_salary * (1 + _PAY_GROWTH) ** (year - FIRST_YEAR)
@@ -81,25 +91,43 @@ class SampleMembers:
     def live_through(self, year: int) -> YearOfService:
         """Draw what happens to everyone in a year, and pay those who work until it does."""
         contributions: Lines = [("member_id", "date", "employee", "employer", "salary")]
-        events: Lines = [("member_id", "date", "event")]
+        events: Lines = [("member_id", "date", "event", "cash_share")]
+        transfers: Lines = [("member_id", "date", "amount", "reference")]
         for person in self._people:
             if not person.in_scheme:
                 continue
             fate = self._random.random()
             event_date = max(self._day_in(year), person.joined)
-            is_of_age = person.age(year) >= RETIREMENT_AGE
+            is_of_age = event_date >= person.retires
+            event = self._event(fate, person.age(year), person.in_service and not is_of_age)
             if is_of_age and not self._rule.keeps_retirees:
-                continue  # a valuation has paid them out
-            is_working = person.in_service and not is_of_age
-            event = self._event(fate, person.age(year), is_working)
-            if is_working:
-                last_day = event_date if event else dt.date(year, 12, 31)
+                event = None  # they have been paid out
+            last_day = min(event_date if event else dt.date(year, 12, 31), person.retires)
+            if person.in_service:
                 contributions += _payroll(person, year, last_day)
+                transfers += _transfer_in(person, year, last_day)
+
+            # The birthday needs no event, unless a choice goes with it.
+            cash_share = self._cash_share(person)
+            if cash_share and last_day == person.retires and last_day.year == year:
+                events.append((person.id, last_day, Event.RETIRE, cash_share))
             if event:
-                events.append((person.id, event_date, event))
+                chosen = cash_share if event is Event.RETIRE else ""
+                events.append((person.id, event_date, event, chosen))
                 person.in_service = False
                 person.in_scheme = self._stays_after(event)
-        return YearOfService(contributions, events)
+                person.has_retired |= event is Event.RETIRE
+        return YearOfService(contributions, events, transfers)
+
+    def next_to_retire(self, after: dt.date) -> tuple[str, dt.date]:
+        """The ID of the working member whose day comes first, and that day."""
+        working = (one for one in self._people if one.in_service and one.retires > after)
+        first = min(working, key=lambda one: one.retires)
+        return first.id, first.retires
+
+    def _cash_share(self, person: _Person) -> float | str:
+        takes_cash = int(person.id) % _ONE_TAKES_CASH_IN == 0 and not person.has_retired
+        return MOST_CASH if takes_cash and self._rule.keeps_retirees else ""
 
     def _enrol(self, count: int, year: int, *, are_new: bool) -> Lines:
         lines: Lines = [_MEMBER_COLUMNS]
@@ -176,6 +204,14 @@ class SampleMembers:
         if event is Event.RETIRE:
             return self._rule.keeps_retirees
         return False
+
+
+def _transfer_in(person: _Person, year: int, last_day: dt.date) -> Lines:
+    """Some bring half a year's pay from an earlier scheme, a month after they join."""
+    day = person.joined + dt.timedelta(30)
+    if int(person.id) % _ONE_TRANSFERS_IN or day.year != year or day >= last_day:
+        return []
+    return [(person.id, day, f"{person.salary(year) / 2:.2f}", "Sample Earlier Scheme")]
 
 
 def _payroll(person: _Person, year: int, last_day: dt.date) -> Lines:

@@ -32,6 +32,8 @@ def publish(db: Path, folder: Path, last: Valuation, commands: list[str]) -> Pat
         db, last.year, folder / _STATEMENTS_FOLDER, format="pdf", member=as_pdf.member_id
     )
     for_members = [_Link(f"Statement: {one.status}", _file_of(one, "html")) for one in examples]
+    if new := next((one for one in everyone if one.pension and one.settlements), None):
+        for_members.append(_Link("Statement: retired this year", _file_of(new, "html")))
     for_members.append(_Link("A statement as PDF", _file_of(as_pdf, "pdf")))
     for_trustees = _write_reports(db, folder, last.year)
     template = templates().get_template("index.html")

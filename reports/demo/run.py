@@ -1,5 +1,6 @@
 """A sample scheme run for ten years, through the same functions that anyone would call."""
 
+import datetime as dt
 import itertools
 import shutil
 import tomllib
@@ -10,6 +11,8 @@ from pathlib import Path
 
 from administration.imports.import_file import Kind, import_file
 from administration.payments.runs import pay
+from administration.settlements.marks import mark
+from administration.settlements.settle import settle
 from administration.setup import init
 from administration.valuations import balances_worth, open_scheme, value
 from ledger.errors import Refusal, did_you_mean
@@ -115,9 +118,13 @@ class _SampleScheme:
         open_scheme(self.db, balances, assets=round(assets, 2), curve=curve)
 
     def run_year(self, year: int, fund_return: float) -> Valuation:
-        """Import a year's files, pay what is due, and value it."""
+        """Import a year's files, settle and pay what is due, and value it."""
         for kind, file in self._write_news(year).items():
             import_file(self.db, kind, file)
+        for day, so_far in sample.marks(year, fund_return).items():
+            mark(self.db, day, fund_return=so_far)
+        # A real scheme settles and pays every month. Each member's own day counts either way.
+        settle(self.db, f"{year}-12-31")
         pay(self.db, f"{year}-12-31", out=self._folder / "payments")
         return value(self.db, year, fund_return=fund_return, curve=self._write_curve(year))
 
@@ -126,10 +133,14 @@ class _SampleScheme:
         files = self._write_news(year)
         curve = self._write_curve(year)
         curve_option = f" --curve inputs/{curve.name}" if curve else ""
+        member_id, birthday = self._members.next_to_retire(after=dt.date(year, 6, 30))
         return [
             "cdc status",
             "cdc member 00001",
             *(f"cdc import {kind} inputs/{file.name}" for kind, file in files.items()),
+            f"cdc mark {year}-05-31 --return 0.02",
+            f"cdc settle --through {year}-06-30",
+            f"cdc quote {member_id} --retire {birthday}",
             f"cdc value {year} --return 0.05{curve_option} --dry-run",
             "cdc project",
             "cdc compare",
@@ -145,8 +156,10 @@ class _SampleScheme:
             "members": joiners,
             "contributions": service.contributions,
             "events": service.events,
+            "transfers": service.transfers,
             "cash": sample.cash(year),
         }
+        news = {kind: lines for kind, lines in news.items() if lines[1:]}
         return {kind: self._write(f"inputs/{kind}-{year}.csv", news[kind]) for kind in news}
 
     def _write_curve(self, year: int) -> Path | None:

@@ -1,5 +1,7 @@
 """The made-up scheme of the demo: its scheme file, its tables and its markets."""
 
+import datetime as dt
+
 import numpy as np
 
 from policies.actuarial.mortality import LAWS
@@ -7,6 +9,7 @@ from policies.rule import Rule
 
 FIRST_YEAR = 2016
 RETIREMENT_AGE = 66
+MOST_CASH = 0.25
 # The fund's return in each year that the demo values.
 RETURNS = (0.07, 0.09, -0.05, 0.14, 0.04, 0.11, -0.13, 0.08, 0.09, 0.06)
 YEARS = range(FIRST_YEAR, FIRST_YEAR + len(RETURNS))
@@ -30,6 +33,10 @@ payments_per_year = 12
 
 [basis]
 mortality = "mortality.csv"
+ages = "exact"
+
+[settlement]
+{_settlement_keys(rule)}
 
 [policy]
 kind = "{rule.kind}"
@@ -45,6 +52,23 @@ equity_volatility = 0.18
 rate_volatility = 0.006
 history = "history.csv"  # made up, like everything here
 """
+
+
+def _settlement_keys(rule: type[Rule]) -> str:
+    keys = ['timing = "on-the-day"']
+    if rule.keeps_retirees:
+        keys.append(f"most_cash = {MOST_CASH}")
+    if rule.holds_pensions:  # nothing is known of their adjustment before the valuation is made
+        keys.append("adjustment_delay_months = 6")
+    return "\n".join(keys)
+
+
+def marks(year: int, fund_return: float) -> dict[dt.date, float]:
+    """The return up to each month's end but the last, on an uneven way to the year's."""
+    shocks = np.random.default_rng(year).normal(0, 0.02, 12)
+    steps = np.log1p(fund_return) / 12 + shocks - shocks.mean()
+    returns = np.expm1(np.cumsum(steps)).round(4).tolist()
+    return {dt.date(year, m + 1, 1) - dt.timedelta(1): returns[m - 1] for m in range(1, 12)}
 
 
 def chances_of_dying() -> np.ndarray:
