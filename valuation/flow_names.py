@@ -17,7 +17,7 @@ FLOW_NAMES = {
     "benefit_correction": "Corrected benefits",
     "return": "Investment return",
     "interim_terms": "Gained on settlements' interim terms",
-    "interim_credit": "Earned up to the day of a settlement",
+    "interim_credit": "Earned by members who were settled",
     "settling": "Added or forfeited on settling",
     "credit": "Credited to members",
     "interest": "Interest and survival",

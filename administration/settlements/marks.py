@@ -28,6 +28,7 @@ from valuation.fund_flows import flows_that_earn
 from valuation.fund_return import FundYear, is_wild
 from valuation.methods import LATEST_METHOD
 from valuation.record import Inputs
+from valuation.settled_dues import SettledDues
 
 _COLUMNS = ("member", "effective", "flow", "debit", "credit", "amount")
 
@@ -144,6 +145,9 @@ def _fund_until(trial: Batch, day: int) -> FundYear:
         )
         days_in = rows["effective"] - first_day + settled
         flows += summed(days_in, queries.change(books, rows, Account.ASSETS), len(flows))
+    # So does one of the first day, on which those of the last valuation leave at its start.
+    lump_sums = SettledDues(books, books.everyone).lump_sums(year)
+    flows[:2] += np.array([1, -1]) * lump_sums.amount[lump_sums.day == first_day].sum()
     return FundYear(_assets_before(trial, year), flows, np.linspace(1, 0, len(flows)))
 
 

@@ -14,5 +14,6 @@ They are plain Python, and only `run` and the two offices call the product. Amou
     run          the random run, made on the books and on a model side by side
     worked_case  writes tests/cases/sustainable-increase
     lives        random working lives, a member at a time, with news in any order
+    days         a scheme that settles on the day, under all six rules
     trial        three years of two employers' files, month by month, with all the manual's troubles
 """

@@ -31,7 +31,7 @@ def _money(amount):
 class Office:
     """`markets` has each year's, and `openings` the balances by member, if any are taken on."""
 
-    def __init__(self, folder, scheme, markets, openings, draw):
+    def __init__(self, folder, scheme, markets, openings, draw, settlement=None):
         self.scheme = scheme
         self.markets = markets
         self.openings = openings
@@ -44,13 +44,17 @@ class Office:
         self._batches = {}  # by member and fact
         folder.mkdir()
         table = write_csv(folder / "mortality.csv", "age,qx", scheme.mortality.items())
+        keys = {"basis": {"mortality": table.name}}
+        if settlement:
+            keys = {"basis": keys["basis"] | {"ages": "exact"}, "settlement": settlement}
+        self._cash_share = (settlement or {}).get("most_cash")
         self.plan = Plan(
             folder,
             scheme.kind,
             {"accrual_rate": None} | scheme.policy,
-            basis={"mortality": table.name},
             year_end=f"{scheme.last_day(FIRST_YEAR):%m-%d}",
             payments_per_year=scheme.payments_per_year,
+            **keys,
         )
         self.db = self.plan.db
 
@@ -133,7 +137,11 @@ class Office:
 
     def _events(self, items):
         rows = [(item.member, item.fact.day, item.fact.kind) for item in items]
-        self._import("events", "member_id,date,event", rows, items)
+        header = "member_id,date,event"
+        if self._cash_share:  # whoever chooses their day also takes all the cash that they can
+            header += ",cash_share"
+            rows = [(*row, self._cash_share if row[2] == "retire" else "") for row in rows]
+        self._import("events", header, rows, items)
 
     def _import(self, kind, header, rows, items):
         if rows:
