@@ -8,16 +8,18 @@ import numpy as np
 from sqlalchemy import Table
 
 from administration.booking import Booking, with_booking
+from administration.imports.cash_choices import restore_cash_shares
 from administration.imports.endings import restore_employments
 from administration.imports.restoring import Restored, restore_pay
 from administration.members.withdraw import withdraw
 from administration.payments.overpayments import undo_recovery
-from administration.payments.refund_limits import require_room_to_undo
+from administration.payments.refund_limits import require_room_to_undo, restates_members
 from administration.receipts import Receipt
 from administration.settlements.marks import undo_mark
 from administration.settlements.settle import undo_settlements
 from ledger import news, schema, settlements
 from ledger.batch import Batch
+from ledger.books import Books
 from ledger.errors import Refusal, counted
 from ledger.facts import PayrollFacts, RecoveryFacts, ReopeningFacts, ReversalFacts
 from ledger.flows import OWED_FLOWS
@@ -25,7 +27,7 @@ from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.register import member_key, one_member, register
-from ledger.rows import empty, size, take
+from ledger.rows import Rows, empty, size, take
 from ledger.years import date_of
 
 
@@ -148,7 +150,10 @@ def _undo_news(booking: Booking, target: int, table: Table, only: range | None) 
     if table is schema.contributions:
         restored = restore_pay(reversal, target, only)
     elif table is schema.events:
-        restored = restore_employments(reversal, target, only)
+        jobs, cash = (
+            one(reversal, target, only) for one in (restore_employments, restore_cash_shares)
+        )
+        restored = Restored(jobs.found + cash.found, jobs.undone + cash.undone)
     if not len(days) and not restored.found:
         raise _NothingToUndo("not-found", f"Batch {target} has no rows for this member.")
     if not size(rows) and not restored.undone:
@@ -157,6 +162,8 @@ def _undo_news(booking: Booking, target: int, table: Table, only: range | None) 
         raise _NothingToUndo("conflict", cause)
     if table is schema.contributions and size(rows):
         require_room_to_undo(books, rows)
+    if table is schema.transfers:
+        _require_restatable(books, rows)
     undone = {"sign": -rows["sign"], "effective": news.effective_days(books, rows["effective"])}
     news.record(reversal, table, rows | undone)
     receipt = _sealed(booking, reversal, target, size(rows) + restored.undone)
@@ -167,6 +174,17 @@ def _undo_news(booking: Booking, target: int, table: Table, only: range | None) 
         note = f"Late: {counted(late, 'row')} of closed years, undone on {date_of(books.opens)}."
         receipt.warnings.insert(0, note)
     return receipt
+
+
+def _require_restatable(books: Books, transfers: Rows) -> None:
+    """What a transfer in bought in a closed year must go with it."""
+    year = books.calendar.year_of_day(transfers["effective"].min())
+    if year < books.open_year and not restates_members(books):
+        raise Refusal(
+            "wrong-year",
+            f"The valuation of {year} has counted this transfer in, and the rule cannot restate "
+            f"single members. Reopen the years back to {year} first, with `cdc reopen`.",
+        )
 
 
 def reopen(db: Database, year: int, *, reason: str = "", by: str | None = None) -> Receipt:

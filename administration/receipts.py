@@ -16,7 +16,7 @@ class Receipt:
     repeats: int = 0  # rows that were booked before, and passed over
     amount: Decimal | None = None
     warnings: list[str] = field(default_factory=list)
-    corrected: int | None = field(default=None, metadata=OF_FILES)  # of `rows`: only their pay
+    corrected: int | None = field(default=None, metadata=OF_FILES)  # of `rows`: only pay or cash
     held_back: int | None = field(default=None, metadata=OF_FILES)  # as reversed earlier
     columns: dict[str, str] | None = field(default=None, metadata=OF_FILES)  # ours: the file's
     # By payer, or by kind of cash. `employee` includes `voluntary`, and `employer` `sacrifice`.

@@ -4,6 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from administration.amending import (
+    idle_keys,
+    overtaken_choices,
+    require_settlements_kept,
+    require_transfers_kept,
+)
 from administration.booking import Booking
 from administration.receipts import Receipt
 from ledger import birthdays
@@ -51,7 +57,7 @@ def init(db: Database, scheme: FilePath, *, by: str | None = None) -> Receipt:
         f"Amounts: {settings.currency}, with {counted(facts.decimals, 'decimal')}.",
         *(f"{key.capitalize()}: {text}." for key, text in read.tables.described().items()),
     ]
-    return Receipt(batch.id, "\n".join(map(printable, lines)), warnings=_readers_notes(read))
+    return Receipt(batch.id, "\n".join(map(printable, lines)), warnings=_notes(read))
 
 
 def amend(
@@ -68,6 +74,8 @@ def amend(
         if not changes and not _differences(latest, new):
             summary = f"{new.source} is already in force from {from_year}. Nothing was changed."
             return Receipt(None, summary)
+        require_transfers_kept(books, new, from_year)
+        overtaken = list(overtaken_choices(books, new, from_year))
         batch = Batch(books, BatchKind.AMENDMENT, by=by, reason=reason, source=new.source)
         store_scheme(batch, new, from_year)
         if new.settings.needs_birthdays and not keeps_birthdays(books):
@@ -75,7 +83,8 @@ def amend(
         sealed = batch.seal(AmendmentFacts(from_year=from_year, changes=changes))
         booking = Booking(books.after(sealed), writes=True, dry_run=False, by=by, reason=reason)
         booking.settle_again()
-    warnings = [*_readers_notes(new), *booking.warnings]
+        require_settlements_kept(books, booking.books, new.source)
+    warnings = [*_notes(new), *overtaken, *booking.warnings]
     if new.rule.holds_pensions and old.settings.retirement_age != new.settings.retirement_age:
         warnings.append(
             "Pensions that are built up keep their amount and start at the new age, which moves "
@@ -119,8 +128,9 @@ def _decimals(scheme: Scheme) -> int:
     return get_currency_precision(settings.currency)
 
 
-def _readers_notes(scheme: Scheme) -> list[str]:
-    return [note for source in scheme.files.values() for note in source.notes]
+def _notes(scheme: Scheme) -> list[str]:
+    of_readers = [note for source in scheme.files.values() for note in source.notes]
+    return [*of_readers, *idle_keys(scheme)]
 
 
 def _require_open(books: Books, year: int) -> None:

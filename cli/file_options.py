@@ -50,7 +50,7 @@ _OPTIONS = {
         "leaving_reasons",
         metavar="TEXT=EVENT",
         parse=str,
-        help="What a reason means: leave, retire, transfer, die or none.",
+        help="What a reason means: leave, retire, transfer, die, defer or none.",
     ),
     "encoding": click.option("--encoding", help="The code page, such as cp1250, if not Unicode."),
     "decimal": click.option(

@@ -16,6 +16,7 @@ _KINDS_OF_FILE = [
     "events",
     "payroll",
     "cash",
+    "transfers",
     "balances",
     "mortality",
     "improvement",

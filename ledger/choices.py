@@ -11,13 +11,18 @@ from ledger.rows import Rows, looked_up
 _PARTS = 10**9  # in which a share is stored
 
 
+def in_parts(shares: np.ndarray) -> np.ndarray:
+    """As they are stored."""
+    return np.rint(shares * _PARTS).astype(np.int64)
+
+
 def record(batch: Batch, events: Rows, cash_shares: np.ndarray) -> None:
     """For some events, old or new. The latest row of an event counts."""
     batch.add(
         schema.choices,
         member=events["member"],
         **{name: events[name] for name in ORIGIN},
-        cash_share=np.rint(cash_shares * _PARTS).astype(np.int64),
+        cash_share=in_parts(cash_shares),
         cover=0,
     )
 

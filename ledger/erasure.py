@@ -81,7 +81,12 @@ def sealed_mentions(books: Books, key: int, details: Details) -> list[str]:
     for header in books.headers:
         if mentions(header.reason, header.source, header.actor):
             places.append(f"the reason, file name or author of batch {header.id}")
-    for table, members in ((schema.contributions, one_member(key)), (schema.cash, None)):
+    own = one_member(key)
+    for table, members in (
+        (schema.contributions, own),
+        (schema.transfers, own),
+        (schema.cash, None),
+    ):
         batches = books.writing(table)
         rows = books.read(table, batches, ["batch_id", "reference"], members=members)
         pairs = zip(rows["batch_id"].tolist(), rows["reference"], strict=True)

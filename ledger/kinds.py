@@ -85,7 +85,7 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.CASH:
             return (schema.cash,)
         case BatchKind.REVERSAL:
-            return (*_JOBS, schema.pay_details, *schema.NEWS)
+            return (*_JOBS, schema.pay_details, schema.choices, *schema.NEWS)
         case BatchKind.OPENING | BatchKind.VALUATION:
             return (schema.valuations, schema.positions, schema.holdings, schema.documents)
         case BatchKind.REOPENING:

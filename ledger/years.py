@@ -68,6 +68,13 @@ def _clipped(year: int, month: int, day: int) -> dt.date:
     return dt.date(year, month, min(day, calendar.monthrange(year, month)[1]))
 
 
+def months_later(day: int, months: int) -> int:
+    """The same day of a later month, or that month's last."""
+    date = date_of(day)
+    years, month = divmod(date.month - 1 + months, 12)
+    return day_of(_clipped(date.year + years, month + 1, date.day))
+
+
 @dataclass(frozen=True)
 class Calendar:
     """A scheme year is named by the calendar year in which it ends."""

@@ -3,9 +3,18 @@
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
 
-from administration.checks import amounts, dates, duplicates, leavers, missing, payments
+from administration.checks import (
+    amounts,
+    dates,
+    duplicates,
+    leavers,
+    missing,
+    payments,
+    settling,
+    transfers,
+)
 from administration.checks.attendance import Attendance
-from administration.checks.findings import Code, Finding
+from administration.checks.findings import ABOUT_SETTLING, Code, Finding
 from administration.checks.survey import Examined, Survey
 from ledger.books import open_books
 from ledger.locations import Database
@@ -31,6 +40,7 @@ _OF_MEMBERS: dict[Callable[[Examined], Iterator[Finding]], set[Code]] = {
 _OF_THE_SCHEME: dict[Callable[[Survey], Iterator[Finding]], set[Code]] = {
     dates.rows_of_closed_years: {Code.LATE_CONTRIBUTION},
     duplicates.duplicate_members: {Code.DUPLICATE_MEMBER, Code.SIMILAR_ID},
+    transfers.odd_transfers_in: {Code.TRANSFER_AFTER_LEAVING, Code.BEFORE_JOINING, Code.FAR_AHEAD},
     payments.run_without_file: {Code.RUN_WITHOUT_FILE},
     payments.awaiting_restatement: {Code.AWAITS_RESTATING},
     payments.sums_owed: {Code.OVERPAID, Code.UNSENT},
@@ -40,7 +50,7 @@ _OF_ABSENTEES: dict[Callable[[Examined, Attendance], Iterator[Finding]], set[Cod
     missing.missing_months: {Code.MISSING_CONTRIBUTION},
     missing.period_gaps: {Code.MISSING_CONTRIBUTION, Code.PERIOD_GAP},
 }
-_NEED_ATTENDANCE = {Code.MISSING_PAYROLL}.union(*_OF_ABSENTEES.values())
+_NEED_ATTENDANCE = {Code.MISSING_PAYROLL, *ABOUT_SETTLING}.union(*_OF_ABSENTEES.values())
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,8 @@ def findings_of(attendance: Attendance, wanted: Set[Code]) -> list[Finding]:
             for of_absentees, codes in _OF_ABSENTEES.items():
                 if codes & wanted:
                     found += of_absentees(some, attendance)
+    if ABOUT_SETTLING & wanted:
+        found += settling.to_be_settled(attendance)
     rank = {code: place for place, code in enumerate(Code)}
     return sorted(
         (one for one in found if one.code in wanted),

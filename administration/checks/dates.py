@@ -80,7 +80,9 @@ def _unsettled(some: Examined) -> Rows:
 
 
 def odd_events(some: Examined) -> Iterator[Finding]:
-    books, events, joined = some.books, some.events, some.details.joined
+    books, joined = some.books, some.details.joined
+    # A `defer` is dated by a choice, which may lie years ahead, and which a death can overtake.
+    events = take(some.events, some.events["kind"] != books.code(Event.DEFER))
     place, day = events["place"], events["happened"]
     is_new = events["effective"] >= books.opens
     is_death = events["kind"] == books.code(Event.DIE)

@@ -12,6 +12,8 @@ class Code(StrEnum):
 
     RUN_WITHOUT_FILE = "run-without-file"
     AWAITS_RESTATING = "awaits-restating"
+    UNSETTLED = "unsettled"
+    STALE_MARK = "stale-mark"
     AGE_BEYOND_TABLE = "age-beyond-table"
     PAY_UNKNOWN = "pay-unknown"
     MISSING_PAYROLL = "missing-payroll"
@@ -26,6 +28,7 @@ class Code(StrEnum):
     CONTRIBUTION_AFTER_DEATH = "contribution-after-death"
     CONTRIBUTION_AFTER_RETIRING = "contribution-after-retiring"
     CONTRIBUTION_AFTER_LEAVING = "contribution-after-leaving"
+    TRANSFER_AFTER_LEAVING = "transfer-after-leaving"
     REJOINING_ASSUMED = "rejoining-assumed"
     REFUNDED_BUT_ACTIVE = "refunded-but-active"
     IMPLAUSIBLE_AGE = "implausible-age"
@@ -37,9 +40,11 @@ class Code(StrEnum):
     LATE_CONTRIBUTION = "late-contribution"
     OVERPAID = "overpaid"
     UNSENT = "unsent"
+    RETIREMENT_DUE = "retirement-due"
 
 
-# A run has a warning of its own for overpayments.
+ABOUT_SETTLING = frozenset({Code.UNSETTLED, Code.STALE_MARK, Code.RETIREMENT_DUE})
+# A run has warnings of its own for overpayments, and for what is not settled.
 BEFORE_PAYMENT = frozenset(
     {
         Code.RUN_WITHOUT_FILE,
@@ -52,8 +57,10 @@ BEFORE_PAYMENT = frozenset(
         Code.SIMILAR_ID,
     }
 )
-# A valuation is refused for unknown pay and for an age beyond the table. No others move it.
+# A valuation is refused for unknown pay and for an age beyond the table. No others move it,
+# and it settles first what is left of its year.
 BEFORE_VALUATION = frozenset(Code) - {
+    *ABOUT_SETTLING,
     Code.PAY_UNKNOWN,
     Code.AGE_BEYOND_TABLE,
     Code.RUN_WITHOUT_FILE,

@@ -7,13 +7,15 @@ import numpy as np
 from administration.checks.fading import known_to_work_on
 from administration.checks.findings import Code, Finding
 from administration.checks.survey import Examined, first_of_each
+from administration.settlements.waiting import exits_until
 from ledger import news, schema
 from ledger.keys import listed, places_in
-from ledger.rows import summed
+from ledger.rows import summed, take
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, date_of
 from valuation.closing import members_at
 from valuation.life_events import LAST_PAY_AFTER_LEAVING
+from valuation.scheme.stored import scheme_record
 
 
 def money_after_service(some: Examined) -> Iterator[Finding]:
@@ -28,7 +30,7 @@ def money_after_service(some: Examined) -> Iterator[Finding]:
 
     died = some.history.days_of_death()[paid.place]
     after_death = outside & (died < paid.day)
-    retired = _retired_on(some)[paid.place] < paid.day
+    retired = _retired_on(some, paid.place[outside])[paid.place] < paid.day
     bears = some.bears(paid.earliest_day)
     alive = outside & ~after_death & bears
     # A later year's row casts doubt on a death that is yet to be settled.
@@ -62,14 +64,19 @@ def _not_known_to_work_on(
     return which & ~np.isin(places, pensioners[known])
 
 
-def _retired_on(some: Examined) -> np.ndarray:
-    """By an event, or at a valuation by their age. NEVER for the others."""
+def _retired_on(some: Examined, doubtful: np.ndarray) -> np.ndarray:
+    """By an event or their age, or NEVER. Birthdays are looked into only at `doubtful` places."""
     books = some.books
     days = np.full(len(some), NEVER)
     for year in reversed(range(books.open_year, some.survey.last_year)):
+        if scheme_record(books, year).on_the_day:
+            continue
         members = members_at(some.details, some.survey.scheme, year + 1)
         of_age = members.age >= members.retirement_age
         days[of_age & (some.careers.status == Status.RETIRED)] = books.calendar.last_day(year)
+    exits = exits_until(books, listed(some.keys)[np.unique(doubtful)], some.survey.days[-1])
+    exits = take(exits, exits["event"] == Event.RETIRE)
+    np.minimum.at(days, places_in(some.keys, exits["member"]), exits["day"])
     asked = news.of_kind(books, some.events, Event.RETIRE)
     np.minimum.at(days, asked["place"], asked["happened"])
     days[is_any(some.status, Status.RETIRED, Status.RETIRED_OUT)] = -NEVER

@@ -1,9 +1,8 @@
-"""Booking a file of events: leaving, retiring, transferring, dying and rejoining."""
-
-from dataclasses import replace
+"""Booking a file of events: leaving, retiring, transferring, dying, rejoining and deferring."""
 
 import numpy as np
 
+from administration.imports.cash_choices import book_cash_shares
 from administration.imports.endings import are_on_record, end_employments, reversed_endings
 from administration.imports.leavers import check_leavings
 from administration.imports.news import book_new, news_rows
@@ -14,12 +13,15 @@ from file_formats.reading.kinds.administration.events import MAY_HAVE_LEFT
 from file_formats.reading.kinds.administration.records import FileRecords
 from ledger import news, schema
 from ledger.batch import Batch
-from ledger.register import register
+from ledger.books import Books
+from ledger.register import Register, register
 from ledger.rows import Rows, groups, joined, looked_up, size, take
 from ledger.status import Event
 from valuation.history.possible_events import misfits
+from valuation.scheme.stored import keeps_birthdays
 
 _IDENTITY = ("member", "happened", "kind")
+_IF_WRONG = "If an event on record is wrong, undo it first with `cdc reverse BATCH --member ID`."
 _LIKE_A_REVERSED_ROW = Likeness(
     equal=_IDENTITY,
     corrects=[("member", "happened"), ("member", "kind"), ("happened", "kind")],
@@ -54,9 +56,11 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
     rows |= {"happened": endings.days, "effective": news.effective_days(books, endings.days)}
     new = _first_reports(rows, unknown & ~held & ~endings.ended)
 
+    put_off = _check_retirements(books, records, details, booked, rows, new)
     had_left = _have_left(batch, records, booked, rows, new)
     new &= ~had_left
-    _require_in_order(batch, records, booked, rows, new)
+    _require_in_order(batch, records, booked, rows, new, put_off)
+    changes = book_cash_shares(batch, records, request, booked, rows, new)
     book_new(batch, schema.events, records, rows, new)
     whose.warn_if_off_record(records, new)
     events = joined(
@@ -64,7 +68,21 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
     )
     check_leavings(batch, records, events, rows, new)
     needless = int((is_old | had_moved | had_left).sum())
-    return replace(Outcome.of(new | endings.ended, held), needless=needless)
+    return Outcome(new | endings.ended, changes.made, held | changes.held_back, needless=needless)
+
+
+def _check_retirements(
+    books: Books, records: FileRecords, details: Register, booked: Rows, rows: Rows, new: np.ndarray
+) -> np.ndarray:
+    """See `check_retirements`. It loads the scheme's rule, which other schemes can do without."""
+    events = records.columns["event"][new]
+    if np.isin(events, (Event.LEAVE, Event.DIE)).all() or not (
+        Event.DEFER in events or keeps_birthdays(books)
+    ):
+        return np.zeros(0, np.int64)
+    from administration.imports.retiring import check_retirements
+
+    return check_retirements(books, records, details, booked, rows, new)
 
 
 def _undone(batch: Batch) -> Rows:
@@ -102,16 +120,21 @@ def _have_left(
 
 
 def _require_in_order(
-    batch: Batch, records: FileRecords, booked: Rows, rows: Rows, new: np.ndarray
+    batch: Batch,
+    records: FileRecords,
+    booked: Rows,
+    rows: Rows,
+    new: np.ndarray,
+    put_off: np.ndarray,
 ) -> None:
     table, ids = records.table, records.columns["member_id"]
     row_in_file = np.flatnonzero(new).tolist()
-    found = list(misfits(batch, booked, take(rows, new)))
+    found = list(misfits(batch, booked, take(rows, new), put_off))
     causes = {row_in_file[one.row]: one.cause for one in found if not one.overrides}
     table.require(
         ~np.isin(np.arange(len(table)), list(causes)),
         "event",
-        lambda row: f"member {ids[row]} {causes[row]}.",
+        lambda row: f"member {ids[row]} {causes[row]}. {_IF_WRONG}",
         "conflict",
     )
     for one in found:

@@ -32,7 +32,7 @@ from ledger.locations import Database
 from ledger.register import given_text
 from valuation.scheme.stored import file_settings
 
-_OneKind = Literal["members", "contributions", "events", "cash"]
+_OneKind = Literal["members", "contributions", "events", "cash", "transfers"]
 Kind = Literal[_OneKind, "payroll"]
 
 
@@ -54,7 +54,7 @@ def import_file(
     reason: str = "",
     by: str | None = None,
 ) -> Receipt:
-    """Book a file. Rows that are booked already are passed over, unless they correct the pay.
+    """Book a file. Rows that are booked already are passed over, unless they change pay or cash.
 
     With `update`, a members file may also correct the details of known members: salaries and
     employers from `from_date`, and with `clear_empty` also those whose cells are empty.
@@ -137,5 +137,10 @@ def _book(batch: Batch, kind: _OneKind, records: FileRecords, request: Request) 
             return book_events(batch, records, request)
         case "cash":
             return book_cash(batch, records, request)
+        case "transfers":
+            # This loads the scheme's rule and tables, which other imports can mostly do without.
+            from administration.imports.transfers import book_transfers
+
+            return book_transfers(batch, records, request)
         case _:
             assert_never(kind)

@@ -22,6 +22,7 @@ class Absences:
     """For each leaving, the time until that member's next event."""
 
     def __init__(self, batch: Batch, events: Rows) -> None:
+        events = take(events, events["kind"] != batch.known_code(Event.DEFER))
         leaves = events["kind"] == batch.known_code(Event.LEAVE)
         order = np.lexsort([~leaves, events["happened"], events["member"]])
         keys, days, leaves = events["member"][order], events["happened"][order], leaves[order]

@@ -1,4 +1,4 @@
-"""What imports of contributions, events and cash share, above all that no row is booked twice."""
+"""What all imports of news share, above all that no row is booked twice."""
 
 from collections.abc import Sequence
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from administration.imports.sealing import columns_taken, in_major_units
-from administration.imports.totals import by_kind, by_payer
+from administration.imports.totals import by_kind, by_payer, transferred_in
 from file_formats.reading.bad_rows import with_every_bad_row
 from file_formats.reading.kinds.administration.payroll import join_dates, read_payroll
 from file_formats.reading.kinds.administration.records import FileRecords, read_records
@@ -59,7 +59,10 @@ def _totals(records: FileRecords, currency: Currency) -> dict[str, Decimal] | No
     columns, every = records.columns, np.ones(len(records.table), bool)
     if "employee" in columns:
         return in_major_units(currency, by_payer(columns, every, every))
-    return in_major_units(currency, by_kind(columns, every)) if "amount" in columns else None
+    if "amount" not in columns:
+        return None
+    added_up = by_kind if "kind" in columns else transferred_in
+    return in_major_units(currency, added_up(columns, every))
 
 
 def _payroll(

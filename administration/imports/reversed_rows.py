@@ -15,7 +15,7 @@ from ledger.facts import ImportFacts
 from ledger.kinds import BatchKind
 from ledger.rows import Rows, empty, looked_up, size, take
 
-_IMPORTS = (BatchKind.CONTRIBUTIONS, BatchKind.EVENTS, BatchKind.CASH)
+_IMPORTS = (BatchKind.CONTRIBUTIONS, BatchKind.EVENTS, BatchKind.CASH, BatchKind.TRANSFERS)
 
 
 class Likeness(NamedTuple):

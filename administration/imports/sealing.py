@@ -14,7 +14,7 @@ from ledger.kinds import BatchKind
 from ledger.money import Currency
 from valuation.restating.late_news import may_be_backdated
 
-_WITH_MONEY = (BatchKind.CONTRIBUTIONS, BatchKind.CASH)
+_WITH_MONEY = (BatchKind.CONTRIBUTIONS, BatchKind.CASH, BatchKind.TRANSFERS)
 
 
 def sealed(booking: Booking, batch: Batch, records: FileRecords, outcome: Outcome) -> Receipt:
@@ -58,7 +58,8 @@ def _what(currency: Currency, outcome: Outcome, has_money: bool) -> str:
     if has_money:
         what += f" for {currency.text(outcome.amount)} {currency.code}"
     if corrected:
-        corrections = f"corrected pay for {counted(corrected, 'row')}"
+        changed = "corrected pay" if has_money else "another share of cash"
+        corrections = f"{changed} for {counted(corrected, 'row')}"
         return f"{what} and {corrections}" if new else corrections
     return what
 

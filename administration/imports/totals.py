@@ -19,6 +19,10 @@ def by_payer(columns: Rows, regular: np.ndarray, voluntary: np.ndarray) -> dict[
     return totals
 
 
+def transferred_in(columns: Rows, rows: np.ndarray) -> dict[str, int]:
+    return {"transfer_in": sum(columns["amount"][rows].tolist())}
+
+
 def by_kind(columns: Rows, rows: np.ndarray) -> dict[str, int]:
     """Of the scheme's own cash."""
     kinds, amounts = columns["kind"][rows], columns["amount"][rows]

@@ -1,4 +1,4 @@
-"""Whom each row of contributions or events is about, where two employers can use one number."""
+"""Whom each row of a file of news is about, where two employers can use one number."""
 
 from dataclasses import dataclass
 
@@ -80,7 +80,7 @@ def _require_the_same_members(
     holders = payrolls.holders(records.columns["member_id"], np.zeros_like(keys))
     if not holders[0].any():
         return
-    tables = (schema.contributions, schema.events, schema.employments)
+    tables = (schema.contributions, schema.events, schema.transfers, schema.employments)
     booked = np.concatenate([books.read(one, [earlier], ["member"])["member"] for one in tables])
     records.table.require(
         np.isin(keys, booked) | ~np.isin(holders, booked).any(axis=0),

@@ -1,10 +1,12 @@
 """Correcting one member's capital or pension, as after a ruling."""
 
+import datetime as dt
+
 import numpy as np
 
 from administration.booking import Booking, with_booking
 from administration.receipts import Receipt
-from ledger import queries, schema
+from ledger import queries, schema, settled_days
 from ledger.errors import Refusal
 from ledger.facts import BenefitCorrectionFacts
 from ledger.flows import Flow
@@ -13,6 +15,7 @@ from ledger.locations import Database
 from ledger.money import Amount
 from ledger.register import member_key, one_member, register
 from ledger.status import Status, has_gone
+from ledger.years import date_of
 from policies.holdings import Holding
 from policies.settling import settling
 from valuation.closing import Closing, latest_closing
@@ -95,11 +98,25 @@ def _require_adjustable(closing: Closing, member: str) -> None:
         raise Refusal("conflict", f"Member {member} only joins after {books.open_year}.")
 
 
+def _pension_starts(closing: Closing) -> dt.date | None:
+    """The day of a retirement that has been settled since the closing."""
+    books = closing.books
+    rows = settled_days.latest_rows(books, books.open_year, members=closing.span)
+    days = rows["effective"][rows["pension"] > 0]
+    return date_of(days[0]) if len(days) else None
+
+
 def _require_held(closing: Closing, member: str, capital: int, pension: int) -> None:
     """Nothing can be taken that is not there, and a pension changed only where there is one."""
     books, position = closing.books, closing.position
     gone = has_gone(position.status)[0]
     if pension:
+        if not closing.scheme.rule.holds_pensions and (started := _pension_starts(closing)):
+            cause = (
+                f"Member {member} held capital when {books.open_year} began, and retired with it"
+            )
+            advice = "Until that year is valued, give --capital, and they are settled anew."
+            raise Refusal("conflict", f"{cause} on {started}. {advice}")
         if gone or not (closing.scheme.rule.holds_pensions or position.status[0] == Status.RETIRED):
             raise Refusal("conflict", f"Member {member} holds no pension here. Give --capital.")
         what, held = "a yearly pension of", int(closing.holding(Holding.BUILT_UP)[0])

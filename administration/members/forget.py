@@ -3,20 +3,25 @@
 import numpy as np
 
 from administration.receipts import Receipt
-from ledger import erasure, news, queries, schema
+from ledger import erasure, news, queries, schema, settled_days
 from ledger.batch import Batch
 from ledger.books import Books, open_books
 from ledger.errors import Refusal, first_few
 from ledger.facts import ErasureFacts
 from ledger.kinds import BatchKind
 from ledger.locations import Database
-from ledger.register import erase_people, member_key, one_member, people
-from ledger.rows import size
+from ledger.register import erase_people, member_key, one_member, people, register
+from ledger.rows import size, take
 from ledger.settlements import latest_positions
-from ledger.status import in_scheme
+from ledger.status import Event, has_gone, in_scheme
+from ledger.years import NEVER
 from valuation.dues import owed_after_dues
 
 _ELSEWHERE = "Backups, statements and payment files made earlier still hold the details."
+_IN_THE_HASHES = (
+    "This scheme has valued or retired members by their exact age. So a sealed table keeps the day "
+    "of birth, without the name, and that cannot be erased."
+)
 _ON_THE_SERVER = (
     "So do the server's write-ahead log, its archives, replicas and own backups, and the free "
     "space in its files. None of that can be selected."
@@ -47,6 +52,8 @@ def _erase(
     warnings = [_ELSEWHERE]
     if books.connection.dialect.name != "sqlite":
         warnings.append(_ON_THE_SERVER)
+    if register(books, one_member(key)).born[0] != NEVER:
+        warnings.append(_IN_THE_HASHES)
     # This batch is sealed for good, so it must not bring back what is being erased.
     if details.found_in(reason):
         reason = details.blanked(reason)
@@ -69,11 +76,17 @@ def _require_owed_nothing(books: Books, key: int, member: str) -> None:
     span = one_member(key)
     balances = queries.member_balances(books, members=span)
     held = sum(int(balance[0]) for balance in balances.values())
-    waiting = (
+    news_rows = (
         news.standing(books, table, books.open_year, span)
-        for table in (schema.events, schema.contributions)
+        for table in (schema.events, schema.contributions, schema.transfers)
     )
-    if in_scheme(latest_positions(books, span).status)[0]:
+    # A `defer` can be dated long after the member has gone.
+    waiting = (take(rows, rows["kind"] != books.code(Event.DEFER)) for rows in news_rows)
+    settled = settled_days.standing(settled_days.latest_rows(books, books.open_year, members=span))
+    if size(settled) and has_gone(settled["status"])[-1]:
+        year = books.calendar.year_of_day(settled["effective"][-1])
+        cause = f"was settled in {year}, which is not valued yet"
+    elif in_scheme(latest_positions(books, span).status)[0]:
         cause = "is still in the scheme"
     elif held or owed_after_dues(Batch.trial(books), members=span)[0]:
         cause = "has money in the books, or payments that are not settled"

@@ -37,7 +37,7 @@ def _require_all_new(books: Books, target: int, keys: np.ndarray) -> None:
 
 def _require_unused(books: Books, keys: np.ndarray, member: range | None) -> None:
     used = positions(books, books.latest_valuation).status[keys - 1] != Status.PENDING
-    for table in (schema.contributions, schema.events):
+    for table in (schema.contributions, schema.events, schema.transfers):
         used |= np.isin(keys, news.in_force(books, table, members=member)["member"])
     if used.any():
         raise Refusal(

@@ -8,7 +8,7 @@ import numpy as np
 from administration.booking import Booking, with_booking
 from administration.payments.refund_limits import refundable, restates_members
 from administration.receipts import Receipt
-from ledger import news, queries, schema
+from ledger import news, queries, schema, settled_days
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.facts import RefundFacts
@@ -19,7 +19,7 @@ from ledger.news import MoneyKind
 from ledger.register import member_key, one_member
 from ledger.rows import Rows, objects, size
 from ledger.settlements import latest_positions
-from ledger.status import Status
+from ledger.status import Event, Status
 from ledger.years import given_day
 
 
@@ -107,7 +107,9 @@ def _advice(books: Books, key: int, employers: int, nothing_left: bool) -> Itera
     position = latest_positions(books, one_member(key))
     if position.pension[0] > 0:
         yield "This member has retired, so the refund lowers their pension."
-    has_events = size(news.in_force(books, schema.events, members=one_member(key))) > 0
+    events = news.in_force(books, schema.events, members=one_member(key))
+    settled = settled_days.standing(settled_days.latest_rows(books, members=one_member(key)))
+    has_events = size(settled) or (events["kind"] != books.code(Event.DEFER)).any()
     if nothing_left and not has_events and position.status[0] in (Status.PENDING, Status.ACTIVE):
         yield "All that was paid is refunded. If the member has opted out, book their `leave` too."
 

@@ -11,6 +11,8 @@ import numpy as np
 from administration.booking import Booking, with_booking
 from administration.checks.warnings import before_payment
 from administration.payments.files import deliver, file_path, lacks_record
+from administration.payments.recovering import least_to_send, most_recovered
+from administration.settlements.waiting import before_paying
 from ledger import payments, queries, schema
 from ledger.batch import Batch
 from ledger.books import Books, open_books
@@ -65,8 +67,8 @@ def pay(
             raise Refusal("wrong-year", cause)
 
         batch = booking.batch(BatchKind.PAYMENT)
-        facts = _book(batch, day)
-        notes = [*booking.warnings, *before_payment(books)]
+        facts, limited = _book(batch, day)
+        notes = [*booking.warnings, *before_paying(books, day), *before_payment(books), *limited]
         if dry_run or not (facts.payments or size(batch.rows(schema.entries))):
             return _described(currency, facts, None, None, notes)
         _require_no_record(books, batch.id)
@@ -98,24 +100,33 @@ def payment_file(db: Database, run: int, *, out: FilePath = ".") -> PaymentRun:
     return replace(done, warnings=[f"This is a copy of run {run}. Do not send it twice."])
 
 
-def _book(batch: Batch, day: int) -> RunFacts:
-    """Send each member what is due and not yet sent. An overpayment is carried forward."""
+def _book(batch: Batch, day: int) -> tuple[RunFacts, list[str]]:
+    """Send each member what is due and not yet sent. An overpayment is carried forward.
+
+    Also returns a note, if the scheme's limit has left part of one to later runs.
+    """
     books = batch.books
     owed = owed_after_dues(batch, day)
-    sent = np.maximum(owed - _refunds_after(books, day), 0)
-    concerned = np.flatnonzero(owed)
+    payable = np.maximum(owed - _refunds_after(books, day), 0)
+    sent = np.maximum(payable, least_to_send(batch, day, payable))
+    concerned = np.flatnonzero((owed != 0) | (sent != 0))
     carried = owed - sent
     batch.add(
         schema.payments, member=concerned + 1, amount=sent[concerned], carried=carried[concerned]
     )
-    return RunFacts(
+    facts = RunFacts(
         through=str(date_of(day)),
         payments=int((sent > 0).sum()),
         sent=int(sent.sum()),
-        overpaid=-int(owed[owed < 0].sum()),
-        overpaid_members=int((owed < 0).sum()),
+        overpaid=-int(carried[carried < 0].sum()),
+        overpaid_members=int((carried < 0).sum()),
         provisional=books.calendar.year_of_day(day) > books.open_year,
     )
+    if not (limited := int((sent > payable).sum())):
+        return facts, []
+    share = f"{most_recovered(books, day) * 100:g}%"
+    whom = counted(limited, "member")
+    return facts, [f"Only {share} of each instalment is kept back from {whom}, as the scheme says."]
 
 
 def _refunds_after(books: Books, day: int) -> np.ndarray:

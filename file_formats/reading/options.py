@@ -24,7 +24,7 @@ Series = Literal["levels", "returns"]
 
 NO_EVENT = "none"
 OTHER_REASONS = "*"  # for leaving: all unknown words that speak of no death or retirement
-_MEANINGS = ("leave", "retire", "transfer", "die", NO_EVENT)
+_MEANINGS = ("leave", "retire", "transfer", "die", "defer", NO_EVENT)
 
 _CHOICES = {
     "decimal": get_args(DecimalMark),

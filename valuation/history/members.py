@@ -24,6 +24,7 @@ from valuation.history.pay_periods import YearAtWork, repeated_periods
 from valuation.history.payslips import Payslips, read_payroll
 from valuation.history.refund_matching import after_take_backs
 from valuation.history.rejoining import unreported_work
+from valuation.history.transfers import counted_transfers
 from valuation.history.two_jobs import earnings_by_job
 from valuation.history.working_year import Exits, WorkingYear, for_a_whole_year, year_pay
 from valuation.life_events import MemberEvent, in_order_of_time
@@ -87,8 +88,7 @@ class History:
             events["cash_share"][retiring] = choices.cash_shares(books, take(events, retiring))
         self._with_choices = events
 
-        # A transfer in earns from the day on which the books could take it, as late money does.
-        self._transfers = news.in_force(books, schema.transfers, members=members)
+        self._transfers = counted_transfers(books, members)
         booked = news.standing(books, schema.transfers, books.open_year, members)
         self.booked_transfers = take(
             booked, calendar.year_of(booked["effective"]) == books.open_year
@@ -132,8 +132,7 @@ class History:
     def transfers_in(self, year: int) -> DatedAmounts:
         """Those that count in a year."""
         rows = self._transfers
-        rows = take(rows, self._books.calendar.year_of(rows["effective"]) == year)
-        return DatedAmounts(rows["member"], rows["effective"], rows["amount"])
+        return rows.take(self._books.calendar.year_of(rows.day) == year)
 
     def days_of_death(self) -> np.ndarray:
         """NEVER for the living."""

@@ -15,6 +15,7 @@ from ledger.settlements import latest_positions
 from ledger.status import Event, Status
 from ledger.years import date_of
 from valuation.life_events import PAID_OUT, PayDay, resumed_on
+from valuation.scheme.stored import scheme_record
 
 _RETIRED = (Status.RETIRED, Status.RETIRED_OUT)
 _ENDS_SERVICE = (Event.LEAVE, Event.RETIRE, Event.TRANSFER)
@@ -33,17 +34,26 @@ class _Happening(NamedTuple):
     row: int | None  # among the new rows, or None if it is booked already
 
 
-def misfits(batch: Batch, booked: Rows, new: Rows) -> Iterator[Misfit]:
-    """For each member whose new events do not fit their others: the row at fault, and why."""
+def misfits(
+    batch: Batch, booked: Rows, new: Rows, put_off: np.ndarray | None = None
+) -> Iterator[Misfit]:
+    """For each member whose new events do not fit their others: the row at fault, and why.
+
+    A `defer` changes no status, and has no place among them. `put_off` has the keys of those whose
+    retirement by age a new one takes back.
+    """
     books = batch.books
     lives = defaultdict(list)
-    of_these_members = take(booked, np.isin(booked["member"], new["member"]))
+    changing = new["member"][new["kind"] != batch.known_code(Event.DEFER)]
+    of_these_members = take(booked, np.isin(booked["member"], changing))
     for member, happening in _happenings(batch, of_these_members, are_new=False):
         lives[member].append(happening)
     for member, happening in _happenings(batch, new, are_new=True):
         lives[member].append(happening)
 
     statuses = latest_positions(books).status
+    if put_off is not None:
+        statuses[put_off - 1] = Status.ACTIVE
     for member, life in lives.items():
         life.sort(key=lambda one: (one.day, one.event.same_day_rank, one.year))
         story = ", ".join(f"{one.event} on {date_of(one.day)}" for one in life)
@@ -59,7 +69,18 @@ def _happenings(batch: Batch, rows: Rows, are_new: bool) -> Iterator[tuple[int, 
     years = np.maximum(books.calendar.year_of(rows["happened"]), books.first_year).tolist()
     columns = (rows[name].tolist() for name in ("member", "happened", "kind"))
     for row, (member, day, code) in enumerate(zip(*columns, strict=True)):
-        yield member, _Happening(day, events[code], years[row], row if are_new else None)
+        if events[code] is not Event.DEFER:
+            yield member, _Happening(day, events[code], years[row], row if are_new else None)
+
+
+def was_back_at_work(books: Books, key: int, left: int, until: int) -> bool:
+    """Whether a leaver's contributions up to a day show that they have rejoined."""
+    keys = np.array([key])
+    rows = news.in_force(books, schema.contributions, members=keys, dated=(left + 1, until))
+    details = pay_details.details_of(books, rows, keys)
+    for_work = (rows["employee"] + rows["employer"] > 0) & (details["back_pay"] == 0)
+    days, first_days = rows["happened"][for_work], details["first_day"][for_work]
+    return resumed_on(list(map(PayDay, days.tolist(), first_days.tolist())), left) is not None
 
 
 class _Life:
@@ -108,14 +129,7 @@ class _Life:
         if happening.event not in _ENDS_SERVICE or self._earlier.keys() != {Event.LEAVE}:
             return False
         left = self._earlier[Event.LEAVE].day
-        books = self._books
-        rows = news.in_force(
-            books, schema.contributions, members=self._key, dated=(left + 1, happening.day)
-        )
-        details = pay_details.details_of(books, rows, self._key)
-        for_work = (rows["employee"] + rows["employer"] > 0) & (details["back_pay"] == 0)
-        days, first_days = rows["happened"][for_work], details["first_day"][for_work]
-        return resumed_on(list(map(PayDay, days.tolist(), first_days.tolist())), left) is not None
+        return was_back_at_work(self._books, int(self._key[0]), left, happening.day)
 
     def _why_not(self, happening: _Happening) -> str | None:
         event, earlier = happening.event, self._earlier
@@ -136,7 +150,8 @@ class _Life:
                 return "has retired and cannot rejoin, though their contributions still count"
             if is_new and not earlier:
                 return "cannot rejoin without having left"
-            if Event.TRANSFER in earlier and earlier[Event.TRANSFER].year == happening.year:
+            same_year = Event.TRANSFER in earlier and earlier[Event.TRANSFER].year == happening.year
+            if same_year and not scheme_record(self._books, happening.year).on_the_day:
                 return "cannot rejoin in the year in which their transfer is settled"
         return None
 

@@ -13,7 +13,9 @@ from ledger.keys import Keys
 from ledger.kinds import BatchKind
 from ledger.register import register
 from ledger.rows import Rows, joined, looked_up, netted, size, take
+from ledger.status import Event
 from ledger.years import NEVER
+from valuation.history.normal_retirement import birthdays_of
 from valuation.history.payslips import read_payroll
 from valuation.history.refund_matching import after_take_backs
 
@@ -40,6 +42,7 @@ def may_be_backdated(batch: Batch) -> bool:
     paid, details = batch.rows(schema.contributions), batch.rows(schema.pay_details)
     days = [
         *(batch.rows(table)["happened"] for table in (schema.events, schema.pay_details)),
+        batch.rows(schema.transfers)["happened"],
         paid["happened"],
         details["first_day"][details["last_day"] != 0],
         batch.rows(schema.register)["joined"],
@@ -196,8 +199,14 @@ class _Search:
         """A transfer in that is undone, another birthday within the year, and another choice."""
         books, members = self._books, self._members
         rows = self._late_rows(schema.transfers)
-        rows = take(rows, rows["sign"] < 0)
+        # A late one can stand in for one that was reversed.
+        reversals = books.of_kind(BatchKind.REVERSAL)
+        undone = books.read(
+            schema.transfers, reversals, ["member"], members=np.unique(rows["member"])
+        )
+        rows = take(rows, np.isin(rows["member"], undone["member"]))
         found = [self._about(rows["member"], rows["happened"], Subject.TAKEN_BACK)]
+        found.append(self._no_longer_put_off())
 
         table = schema.birthdays
         new = self._suspect(
@@ -215,6 +224,16 @@ class _Search:
         about = looked_up(*([part[key] for key in news.ORIGIN] for part in (events, chosen))) >= 0
         found.append(self._about(events["member"][about], events["happened"][about], Subject.EVENT))
         return found
+
+    def _no_longer_put_off(self) -> Rows:
+        """Without their `retire` or `defer`, a member retires on a birthday that may be past."""
+        books, table = self._books, schema.events
+        batches = self._suspect(books.of_kind(BatchKind.REVERSAL), self._unknown_after)
+        putting_off = table.c.kind.in_([books.code(Event.RETIRE), books.code(Event.DEFER)])
+        rows = books.read(table, batches, ["member"], putting_off, members=self._members)
+        keys = np.unique(rows["member"])
+        days = birthdays_of(books, register(books, keys)) if len(keys) else keys
+        return self._about(keys[days != NEVER], days[days != NEVER], Subject.UNDONE_EVENT)
 
     def take_backs(self) -> Rows:
         """What a refund takes back can change with any new row of that member's."""

@@ -11,6 +11,7 @@ from file_formats.reading.columns.decimals import exact_decimals
 from file_formats.reading.columns.number_spellings import is_dash
 from file_formats.reading.grids.grid import Cell, blanks
 from file_formats.reading.options import RateUnit, how_to_set
+from file_formats.reading.tables.headings import heading_of
 from file_formats.reading.tables.table import FileTable
 
 _TOO_LARGE = 1e100
@@ -50,6 +51,20 @@ def whole_numbers(
     fine = (found == np.rint(found)) & (found >= low) & (found <= high)
     rows.require(fine, column, f"{{}} is not a whole number from {low} to {high}.")
     values[to_read] = found
+    return values
+
+
+def shares(table: FileTable, column: str) -> np.ndarray:
+    """Parts of a whole, written like 0.25 or 25%. The option for rates has no say in these."""
+    values, is_percent = _floats(table, column, below_thousand=True)
+    for shown, rows in table.formats(column).items():
+        is_percent = is_percent | (rows & shown.is_percent)
+    if heading_of(table.headers[column]).is_rate:
+        cause = "{} stands under a header that says percent. Write it with its sign, like 25%."
+        table.require(is_percent | (values <= 0) | (values > 1), column, cause, "ambiguous")
+        values = np.where(is_percent, values, values / 100)
+    cause = "{} is not a share from 0 to 1. Write a quarter as 0.25 or 25%."
+    table.require((values >= 0) & (values <= 1), column, cause)
     return values
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from file_formats.reading.columns.dates import dates
 from file_formats.reading.columns.text import identifiers, texts
 from file_formats.reading.kinds.administration import layouts
+from file_formats.reading.kinds.administration.cash_shares import with_cash_shares
 from file_formats.reading.kinds.administration.file_records import (
     FileRecords,
     refusal_of_missing,
@@ -67,6 +68,10 @@ def with_dates_told_apart(table: FileTable, date_is: str) -> FileTable:
 
 
 def read_events(table: FileTable) -> FileRecords:
+    return with_cash_shares(table, _read_events(table))
+
+
+def _read_events(table: FileTable) -> FileRecords:
     if "date" not in table:
         return read_leavings(table)
     if "event" not in table and _REASON not in table:
@@ -98,6 +103,7 @@ def _with_reasons(table: FileTable, events: np.ndarray) -> np.ndarray:
     header = table.headers[_REASON]
     table.warn(unknown, f"`leave`, as its event says. {header} is not understood.")
     is_contrary = ~leaves & (events != _DIE) & np.isin(reasons, (_DIE, _RETIRE))
+    is_contrary &= (events != Event.DEFER.value) | (reasons != _RETIRE)  # as in "Late retirement"
     table.require(~is_contrary | (reasons == events), _REASON, "{} contradicts the row's event.")
     overrules = leaves & ~np.isin(reasons, ("", _LEAVE, NOT_UNDERSTOOD))
     table.warn(overrules, f"the event is taken from {header}, which says more than `leave`.")

@@ -168,6 +168,7 @@ EVENTS = Layout(
         "event": "eventtype type kind movement",
         **LEAVING_DATES,
         "leaving_reason": f"{_LEAVING_REASON} reason",
+        "cash_share": "cashpercent cashpercentage cashsharepercent cashsharepercentage",
         "employer_name": _EMPLOYER_NAME,
         **_PERSON,
     },
@@ -214,6 +215,28 @@ CASH = Layout(
     suspects=suspects.IN_CASH,
     harmless=suspects.HARMLESS,
 )
+TRANSFERS = Layout(
+    "transfers",
+    required=("member_id", "date", "amount"),
+    headers={
+        "member_id": _MEMBER_ID,
+        "date": "datereceived receiveddate receivedon transferindate transferdate dateoftransfer "
+        "valuedate paymentdate effectivedate",
+        "amount": "amountreceived transferinamount transferamount transferinvalue transfervalue "
+        "transferin cetv value",
+        "reference": f"transferreference transferref {_REFERENCE}",
+        **_PERSON,
+        CURRENCY_COLUMN: _CURRENCY,
+    },
+    dates=("date",),
+    money=("amount",),
+    is_booked=True,
+    shares=("amount",),
+    date_once="date",
+    evidence=tuple(_PERSON),
+    suspects=suspects.IN_TRANSFERS,
+    harmless=suspects.HARMLESS,
+)
 # The opening balances of every rule, since a file can be previewed without a scheme.
 _BALANCE_AMOUNTS = ("capital", "worker", "floor", "pension")
 BALANCES = Layout(
@@ -246,5 +269,6 @@ CONTROL_TOTALS = Layout(
 
 # The files that are booked, by kind. A scheme can store its own headers for these.
 BOOKED = {
-    layout.name: layout for layout in (MEMBERS, CONTRIBUTIONS, EVENTS, PAYROLL, CASH, BALANCES)
+    layout.name: layout
+    for layout in (MEMBERS, CONTRIBUTIONS, EVENTS, PAYROLL, CASH, TRANSFERS, BALANCES)
 }

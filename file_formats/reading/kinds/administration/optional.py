@@ -15,6 +15,7 @@ _NOT_KNOWN = re.compile(r"(?i)tb[acd]|unknown|not known|\?+")
 _NO_DAY = re.compile(r"-+|0+|9999-?12-?31.*|(31\W12|12\W31)\W9999")
 _MAY_BE_LACKING = {
     **dict.fromkeys(("voluntary", "sacrifice", "back_pay"), (_NOTHING,)),
+    "cash_share": (re.compile(r"(?i)n/?a|n\.a\.?|null"),),
     **dict.fromkeys(("annual_salary", "salary_from"), (_NOTHING, _NOT_KNOWN)),
     **dict.fromkeys(
         ("period_start", "period_end", "enrolment_date", "exit_date", "opt_out_date", "death_date"),

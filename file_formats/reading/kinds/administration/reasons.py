@@ -32,6 +32,9 @@ _REASONS = {
 _ONLY_AS_EVENTS = {
     Event.TRANSFER.value: "transferred transferout",
     Event.REJOIN.value: "rejoined rejoiner rehire",
+    # Not `deferred`, which is what a leaver is called.
+    Event.DEFER.value: "deferretirement retirementdeferred postpone postponeretirement "
+    "retirementpostponed",
 }
 _NO_REASON = ("", "na", "none")
 # Any other code is asked about, since it could stand for a death.
@@ -88,11 +91,11 @@ def require_understood(table: FileTable, column: str, fine: np.ndarray) -> None:
     def cause(row: int) -> str:
         if not cells[row]:
             return "the cell is empty."
-        what = "one of leave, retire, transfer, die, rejoin"
+        what = "one of leave, retire, transfer, die, rejoin, defer"
         return (
             f"{quoted(cells[row])} is not {what if column == 'event' else 'a known reason'}. Say "
             f"what it is with --leaving-reason {as_argument(cells[row])}=EVENT, where EVENT is "
-            f"leave, retire, transfer, die or {NO_EVENT}."
+            f"leave, retire, transfer, die, defer or {NO_EVENT}."
         )
 
     table.require(fine, column, cause)

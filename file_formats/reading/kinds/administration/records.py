@@ -149,6 +149,25 @@ def _read_cash(table: FileTable, currency: Currency) -> FileRecords:
     return FileRecords(table, columns)
 
 
+def _read_transfers(table: FileTable, currency: Currency) -> FileRecords:
+    """If the file lacks them, references are empty."""
+    columns = {
+        "member_id": identifiers(table, "member_id"),
+        "date": dates(table, "date"),
+        "amount": amounts(table, "amount", currency, required=True),
+        "reference": texts(table, "reference"),
+    }
+    table.require(
+        columns["amount"] >= 0,
+        "amount",
+        "{} is negative. To lower a transfer in, undo it with `cdc reverse BATCH --member ID` and "
+        "import the right amount. A transfer out is the event `transfer`.",
+    )
+    table.warn(columns["amount"] == 0, "passed over, since the amount is 0.")
+    identity, given = read_identity(table)
+    return FileRecords(table, columns | identity, given).keeping(columns["amount"] > 0)
+
+
 def _read_balances(table: FileTable, currency: Currency) -> FileRecords:
     """Only the columns that the file has. Which ones it needs is for the scheme's rule to say."""
     columns = {"member_id": identifiers(table, "member_id")}
@@ -165,6 +184,7 @@ _READERS: dict[str, Callable[[FileTable, Currency], FileRecords]] = {
     layouts.MEMBERS.name: read_members,
     layouts.CONTRIBUTIONS.name: read_contributions,
     layouts.CASH.name: _read_cash,
+    layouts.TRANSFERS.name: _read_transfers,
     layouts.BALANCES.name: _read_balances,
 }
 

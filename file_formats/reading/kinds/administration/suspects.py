@@ -134,6 +134,28 @@ IN_CASH = (
         advice="If it is to be booked, give it a row of its own.",
     ),
 )
+_OUT = r"^(transfer(red)? )?(out|outgoing|outbound|outward)$|^(tv|transfer) ?out$"
+IN_TRANSFERS = (
+    Suspect(
+        what="a transfer out",
+        header=rf"{_SIGN}|{_STATE}|in out|event",
+        cells=rf"{_OUT}|{_DEBIT}|^(-|minus)$",
+        even_unheaded=True,
+        advice="This file is for money that came in. One out is the event `transfer`.",
+    ),
+    Suspect(
+        what="money that has not come",
+        header=_STATE,
+        cells=rf"{_UNDONE}|pending|requested|awaited|awaiting|expected|quoted?|not received",
+        even_unheaded=True,
+        advice="Leave out what the fund has not received.",
+    ),
+    Suspect(
+        what="a further amount",
+        header=_ending_in(_VOLUNTARY, _A_CORRECTION, _ANY_AMOUNT, "fees?|charges?|received"),
+        advice="The amount that is read must be all that the fund received for the member.",
+    ),
+)
 IN_BALANCES = (
     Suspect(
         what="a further balance",
@@ -172,7 +194,7 @@ def _reason(what: str, words: str, event: str) -> Suspect:
 _DEATH = r"death|died|dead|deceased"
 IN_EVENTS = (
     _reason("a death", _DEATH, "die"),
-    _reason("a retirement", r"retire\w*", f"die|{_DEATH}"),
+    _reason("a retirement", r"retire\w*", rf"die|{_DEATH}|defer|postpone\w*"),
     _reason("a transfer", r"^transfer(red)?( out)?$", rf"die|{_DEATH}|retire\w*"),
     Suspect(
         what="a code for why they left",
