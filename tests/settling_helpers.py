@@ -40,6 +40,8 @@ def take_on(plan, born, funding=1.1, rate=0.02, **sizes):
         (id, *opening_row(plan.kind, 70 * (date <= "1958-01-01"), sizes[id])[1])
         for id, date in born.items()
     ]
+    if plan.kind == "reserve-fund":  # with a floor that is below the capital
+        rows = [(id, capital, worker, capital * 9 // 10) for id, capital, worker, _ in rows]
     assets = round(sum(sizes.values()) * funding)
     return plan.open(assets, opening_row(plan.kind, 0, 0)[0], *rows, rate=rate)
 
@@ -64,5 +66,5 @@ def dues(plan, member, flow="pension"):
     """What the journal has as due to a member, by day."""
     rows = cdc.journal(plan.db).query("member_id == @member and flow == @flow")
     signed = rows.amount.where(rows.credit == "assets", -rows.amount).astype(float)
-    by_day = signed.groupby(rows.happened.astype(str).str[:10]).sum().round(2)
+    by_day = signed.groupby(rows.date.astype(str).str[:10]).sum().round(2)
     return by_day[by_day != 0].to_dict()

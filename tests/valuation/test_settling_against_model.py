@@ -107,7 +107,7 @@ def test_a_simple_model_agrees_month_by_month(tmp_path, kind):
             table = plan.table(year)
             for name, account in expected.members.items():
                 assert cents(table.pension[name]) == pytest.approx(account.pension, abs=on_pension)
-                assert cents(table.capital[name]) == pytest.approx(account.value, abs=on_money)
+                assert cents(table.value[name]) == pytest.approx(account.value, abs=on_money)
 
         made = {one.member_id: one for one in cdc.settle(plan.db, today).settlements}
         exits = [(p, exit) for p in model.people for exit in p.exits]

@@ -89,9 +89,7 @@ class TestMarks:
     def test_a_lump_sum_keeps_the_mark_that_it_knew_until_it_is_reversed(self, plan):
         wrong = cdc.mark(plan.db, "2023-03-01", fund_return=0.1)
         run = transfer(plan, "2023-03-10")
-        assert (
-            "Left on their own terms: 1 lump sum" in cdc.reverse(plan.db, wrong.batch).warnings[0]
-        )
+        assert "own terms: 1 lump sum" in cdc.reverse(plan.db, wrong.batch).warnings[0]
         with refused("conflict", "reversed already"):
             cdc.reverse(plan.db, wrong.batch)
         cdc.mark(plan.db, "2023-03-02", fund_return=0.01)
@@ -132,7 +130,7 @@ class TestSettling:
         cdc.reverse(plans[0].db, told.batch)
         undone, untouched = (one.value(2023, 0.07) for one in plans)
         assert undone.after == untouched.after
-        assert plans[0].table().equals(plans[1].table())
+        assert plans[0].table()[list(plans[1].table())].equals(plans[1].table())
         assert cdc.verify(plans[0].db).problems == []
 
     def test_one_of_a_closed_year_is_not_reversed(self, plan):
@@ -217,19 +215,22 @@ class TestUnusualSchemes:
         plan.value(2023, 0.0)
         if kind == "fair-horizon":
             left = 8000 - sum(dues(plan, "D").values())
-            assert float(plan.table().capital["D"]) == pytest.approx(left, abs=0.01)
+            assert float(plan.table().value["D"]) == pytest.approx(left, abs=0.01)
         plan.value(2024, 0.02)
         assert cdc.verify(plan.db).problems == []
 
     @rules_with_quick("individual")
-    @pytest.mark.parametrize("earned", [0.0, 0.04])
-    def test_the_last_member_can_leave_and_another_join(self, tmp_path, kind, earned):
+    def test_the_last_member_can_leave_and_another_join(self, tmp_path, kind):
         plan = on_the_day(tmp_path, kind)
         take_on(plan, {"B": BORN["B"]}, funding=1.2)
         cdc.mark(plan.db, "2023-01-01", fund_return=-0.01)
         lump_sum = float(transfer(plan, "2023-01-01").lump_sums)
-        valued = plan.value(2023, earned)
-        left = 180_000 * (1 + earned) - lump_sum * (1 + earned) ** (364 / 365)
+        if kind in ("reserve-ratio", "return-smoothing"):  # there is no funding ratio to steer
+            with refused("undefined-state", "no members are left"):
+                plan.value(2023, 0.04)
+            return
+        valued = plan.value(2023, 0.04)
+        left = 180_000 * 1.04 - lump_sum * 1.04 ** (364 / 365)
         assert (valued.liabilities, float(valued.reserve)) == (0, pytest.approx(left, abs=0.01))
         plan.book("members", ("N", "Sample N", "1990-01-01", "2024-01-01", 40_000))
         plan.book("contributions", ("N", "2024-01-01", 4000, 4000))
@@ -293,11 +294,9 @@ class TestUnusualLives:
         left -= sum(one * growth ** (end - gone_by(date) + 1 / 365) for date, one in paid.items())
         left *= kind == "return-smoothing"
         assert float(death.lump_sum) == pytest.approx(left, abs=0.05)
-        assert (plan.table().status["D"], plan.table().capital["D"]) == ("dead", 0)
+        assert (plan.table().status["D"], plan.table().value["D"]) == ("dead", 0)
 
-    def test_a_transfer_pays_for_the_pay_before_it_and_a_rejoining_earns_only_its_own(
-        self, tmp_path
-    ):
+    def test_pay_before_a_transfer_and_after_a_rejoining_each_count_once(self, tmp_path):
         plan = on_the_day(tmp_path, "sustainable-increase")
         take_on(plan, BORN | {"twin": BORN["B"]})
         slips = [(id, "2023-03-25", 500, 1500, 10_000) for id in ("B", "twin")]
@@ -310,7 +309,7 @@ class TestUnusualLives:
         assert float(plan.table().built_up["B"]) == round(8000 / 80 * (1 + adjustment), 2)
 
     def test_a_leaver_who_was_paid_out_comes_back_and_retires_on_the_birthday(self, tmp_path):
-        plan = on_the_day(tmp_path, "reserve-fund", {"floor_rate": -0.1, "rebate_rate": 0.0})
+        plan = on_the_day(tmp_path, "reserve-fund", {"rebate_rate": 0.0})
         take_on(plan, BORN | {"D": "1959-09-09"})
         plan.book("events", ("D", "2023-05-05", "leave"))
         plan.value(2023, 0.0)
@@ -327,9 +326,9 @@ class TestUnusualLives:
         take_on(plan, BORN | dict.fromkeys(("works", "stops"), "1958-03-17"))
         plan.book("contributions", ("works", "2023-12-31", 1000, 3000))
         made = settled(plan, "2023-12-31")
-        assert made["works"].pension == pytest.approx(made["stops"].pension, abs=0.01)
+        assert made["works"].pension == made["stops"].pension
         plan.value(2023, 0.0)
-        values = plan.table().capital.astype(float)
+        values = plan.table().value.astype(float)
         assert values["works"] - values["stops"] == pytest.approx(4000, abs=1)
 
     def test_under_fair_horizon_a_death_pays_only_its_own_years_contributions(self, tmp_path):

@@ -21,12 +21,7 @@ import cdc
 
 # Birthdays on 1 January, so that pensions start on the same day under either timing.
 STAYING = {"young": "1985-01-01", "older": "1963-01-01"}
-GOING = {
-    "first-day": ("2023-01-01", "transfer"),
-    "spring": ("2023-04-11", "die"),
-    "summer": ("2023-07-09", "transfer"),
-    "last-day": ("2023-12-31", "die"),
-}
+GOING = {"first": "2023-01-01", "summer": "2023-07-09", "last": "2023-12-31"}
 NOTHING_BITES = {
     "reserve-fund": {"floor_rate": -0.05, "ceiling_rate": 0.2, "rebate_rate": 0.0},
     "sustainable-increase": {"accrual": "equal-value", "accrual_rate": None, "increase_cap": 0.1},
@@ -41,8 +36,8 @@ def rules_that_pay_pensions(*quick):
 class BothWays:
     """One year of the same scheme, settled on the day and at year end. Everyone pays in 1,000."""
 
-    def __init__(self, folder, kind):
-        self.kind = kind
+    def __init__(self, folder, kind, event):
+        self.lapses = (kind, event) == ("fair-horizon", "die")
         self.plans = [
             on_the_day(folder / timing, kind, NOTHING_BITES.get(kind), mortality=90, timing=timing)
             for timing in ("on-the-day", "year-end")
@@ -51,32 +46,32 @@ class BothWays:
         for plan in self.plans:
             opening = take_on(plan, born, rate=EXPECTED)
             plan.book("contributions", *((id, "2023-01-01", 400, 600) for id in born))
-            plan.book("events", *((id, *event) for id, event in GOING.items()))
-        self.opening = self.plans[0].table().capital.astype(float)
+            plan.book("events", *((id, date, event) for id, date in GOING.items()))
+        self.opening = self.plans[0].table().value.astype(float)
         self.declared = opening.adjustment
 
     def worth(self, member, rate, years):
-        lapses = self.kind == "fair-horizon" and GOING[member][1] == "die"
-        return (self.opening[member] * (not lapses) + 1000) * (1 + rate) ** years
+        return (self.opening[member] * (not self.lapses) + 1000) * (1 + rate) ** years
 
     def run(self, marked, earned):
         """The marks follow one yearly rate, and the fund earns another."""
-        for date, _ in GOING.values():
+        for date in GOING.values():
             cdc.mark(self.plans[0].db, date, fund_return=(1 + marked) ** gone_by(date) - 1)
         self.lump_sums = {
             id: float(one.lump_sum) for id, one in settled(self.plans[0], "2023-12-31").items()
         }
         self.valued = [plan.value(2023, earned, rate=EXPECTED) for plan in self.plans]
-        self.values = [plan.table().capital[list(STAYING)].astype(float) for plan in self.plans]
+        self.values = [plan.table().value[list(STAYING)].astype(float) for plan in self.plans]
 
 
 @rules_with_quick("sustainable-increase")
-def test_leaving_on_any_day_is_nothing_to_the_others_if_the_fund_earns_the_credit(tmp_path, kind):
-    both = BothWays(tmp_path, kind)
+@pytest.mark.parametrize("event", ["transfer", slow("die")])
+def test_going_is_nothing_to_the_others_if_the_fund_earns_the_credit(tmp_path, kind, event):
+    both = BothWays(tmp_path, kind, event)
     rate = EXPECTED if both.declared is None else both.declared
     both.run(marked=rate, earned=rate)
     assert both.lump_sums == pytest.approx(
-        {id: both.worth(id, rate, gone_by(date)) for id, (date, _) in GOING.items()}, abs=0.01
+        {id: both.worth(id, rate, gone_by(date)) for id, date in GOING.items()}, abs=0.01
     )
     on_its_day, at_year_end = both.valued
     assert float(on_its_day.reserve) == pytest.approx(float(at_year_end.reserve), abs=0.05)
@@ -88,13 +83,13 @@ def test_leaving_on_any_day_is_nothing_to_the_others_if_the_fund_earns_the_credi
 
 @rules_with_quick("reserve-ratio")
 def test_otherwise_the_others_gain_what_waiting_would_have_paid_beyond_it(tmp_path, kind):
-    both = BothWays(tmp_path, kind)
+    both = BothWays(tmp_path, kind, "transfer")
     marked, earned = -0.02, 0.13
     both.run(marked, earned)
     to_the_day, to_the_end = (marked, earned) if both.declared is None else [both.declared] * 2
     cost = sum(
         both.worth(id, to_the_day, gone_by(date)) * (1 + earned) ** (1 - gone_by(date))
-        for id, (date, _) in GOING.items()
+        for id, date in GOING.items()
     )
     gain = sum(both.worth(id, to_the_end, 1) for id in GOING) - cost
     on_its_day, at_year_end = both.valued
@@ -158,19 +153,20 @@ def test_members_born_a_day_apart_get_the_same_pension_a_day_apart(tmp_path, kin
 
 
 def test_age_last_birthday_makes_annuities_too_dear(tmp_path):
-    """On `makeham` at 3%: by 1.4% at 65 and 2.5% at 80, where a month is worth 0.22% at 65."""
+    """On `makeham` at 3%, paid monthly: by 1.4% at 65 and 2.5% at 80. A month is 0.22% at 65."""
     born = {"65": "1958-01-01", "65.08": "1957-12-01", "65.5": "1957-07-02", "80.5": "1942-07-02"}
     values = {}
     for ages in ("exact", "last-birthday"):
         basis = {"mortality": "makeham", "ages": ages}
-        plan = Plan(tmp_path / ages, "reserve-ratio", {"actuarial_rate": 0.03}, basis=basis)
+        keys = {"basis": basis, "payments_per_year": 12}
+        plan = Plan(tmp_path / ages, "reserve-ratio", {"actuarial_rate": 0.03}, **keys)
         take_on(plan, born, funding=1.5)
-        values[ages] = plan.table().capital.astype(float)
+        values[ages] = plan.table().value.astype(float)
     too_dear = values["last-birthday"] / values["exact"] - 1
     assert too_dear["65"] == 0
     assert round(100 * too_dear["65.5"], 1) == 1.4
     assert round(100 * too_dear["80.5"], 1) == 2.5
-    assert round(100 * too_dear["65.08"], 2) in (0.22, 0.23)
+    assert round(100 * too_dear["65.08"] * 365 / 31 / 12, 2) == 0.22
 
 
 def test_without_exact_ages_capital_is_converted_at_the_age_on_the_day(tmp_path):

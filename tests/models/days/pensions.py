@@ -1,5 +1,7 @@
 """The two rules under which members hold a pension, and their values add up to the assets."""
 
+from functools import partial
+
 from models import annuities
 from models.days.capital import Valuation
 from models.days.case import DELAY, zero_rates
