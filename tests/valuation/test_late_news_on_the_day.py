@@ -106,6 +106,7 @@ def check(case):
     late = case.muddled_but_for_the_money()
     assert "restatement" in set(cdc.batches(late.db).kind), "this seed shows nothing"
     for member, found in late.rights(last_day).items():
+        assert found.pop("status") == on_time[member].pop("status")
         # In cents. The others are a millionth of the anchor, and a cent of pension is worth 35.
         assert found == pytest.approx(on_time[member], rel=1e-5, abs=70), member
     assert cdc.verify(late.db).problems == []

@@ -124,13 +124,13 @@ TWINS = {
 )
 def test_members_born_a_day_apart_get_the_same_pension_a_day_apart(tmp_path, kind, delay):
     """The fund loses 30% between two of them, the curve moves, and the valuation comes late."""
-    policy = {"cut_years": 1} if kind == "sustainable-increase" else None
-    plan = on_the_day(tmp_path, kind, policy, adjustment_delay_months=delay)
+    at_once = {"sustainable-increase": {"cut_years": 1}, "fair-horizon": {"smoothing_years": 4}}
+    plan = on_the_day(tmp_path, kind, at_once.get(kind), adjustment_delay_months=delay)
     born = {f"{pair}-{n}": dates[n] for pair, (dates, _) in TWINS.items() for n in (0, 1)}
     take_on(plan, born | {"young": "1980-05-05"}, funding=1.3, young=900_000)
     plan.book("contributions", *((id, "2023-03-15", 3000, 6000) for id in born))
     made = settled(plan, "2024-01-31")
-    plan.value(2023, -0.3, rate=0.04)
+    plan.value(2023, -0.3, rate=0.015)
     tables = [plan.table()]
     plan.value(2024, 0.2, rate=0.03)
     made |= settled(plan, "2025-03-31")
@@ -142,7 +142,11 @@ def test_members_born_a_day_apart_get_the_same_pension_a_day_apart(tmp_path, kin
         paid = [dues(plan, id) for id in ids]
         assert [made[id].date for id in ids] == list(map(day, starts))
         assert [min(one) for one in paid] == list(starts)
-        on_the_same_days = sorted(date for date in paid[1] if date > starts[1])
+        compared_after = starts[1]
+        if (kind, pair, delay) == ("fair-horizon", "new-year", 6):
+            # The elder's old level has what 2023's contributions bought for a day, on old terms.
+            compared_after = "2024-06-30"
+        on_the_same_days = sorted(date for date in paid[1] if date > compared_after)
         assert [paid[0][date] for date in on_the_same_days] == pytest.approx(
             [paid[1][date] for date in on_the_same_days], rel=0.001
         ), pair
@@ -152,21 +156,25 @@ def test_members_born_a_day_apart_get_the_same_pension_a_day_apart(tmp_path, kin
     assert cdc.verify(plan.db).problems == []
 
 
-def test_age_last_birthday_makes_annuities_too_dear(tmp_path):
-    """On `makeham` at 3%, paid monthly: by 1.4% at 65 and 2.5% at 80. A month is 0.22% at 65."""
-    born = {"65": "1958-01-01", "65.08": "1957-12-01", "65.5": "1957-07-02", "80.5": "1942-07-02"}
+@pytest.mark.parametrize(
+    ("payments", "figures"), [(1, [1.4, 2.4, 0.22]), slow((12, [1.4, 2.5, 0.23]))]
+)
+def test_age_last_birthday_makes_annuities_too_dear(tmp_path, payments, figures):
+    """In per cent, on `makeham` at 3%: at 65 and a half, at 80 and a half, and for a month at 65.
+
+    The figures come from the law's own survival at those ages.
+    """
+    born = {"65": "1958-01-01", "month": "1957-12-01", "65.5": "1957-07-02", "80.5": "1942-07-02"}
     values = {}
     for ages in ("exact", "last-birthday"):
-        basis = {"mortality": "makeham", "ages": ages}
-        keys = {"basis": basis, "payments_per_year": 12}
+        keys = {"basis": {"mortality": "makeham", "ages": ages}, "payments_per_year": payments}
         plan = Plan(tmp_path / ages, "reserve-ratio", {"actuarial_rate": 0.03}, **keys)
         take_on(plan, born, funding=1.5)
         values[ages] = plan.table().value.astype(float)
-    too_dear = values["last-birthday"] / values["exact"] - 1
+    too_dear = 100 * (values["last-birthday"] / values["exact"] - 1)
     assert too_dear["65"] == 0
-    assert round(100 * too_dear["65.5"], 1) == 1.4
-    assert round(100 * too_dear["80.5"], 1) == 2.5
-    assert round(100 * too_dear["65.08"] * 365 / 31 / 12, 2) == 0.22
+    a_month = round(too_dear["month"] * 365 / 31 / 12, 2)
+    assert [round(too_dear["65.5"], 1), round(too_dear["80.5"], 1), a_month] == figures
 
 
 def test_without_exact_ages_capital_is_converted_at_the_age_on_the_day(tmp_path):

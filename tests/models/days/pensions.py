@@ -29,9 +29,8 @@ class HeldPensions(Valuation):
 
     def works_on(self, account):
         """Whether they end the coming year past their birthday, and not retired."""
-        return not account.retired and account.person.birthday <= self.scheme.last_day(
-            self.year + 1
-        )
+        last_day = self.scheme.last_day(self.year + 1)
+        return not account.retired and account.person.birthday <= last_day
 
 
 class SustainableIncrease(HeldPensions):
@@ -230,12 +229,8 @@ class FairHorizon(HeldPensions):
     def _factors(self, earlier, fund_return):
         """The adjustment at each of last year's horizons from 1."""
         values = dict(list(enumerate(self.values))[1:])
-        scheme, total = self.scheme, sum(values.values())
-        bond = {
-            k: annuities.one_year(scheme, self.curve, k - 1)
-            / annuities.one_year(scheme, earlier, k)
-            for k in values
-        }
+        price, total = partial(annuities.one_year, self.scheme), sum(values.values())
+        bond = {k: price(self.curve, k - 1) / price(earlier, k) for k in values}
         shape = {k: min(k / self.policy["smoothing_years"], 1) for k in values}
         excess = fund_return - sum(values[k] * bond[k] for k in values) / total
         scale = total / sum(values[k] * shape[k] for k in values)
