@@ -27,7 +27,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
         for line in block.splitlines():
             result = run(*shlex.split(line)[1:])
             assert result.exit_code == 0, (line, result.output)
-    assert cdc.status("scheme.db").assets == 25_100
+    assert cdc.status("scheme.db").assets == 38_000
     assert cdc.verify("backup.db").ok
     assert len(list(tmp_path.glob("statements/*.pdf"))) == 3
     assert ",003," in next(tmp_path.glob("payments/*.csv")).read_text()

@@ -29,9 +29,10 @@ _IN_THE_LIABILITIES_BEFORE = (Flow.RESTATEMENT, Flow.BENEFIT_CORRECTION)
 _SETTLED_BEFORE = (Flow.INTERIM_CREDIT, Flow.SETTLING)
 _FLOW_NOTES: dict[str, str] = {
     Flow.TRANSFER_IN: "money that members brought from other schemes",
-    Flow.INTERIM_TERMS: "the part of the fund's return that stayed behind, or if negative was paid "
-    "out too much, because lump sums went by the marks and not by the year's own return",
-    Flow.INTERIM_CREDIT: "what members who were settled within the year earned until their day",
+    Flow.INTERIM_TERMS: "what the scheme gained, or if negative lost, because lump sums did not "
+    "wait for the year's end and its return",
+    Flow.INTERIM_CREDIT: "what members who were settled within the year earned, before that gain "
+    "or loss",
     Flow.SETTLING: "what they got beyond that, or less, such as a share of the reserve or a loss "
     "of unvested rights",
     RuleFlow.DELAY: "the value of paying the coming year's first instalments at the old level",
@@ -93,13 +94,12 @@ def _funding_sentences(valuation: Valuation) -> str:
 
 
 def _interim_sentence(valuation: Valuation) -> list[str]:
-    gain = sum(line.assets for line in valuation.roll_forward if line.flow == Flow.INTERIM_TERMS)
+    gain = sum(line.reserve for line in valuation.roll_forward if line.flow == Flow.INTERIM_TERMS)
     if not gain:
         return []
-    compared, effect = ("less", "gained") if gain > 0 else ("more", "lost")
     return [
-        f"Lump sums settled within the year came to {compared} than the year's own return would "
-        f"have made them. On those interim terms the scheme {effect} {abs(gain):,f}."
+        f"By paying lump sums on their own days, on interim terms, the scheme "
+        f"{'gained' if gain > 0 else 'lost'} {abs(gain):,f} against settling them at the year's end."
     ]
 
 

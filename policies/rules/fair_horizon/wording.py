@@ -12,6 +12,8 @@ WORDING = {
     "reason_level": (
         "The investments returned {return}, just what was needed to keep pensions level."
     ),
+    "reason_new_pensioner": "Any pension that this year's contributions bought was provisional. "
+    "It has been bought anew at today's interest rates, which is part of the change.",
     "death": "If you die, your pension ends, and what it was worth stays in the scheme for the "
     "other members. The contributions of that year are paid out, with their return.",
     "death_retired": "Your pension is paid for life and ends when you die. No lump sum is paid.",
