@@ -71,5 +71,9 @@ class LocaleFormats:
         """Any other number, to six digits."""
         return f"{value:g}".translate(self._marks)
 
+    def decimal(self, value: float, decimals: int) -> str:
+        """A positive number, to so many decimals."""
+        return self._digits(Decimal(value), decimals)
+
     def _date(self, date: dt.date) -> str:
         return dates.format_date(date, "long", self.locale)

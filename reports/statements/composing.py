@@ -10,7 +10,7 @@ from typing import Any
 from ledger.flows import Flow
 from ledger.years import date_of
 from reports.rendering.locales import LocaleFormats
-from reports.statements.figures import Outcomes, Statement
+from reports.statements.figures import Statement
 from reports.statements.page import (
     AccountPanel,
     Bar,
@@ -22,11 +22,9 @@ from reports.statements.page import (
     TablePanel,
     Tile,
 )
+from reports.statements.parts import Outcomes, as_an_estimate, paper_of
 from reports.statements.phrases import Phrasebook
 from reports.statements.run import StatementRun
-
-_LETTER_PAPER_TERRITORIES = ("US", "CA", "MX")
-_DIGITS_OF_AN_ESTIMATE = 3  # more would claim too much
 
 
 class PageComposer:
@@ -63,7 +61,7 @@ class _MemberPage:
         return Page(
             language=locale.language,
             direction=locale.text_direction,
-            paper="us-letter" if locale.territory in _LETTER_PAPER_TERRITORIES else "a4",
+            paper=paper_of(locale.territory),
             date=(self._year_end.year, self._year_end.month, self._year_end.day),
             colour=settings.statements.colour,
             scheme=settings.name,
@@ -158,7 +156,7 @@ class _MemberPage:
         return [
             Bar(
                 label=self._say(key),
-                figure=self._formats.money(_as_an_estimate(amount), whole=True),
+                figure=self._formats.money(as_an_estimate(amount), whole=True),
                 length=round(float(100 * max(amount, Decimal(0)) / highest), 1),
             )
             for key, amount in amounts.items()
@@ -252,9 +250,3 @@ class _MemberPage:
         contact = self._say_each(["contact_text"]) + scheme.settings.statements.contact.splitlines()
         blocks.append(Paragraphs(self._say("contact"), contact))
         return blocks
-
-
-def _as_an_estimate(amount: Decimal) -> Decimal:
-    """Rounded to its first few digits, and at least to a whole number."""
-    whole_digits = amount.adjusted() + 1
-    return round(amount, min(_DIGITS_OF_AN_ESTIMATE - whole_digits, 0))

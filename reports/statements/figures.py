@@ -22,20 +22,12 @@ from policies.holdings import Holding
 from policies.year import Figure, Workings
 from projection.studies.outlook import Outlook
 from reports.statements.adjustments import adjustments
+from reports.statements.parts import Outcomes
 from valuation.closing import Closing
 from valuation.flow_names import flow_place
 from valuation.summary import in_major
 
 _SETTLEMENT = "settlement"  # the flow that turns a member's value into a lump sum
-
-
-@dataclass(frozen=True)
-class Outcomes:
-    """A yearly pension in today's prices: the 5th, 50th and 95th percentiles."""
-
-    unfavourable: Decimal
-    middle: Decimal
-    favourable: Decimal
 
 
 @dataclass(frozen=True)

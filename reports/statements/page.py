@@ -3,7 +3,7 @@
 The templates read these by name. In the JSON for the PDF's, a named tuple arrives as an array.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -62,6 +62,7 @@ class AccountPanel:
     title: str
     rows: list[Labelled]
     notes: list[str]
+    totals: list[int] = field(default_factory=list)  # rows that stand out, beside the two ends
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,10 @@
 """Giving and writing member statements."""
 
-import base64
-import hashlib
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, get_args
 
-from file_formats.images import logo_format
 from ledger.books import open_books
 from ledger.errors import Refusal
 from ledger.files import FilePath, private_folder, write_file
@@ -20,15 +16,13 @@ from reports.statements.composing import PageComposer
 from reports.statements.data_files import write_csv, write_json
 from reports.statements.figures import Statement
 from reports.statements.page import Page
+from reports.statements.parts import logo_of, safe_id
 from reports.statements.run import StatementRun, statement_run
-from valuation.scheme.model import Scheme
 from valuation.scheme.wording import require_wording
 
 StatementFormat = Literal["html", "pdf", "csv", "json"]
 
-_MEDIA_TYPES = {"png": "image/png", "jpg": "image/jpeg", "svg": "image/svg+xml"}
 _STATEMENTS_BETWEEN_REPORTS = 32  # of progress
-_LONGEST_ID_IN_A_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -39,11 +33,6 @@ class StatementFiles:
     written: int
     failed: dict[str, str]
     warnings: list[str] = field(default_factory=list)
-
-
-class _Logo(NamedTuple):
-    content: bytes
-    format: str
 
 
 def statements(
@@ -88,11 +77,7 @@ def write_statements(
 
 def file_name(year: int, member_id: str, ending: str) -> str:
     """The name of a member's file, which is safe on any system."""
-    safe_id = re.sub(r"[^A-Za-z0-9_-]", "_", member_id)[:_LONGEST_ID_IN_A_NAME]
-    if safe_id.upper() != member_id:
-        # Another ID may differ only in case, or in what was replaced or cut off.
-        safe_id += "." + hashlib.sha256(member_id.encode()).hexdigest()[:10]
-    return f"statement-{year}-{safe_id}.{ending}"
+    return f"statement-{year}-{safe_id(member_id)}.{ending}"
 
 
 def _with_progress(run: StatementRun, progress: Progress | None) -> Iterator[Statement]:
@@ -103,20 +88,11 @@ def _with_progress(run: StatementRun, progress: Progress | None) -> Iterator[Sta
             progress(done, max(run.closing.facts.members.total, done))
 
 
-def _logo(scheme: Scheme) -> _Logo | None:
-    name = scheme.settings.statements.logo
-    content = scheme.files[name].content if name else b""
-    format = logo_format(content)
-    return _Logo(content, format) if format else None
-
-
 def _write_web_pages(run: StatementRun, each: Iterable[Statement], folder: Path) -> StatementFiles:
     composer = PageComposer(run)
     template = templates().get_template("statement.html")
-    logo_address = ""
-    if logo := _logo(run.scheme):
-        encoded = base64.b64encode(logo.content).decode()
-        logo_address = f"data:{_MEDIA_TYPES[logo.format]};base64,{encoded}"
+    logo = logo_of(run.scheme)
+    logo_address = logo.address if logo else ""
     written = 0
     for statement in each:
         html = template.render(vars(composer.page(statement)), logo=logo_address)
@@ -133,15 +109,11 @@ def _write_pdfs(
     from reports.statements.pdf import MissingGlyph, Typesetter, template_folder
 
     composer = PageComposer(run)
-    logo_name = ""
-    images = {}
-    if logo := _logo(run.scheme):
-        logo_name = f"logo.{logo.format}"
-        images[logo_name] = logo.content
+    logo = logo_of(run.scheme)
     written = 0
     failed = {}
-    with template_folder(images) as template:
-        typesetter = Typesetter(template, logo_name, fonts)
+    with template_folder({logo.name: logo.content} if logo else {}) as template:
+        typesetter = Typesetter(template, logo.name if logo else "", fonts)
 
         def typeset(member_id: str, page: Page) -> tuple[str, bytes | MissingGlyph]:
             try:

@@ -86,7 +86,7 @@
 }
 
 #heading(d.account.title)
-#figures(d.account.rows, (0, d.account.rows.len() - 1))
+#figures(d.account.rows, (0, ..d.account.totals, d.account.rows.len() - 1))
 #for words in d.account.notes { par(note(words)) }
 
 #for part in d.tables {
