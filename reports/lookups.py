@@ -120,8 +120,10 @@ def _settlement(settled: "SettlementRecord") -> ReportTable:
     results = {
         f"Lump sum{cash}": settled.lump_sum,
         "Value of the pension": settled.value,
-        "  Yearly pension from that day": settled.pension,
+        "  Yearly pension from that day": settled.starting_pension,
     }
+    if settled.pension_from:
+        results[f"  Yearly pension from {settled.pension_from}"] = settled.pension
     lines = [("Value before", settled.opening)]
     lines += [(label, amount) for label, amount in steps.items() if amount]
     lines.append(("Settled for", settled.lump_sum + settled.value))

@@ -10,7 +10,7 @@ from administration.lookups.member_years import MemberYear, member_years
 from administration.lookups.owed import owed_today
 from administration.lookups.settled import (
     SettlementRecord,
-    new_level_from,
+    delay_ends,
     settled_rows,
     settlement_records,
 )
@@ -28,7 +28,6 @@ from ledger.status import Status, status_names
 from ledger.years import LAST_YEAR, NEVER, date_of
 from policies.holdings import Holding
 from valuation.closing import latest_closing
-from valuation.scheme.stored import scheme_record
 
 
 @dataclass(frozen=True)
@@ -149,14 +148,11 @@ def _delay(
     books: Books, span: range, pension: int, since: Rows
 ) -> tuple[Decimal | None, dt.date | None]:
     """The level at which the open year begins, and the day from which `pension` is paid instead."""
-    valued_under = scheme_record(books, books.open_year - 1)
-    months = valued_under.settlement.get("adjustment_delay_months", 0)
-    payments = valued_under.written.get("payments_per_year", 1)
-    if not pension or not months:
+    day = delay_ends(books, books.open_year)
+    if not pension or day == books.opens:
         return None, None
     closing = latest_closing(books).part(span)
     delayed = round(np.append(closing.holding(Holding.DELAYED), since["delayed"])[-1])
-    day = new_level_from(books.calendar, books.open_year, months, payments)
     if not delayed or (since["effective"] >= day).any():
         return None, None
     return books.currency.major(pension + delayed), date_of(day)

@@ -15,6 +15,7 @@ from ledger.rows import Rows, take
 from ledger.settled_days import SettlementTerms
 from ledger.status import Event
 from ledger.years import FIRST_YEAR, LAST_YEAR, Calendar, date_of
+from valuation.scheme.stored import scheme_record
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class SettlementRecord:
 
     date: dt.date
     event: str
-    pension: Decimal  # yearly, from that day
+    pension: Decimal  # yearly
     lump_sum: Decimal
     cash_share: float  # of a pension, that was taken as the lump sum
     value: Decimal  # of the pension on that day
@@ -39,6 +40,9 @@ class SettlementRecord:
     mark: dt.date | None  # the latest in its year that it went by
     interim_return: float  # what the fund was taken to have earned from that valuation to the day
     batch: int  # that last stated it
+    # A pension that starts before a delayed adjustment takes effect begins at the old level.
+    starting_pension: Decimal
+    pension_from: dt.date | None  # None if that is `pension` from the start
 
 
 @dataclass(frozen=True)
@@ -72,13 +76,17 @@ def settlement_records(books: Books, rows: Rows) -> list[SettlementRecord]:
         batch: books.header(batch).facts(AnyFacts).year if batch else None
         for batch in {terms.valuation for terms in all_terms}
     }
-    names = ("effective", "pension", "lump_sum", "value", "batch_id")
+    delays_end = {year: delay_ends(books, year + 1) for year in valued_years.values() if year}
+    names = ("effective", "pension", "delayed", "lump_sum", "value", "batch_id")
     columns = (all_terms, books.names(rows["kind"]), *(rows[name].tolist() for name in names))
     records = []
-    for terms, event, day, pension, lump_sum, value, batch in zip(*columns, strict=True):
+    for terms, event, day, pension, delayed, lump_sum, value, batch in zip(*columns, strict=True):
         opening, paid_in, drawn, carried = (
             terms.figures[name] for name in ("opening", "paid_in", "drawn", "carried")
         )
+        valued_year = valued_years[terms.valuation]
+        new_level = delays_end[valued_year] if valued_year else day
+        is_delayed = delayed != 0 and day < new_level
         records.append(
             SettlementRecord(
                 date=date_of(day),
@@ -92,13 +100,23 @@ def settlement_records(books: Books, rows: Rows) -> list[SettlementRecord]:
                 drawn=major(drawn),
                 earned=major(carried - (opening + paid_in - drawn)),
                 settling=major(lump_sum + value - carried),
-                valued_year=valued_years[terms.valuation],
+                valued_year=valued_year,
                 mark=None if terms.mark is None else date_of(terms.mark),
                 interim_return=math.prod(terms.growth) - 1,
                 batch=batch,
+                starting_pension=major(pension + delayed * is_delayed),
+                pension_from=date_of(new_level) if is_delayed else None,
             )
         )
     return records
+
+
+def delay_ends(books: Books, year: int) -> int:
+    """The day from which a year pays the adjustment of the valuation before it."""
+    valued_under = scheme_record(books, year - 1)
+    months = valued_under.settlement.get("adjustment_delay_months", 0)
+    payments = valued_under.written.get("payments_per_year", 1)
+    return new_level_from(books.calendar, year, months, payments)
 
 
 def new_level_from(calendar: Calendar, year: int, delay_months: int, payments: int) -> int:

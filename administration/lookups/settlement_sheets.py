@@ -38,7 +38,7 @@ def _settlement_sheet(books: Books, rows: Rows) -> Sheet:
         cells = [getattr(record, name) for record in records]
         if name in _SETTLED_MONEY:
             columns[name] = np.array([int(one * books.currency.scale) for one in cells], np.int64)
-        elif name in ("date", "mark"):
+        elif name in ("date", "mark", "pension_from"):
             columns[name] = objects(str(one or "") for one in cells)
         else:
             columns[name] = objects("" if one is None else one for one in cells)

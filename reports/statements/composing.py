@@ -283,4 +283,7 @@ def _keys_of(settled: StatedSettlement) -> list[str]:
             f"settled_{settled.event}",
             "settled_paid" if settled.lump_sum else "settled_unpaid",
         ]
-    return ["settled_pension", "settled_first_payment", *["settled_cash"] * bool(settled.lump_sum)]
+    keys = ["settled_pension", "settled_first_payment"]
+    if settled.pension_from:
+        keys.append("settled_delayed")
+    return [*keys, "settled_cash"] if settled.lump_sum else keys

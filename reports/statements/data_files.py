@@ -98,6 +98,6 @@ def _flat_settlements(settled: list[StatedSettlement], zero: Decimal) -> dict[st
         "settled_on": settled[-1].date if settled else None,
         "settled_lump_sum": sum((one.lump_sum for one in settled), zero),
         "pension_started": started.date if started else None,
-        "starting_pension": started.pension if started else None,
+        "starting_pension": started.starting_pension if started else None,
         "first_payment": started.first_payment if started else None,
     }

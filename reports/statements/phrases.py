@@ -51,6 +51,8 @@ class Phrasebook:
         formats, until = self._formats, settled.first_payment_until
         return {
             "settled_date": formats.date(settled.date),
+            "starting_pension": formats.money(settled.starting_pension),
+            "settled_pension_date": formats.date(settled.pension_from or settled.date),
             "settled_pension": formats.money(settled.pension),
             "settled_lump_sum": formats.money(settled.lump_sum),
             "cash_share": formats.percent(settled.cash_share),

@@ -6,11 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from administration.lookups.settled import new_level_from, settled_rows
+from administration.lookups.settled import new_level_from, settled_rows, settlement_records
 from ledger.flows import Flow
 from ledger.keys import places_in
 from ledger.rows import Rows, last_of_each, looked_up, netted, summed, take
-from ledger.settled_days import SettlementTerms
 from ledger.years import NEVER, anniversaries, date_of
 from projection.source import StudySource
 from valuation.closing import Closing
@@ -22,11 +21,13 @@ class StatedSettlement:
 
     date: dt.date
     event: str
-    pension: Decimal  # yearly, from that day
+    pension: Decimal  # yearly
     lump_sum: Decimal
     cash_share: float
     first_payment: Decimal  # of the pension, due on that day
     first_payment_until: dt.date | None  # the last day that it was for
+    starting_pension: Decimal  # see `SettlementRecord`, for this and the next
+    pension_from: dt.date | None
 
 
 class YearsSettlements:
@@ -39,10 +40,11 @@ class YearsSettlements:
         self._closing = closing
         self._rows = rows
         self._places = places_in(span, rows["member"])
-        self._terms = [SettlementTerms.read(text) for text in rows["terms"]]
+        self._records = settlement_records(closing.books, rows)
         self._first_payments = _due_on_their_days(closing, entries, rows)
 
-        paid_in = np.array([terms.figures["paid_in"] for terms in self._terms], np.int64)
+        scale = closing.books.currency.scale
+        paid_in = np.array([int(one.paid_in * scale) for one in self._records], np.int64)
         self.paid_in = summed(self._places, paid_in, count)  # that they allowed for
         self.lump_sums = summed(self._places, rows["lump_sum"], count)
         last = last_of_each(rows, "member")
@@ -58,19 +60,20 @@ class YearsSettlements:
         return list(map(self._stated, range(*np.searchsorted(self._places, [place, place + 1]))))
 
     def _stated(self, row: int) -> StatedSettlement:
-        closing, rows = self._closing, self._rows
-        books, day = closing.books, rows["effective"][row]
-        major = books.currency.major
+        closing, record = self._closing, self._records[row]
+        books, day = closing.books, self._rows["effective"][row]
         due_days = books.calendar.due_days(closing.year, closing.scheme.settings.payments_per_year)
         following = np.append(due_days[due_days > day], books.calendar.first_day(closing.year + 1))
         return StatedSettlement(
-            date=date_of(day),
-            event=books.names(rows["kind"][row : row + 1])[0],
-            pension=major(rows["pension"][row]),
-            lump_sum=major(rows["lump_sum"][row]),
-            cash_share=self._terms[row].cash_share,
-            first_payment=major(self._first_payments[row]),
-            first_payment_until=date_of(following[0] - 1) if rows["pension"][row] else None,
+            date=record.date,
+            event=record.event,
+            pension=record.pension,
+            lump_sum=record.lump_sum,
+            cash_share=record.cash_share,
+            first_payment=books.currency.major(self._first_payments[row]),
+            first_payment_until=date_of(following[0] - 1) if record.pension else None,
+            starting_pension=record.starting_pension,
+            pension_from=record.pension_from,
         )
 
 

@@ -17,7 +17,7 @@ FIGURES = (
     "retirement_date", "inflation", "pay_growth", "fund_return", "scenarios", "amount", "rate",
     "old", "new", "pension_correction", "adjustment_date", "pension_date", "old_pension",
     "settled_date", "settled_pension", "settled_lump_sum", "cash_share",
-    "first_payment", "first_payment_until",
+    "first_payment", "first_payment_until", "starting_pension", "settled_pension_date",
 )  # fmt: skip
 
 WORDING = {
@@ -55,9 +55,11 @@ WORDING = {
     "closed": "Your account is closed",
     "closed_note": "The scheme holds nothing more after {year_end}.",
     "settled": "What was settled this year",
-    "settled_pension": "The pension began on {settled_date}, at {settled_pension} a year.",
+    "settled_pension": "The pension began on {settled_date}, at {starting_pension} a year.",
     "settled_first_payment": "Its first payment was {first_payment}, for the time up to "
     "{first_payment_until}.",
+    "settled_delayed": "Under last year's adjustment, it was due to become {settled_pension} a "
+    "year on {settled_pension_date}.",
     "settled_cash": "{cash_share} of the benefits was taken as cash instead: {settled_lump_sum}, "
     "due on {settled_date}.",
     "settled_retire": "The retirement took effect on {settled_date}.",
