@@ -12,6 +12,7 @@ import numpy as np
 from ledger.accounts import Account
 from ledger.status import Event
 from policies.holdings import Holding
+from policies.on_the_day import settling_on_the_day
 from policies.rule import Rule
 from reports.demo.sample import FIRST_YEAR, MOST_CASH, RETIREMENT_AGE, Lines, chances_of_dying
 
@@ -67,6 +68,7 @@ class SampleMembers:
 
     def __init__(self, rule: Rule) -> None:
         self._rule = rule
+        self._on_the_day = settling_on_the_day(rule) is not None
         self._random = np.random.default_rng(2016)
         self._chances_of_dying = chances_of_dying()
         self._people: list[_Person] = []
@@ -105,6 +107,7 @@ class SampleMembers:
             last_day = min(event_date if event else dt.date(year, 12, 31), person.retires)
             if person.in_service:
                 contributions += _payroll(person, year, last_day)
+            if person.in_service and self._on_the_day:
                 transfers += _transfer_in(person, year, last_day)
 
             # The birthday needs no event, unless a choice goes with it.
@@ -127,7 +130,7 @@ class SampleMembers:
 
     def _cash_share(self, person: _Person) -> float | str:
         takes_cash = int(person.id) % _ONE_TAKES_CASH_IN == 0 and not person.has_retired
-        return MOST_CASH if takes_cash and self._rule.keeps_retirees else ""
+        return MOST_CASH if takes_cash and self._on_the_day and self._rule.keeps_retirees else ""
 
     def _enrol(self, count: int, year: int, *, are_new: bool) -> Lines:
         lines: Lines = [_MEMBER_COLUMNS]

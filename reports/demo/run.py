@@ -17,6 +17,7 @@ from administration.setup import init
 from administration.valuations import balances_worth, open_scheme, value
 from ledger.errors import Refusal, did_you_mean
 from ledger.files import FilePath, private_folder, write_file
+from policies.on_the_day import settling_on_the_day
 from policies.registry import RULES, rule_class
 from policies.rule import Rule
 from projection.engine import Progress
@@ -105,7 +106,7 @@ class _SampleScheme:
         """Create the books, and open them with assets that suit the members' balances."""
         self._write("mortality.csv", sample.mortality())
         self._write("history.csv", sample.history())
-        scheme_text = sample.scheme_text(type(self._rule))
+        scheme_text = sample.scheme_text(self._rule)
         init(self.db, write_file(self._folder / "scheme.toml", scheme_text))
         members = self._write("inputs/members.csv", self._members.at_the_start())
         import_file(self.db, "members", members)
@@ -121,10 +122,11 @@ class _SampleScheme:
         """Import a year's files, settle and pay what is due, and value it."""
         for kind, file in self._write_news(year).items():
             import_file(self.db, kind, file)
-        for day, so_far in sample.marks(year, fund_return).items():
-            mark(self.db, day, fund_return=so_far)
-        # A real scheme settles and pays every month. Each member's own day counts either way.
-        settle(self.db, f"{year}-12-31")
+        if settling_on_the_day(self._rule):
+            for day, so_far in sample.marks(year, fund_return).items():
+                mark(self.db, day, fund_return=so_far)
+            # A real scheme settles and pays every month. Each member's own day counts either way.
+            settle(self.db, f"{year}-12-31")
         pay(self.db, f"{year}-12-31", out=self._folder / "payments")
         return value(self.db, year, fund_return=fund_return, curve=self._write_curve(year))
 
@@ -134,13 +136,16 @@ class _SampleScheme:
         curve = self._write_curve(year)
         curve_option = f" --curve inputs/{curve.name}" if curve else ""
         member_id, birthday = self._members.next_to_retire(after=dt.date(year, 6, 30))
+        on_the_day = [
+            f"cdc mark {year}-05-31 --return 0.02",
+            f"cdc settle --through {year}-06-30",
+            f"cdc quote {member_id} --retire {birthday}",
+        ]
         return [
             "cdc status",
             "cdc member 00001",
             *(f"cdc import {kind} inputs/{file.name}" for kind, file in files.items()),
-            f"cdc mark {year}-05-31 --return 0.02",
-            f"cdc settle --through {year}-06-30",
-            f"cdc quote {member_id} --retire {birthday}",
+            *(on_the_day if settling_on_the_day(self._rule) else []),
             f"cdc value {year} --return 0.05{curve_option} --dry-run",
             "cdc project",
             "cdc compare",

@@ -5,6 +5,7 @@ import datetime as dt
 import numpy as np
 
 from policies.actuarial.mortality import LAWS
+from policies.on_the_day import settling_on_the_day
 from policies.rule import Rule
 
 FIRST_YEAR = 2016
@@ -22,7 +23,7 @@ _YOUNGEST_AGE = 18
 Lines = list[tuple[object, ...]]  # of a CSV file, from its header on
 
 
-def scheme_text(rule: type[Rule]) -> str:
+def scheme_text(rule: Rule) -> str:
     """The scheme file, with the keys that the rule suggests."""
     return f"""name = "Sample Collective Pension Plan"
 currency = "EUR"
@@ -33,11 +34,7 @@ payments_per_year = 12
 
 [basis]
 mortality = "mortality.csv"
-ages = "exact"
-
-[settlement]
-{_settlement_keys(rule)}
-
+{_keys_for_days(rule)}
 [policy]
 kind = "{rule.kind}"
 {rule.sample}
@@ -54,13 +51,16 @@ history = "history.csv"  # made up, like everything here
 """
 
 
-def _settlement_keys(rule: type[Rule]) -> str:
-    keys = ['timing = "on-the-day"']
+def _keys_for_days(rule: Rule) -> str:
+    """The end of `[basis]`, and `[settlement]`. A user's rule may know only whole years."""
+    if not settling_on_the_day(rule):
+        return ""
+    keys = ['ages = "exact"', "", "[settlement]", 'timing = "on-the-day"']
     if rule.keeps_retirees:
         keys.append(f"most_cash = {MOST_CASH}")
     if rule.holds_pensions:  # nothing is known of their adjustment before the valuation is made
         keys.append("adjustment_delay_months = 6")
-    return "\n".join(keys)
+    return "".join(f"{line}\n" for line in keys)
 
 
 def marks(year: int, fund_return: float) -> dict[dt.date, float]:

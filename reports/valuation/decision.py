@@ -97,9 +97,10 @@ def _interim_sentence(valuation: Valuation) -> list[str]:
     gain = sum(line.reserve for line in valuation.roll_forward if line.flow == Flow.INTERIM_TERMS)
     if not gain:
         return []
+    effect = "gained" if gain > 0 else "lost"
     return [
-        f"By paying lump sums on their own days, on interim terms, the scheme "
-        f"{'gained' if gain > 0 else 'lost'} {abs(gain):,f} against settling them at the year's end."
+        f"By paying lump sums on their own days, on interim terms, the scheme {effect} "
+        f"{abs(gain):,f} against settling them at the year's end."
     ]
 
 
