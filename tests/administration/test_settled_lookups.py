@@ -148,7 +148,7 @@ def test_a_birthday_a_deferral_and_a_leaver_under_every_rule(tmp_path, kind):
 
 def test_a_long_run_is_summed_up_and_a_short_one_listed(level, tmp_path):
     assert cdc.as_text(level.run).splitlines()[2].split() == [
-        *("2023-03-10", "T", "Transferred", "out", "-", "25,000.00")
+        *("2023-03-10", "T", "Transferred", "out", "–", "25,000.00")
     ]
     plan = Plan(tmp_path / "long", "individual", settlement=ON_THE_DAY)
     ids = [f"M{number:02}" for number in range(1, 61)]
@@ -157,5 +157,5 @@ def test_a_long_run_is_summed_up_and_a_short_one_listed(level, tmp_path):
     made = cdc.settle(plan.db, "2023-06-30")
     lines = cdc.as_text(made).splitlines()
     assert made.lump_sums == Decimal(1830)
-    assert lines[2].split() == ["Retired", "60", "-", "1,830.00"]
+    assert lines[2].split() == ["Retired", "60", "–", "1,830.00"]
     assert [line.split()[1] for line in lines if line.startswith("2023")] == ids[:-11:-1]
