@@ -22,13 +22,13 @@ def shares_in(tmp_path, header, *cells):
 def test_spellings_of_a_share(tmp_path):
     cells = ("0,25", "25%", "12,5 %", "", "none", "n/a", "-", "1")
     assert shares_in(tmp_path, "Cash share", *cells) == [0.25, 0.25, 0.125, 0, 0, 0, 0, 1]
-    for header in ("Cash share (%)", "Cash %"):
+    for header in ("Cash share (%)", "Cash percentage"):
         assert shares_in(tmp_path, header, "25", "10%", "0") == [0.25, 0.1, 0]
     for cell in ("25", "-0.1", "125%", "max"):
         with refused("bad-file", "row 2", "cash_share"):
             shares_in(tmp_path, "cash_share", cell)
     with refused("ambiguous", "says percent"):
-        shares_in(tmp_path, "Cash %", "0.25")
+        shares_in(tmp_path, "Cash share %", "0.25")
 
 
 def test_cash_on_the_birthday_is_stated_even_after_the_settlement(plan):

@@ -102,7 +102,7 @@ def test_a_settled_leaver_is_forgotten_only_after_the_valuation(plan):
     assert verifies(plan)
 
 
-@pytest.mark.parametrize("kind", map(slow, RULES))
+@pytest.mark.parametrize("kind", [slow(kind) for kind in RULES])
 def test_every_correction_and_its_undoing_leave_the_same_benefits(tmp_path, kind):
     plan = Plan(tmp_path, kind, payments_per_year=12, **ON_THE_DAY)
     ages = {"old": 64, "early": 60, "goes": 50, "stays": 40}
