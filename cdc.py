@@ -52,6 +52,8 @@ if _TYPE_CHECKING:
     from projection.studies.sweep import Sweep, sweep
     from reports.as_text import as_text
     from reports.demo.run import Demo, demo
+    from reports.quotations.quotation import Quotation
+    from reports.quotations.quote import quote
     from reports.rendering.plain import as_dict
     from reports.statements.figures import Statement
     from reports.statements.writing import StatementFiles, statements, write_statements
@@ -99,6 +101,8 @@ else:
         "projection.studies.sweep": ["Sweep", "sweep"],
         "reports.as_text": ["as_text"],
         "reports.demo.run": ["Demo", "demo"],
+        "reports.quotations.quotation": ["Quotation"],
+        "reports.quotations.quote": ["quote"],
         "reports.rendering.plain": ["as_dict"],
         "reports.statements.figures": ["Statement"],
         "reports.statements.writing": ["StatementFiles", "statements", "write_statements"],

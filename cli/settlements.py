@@ -44,4 +44,26 @@ def settle(db: str, as_json: bool, **arguments: Any) -> None:
     show(cdc.settle(db, **arguments), as_json)
 
 
-COMMANDS = [mark, settle]
+@click.command()
+@click.argument("member_id", metavar="ID")
+@click.option("--retire", metavar="DATE", help="The day on which they would retire.")
+@click.option("--cash", type=float, metavar="SHARE", help="Of the pension, as a lump sum: 0.25.")
+@click.option("--transfer", metavar="DATE", help="The day on which they would transfer out.")
+@click.option("--die", metavar="DATE", help="The day of a death.")
+@click.option("--out", metavar="PATH", help="Write a letter: an .html or .pdf file, or a folder.")
+@click.option("--format", type=click.Choice(["html", "pdf"]), help="In a folder. Else html.")
+@click.option("--fonts", multiple=True, metavar="DIR", help="A folder of more fonts, for PDF.")
+@options.books
+def quote(db: str, as_json: bool, **arguments: Any) -> None:
+    """Show what a member would get on a day, and book nothing.
+
+    A day that could be settled today gets that very figure. Any other gets a projection.
+
+    \b
+    Example:
+      cdc quote 0042 --retire 2025-09-30 --cash 0.25 --out letter.pdf
+    """
+    show(cdc.quote(db, **arguments), as_json)
+
+
+COMMANDS = [mark, settle, quote]

@@ -22,6 +22,11 @@ def record(batch: Batch, events: Rows, cash_shares: np.ndarray) -> None:
     )
 
 
+def as_stored(cash_share: float) -> float:
+    """A share as it would be read back."""
+    return round(cash_share * _PARTS) / _PARTS
+
+
 def cash_shares(books: Books, events: Rows) -> np.ndarray:
     """The share of the pension that is to be taken as cash, for each of these events."""
     keys = np.unique(events["member"])

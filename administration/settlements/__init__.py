@@ -1,1 +1,1 @@
-"""The commands of a scheme that settles on the day: marks, settlements and quotations."""
+"""The commands of a scheme that settles on the day: marks and settlements."""

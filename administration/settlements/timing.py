@@ -13,13 +13,9 @@ _MOST_YEARS_AWAITED = 2
 def scheme_on_the_day(books: Books, day: int, what: str) -> Scheme:
     """That of the day's year, which must be open and settle so. `what` begins a sentence."""
     year = books.calendar.year_of_day(day)
-    if day < books.opens:
-        cause = f"{what} cannot be dated {date_of(day)}, since {year} is closed"
-        raise Refusal("wrong-year", f"{cause}. The open year began on {date_of(books.opens)}.")
+    require_open(books, day, what)
     scheme = stored_scheme(books, year)
-    if settling_on_the_day(scheme.rule) is None:
-        cause = f"The rule {scheme.rule.kind} has no values within a year"
-        raise Refusal("not-applicable", f"{cause}, so it settles at year end, with `cdc value`.")
+    require_values_within_a_year(scheme)
     if not scheme.settings.settlement.on_the_day:
         raise Refusal(
             "not-applicable",
@@ -29,8 +25,28 @@ def scheme_on_the_day(books: Books, day: int, what: str) -> Scheme:
     return scheme
 
 
+def require_open(books: Books, day: int, what: str) -> None:
+    """The day must not lie in a closed year."""
+    if day < books.opens:
+        year = books.calendar.year_of_day(day)
+        cause = f"{what} cannot be dated {date_of(day)}, since {year} is closed"
+        raise Refusal("wrong-year", f"{cause}. The open year began on {date_of(books.opens)}.")
+
+
+def require_values_within_a_year(scheme: Scheme) -> None:
+    """A user's rule need not have them."""
+    if settling_on_the_day(scheme.rule) is None:
+        cause = f"The rule {scheme.rule.kind} has no values within a year"
+        raise Refusal("not-applicable", f"{cause}, so it settles at year end, with `cdc value`.")
+
+
+def is_near(books: Books, day: int) -> bool:
+    """Whether few enough valuations are awaited for a settlement on that day."""
+    return books.calendar.year_of_day(day) <= books.open_year + _MOST_YEARS_AWAITED
+
+
 def require_near(books: Books, day: int, what: str) -> None:
     """A mistyped year could otherwise retire everybody."""
-    if books.calendar.year_of_day(day) > books.open_year + _MOST_YEARS_AWAITED:
+    if not is_near(books, day):
         cause = f"{what} cannot be dated {date_of(day)}, since {books.open_year} is not valued yet"
         raise Refusal("wrong-year", f"{cause}. Check the date.")

@@ -10,6 +10,7 @@ from file_formats.images import logo_format
 from ledger.errors import Refusal, did_you_mean
 from policies.rule import Rule
 from valuation.scheme.model import Scheme
+from valuation.scheme.quotation_wording import COMMON_FIGURES, QUOTATION_WORDING
 
 FIGURES = (
     "scheme", "year", "year_start", "year_end", "next_date", "next_adjustment_date", "return",
@@ -137,15 +138,16 @@ WORDING = {
 
 
 def wording_for(rule: Rule, own: Mapping[str, str]) -> dict[str, str]:
-    """Every line of a statement: the usual ones, then the rule's, then the scheme's own."""
-    return {**WORDING, **rule.wording, **own}
+    """Every line of a statement or a letter: the usual ones, the rule's, then the scheme's own."""
+    return {**WORDING, **QUOTATION_WORDING, **rule.wording, **own}
 
 
 def require_wording(scheme: Scheme) -> None:
     """Refuse a scheme's own wording or logo if statements could not use it."""
     own = scheme.settings.statements
     known = wording_for(scheme.rule, {})
-    figures = {*FIGURES, *_figures_in(" ".join(known.values())), *type(scheme.rule).model_fields}
+    texts = " ".join({**WORDING, **scheme.rule.wording}.values())
+    on_statements = {*FIGURES, *_figures_in(texts), *type(scheme.rule).model_fields}
 
     def refusal(key: str, cause: str) -> Refusal:
         return Refusal("bad-scheme", f"{scheme.source}: statements.{key}: {cause}")
@@ -153,6 +155,9 @@ def require_wording(scheme: Scheme) -> None:
     for key, text in own.wording.items():
         if key not in known:
             raise refusal(f"wording.{key}", f"unknown key. {did_you_mean(key, known)}")
+        figures = on_statements
+        if key in QUOTATION_WORDING:
+            figures = {*COMMON_FIGURES, *_figures_in(QUOTATION_WORDING[key])}
         for name in _figures_in(text):
             if name not in figures:
                 advice = did_you_mean(name, figures)

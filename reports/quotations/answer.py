@@ -1,0 +1,87 @@
+"""All that has been found out for a quotation, before it is put into words."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from administration.quotations.case import Case
+from administration.quotations.paying_in import PayingIn
+from administration.quotations.todays_news import OnTodaysNews
+from administration.quotations.working import Working
+from ledger.years import NEVER
+from valuation.instalments import DueDays, Pensions
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a projection found. Money is in minor units, and rates are yearly."""
+
+    working: Working  # of the middle outcome
+    pensions: np.ndarray  # unfavourable, middle and favourable
+    lump_sums: np.ndarray
+    annuity: int  # see `OnTodaysNews`
+    paying: PayingIn
+    scenarios: int
+    middle_return: float
+    inflation: float
+    pay_growth: float
+    warnings: list[str]
+
+
+class FirstInstalment(NamedTuple):
+    """It is due on the day on which the pension starts."""
+
+    amount: int
+    next_day: int  # on which the second is due
+    is_whole: bool
+    old_level: int | None  # the yearly pension at which it is paid, if an adjustment is delayed
+    adjusted_on: int  # the day of the first instalment that is not delayed
+
+
+@dataclass(frozen=True)
+class Answer:
+    """It has a settlement, an estimate, or both. The settlement's figures come first."""
+
+    case: Case
+    settled: OnTodaysNews | None
+    estimate: Estimate | None
+    in_todays_prices: bool
+
+    @property
+    def working(self) -> Working:
+        if found := self.settled or self.estimate:
+            return found.working
+        # Nothing need be projected to know that a pension for life ends with it.
+        value = int(self.case.span.rights.value[0])
+        return Working(opening=value, remainder_is="ended")
+
+    @property
+    def annuity(self) -> int:
+        found = self.settled or self.estimate
+        return found.annuity if found else 0
+
+    @property
+    def first_instalment(self) -> FirstInstalment | None:
+        """As the dues of that year would have it."""
+        case, pension = self.case, self.working.pension
+        if not pension:
+            return None
+        year = case.books.calendar.year_of_day(case.due)
+        if self.settled:
+            pensions = self.settled.pensions
+            due_days = DueDays.of(year, case.span.closing.scheme, year == case.books.open_year)
+        else:
+            pensions = Pensions(np.array([pension]), np.zeros(1, np.int64), np.array([case.due]))
+            due_days = DueDays.of(year, case.scheme, is_adjusted=False)
+        due = pensions.due(case.span.keys, due_days, np.array([NEVER]))
+        days = np.append(due_days.days, due_days.next_year)
+        adjusted_on = int(days[due_days.delayed])
+        delayed = int(pensions.delayed[0]) * (case.due < adjusted_on)
+        return FirstInstalment(
+            amount=int(due.amount[due.day == case.due].sum()),
+            next_day=int(days[days > case.due][0]),
+            is_whole=case.due in days,
+            old_level=pension + delayed if delayed else None,
+            adjusted_on=adjusted_on,
+        )

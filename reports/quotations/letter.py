@@ -1,0 +1,206 @@
+"""A quotation as a letter, on the page of a statement."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+
+from administration.quotations.working import Working
+from ledger.errors import Refusal
+from ledger.files import FilePath, private_folder, write_file
+from ledger.register import people
+from ledger.status import Event
+from ledger.years import date_of
+from reports.quotations import sentences
+from reports.quotations.answer import Answer
+from reports.quotations.quotation import range_of
+from reports.quotations.sentences import Phrases
+from reports.rendering.locales import LocaleFormats
+from reports.rendering.pages import templates
+from reports.statements.page import (
+    AccountPanel,
+    Bar,
+    Case,
+    Labelled,
+    OutlookPanel,
+    Page,
+    Paragraphs,
+    Tile,
+)
+from reports.statements.parts import Outcomes, as_an_estimate, logo_of, paper_of
+from valuation.scheme.model import Scheme
+from valuation.scheme.storing import stored_scheme
+from valuation.scheme.wording import require_wording, wording_for
+
+
+def write_letter(answer: Answer, file: Path, fonts: Sequence[FilePath]) -> None:
+    """In the wording and the look that the scheme has today."""
+    books = answer.case.books
+    scheme = stored_scheme(books, books.open_year, with_files=True)
+    require_wording(scheme)
+    page, logo = _Letter(answer, scheme).page(), logo_of(scheme)
+    content: str | bytes
+    if file.suffix.lower() == ".pdf":
+        # Only PDFs wait for typst to load.
+        from reports.statements.pdf import MissingGlyph, Typesetter, template_folder
+
+        with template_folder({logo.name: logo.content} if logo else {}) as template:
+            try:
+                content = Typesetter(template, logo.name if logo else "", fonts).pdf(page)
+            except MissingGlyph as missing:
+                advice = "Put a font that has it in a folder, and give that with --fonts."
+                raise Refusal("not-found", f"No letter: {missing}. {advice}") from None
+    else:
+        html = templates().get_template("statement.html")
+        content = html.render(vars(page), logo=logo.address if logo else "")
+    private_folder(file.parent)
+    write_file(file, content)
+
+
+class _Letter:
+    """A method for each part of the page."""
+
+    def __init__(self, answer: Answer, scheme: Scheme) -> None:
+        self._answer = answer
+        self._case = answer.case
+        self._settings = scheme.settings
+        self._currency = answer.case.books.currency
+        self._formats = LocaleFormats(scheme.settings.statements.locale, self._currency)
+        self._wording = wording_for(scheme.rule, scheme.settings.statements.wording)
+        self._phrases = Phrases(answer, self._wording, self._formats)
+        self._say = self._phrases.say
+        self._is_estimate = answer.settled is None and answer.estimate is not None
+
+    def page(self) -> Page:
+        answer, case, locale = self._answer, self._case, self._formats.locale
+        date = date_of(case.day)
+        caution = "settlement" if answer.settled else "projection" if answer.estimate else "plain"
+        return Page(
+            language=locale.language,
+            direction=locale.text_direction,
+            paper=paper_of(locale.territory),
+            date=(date.year, date.month, date.day),
+            colour=self._settings.statements.colour,
+            scheme=self._settings.name,
+            title=self._say(f"title_{case.event}"),
+            period=self._say(f"period_{case.event}"),
+            name=people(case.books, case.span.keys).names[0] or case.member_id,
+            details=[Labelled(self._wording["member"], case.member_id)],
+            tiles=self._tiles(),
+            outlook=self._range(),
+            facts=self._first_instalment(),
+            fact_notes=[],
+            warning=Labelled(self._say("caution"), self._say(f"caution_{caution}")),
+            why=Paragraphs(self._say("meaning"), self._phrases.texts(sentences.meaning(answer))),
+            account=self._account(),
+            tables=[],
+            blocks=self._closing_paragraphs(),
+        )
+
+    def _amount(self, minor: int) -> str:
+        amount = self._currency.major(minor)
+        if self._is_estimate:
+            return self._say("about", amount=as_an_estimate(amount))
+        return self._formats.money(amount)
+
+    def _tile(self, key: str, minor: int, how_often: str, note_key: str) -> Tile:
+        note = self._say(note_key)
+        if self._answer.in_todays_prices:
+            note = self._say("todays_prices_note", note=note)
+        return Tile(self._say(key), self._say(how_often, amount=self._amount(minor)), note)
+
+    def _tiles(self) -> list[Tile]:
+        """Each figure says itself whether it is paid every year or once."""
+        case, working = self._case, self._answer.working
+        if case.buys_a_pension:
+            tiles = [self._tile("pension", working.pension, "a_year", "pension_note")]
+            if working.lump_sum:
+                tiles.append(self._tile("cash", working.lump_sum, "once", "lump_sum_note"))
+            return tiles
+        key = "transfer_value" if case.event is Event.TRANSFER else "lump_sum"
+        if not working.lump_sum:
+            return [Tile(self._say(key), self._say("no_lump_sum"), "")]
+        tiles = [self._tile(key, working.lump_sum, "once", f"{key}_note")]
+        if annuity := self._answer.annuity:
+            tiles.append(self._tile("annuity", annuity, "a_year", "annuity_note"))
+        return tiles
+
+    def _first_instalment(self) -> list[Labelled]:
+        first = self._answer.first_instalment
+        return (
+            [Labelled(self._say("first_instalment"), self._amount(first.amount))] if first else []
+        )
+
+    def _range(self) -> OutlookPanel | None:
+        answer = self._answer
+        if answer.estimate is None:
+            return None
+        found = range_of(answer.estimate, self._currency)
+        kinds = {"range_pension": found.pension, "range_lump_sum": found.lump_sum}
+        cases = [Case(self._say(key), self._bars(one)) for key, one in kinds.items() if one]
+        if not cases:
+            return None
+        lead = "range_todays_prices" if answer.in_todays_prices else "range_own_prices"
+        return OutlookPanel(
+            title=self._say("range"),
+            lead=self._say("range_beside" if answer.settled else lead),
+            cases=cases,
+            note=self._say("range_note", scenarios=self._formats.number(found.scenarios)),
+        )
+
+    def _bars(self, outcomes: Outcomes) -> list[Bar]:
+        """A pension and a sum each have a scale of their own."""
+        return [
+            Bar(
+                label=self._wording[key],
+                figure=self._formats.money(as_an_estimate(amount), whole=True),
+                length=round(float(100 * amount / outcomes.favourable), 1),
+            )
+            for key, amount in vars(outcomes).items()
+        ]
+
+    def _account(self) -> AccountPanel:
+        answer, whole = self._answer, self._is_estimate
+        working = self._rounded(answer.working) if whole else answer.working
+        major, money = self._currency.major, self._formats.money
+        rows: list[Labelled] = []
+        totals = []
+        for key, amount, is_total in working.lines():
+            label = self._phrases.text(sentences.label_of(answer, key))
+            totals += [len(rows)] * is_total
+            rows.append(Labelled(label, money(major(amount), whole=whole, signed=not is_total)))
+        if working.price is not None:
+            price = self._formats.decimal(working.price, 2 if whole else 6)
+            pension = self._say("a_year", amount=money(major(working.pension), whole=whole))
+            rows.append(Labelled(self._say("line_price"), price))
+            rows.append(Labelled(self._say("line_pension"), pension))
+        title = self._say("working_projection" if whole else "working")
+        return AccountPanel(title, rows, [], totals)
+
+    def _rounded(self, working: Working) -> Working:
+        """To the figures that the tiles show. The remainder takes up the difference."""
+        scale = self._currency.scale
+
+        def estimate(minor: int) -> int:
+            return int(as_an_estimate(self._currency.major(minor)) * scale)
+
+        def whole(minor: int) -> int:
+            return int(round(Decimal(minor) / scale) * scale)
+
+        estimates = ("contributions_to_come", "value", "worth", "lump_sum", "pension")
+        known = ("opening", "contributions", "transfers_in")
+        rounded = {name: estimate(getattr(working, name)) for name in estimates}
+        rounded |= {name: whole(getattr(working, name)) for name in known}
+        return replace(working, **rounded)  # type: ignore[arg-type]
+
+    def _closing_paragraphs(self) -> list[Paragraphs]:
+        answer, texts = self._answer, self._phrases.texts
+        blocks = []
+        if answer.settled:
+            went_by = texts(sentences.basis(answer, answer.settled))
+            blocks.append(Paragraphs(self._say("basis"), went_by))
+        if answer.estimate:
+            title = self._say("assumptions_range" if answer.settled else "assumptions")
+            blocks.append(Paragraphs(title, texts(sentences.assumptions(answer, answer.estimate))))
+        contact = [self._say("contact_text"), *self._settings.statements.contact.splitlines()]
+        return [*blocks, Paragraphs(self._wording["contact"], [text for text in contact if text])]

@@ -1,0 +1,144 @@
+"""A quotation as users get it: in major units, with dates, and in English."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from administration.quotations.todays_news import OnTodaysNews, stretches
+from ledger.money import Currency
+from ledger.register import people
+from ledger.years import date_of
+from reports.quotations import sentences
+from reports.quotations.answer import Answer, Estimate
+from reports.quotations.sentences import Phrases
+from reports.statements.parts import Outcomes
+from valuation.scheme.quotation_wording import QUOTATION_WORDING
+from valuation.summary import Quantity
+
+
+@dataclass(frozen=True)
+class Range:
+    """What a projection found. Each is None if nothing of the kind is paid."""
+
+    pension: Outcomes | None
+    lump_sum: Outcomes | None
+    scenarios: int
+
+
+@dataclass(frozen=True)
+class Quotation:
+    """What one member would get.
+
+    On the `basis` of a settlement, that is what `settle` would book on today's news. On that of a
+    projection, it is the middle outcome of the `range`.
+    """
+
+    member_id: str
+    name: str
+    event: str
+    date: dt.date
+    due: dt.date  # of the lump sum and the first instalment: `date`, unless it waits for year end
+    basis: Literal["settlement", "projection"]
+    currency: str
+    in_todays_prices: bool  # those of the last valuation; else all is in the money of the day
+    pension: Decimal  # yearly
+    lump_sum: Decimal
+    survivor_pension: Decimal  # yearly
+    cash_share: float
+    first_instalment: Decimal
+    annuity: Decimal  # yearly, that a retiree's lump sum is taken to buy outside the scheme
+    range: Range | None
+    working: list[Quantity]
+    notes: list[str]
+    assumptions: list[str]
+    letter: Path | None
+    warnings: list[str]
+
+
+class _PlainFormats:
+    """As other commands print figures."""
+
+    def money(self, amount: Decimal, *, whole: bool = False) -> str:
+        return f"{amount:,f}"
+
+    def percent(self, rate: float, decimals: int = 1) -> str:
+        return f"{rate:.{decimals}%}"
+
+    def date(self, date: dt.date) -> str:
+        return str(date)
+
+
+def quotation_of(answer: Answer, letter: Path | None, warnings: list[str]) -> Quotation:
+    """It keeps the usual wording, which a scheme's own replaces only in the letter."""
+    case, working, first = answer.case, answer.working, answer.first_instalment
+    currency = case.books.currency
+    phrases = Phrases(answer, QUOTATION_WORDING, _PlainFormats())
+    assumptions = []
+    if answer.settled:
+        assumptions += phrases.texts(sentences.basis(answer, answer.settled))
+    if answer.estimate:
+        assumed = phrases.texts(sentences.assumptions(answer, answer.estimate))
+        assumptions += [f"For the range: {text}" if answer.settled else text for text in assumed]
+    return Quotation(
+        member_id=case.member_id,
+        name=people(case.books, case.span.keys).names[0],
+        event=str(case.event),
+        date=date_of(case.day),
+        due=date_of(case.due),
+        basis="settlement" if answer.settled else "projection",
+        currency=currency.code,
+        in_todays_prices=answer.in_todays_prices,
+        pension=currency.major(working.pension),
+        lump_sum=currency.major(working.lump_sum),
+        survivor_pension=currency.major(0),
+        cash_share=case.cash_share,
+        first_instalment=currency.major(first.amount if first else 0),
+        annuity=currency.major(answer.annuity),
+        range=range_of(answer.estimate, currency) if answer.estimate else None,
+        working=list(_working(answer, phrases)),
+        notes=phrases.texts(sentences.meaning(answer)),
+        assumptions=assumptions,
+        letter=letter,
+        warnings=warnings,
+    )
+
+
+def range_of(estimate: Estimate, currency: Currency) -> Range:
+    def outcomes(percentiles: np.ndarray) -> Outcomes | None:
+        return Outcomes(*map(currency.major, percentiles)) if percentiles.any() else None
+
+    return Range(outcomes(estimate.pensions), outcomes(estimate.lump_sums), estimate.scenarios)
+
+
+def _working(answer: Answer, phrases: Phrases) -> Iterator[Quantity]:
+    """The rates that it goes by, then the money, and last what that buys."""
+    working, major = answer.working, answer.case.books.currency.major
+    if answer.settled:
+        yield from _rates(answer, answer.settled, phrases)
+    for key, amount, _ in working.lines():
+        yield Quantity(key, phrases.text(sentences.label_of(answer, key)), major(amount), "money")
+    if working.price is not None:
+        yield Quantity("price", phrases.say("line_price"), working.price, "number")
+        yield Quantity("pension", phrases.say("line_pension"), major(working.pension), "money")
+
+
+def _rates(answer: Answer, settled: OnTodaysNews, phrases: Phrases) -> Iterator[Quantity]:
+    def rate(key: str, value: float, **figures: dt.date) -> Quantity:
+        return Quantity(key, phrases.say(f"line_{key}", **figures), value, "rate")
+
+    if not settled.follows_the_fund:
+        if settled.own_return is not None and settled.working.value:
+            yield rate("declared_return", settled.own_return)
+        return
+    days = stretches(answer.case)
+    for first, _, mark in days:
+        if mark:
+            yield rate("mark", mark.growth - 1, first=date_of(first), marked_on=date_of(mark.day))
+    if any(one.mark is None or one.mark.day < one.last_day for one in days):
+        yield rate("expected_return", settled.expected_return)
+    yield rate("interim_return", settled.interim_return, first=date_of(days[0].first_day))

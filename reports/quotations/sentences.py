@@ -1,0 +1,229 @@
+"""Choosing what a quotation says, by the facts that make each sentence true.
+
+The quoted names are keys of the wording: see valuation/scheme/quotation_wording.py.
+"""
+
+import datetime as dt
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Protocol
+
+from administration.quotations.paying_in import has_more_to_pay
+from administration.quotations.todays_news import OnTodaysNews, stretches
+from ledger.status import Event
+from ledger.years import date_of
+from reports.quotations.answer import Answer, Estimate
+from reports.statements.parts import as_an_estimate
+from valuation.scheme.quotation_wording import PREFIX
+
+_FIGURE = re.compile(r"\{(\w+)\}")
+
+Figure = Decimal | dt.date | float | int | str  # money, a day, a rate, a count, or finished text
+
+
+@dataclass(frozen=True)
+class Said:
+    """A key of the wording, with the figures of its own."""
+
+    key: str
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+
+
+def said(key: str, **figures: Figure) -> Said:
+    return Said(key, figures)
+
+
+class Formats(Protocol):
+    """How the reader writes figures."""
+
+    def money(self, amount: Decimal, *, whole: bool = False) -> str: ...
+    def percent(self, rate: float, decimals: int = 1) -> str: ...
+    def date(self, date: dt.date) -> str: ...
+
+
+class Phrases:
+    """Puts what is said of one answer into a wording."""
+
+    def __init__(self, answer: Answer, wording: Mapping[str, str], formats: Formats) -> None:
+        case = answer.case
+        self._wording = wording
+        self._formats = formats
+        self._common: dict[str, Figure] = {
+            "scheme": case.scheme.settings.name,
+            "date": date_of(case.day),
+            "due": date_of(case.due),
+            "valued_on": date_of(case.books.opens - 1),
+        }
+
+    def text(self, one: Said) -> str:
+        """Figures go in once, so that braces in a scheme's name stay as they are."""
+        figures = {**self._common, **one.figures}
+        return _FIGURE.sub(
+            lambda found: self._written(figures[found[1]]), self._wording[PREFIX + one.key]
+        )
+
+    def say(self, key: str, **figures: Figure) -> str:
+        return self.text(Said(key, figures))
+
+    def texts(self, each: Iterator[Said]) -> list[str]:
+        """A scheme drops a sentence by making it empty."""
+        return [text for text in map(self.text, each) if text]
+
+    def _written(self, figure: Figure) -> str:
+        if isinstance(figure, Decimal):  # an estimate has been rounded to a whole number
+            return self._formats.money(figure, whole=int(figure.as_tuple().exponent) >= 0)
+        if isinstance(figure, dt.date):
+            return self._formats.date(figure)
+        if isinstance(figure, float):
+            whole = round(figure * 100, 2).is_integer()
+            return self._formats.percent(figure, 0 if whole else 2)
+        return str(figure)
+
+
+def label_of(answer: Answer, key: str) -> Said:
+    """Of a line of the working."""
+    if key == "earlier_settlement":
+        return said(f"line_{key}", settled_on=date_of(answer.case.exits.day[-2]))
+    if key == "projected" and answer.in_todays_prices:
+        key += "_todays_prices"
+    return said(f"line_{key}")
+
+
+def meaning(answer: Answer) -> Iterator[Said]:
+    """What kind of benefit it is, and on what terms it is paid."""
+    case, rule = answer.case, answer.case.scheme.rule
+    if not case.on_the_day:
+        yield said("year_end", year_end=date_of(case.due - 1))
+    if case.buys_a_pension:
+        yield from _of_a_pension(answer)
+    elif case.event is Event.DIE:
+        yield from _of_a_death(answer)
+    else:
+        yield said("paid_out" if case.event is Event.RETIRE else "transferred")
+
+    vesting_years = getattr(rule, "vesting_years", None)
+    if vesting_years is None:
+        return
+    if case.exits.service[-1] < vesting_years:
+        yield said("unvested", years=vesting_years)
+    elif answer.settled and answer.settled.shortfall:
+        yield said("shortfall", shortfall=case.books.currency.major(answer.settled.shortfall))
+    elif not answer.settled and case.on_the_day:
+        yield said("top_up_included")
+
+
+def _of_a_pension(answer: Answer) -> Iterator[Said]:
+    case, first = answer.case, answer.first_instalment
+    if first is None:  # they hold nothing, or take it all as cash
+        return
+    settings, rule = case.scheme.settings, case.scheme.rule
+    age = int(case.span.members(case.scheme).retirement_age[0])
+    if case.due != case.usual_start:
+        key = "early" if case.due < case.usual_start else "late"
+        yield said(key, usual=date_of(case.usual_start), age=age)
+    elif case.on_the_day:
+        yield said("usual", age=age)
+    yield said("for_a_term", years=rule.pension_years) if rule.pension_years else said("for_life")
+    yield said(f"paid_{settings.payments_per_year}")
+    if not first.is_whole:
+        yield said("first_part", next=date_of(first.next_day))
+    if first.old_level is not None:
+        old_level = case.books.currency.major(first.old_level)
+        yield said("delayed", old_level=old_level, adjusted_on=date_of(first.adjusted_on))
+    yield said("adjusted")
+    if case.cash_share:
+        yield said("cash_taken", share=case.cash_share)
+    elif settings.settlement.most_cash:
+        yield said("cash_possible", share=float(settings.settlement.most_cash))
+
+
+def _of_a_death(answer: Answer) -> Iterator[Said]:
+    case, working = answer.case, answer.working
+    retirements = case.exits.day[case.exits.event == Event.RETIRE]
+    if len(retirements) and case.on_the_day:
+        yield said("retired_first", retired_on=date_of(retirements[-1]))
+    lapses = working.difference_is == "released" and working.value != working.worth
+    if case.ends_a_pension_for_life:
+        yield said("pension_ends")
+    elif case.was_retired:
+        yield said("death_account")
+    elif lapses or working.released:
+        yield said("death_contributions")
+    else:
+        yield said("death_value")
+    yield said("no_survivor")
+
+
+def basis(answer: Answer, settled: OnTodaysNews) -> Iterator[Said]:
+    """What a settlement on today's news goes by."""
+    case, working = answer.case, settled.working
+    books, rule = case.books, case.scheme.rule
+    yield said("not_valued" if case.span.closing.batch is None else "valued")
+    if settled.last_paid_in is not None:
+        yield said("counted", last=date_of(settled.last_paid_in))
+    elif has_more_to_pay(case):
+        yield said("none_counted")
+    if rule.accrues_on_pay and settled.pay and not case.was_retired:
+        yield said("pay_counted", pay=books.currency.major(settled.pay))
+
+    if settled.follows_the_fund:
+        yield from _of_the_interim_return(answer, settled.expected_return)
+        if ceiling := getattr(rule, "ceiling_rate", None):
+            yield said("ceiling", rate=float(ceiling))
+    elif settled.own_return is not None and working.value:
+        yield said("declared", rate=settled.own_return)
+    if working.pension and rule.needs_mortality and case.span.closing.batch is not None:
+        yield said("priced")
+    if case.year > books.open_year:
+        year_end = date_of(books.calendar.last_day(case.year - 1))
+        if working.pension:
+            yield said("awaited_pension", year_end=year_end)
+        if working.lump_sum:
+            yield said("awaited_lump_sum", year_end=year_end)
+
+
+def _of_the_interim_return(answer: Answer, expected: float) -> Iterator[Said]:
+    unknown_from = None
+    key = "carried" if expected else "carried_flat"
+    for first, last, mark in stretches(answer.case):
+        if mark and unknown_from is not None:
+            yield said(key, first=date_of(unknown_from), last=date_of(first - 1), rate=expected)
+        if mark:
+            yield said(
+                "marked", first=date_of(first), marked_on=date_of(mark.day), rate=mark.growth - 1
+            )
+            unknown_from = mark.day + 1 if mark.day < last else None
+        elif unknown_from is None:
+            unknown_from = first
+    if unknown_from is not None:
+        yield said(key, first=date_of(unknown_from), last=date_of(answer.case.day), rate=expected)
+
+
+def assumptions(answer: Answer, estimate: Estimate) -> Iterator[Said]:
+    """What a projection goes by."""
+    case, paying = answer.case, estimate.paying
+    books = case.books
+
+    def yearly(amount: float) -> Decimal:
+        return as_an_estimate(books.currency.major(round(amount)))
+
+    if case.span.closing.batch is None:
+        yield said("stand_ins")
+    elif not answer.settled:
+        yield said("valued")
+    if case.scheme.rule.accrues_on_pay and paying.pay.any():
+        yield said("earning", yearly=yearly(paying.yearly_pay), pay_growth=estimate.pay_growth)
+    if paying.to_come > 0:
+        yield said("paying", yearly=yearly(paying.yearly), pay_growth=estimate.pay_growth)
+    else:
+        yield said("not_paying")
+    year_end = date_of(books.calendar.last_day(case.year))
+    yield said("returns", fund_return=round(estimate.middle_return, 3), year_end=year_end)
+    if marks := [one.mark for one in stretches(case) if one.mark]:
+        yield said("returns_marked", marked_on=date_of(marks[-1].day))
+    if answer.in_todays_prices:
+        yield said("inflation", inflation=estimate.inflation)
+    yield said("adjustments")
+    yield said("tables")
