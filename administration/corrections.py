@@ -8,9 +8,8 @@ import numpy as np
 from sqlalchemy import Table
 
 from administration.booking import Booking, with_booking
-from administration.imports.cash_choices import restore_cash_shares
 from administration.imports.endings import restore_employments
-from administration.imports.restoring import Restored, restore_pay
+from administration.imports.restoring import Restored, restore_cash_shares, restore_pay
 from administration.members.withdraw import withdraw
 from administration.payments.overpayments import undo_recovery
 from administration.payments.refund_limits import require_room_to_undo, restates_members

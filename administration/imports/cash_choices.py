@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from administration.imports.request import Request, reversals
-from administration.imports.restoring import Restored
 from file_formats.reading.kinds.administration.cash_shares import CASH_SHARE, warn_of_unread_cash
 from file_formats.reading.kinds.administration.records import FileRecords
 from ledger import choices, news, schema
@@ -13,7 +12,7 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.facts import ImportFacts
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, groups, last_of_each, looked_up, size, take
+from ledger.rows import Rows, groups, looked_up, take
 from ledger.status import Event
 from valuation.scheme.stored import scheme_record
 
@@ -122,23 +121,3 @@ def _were_replaced(
     earlier = books.read(schema.choices, batches, members=np.unique(events["member"]))
     wanted = [*(events[name] for name in news.ORIGIN), choices.in_parts(shares)]
     return looked_up(wanted, [earlier[name] for name in (*news.ORIGIN, CASH_SHARE)]) >= 0
-
-
-def restore_cash_shares(reversal: Batch, target: int, only: range | None) -> Restored:
-    """Give the retirements whose share a batch changed the one that they had before it."""
-    books, table = reversal.books, schema.choices
-    changes = books.read(table, [target], None, table.c.origin_batch != target, members=only)
-    if not size(changes):
-        return Restored()
-    stored = books.read(table, books.writing(table), members=np.unique(changes["member"]))
-    stored = take(stored, np.argsort(stored["batch_id"], kind="stable"))
-
-    # A change that has been reversed is as if it had never been made, and so is its reversal.
-    targets = {batch: facts.reverses for batch, facts in reversals(books).items()}
-    undoes = np.array([targets.get(batch) or 0 for batch in stored["batch_id"].tolist()])
-    origin = [stored[name] for name in news.ORIGIN]
-    is_void = looked_up([*origin, stored["batch_id"]], [*origin, undoes]) >= 0
-    latest = last_of_each(take(stored, ~is_void & (undoes == 0)), *news.ORIGIN)
-    rows = take(latest, (latest["batch_id"] == target) & (latest["origin_batch"] != target))
-    choices.record(reversal, rows, choices.cash_shares(books.through(target - 1), rows))
-    return Restored(size(changes), size(rows))

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from administration.imports.request import reversals
-from ledger import news, pay_details, schema
+from ledger import choices, news, pay_details, schema
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.rows import Rows, looked_up, size, take
+from ledger.rows import Rows, last_of_each, looked_up, size, take
 
 
 class Restored(NamedTuple):
@@ -26,20 +26,34 @@ def restore_pay(reversal: Batch, target: int, only: range | None) -> Restored:
     first, last = int(changes["happened"].min()), int(changes["happened"].max())
     rows = news.in_force(books, schema.contributions, members=keys, dated=(first, last))
     within = table.c.happened.between(first, last)
-    stored = books.read(table, books.writing(table), None, within, members=keys)
-    stored = take(stored, np.argsort(stored["batch_id"], kind="stable"))
-
-    # A correction that has been reversed is as if it had never been made, and so is its reversal.
-    origin = [stored[name] for name in news.ORIGIN]
-    undone = _targets(books)[stored["batch_id"]]
-    is_void = looked_up([*origin, stored["batch_id"]], [*origin, undone]) >= 0
-    standing = take(stored, ~is_void & (undone == 0))
-
+    standing = _standing(books, books.read(table, books.writing(table), None, within, members=keys))
     latest = looked_up(*([part[name] for name in news.ORIGIN] for part in (rows, standing)))
     rows = take(rows, np.append(standing["batch_id"], 0)[latest] == target)
     before = pay_details.details_of(books.through(target - 1), rows, keys)
     pay_details.record(reversal, rows, before)
     return Restored(size(changes), size(rows))
+
+
+def restore_cash_shares(reversal: Batch, target: int, only: range | None) -> Restored:
+    """Give the retirements whose share a batch changed the one that they had before it."""
+    books, table = reversal.books, schema.choices
+    changes = books.read(table, [target], None, table.c.origin_batch != target, members=only)
+    if not size(changes):
+        return Restored()
+    stored = books.read(table, books.writing(table), members=np.unique(changes["member"]))
+    latest = last_of_each(_standing(books, stored), *news.ORIGIN)
+    rows = take(latest, (latest["batch_id"] == target) & (latest["origin_batch"] != target))
+    choices.record(reversal, rows, choices.cash_shares(books.through(target - 1), rows))
+    return Restored(size(changes), size(rows))
+
+
+def _standing(books: Books, stored: Rows) -> Rows:
+    """A change that has been reversed is as if it had never been made, and so is its reversal."""
+    stored = take(stored, np.argsort(stored["batch_id"], kind="stable"))
+    origin = [stored[name] for name in news.ORIGIN]
+    undone = _targets(books)[stored["batch_id"]]
+    is_void = looked_up([*origin, stored["batch_id"]], [*origin, undone]) >= 0
+    return take(stored, ~is_void & (undone == 0))
 
 
 def reversed_pay(books: Books) -> Rows:
