@@ -75,14 +75,12 @@ def _not_settled(exits: Rows) -> Iterator[Finding]:
 
 
 def _on_a_stale_mark(books: Books, transfers: Rows) -> Iterator[Finding]:
-    """A mark counts only within its own scheme year."""
-    days, year_of = transfers["day"], books.calendar.year_of
-    marked = np.array([books.opens - STALE_AFTER - 1, *(mark.day for mark in marks(books))])
-    marked = np.unique(marked)
+    """The marks of a year that has been valued count no longer."""
+    days = transfers["day"]
+    marked = np.array([-NEVER, *(mark.day for mark in marks(books) if mark.day >= books.opens)])
     latest = marked[np.searchsorted(marked, days, "right") - 1]
-    has_mark = year_of(latest) == year_of(days)
-    for row in np.flatnonzero(~has_mark | (days - latest > STALE_AFTER)).tolist():
-        mark = f"the mark of {date_of(latest[row])}" if has_mark[row] else "no mark of its year"
+    for row in np.flatnonzero(days - latest > STALE_AFTER).tolist():
+        mark = "no mark" if latest[row] == -NEVER else f"the mark of {date_of(latest[row])}"
         message = (
             f"Their transfer on {date_of(days[row])} would go by {mark}. Record the fund's return "
             f"within {STALE_AFTER} days before it with `cdc mark`, and settle then."

@@ -20,7 +20,6 @@ from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, date_of
 from valuation.history.normal_retirement import birthdays_of
 from valuation.scheme.stored import scheme_record
-from valuation.settling.settle import made_by
 
 _CANNOT_FOLLOW = (Event.RETIRE, Event.TRANSFER, Event.REJOIN, Event.DEFER)
 
@@ -166,10 +165,12 @@ def _require_not_retired(told: _Told, settled_on: np.ndarray, concerned: np.ndar
         day, event = int(settled_on[row]), events[row]
         what = "retire a second time" if event == Event.RETIRE else event
         advice = f"If they had put it off, add a row with `defer`, dated {date_of(day)} or before."
+        if event == Event.RETIRE:
+            advice = f"If they only stopped work later, the event is `leave`. {advice}"
         if day >= books.opens:
             made = _batch_that_retired(books, int(told.keys[row]), day)
             whom = told.records.columns["member_id"][row]
-            advice += f" Or undo it first, with `cdc reverse {made} --member {whom}`."
+            advice += f" Or undo the settlement first: `cdc reverse {made} --member {whom}`."
         return (
             f"{told.member(row)} has retired by age on {date_of(day)}, and cannot {what}. {advice}"
         )
@@ -178,13 +179,14 @@ def _require_not_retired(told: _Told, settled_on: np.ndarray, concerned: np.ndar
 
 
 def _batch_that_retired(books: Books, key: int, day: int) -> int:
-    rows = settled_days.latest_rows(books, books.open_year, members=np.array([key]))
-    made = int(rows["batch_id"][rows["effective"] == day][0])
-    # A later batch lists it again, when it adds another settlement of the same year.
-    while not (made_by(books, made, np.array([key]))["effective"] == day).any():
+    """The first, since a later one may be this very command's, and go with its refusal."""
+    made = books.head + 1
+    while True:
         rows = settled_days.latest_rows(books.through(made - 1), members=np.array([key]))
+        rows = settled_days.standing(rows)
+        if day not in rows["effective"]:
+            return made
         made = int(rows["batch_id"][rows["effective"] == day][0])
-    return made
 
 
 def _warn_of_transfers_after(told: _Told, transfers: np.ndarray) -> None:

@@ -85,9 +85,11 @@ def departures_by(
     ending = {Event.TRANSFER, Event.DIE}
     ending |= set() if rule.keeps_leavers else {Event.LEAVE}
     ending |= set() if rule.keeps_retirees else {Event.RETIRE}
-    gone, retired = [], []
-    for key, day in zip(keys.tolist(), days.tolist(), strict=True):
-        life = [one for one in lives.get(key, ()) if one.day < day or one == (day, Event.REJOIN)]
+    gone: list[_Dated | None] = [None] * len(keys)
+    has_gone, retired = np.zeros((2, len(keys)), bool)
+    for place in np.flatnonzero(np.isin(keys, list(lives))).tolist():
+        key, day = int(keys[place]), int(days[place])
+        life = [one for one in lives[key] if one.day < day or one == (day, Event.REJOIN)]
         life.sort(key=lambda one: (one.day, one.event.same_day_rank))
         how = None
         for one in life:
@@ -97,10 +99,9 @@ def departures_by(
                 how = one
         if how and how.event is Event.LEAVE and was_back_at_work(books, key, how.day, day):
             how = None
-        gone.append(how)
-        retired.append(how is None and any(one.event is Event.RETIRE for one in life))
-    has_gone = np.array([how is not None for how in gone], bool)
-    return Departures(has_gone, np.array(retired, bool), gone)
+        gone[place], has_gone[place] = how, how is not None
+        retired[place] = how is None and any(one.event is Event.RETIRE for one in life)
+    return Departures(has_gone, retired, gone)
 
 
 def _as_the_year_began(books: Books, keys: np.ndarray, days: np.ndarray) -> np.ndarray:

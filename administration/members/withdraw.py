@@ -42,6 +42,7 @@ def _require_unused(books: Books, keys: np.ndarray, member: range | None) -> Non
     if used.any():
         raise Refusal(
             "conflict",
-            f"The books have contributions, events or a valuation for {named(books, keys[used])}. "
-            "Reverse those first, or correct the details with `cdc correct`.",
+            "The books have contributions, transfers in, events or a valuation for "
+            f"{named(books, keys[used])}. Reverse those first, or correct the details with "
+            "`cdc correct`.",
         )
