@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from helpers import ON_THE_DAY, Plan, opening_row, rules_with_quick
+from helpers import ON_THE_DAY, Plan, opening_row
 from on_the_day_plans import BIRTHDAY, found, said, simple_plan
 
 import cdc
@@ -29,6 +29,7 @@ def test_a_retirement_is_listed_for_six_months_and_then_until_it_is_settled(tmp_
     assert cdc.pay(plan.db, BIRTHDAY, dry_run=True).warnings == []
 
 
+@pytest.mark.slow
 def test_books_that_are_kept_up_to_date_go_by_the_clock(tmp_path):
     today = dt.date.today()
     plan = Plan(tmp_path, "individual", first_year=today.year, **ON_THE_DAY)
@@ -39,6 +40,7 @@ def test_books_that_are_kept_up_to_date_go_by_the_clock(tmp_path):
     assert found(plan) == [("retirement-due", "soon")]
 
 
+@pytest.mark.slow
 def test_a_year_end_scheme_has_nothing_to_list_until_it_switches(tmp_path):
     plan = simple_plan(tmp_path, {}, next="1959-02-01")
     plan.book("events", ("young", "2023-02-01", "transfer"))
@@ -60,7 +62,8 @@ def test_a_transfer_that_waits_needs_a_recent_mark(tmp_path):
     assert found(plan) == [("unsettled", "a")]
 
 
-@rules_with_quick("reserve-fund")
+@pytest.mark.parametrize("kind", ["reserve-fund", "sustainable-increase"])
+@pytest.mark.slow
 def test_a_tidy_year_raises_no_doubts_about_those_who_were_settled(tmp_path, kind):
     plan = Plan(tmp_path, kind, payments_per_year=12, **ON_THE_DAY)
     last_months = {"old": 6, "early": 3, "dies": 4, "goes": 5, "leaves": 7, "on": 12}
@@ -91,6 +94,16 @@ def test_a_tidy_year_raises_no_doubts_about_those_who_were_settled(tmp_path, kin
     assert found(plan) == []
 
 
+@pytest.mark.slow
+def test_contributions_that_a_settlement_took_in_are_not_said_to_be_missing(tmp_path):
+    plan = simple_plan(tmp_path)
+    plan.book("contributions", ("old", "2023-01-31", 100, 200))
+    warnings = said(plan.value(2023, 0.0))
+    assert "1 active member paid nothing" in warnings
+    assert "No contributions are booked" not in warnings
+
+
+@pytest.mark.slow
 def test_pay_that_goes_on_after_the_birthday_is_a_pensioners(tmp_path):
     plan = simple_plan(tmp_path)
     cdc.settle(plan.db, BIRTHDAY)

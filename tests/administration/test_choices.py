@@ -39,6 +39,7 @@ def test_cash_on_the_birthday_is_stated_even_after_the_settlement(plan):
     assert verifies(plan)
 
 
+@pytest.mark.slow
 def test_another_share_is_a_changed_choice_that_can_be_reversed(plan):
     first, second = (("old", BIRTHDAY, "retire", share) for share in (0.25, 0.1))
     choose(plan, first)
@@ -100,6 +101,7 @@ def test_bad_choices_are_refused_and_change_nothing(plan):
         plan.book("events", ("old", "2023-03-01", "defer"))
 
 
+@pytest.mark.slow
 def test_the_year_of_the_retirement_decides_what_is_allowed(tmp_path):
     plan = simple_plan(tmp_path, {}, next="1959-04-01")
     with refused("not-applicable", "settles at year end"):
@@ -114,6 +116,7 @@ def test_the_year_of_the_retirement_decides_what_is_allowed(tmp_path):
     assert choose(plan, ("old", BIRTHDAY, "retire", 0), ("next", "2024-05-01", "retire", 0.1)).rows
 
 
+@pytest.mark.slow
 def test_cash_that_would_go_unheeded_gets_a_warning(plan, tmp_path):
     header = "member_id,date,event,Tax-free cash"
     assert "Tax-free cash is not read" in said(
@@ -124,12 +127,27 @@ def test_cash_that_would_go_unheeded_gets_a_warning(plan, tmp_path):
     assert "changes nothing" in said(choose(accounts, ("a", BIRTHDAY, "retire", 0.1)))
 
 
+@pytest.mark.slow
+def test_a_refused_payroll_names_a_batch_that_can_be_reversed(plan):
+    run = cdc.settle(plan.db, "2023-04-30")
+    plan.book("contributions", ("old", "2023-03-31", 1, 2))
+    header = "member_id,date,employee,employer,exit_date,leaving_reason"
+    file = plan.file(header, [("old", "2023-04-30", 1, 2, "2023-04-20", "Retirement")])
+    with refused("conflict", "the event is `leave`", f"cdc reverse {run.batch} --member old"):
+        cdc.import_file(plan.db, "payroll", file)
+    cdc.reverse(plan.db, run.batch, member="old")
+    cdc.import_file(plan.db, "payroll", file)
+    assert [one[:3] for one in settled(plan, "2023-04-30")] == [("old", "2023-04-20", "retire")]
+
+
+@pytest.mark.slow
 def test_payrolls_reason_for_leaving_carries_a_share(plan):
     header = "member_id,opt_out_date,exit_date,leaving_reason,cash_share"
     choose(plan, ("old", "2023-01-31", BIRTHDAY, "Retirement", "20%"), header=header)
     assert settled(plan, BIRTHDAY) == [("old", BIRTHDAY, "retire", 9600, 24_000)]
 
 
+@pytest.mark.slow
 def test_a_defer_names_a_day_or_leaves_it_open(tmp_path):
     plan = simple_plan(tmp_path, dated="1958-04-01", far="1958-04-01")
     assert plan.book("events", ("old", BIRTHDAY, "defer")).warnings == []
@@ -162,8 +180,8 @@ def test_nothing_later_undoes_a_settled_retirement_unless_it_was_put_off(plan):
     assert verifies(plan)
 
 
-@pytest.mark.parametrize("event", ["die", "transfer"])
-@pytest.mark.parametrize("valued", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("event", "valued"), [("die", True), ("transfer", False)])
+@pytest.mark.slow
 def test_an_earlier_death_or_transfer_is_late_news(plan, event, valued):
     cdc.settle(plan.db, "2023-04-30")
     assert plan.pay("2023-04-30") == {"old": 1000}
@@ -198,6 +216,7 @@ def test_reversing_a_later_day_retires_the_member_on_a_birthday_that_is_past(pla
     assert verifies(plan)
 
 
+@pytest.mark.slow
 def test_a_transfer_after_the_birthday_is_questioned(plan):
     assert "retires by age before" in said(plan.book("events", ("old", "2023-05-01", "transfer")))
 

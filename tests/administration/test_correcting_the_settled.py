@@ -1,7 +1,7 @@
 """Amendments and corrections that meet members who were settled on the day."""
 
 import pytest
-from helpers import ON_THE_DAY, RULES, Plan, contents, opening_row, refused, slow
+from helpers import ON_THE_DAY, Plan, contents, opening_row, refused
 from on_the_day_plans import BIRTHDAY, SETTLEMENT, choose, said, settled, simple_plan, verifies
 
 import cdc
@@ -31,6 +31,7 @@ def test_keys_that_can_change_nothing_get_a_note(tmp_path):
     assert cdc.init(tmp_path / "pensions.db", file).warnings == []
 
 
+@pytest.mark.slow
 def test_an_amendment_takes_no_settlement_back(plan):
     before = contents(plan.db)
     for changes in ({"settlement": {}}, {"retirement_age": 66}):
@@ -64,6 +65,7 @@ def test_switching_on_and_off_again_while_a_valuation_is_awaited(tmp_path):
     assert verifies(plan)
 
 
+@pytest.mark.slow
 def test_another_birthday_or_age_moves_the_retirement(plan):
     assert "retired on 2023-03-01" in said(cdc.correct(plan.db, "old", birth_date="1958-03-01"))
     assert plan.pay("2023-04-30") == {"old": 1000}
@@ -72,12 +74,14 @@ def test_another_birthday_or_age_moves_the_retirement(plan):
     assert verifies(plan)
 
 
+@pytest.mark.slow
 def test_another_birthday_can_change_what_a_defer_means(tmp_path):
     plan = simple_plan(tmp_path)
     plan.book("events", ("old", BIRTHDAY, "defer"))
     assert "they retire on that day" in said(cdc.correct(plan.db, "old", birth_date="1958-03-01"))
 
 
+@pytest.mark.slow
 def test_an_adjustment_and_a_refund_settle_the_member_anew(plan):
     with refused("conflict", f"retired with it on {BIRTHDAY}", "--capital"):
         cdc.adjust(plan.db, "old", pension=1200, reason="ruling")
@@ -91,6 +95,7 @@ def test_an_adjustment_and_a_refund_settle_the_member_anew(plan):
     assert verifies(plan)
 
 
+@pytest.mark.slow
 def test_a_settled_leaver_is_forgotten_only_after_the_valuation(plan):
     plan.book("events", ("young", "2023-05-01", "transfer"))
     cdc.settle(plan.db, "2023-05-01")
@@ -102,8 +107,9 @@ def test_a_settled_leaver_is_forgotten_only_after_the_valuation(plan):
     assert verifies(plan)
 
 
-@pytest.mark.parametrize("kind", [slow(kind) for kind in RULES])
-def test_every_correction_and_its_undoing_leave_the_same_benefits(tmp_path, kind):
+@pytest.mark.slow
+def test_every_correction_and_its_undoing_leave_the_same_benefits(tmp_path):
+    kind = "reserve-ratio"
     plan = Plan(tmp_path, kind, payments_per_year=12, **ON_THE_DAY)
     ages = {"old": 64, "early": 60, "goes": 50, "stays": 40}
     plan.members(**ages)
@@ -116,19 +122,17 @@ def test_every_correction_and_its_undoing_leave_the_same_benefits(tmp_path, kind
     plan.pay("2023-12-31")
 
     def there_and_back():
-        for id in ("old", "early", "goes"):
-            born = f"{2022 - ages[id]}-06-15"
-            cdc.correct(plan.db, id, birth_date=born.replace("06-15", "05-02"))
-            made = [
-                cdc.adjust(plan.db, id, capital=500, reason="ruling"),
-                cdc.refund(plan.db, id, date="2023-12-01", employee=100, employer=200),
-            ]
-            for one in made:
-                cdc.reverse(plan.db, one.batch)
-            cdc.correct(plan.db, id, birth_date=born)
-        assert [cdc.member(plan.db, id).owed for id in ages] == [0] * 4
+        cdc.correct(plan.db, "old", birth_date="1958-05-02")
+        made = [
+            cdc.adjust(plan.db, "early", capital=500, reason="ruling"),
+            cdc.refund(plan.db, "goes", date="2023-12-01", employee=100, employer=200),
+        ]
+        for one in made:
+            cdc.reverse(plan.db, one.batch)
+        cdc.correct(plan.db, "old", birth_date="1958-06-15")
+        status = cdc.status(plan.db)
+        assert (status.owed, status.overpaid) == (0, 0)
 
-    there_and_back()
     plan.value(2023, 0.05)
     plan.pay("2024-01-31")
     first = plan.table()

@@ -40,11 +40,13 @@ def test_a_backdated_cut_is_recovered_over_later_runs(tmp_path):
 
 
 @pytest.mark.parametrize(("share", "sent"), [(1, [0, 0, 600]), (0.29, [568] * 3), (0, [800] * 3)])
+@pytest.mark.slow
 def test_other_limits(tmp_path, share, sent):
     plan = cut_in_september(tmp_path, share)
     assert [plan.pay(f"2024-{month}-01").get("p", 0) for month in (10, 11, 12)] == sent
 
 
+@pytest.mark.slow
 def test_a_write_off_ends_it(tmp_path):
     plan = cut_in_september(tmp_path)
     plan.pay("2024-10-31")
@@ -53,6 +55,7 @@ def test_a_write_off_ends_it(tmp_path):
     assert verifies(plan)
 
 
+@pytest.mark.slow
 def test_a_last_instalment_goes_to_it_in_full(tmp_path):
     plan = cut_in_september(tmp_path)
     plan.book("events", ("p", "2024-10-15", "die"))
@@ -60,6 +63,7 @@ def test_a_last_instalment_goes_to_it_in_full(tmp_path):
     assert cdc.overpayments(plan.db).overpaid.tolist() == [1000]
 
 
+@pytest.mark.slow
 def test_so_do_arrears(tmp_path):
     plan = cut_in_september(tmp_path)
     plan.pay("2024-10-31")

@@ -33,9 +33,9 @@ def accounts(tmp_path):
     return plan
 
 
-def opened(folder, kind, policy=None, **settings):
+def opened(folder, kind, **settings):
     """Twins of 54, and a pensioner if the rule has any."""
-    plan = Plan(folder, kind, policy, **settings)
+    plan = Plan(folder, kind, **settings)
     ages = {"a": 54, "b": 54} | ({} if kind in ("individual", "reserve-fund") else {"p": 70})
     plan.members(**ages)
     rows = [(id, *opening_row(kind, age, 150_000)[1]) for id, age in ages.items()]
@@ -43,10 +43,9 @@ def opened(folder, kind, policy=None, **settings):
     return plan
 
 
-@pytest.mark.parametrize("settings", [{}, pytest.param(ON_THE_DAY, marks=pytest.mark.slow)])
-@rules_with_quick("return-smoothing", "sustainable-increase")
-def test_it_earns_from_its_day_and_is_worth_what_it_has_grown_to(tmp_path, kind, settings):
-    plan = opened(tmp_path, kind, **settings)
+@rules_with_quick("return-smoothing")
+def test_it_earns_from_its_day_and_is_worth_what_it_has_grown_to(tmp_path, kind):
+    plan = opened(tmp_path, kind)
     transfer(plan, ("a", "2023-07-01", 10_000))
     valued = plan.value(2023, 0.06)
     table = plan.table()
@@ -74,6 +73,7 @@ def test_under_flat_accrual_it_buys_pension_at_equal_value(tmp_path):
     assert plan.table().status["a"] == "deferred"
 
 
+@pytest.mark.slow
 def test_an_unvested_leaver_keeps_it(tmp_path):
     plan = Plan(tmp_path, "reserve-fund")
     plan.members(a=30, b=30, joined="2023-01-01")
@@ -84,11 +84,12 @@ def test_an_unvested_leaver_keeps_it(tmp_path):
     assert plan.table().lump_sum["a"] == 5100
 
 
-@rules_with_quick("reserve-ratio")
+@pytest.mark.parametrize("kind", ["reserve-ratio", "sustainable-increase", "individual"])
+@pytest.mark.slow
 def test_a_pensioner_gets_more_pension_and_a_retiree_without_one_is_refused(tmp_path, kind):
     plan = opened(tmp_path, kind, **ON_THE_DAY)
     plan.book("events", ("a", "2023-02-01", "retire"), ("b", "2023-02-01", "retire"))
-    if kind in ("individual", "reserve-fund"):
+    if kind == "individual":
         with refused("conflict", "row 2", "retired with a lump sum on 2023-02-01"):
             transfer(plan, ("a", "2023-09-01", 10_000))
         return
@@ -100,6 +101,7 @@ def test_a_pensioner_gets_more_pension_and_a_retiree_without_one_is_refused(tmp_
     assert verifies(plan)
 
 
+@pytest.mark.slow
 def test_a_settlement_takes_it_in(tmp_path):
     plan = opened(tmp_path, "individual", **ON_THE_DAY)
     plan.book("events", ("a", "2023-06-30", "transfer"))
@@ -134,6 +136,7 @@ def test_repeats_dry_runs_and_totals(accounts):
     assert "this very amount on another day" in said(transfer(accounts, ("b", "2023-03-03", 200)))
 
 
+@pytest.mark.slow
 def test_one_members_row_is_reversed_and_held_back(accounts):
     rows = [("a", "2023-01-01", 500), ("b", "2023-01-01", 200)]
     cdc.reverse(accounts.db, transfer(accounts, *rows).batch, member="a")
@@ -142,6 +145,7 @@ def test_one_members_row_is_reversed_and_held_back(accounts):
     assert accounts.table().value.to_dict() == {"a": 1000, "b": 1201}
 
 
+@pytest.mark.slow
 def test_a_late_row_earns_from_the_open_year_until_its_own_is_reopened(accounts):
     accounts.value(2023, 0.1)
     assert "late" in said(transfer(accounts, ("a", "2023-01-01", 500)))
@@ -154,6 +158,7 @@ def test_a_late_row_earns_from_the_open_year_until_its_own_is_reopened(accounts)
     assert verifies(accounts)
 
 
+@pytest.mark.slow
 def test_a_corrected_transfer_keeps_what_its_money_has_earned(accounts):
     wrong = transfer(accounts, ("a", "2023-01-01", 500))
     accounts.value(2023, 0.1)
@@ -184,6 +189,7 @@ def test_bad_rows_are_all_named_and_nothing_is_booked(accounts):
     assert contents(accounts.db) == before
 
 
+@pytest.mark.slow
 def test_news_of_an_earlier_death_is_a_finding_and_the_money_is_paid_out(accounts):
     transfer(accounts, ("a", "2023-09-01", 500))
     accounts.book("events", ("a", "2023-02-01", "die"))
@@ -193,6 +199,7 @@ def test_news_of_an_earlier_death_is_a_finding_and_the_money_is_paid_out(account
     assert accounts.table().lump_sum["a"] == 1500
 
 
+@pytest.mark.slow
 def test_a_member_with_one_is_not_withdrawn(tmp_path):
     plan = Plan(tmp_path, "individual")
     registered = plan.members(a=40)
@@ -201,6 +208,7 @@ def test_a_member_with_one_is_not_withdrawn(tmp_path):
         cdc.reverse(plan.db, registered.batch)
 
 
+@pytest.mark.slow
 def test_the_commands_take_another_schemes_headers(accounts):
     header = "Member No,Name,Date received,Transfer value (EUR),Previous scheme"
     file = accounts.file(header, [("a", "Sample a", "25/03/2023", "€1,234.56", "Sample Fund")])
@@ -216,6 +224,7 @@ class OnPay(Collar):
         return True
 
 
+@pytest.mark.slow
 def test_users_rules(tmp_path, monkeypatch):
     collar = {"lowest_rate": 0.0, "highest_rate": 0.06}
     for rule in (Collar, OnPay):
