@@ -10,6 +10,7 @@ from file_formats.images import logo_format
 from ledger.errors import Refusal, did_you_mean
 from policies.rule import Rule
 from valuation.scheme.model import Scheme
+from valuation.scheme.quotation_wording import COMMON_FIGURES, QUOTATION_WORDING
 
 FIGURES = (
     "scheme", "year", "year_start", "year_end", "next_date", "next_adjustment_date", "return",
@@ -17,7 +18,7 @@ FIGURES = (
     "retirement_date", "inflation", "pay_growth", "fund_return", "scenarios", "amount", "rate",
     "old", "new", "pension_correction", "adjustment_date", "pension_date", "old_pension",
     "settled_date", "settled_pension", "settled_lump_sum", "cash_share",
-    "first_payment", "first_payment_until",
+    "first_payment", "first_payment_until", "starting_pension", "settled_pension_date",
 )  # fmt: skip
 
 WORDING = {
@@ -55,9 +56,11 @@ WORDING = {
     "closed": "Your account is closed",
     "closed_note": "The scheme holds nothing more after {year_end}.",
     "settled": "What was settled this year",
-    "settled_pension": "The pension began on {settled_date}, at {settled_pension} a year.",
+    "settled_pension": "The pension began on {settled_date}, at {starting_pension} a year.",
     "settled_first_payment": "Its first payment was {first_payment}, for the time up to "
     "{first_payment_until}.",
+    "settled_delayed": "Under last year's adjustment, it was due to become {settled_pension} a "
+    "year on {settled_pension_date}.",
     "settled_cash": "{cash_share} of the benefits was taken as cash instead: {settled_lump_sum}, "
     "due on {settled_date}.",
     "settled_retire": "The retirement took effect on {settled_date}.",
@@ -166,15 +169,16 @@ WORDING = {
 
 
 def wording_for(rule: Rule, own: Mapping[str, str]) -> dict[str, str]:
-    """Every line of a statement: the usual ones, then the rule's, then the scheme's own."""
-    return {**WORDING, **rule.wording, **own}
+    """Every line of a statement or a letter: the usual ones, the rule's, then the scheme's own."""
+    return {**WORDING, **QUOTATION_WORDING, **rule.wording, **own}
 
 
 def require_wording(scheme: Scheme) -> None:
     """Refuse a scheme's own wording or logo if statements could not use it."""
     own = scheme.settings.statements
     known = wording_for(scheme.rule, {})
-    figures = {*FIGURES, *_figures_in(" ".join(known.values())), *type(scheme.rule).model_fields}
+    texts = " ".join({**WORDING, **scheme.rule.wording}.values())
+    on_statements = {*FIGURES, *_figures_in(texts), *type(scheme.rule).model_fields}
 
     def refusal(key: str, cause: str) -> Refusal:
         return Refusal("bad-scheme", f"{scheme.source}: statements.{key}: {cause}")
@@ -182,6 +186,9 @@ def require_wording(scheme: Scheme) -> None:
     for key, text in own.wording.items():
         if key not in known:
             raise refusal(f"wording.{key}", f"unknown key. {did_you_mean(key, known)}")
+        figures = on_statements
+        if key in QUOTATION_WORDING:
+            figures = {*COMMON_FIGURES, *_figures_in(QUOTATION_WORDING[key])}
         for name in _figures_in(text):
             if name not in figures:
                 advice = did_you_mean(name, figures)
