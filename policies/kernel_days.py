@@ -36,7 +36,9 @@ class Day(NamedTuple):
 @formula
 def earnings(cells: Cells, t: int, factor: np.ndarray, years: float) -> Earnings:
     """If 1 grows to `factor` in a whole year."""
-    of_contributions = part_year(factor, years * cells.timing[t])
+    # They come as long before or after the middle of that time as a year's do.
+    earning = min(max(years / 2 + cells.timing[t] - MID_YEAR, 0.0), years)
+    of_contributions = part_year(factor, earning)
     for s in range(len(factor)):
         of_contributions[s] *= years
     return Earnings(part_year(factor, years), of_contributions)
@@ -174,6 +176,15 @@ def start_pension(cells: Cells, t: int, c: int, state: State, day: Day, lapses: 
         state.beyond[c, s] += by_the_years_end
         state.fund[ASSETS, s] -= by_the_years_end
         state.paid[s] += pension * face + delayed * first_face
+
+
+@formula
+def delay_left(cells: Cells, t: int, years: float) -> float:
+    """The share of year t's time at the old level that is left after so many years."""
+    count, fractions = cells.delayed[t], cells.fractions[min(t, len(cells.fractions) - 1)]
+    if count == 0:
+        return 0.0
+    return max(1 - years / (1 - fractions[count] if count < len(fractions) else 1.0), 0.0)
 
 
 @formula

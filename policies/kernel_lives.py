@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.actuarial.mortality import Mortality
+from policies.actuarial.mortality import AGES, Mortality
 from policies.formula import formula
 from policies.kernel import Cells, ProjectionBasis, age_at
 
@@ -35,14 +35,14 @@ class Lives(NamedTuple):
             return self.younger
         return self.younger + (self.older - self.younger) * cells.part_age[:, None]
 
-
-@formula
-def on_the_birthday(lives: Lives, cells: Cells, t: int, c: int) -> float:
-    """The figure for the day in year t on which a cell retires, as the last valuation had it."""
-    assumed, age = cells.assumed[t], age_at(cells, c, t)
-    younger_age = age if cells.early[c] == 1 else age_at(cells, c, t + 1)
-    part = cells.part_age[c]
-    return (1 - part) * lives.younger[assumed, c, younger_age] + part * lives.older[assumed, c, age]
+    def on_retiring(self, cells: Cells) -> np.ndarray:
+        """[assumption, cell] For the day on which it does, if that is within a year."""
+        each = np.arange(len(cells.age))
+        age = np.clip(cells.age + cells.start - 1, 0, AGES - 2)  # as that year begins
+        younger = self.younger[:, each, age + (cells.early < 1)]
+        if self.older is self.younger:
+            return younger
+        return younger + (self.older[:, each, age] - younger) * cells.part_age
 
 
 @formula

@@ -34,16 +34,9 @@ from policies.kernel import (
     set_scaled,
 )
 from policies.kernel_days import (
-    EVENLY,
     awaiting,
-    begins,
     contribution,
-    day_at,
-    pay_lump_sums,
-    savers_contributions,
     saves,
-    start_pension,
-    years_at_work,
 )
 from policies.kernel_lives import Lives, fill_chances
 from policies.rules.fair_horizon.formulas import (
@@ -55,6 +48,12 @@ from policies.rules.fair_horizon.formulas import (
     prices_on,
 )
 from policies.rules.fair_horizon.levels import Levels
+from policies.rules.fair_horizon.projected_days import (
+    note_the_old_level,
+    settle,
+    share_delayed,
+    value_the_old_level,
+)
 from policies.rules.fair_horizon.stored import Declaration
 
 if TYPE_CHECKING:
@@ -157,27 +156,39 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund = state.fund
     count = fund.shape[1]
 
+    # 1. Contributions are set aside with the fund's return, but for what settlements take.
+    money = np.zeros(state.value.shape)  # [cell, scenario] for each head
     if cells.on_the_day[t]:
-        _settle(terms, cells, t, state)
+        settle(terms.q, terms.ages, cells, t, state, fund[OWN_PRICES:], money)
+    earned = part_year(fund[RETURN], cells.timing[t])
+    for_levels = fund[ASSETS].copy()
+    for c in live(cells, t):
+        heads = cells.staying[t, c]
+        if saves(cells, t, c):
+            set_scaled(money[c], contribution(cells, t, c), earned)
+            heads += awaiting(cells, t, cells.died[t, c])
+        add_scaled(for_levels, -heads, money[c])
 
-    # 1. Each horizon takes its share of what the fund earned beyond matching bonds (Eq. C8).
+    # 2. Each horizon takes its share of what the fund earned beyond matching bonds (Eq. C8).
+    # Instalments that stay at the old level are owed as they are.
     horizons = _allocate(terms, market, t, fund, cells.delayed[t + 1])
     unit_prices = np.zeros(state.value.shape)  # [cell, scenario] of a level pension of 1
+    still_old = np.zeros(state.value.shape)
     all_values = np.zeros(count)
-    for_levels = fund[ASSETS].copy()
     chances = np.empty((len(state.value), 2, terms.ages))
-    still_old = np.zeros(state.value.shape)  # the value of the instalments at the old level
     for c in live(cells, t):
         fill_chances(terms.q, cells, c, t + 1, False, chances[c])
+        share = share_delayed(cells, t, c)
+        if share > 0:
+            note_the_old_level(cells, t, c, state, still_old[c])
         _adjust_and_value(terms, cells, t, c, state, horizons, chances[c], unit_prices[c])
-        if cells.delayed[t + 1] and not saves(cells, t, c):
-            _set_aside_the_old_level(cells, t, c, state, horizons, chances[c], still_old[c])
+        if share > 0:
+            first = horizons.first_months
+            value_the_old_level(cells, t, c, state, first, share, chances[c], still_old[c])
             add_scaled(for_levels, -cells.staying[t, c], still_old[c])
         add_scaled(all_values, cells.staying[t, c], state.value[c])
 
-    # 2. One factor on all levels makes them worth the assets, less the year's contributions.
-    earned = part_year(fund[RETURN], cells.timing[t])
-    add_scaled(for_levels, -savers_contributions(cells, t), earned)
+    # 3. One factor on all levels makes them worth the rest of the assets.
     experience = np.ones(count)
     for s in range(count):
         if all_values[s] > 0:
@@ -185,75 +196,20 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
             fund[UNDEFINED, s] = for_levels[s] <= 0
         fund[ADJUSTMENT, s] = horizons.factor[0, s] * experience[s] - 1
 
-    # 3. Contributions buy a level pension. Those of members who died are paid out.
+    # 4. The money buys a level pension. That of members who died is paid out.
     fund[VALUES : VALUES + AGES] = 0.0
     bought = np.empty(count)
     for c in live(cells, t):
-        paid = contribution(cells, t, c) if saves(cells, t, c) else 0.0
-        pay_out(state, c, awaiting(cells, t, cells.died[t, c]) * paid, earned)
+        pay_out(state, c, awaiting(cells, t, cells.died[t, c]), money[c])
         for s in range(count):
-            bought[s] = paid * earned[s] / unit_prices[c, s] if paid > 0 else 0.0
-            state.value[c, s] = state.value[c, s] * experience[s] + paid * earned[s]
+            bought[s] = money[c, s] / unit_prices[c, s] if money[c, s] > 0 else 0.0
+            state.value[c, s] = state.value[c, s] * experience[s] + money[c, s]
         _set_levels(terms, cells, t, c, state, horizons, chances[c], experience, bought)
-        if cells.delayed[t + 1] and not saves(cells, t, c):
+        if share_delayed(cells, t, c) > 0:
             add_scaled(state.value[c], 1.0, still_old[c])
-            add_scaled(state.delayed[c], -1.0, state.pension[c])
+            add_scaled(state.delayed[c], -1.0, state.held[c, age_at(cells, c, t + 1)])
+            add_scaled(state.delayed[c], float(saves(cells, t, c)), bought)
         add_scaled(fund[LIABILITIES], cells.staying[t, c], state.value[c])
-
-
-@formula
-def _settle(terms: Terms, cells: Cells, t: int, state: State) -> None:
-    """A saver's death pays their contributions. At retirement those buy a level pension."""
-    fund = state.fund
-    m = cells.fractions.shape[1]
-    usual_days = (day_at(cells, t, state, EVENLY[0]), day_at(cells, t, state, EVENLY[1]))
-    chances = np.empty((2, terms.ages))
-    money = np.empty(fund.shape[1])
-    for c in live(cells, t):
-        if t >= cells.start[c]:
-            continue
-        years, paid = years_at_work(cells, t, c), contribution(cells, t, c)
-        for half, part in enumerate(EVENLY):
-            day = usual_days[half] if years == 1 else day_at(cells, t, state, years * part)
-            set_scaled(money, paid, day.so_far.of_contributions)
-            pay_lump_sums(cells, t, c, state, cells.died[t, c] * years / 2, money, day)
-        if not begins(cells, t, c):
-            continue
-
-        # It is at the last valuation's prices, of which a death saves about half a year's.
-        day, age = day_at(cells, t, state, years), age_at(cells, c, t)
-        fill_chances(terms.q, cells, c, t, False, chances)
-        price = np.zeros(len(money))
-        for k in range(terms.ages):
-            drawn = chances[0, k] - chances[1, k] * (m - 1) / (2 * m)
-            add_scaled(price, drawn, fund[OWN_PRICES + k])
-        for s in range(len(money)):
-            money[s] = (
-                paid * day.so_far.of_contributions[s] / day.so_far.of_an_account[s] / price[s]
-            )
-        for later in range(age, terms.ages):
-            add_scaled(state.held[c, later], 1.0, money)
-        copy_into(state.pension[c], state.held[c, age])
-        start_pension(cells, t, c, state, day, True)
-
-
-@formula
-def _set_aside_the_old_level(
-    cells: Cells,
-    t: int,
-    c: int,
-    state: State,
-    horizons: _Horizons,
-    chances: np.ndarray,
-    still_old: np.ndarray,
-) -> None:
-    """A pensioner's first instalments are owed as they are, and leave the value that is shared."""
-    level = state.held[c, age_at(cells, c, t + 1)]
-    for s in range(len(still_old)):
-        price = horizons.first_months[0, s] - chances[1, 0] * horizons.first_months[1, s]
-        still_old[s] = state.pension[c, s] * price
-        state.value[c, s] -= level[s] * price
-    copy_into(state.delayed[c], state.pension[c])
 
 
 @formula

@@ -42,7 +42,7 @@ from policies.kernel_days import (
     start_pension,
     years_at_work,
 )
-from policies.kernel_lives import Lives, on_the_birthday
+from policies.kernel_lives import Lives
 
 if TYPE_CHECKING:
     from policies.rules.individual.rule import Individual
@@ -59,8 +59,8 @@ class Terms(NamedTuple):
     fee: float
     payout: int
     annuity_factor: float
-    annuities: Lives  # the value of 1 a year for life
-    annuity: np.ndarray  # [assumption, cell, age] the same, at the cell's own age
+    annuity: np.ndarray  # [assumption, cell, age] the value of 1 a year for life
+    on_retiring: np.ndarray  # [assumption, cell] the same, from its birthday
 
 
 def terms_of(rule: Individual, plan: ProjectionBasis) -> Terms:
@@ -73,7 +73,7 @@ def terms_of(rule: Individual, plan: ProjectionBasis) -> Terms:
         fee=rule.fee,
         payout=_PAYOUTS[rule.payout],
         annuity_factor=rule.annuity_factor,
-        annuities=annuities,
+        on_retiring=annuities.on_retiring(plan.cells),
         annuity=annuities.blended(plan.cells),
     )
 
@@ -134,7 +134,7 @@ def _retire_on_the_day(terms: Terms, cells: Cells, t: int, c: int, state: State)
         pay_lump_sums(cells, t, c, state, retiring, capital, day)
         set_scaled(pension, terms.annuity_factor, capital)
         return
-    set_scaled(pension, 1 / on_the_birthday(terms.annuities, cells, t, c), capital)
+    set_scaled(pension, 1 / terms.on_retiring[cells.assumed[t], c], capital)
     start_pension(cells, t, c, state, day, False)
     fractions = cells.fractions[t]
     _, cost = instalments_after(state.fund[RETURN], fractions, cells.early[c], len(fractions))

@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.formula import formula
-from policies.kernel import RETURN, Cells, State, add_scaled, live, pay_out, set_scaled
+from policies.kernel import (
+    FINAL_PAY_YEARS,
+    RETURN,
+    Cells,
+    State,
+    add_scaled,
+    live,
+    pay_out,
+    set_scaled,
+)
 from policies.kernel_days import (
     EVENLY,
     carried,
@@ -52,8 +61,10 @@ def settle(terms: Terms, cells: Cells, t: int, state: State, capped: np.ndarray)
                 heads, most = (cells.died[t, c] + cells.left[t, c]) / 2, np.inf
                 years = EVENLY[who] * years_at_work(cells, t, c)
             else:
-                heads, most = cells.retired[t, c], largest_lump_sum(terms, cells.final_pay[t, c])
-                years = 1 - cells.early[c]
+                heads, years = cells.retired[t, c], 1 - cells.early[c]
+                # Only a part of the last year counts towards their final pay.
+                earned = FINAL_PAY_YEARS * cells.final_pay[t, c] - cells.early[c] * cells.pay[t, c]
+                most = largest_lump_sum(terms, earned / (FINAL_PAY_YEARS - cells.early[c]))
             if heads == 0 and not (who == _RETIREES and retires_now):
                 continue
             service = cells.service[c] + t + int(cells.part_service[c] + years)

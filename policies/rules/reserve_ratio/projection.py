@@ -45,7 +45,7 @@ from policies.kernel_days import (
     start_pension,
     years_at_work,
 )
-from policies.kernel_lives import Lives, on_the_birthday
+from policies.kernel_lives import Lives
 from policies.rules.reserve_ratio.formulas import (
     Steering,
     affordable,
@@ -74,8 +74,8 @@ class Terms(NamedTuple):
     actuarial_rate: float
     min_funding: float  # 0 unless the declaration is retrospective
     reserve_neutral: bool
-    annuities: Lives  # on the prudent table
-    annuity: np.ndarray  # [assumption, cell, age] the same, at the cell's own age
+    on_retiring: np.ndarray  # [assumption, cell] the price of a pension from its birthday
+    annuity: np.ndarray  # [assumption, cell, age], on the prudent table
     first_months: np.ndarray  # the part of it that is in a year's delayed instalments
     q: np.ndarray  # the same axes
     prudent_q: np.ndarray
@@ -103,7 +103,7 @@ def terms_of(rule: ReserveRatio, plan: ProjectionBasis) -> Terms:
         actuarial_rate=log_rate,
         min_funding=rule.enforced_funding or 0.0,
         reserve_neutral=rule.reserve_neutral,
-        annuities=annuities,
+        on_retiring=annuities.on_retiring(plan.cells),
         annuity=annuities.blended(plan.cells),
         first_months=first - prudent_q * saved,
         q=Lives.chances_of_dying(plan, plan.mortality).blended(plan.cells),
@@ -167,7 +167,7 @@ def _settle(terms: Terms, cells: Cells, t: int, state: State) -> None:
             years = years_at_work(cells, t, c)
             earned = earnings(cells, t, growth, years)
             capital = carried(state.value[c], contribution(cells, t, c), earned)
-            set_scaled(state.pension[c], 1 / on_the_birthday(terms.annuities, cells, t, c), capital)
+            set_scaled(state.pension[c], 1 / terms.on_retiring[cells.assumed[t], c], capital)
             for s in range(len(growth)):
                 state.held[c, BASE_PENSION, s] = state.pension[c, s] / fund[MULTIPLIER, s]
             start_pension(cells, t, c, state, day_at(cells, t, state, years), True)

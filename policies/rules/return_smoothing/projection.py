@@ -15,6 +15,7 @@ from policies.kernel import (
     Market,
     State,
     add_scaled,
+    copy_into,
     instalment_cost,
     live,
     multiply,
@@ -30,6 +31,7 @@ from policies.kernel_days import (
     carried,
     contribution,
     day_at,
+    delay_left,
     delayed_cost,
     earnings,
     instalments_after,
@@ -41,6 +43,7 @@ from policies.kernel_days import (
 from policies.rules.return_smoothing.formulas import declared_growth, payout_rates
 
 GROWTH = OWN  # the row of `State.fund` for I, the factor that has been declared
+EARLIER_GROWTH = OWN + 1  # and the one before, if adjustments are delayed, or else 0
 
 
 class Terms(NamedTuple):
@@ -89,6 +92,8 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
             most_years = max(most_years, cells.end[c] - t - 1)
 
     # 2. The coming year's factor follows the funding ratio (Eq. 6).
+    if cells.delayed[t + 1]:
+        copy_into(fund[EARLIER_GROWTH], growth)
     expected = terms.expected * np.exp(market.shift[t + 1])
     for s in range(count):
         funding = fund[ASSETS, s] / fund[LIABILITIES, s] if fund[LIABILITIES, s] > 0 else 1.0
@@ -154,11 +159,24 @@ def _settle(cells: Cells, t: int, state: State) -> None:
             capital = carried(value, contribution(cells, t, c), earnings(cells, t, growth, years))
             term = cells.end[c] - t - 1 + (rest == 1)
             rate = payout_rates(growth, fractions, term)[term]
+            earlier, delayed = state.fund[EARLIER_GROWTH], state.delayed[c]
+            if delay_left(cells, t, years) > 0 and earlier[0] > 0 and term > 1:
+                # It begins at the old level, as the others go on at that.
+                copy_into(pension, payout_rates(earlier, fractions, term)[term])
+                multiply(pension, capital)
+                at_the_old_level, _ = delayed_cost(growth, fractions, cells.delayed[t])
+                set_scaled(at_the_old_level, delay_left(cells, t, years), at_the_old_level)
+                _delay(capital, rate, at_the_old_level, growth, pension, delayed)
+            else:
+                copy_into(pension, rate)
+                multiply(pension, capital)
             _, cost = instalments_after(growth, fractions, rest, len(fractions))
+            _, first_cost = instalments_after(growth, fractions, rest, cells.delayed[t])
             onward = part_year(growth, rest)
             for s in range(len(growth)):
-                pension[s] = capital[s] * rate[s]
-                value[s] = capital[s] * onward[s] - pension[s] * cost[s]
+                value[s] = (
+                    capital[s] * onward[s] - pension[s] * cost[s] - delayed[s] * first_cost[s]
+                )
             start_pension(cells, t, c, state, day_at(cells, t, state, years), False)
             _pay_estates(cells, t, c, state, cells.died[t, c] * rest, value, 1 - rest / 2)
 

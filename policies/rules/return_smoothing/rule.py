@@ -89,7 +89,8 @@ class ReturnSmoothing(Rule):
         return projection.Terms(expected=1 + self.expected_return, speed=self.adjustment_speed)
 
     def fund_rows(self, declared: Declared, scale: int) -> list[float]:
-        return [from_stored(Declaration, declared).growth]
+        last = from_stored(Declaration, declared)
+        return [last.growth, last.earlier_growth or 0.0]
 
     # Studies
 
