@@ -208,7 +208,8 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
         if share_delayed(cells, t, c) > 0:
             add_scaled(state.value[c], 1.0, still_old[c])
             add_scaled(state.delayed[c], -1.0, state.held[c, age_at(cells, c, t + 1)])
-            add_scaled(state.delayed[c], float(saves(cells, t, c)), bought)
+            if saves(cells, t, c):  # what they buy now has no old level
+                add_scaled(state.delayed[c], 1.0, bought)
         add_scaled(fund[LIABILITIES], cells.staying[t, c], state.value[c])
 
 
