@@ -52,7 +52,15 @@ class Booking:
                 self.try_it_out()
             return None
         self.books = self.books.after(batch.seal(facts))
-        if moves_the_open_year:
+        if batch.kind is BatchKind.VALUATION:
+            # Lump sums are held against the valuation alone, so that what is restated on top of
+            # it, such as a corrected benefit, still reaches them.
+            self.settle_again()
+            head = self.books.head
+            self.restate(0)
+            if self.books.head > head:
+                self.settle_again()
+        elif moves_the_open_year:
             self.restate(0)
             self.settle_again()
         elif batch.kind is not BatchKind.SETTLEMENT:

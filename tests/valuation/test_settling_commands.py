@@ -181,11 +181,14 @@ class TestWhileAValuationIsAwaited:
         assert gained == pytest.approx(waiting - lump_sum - 400, abs=0.03)
 
     def test_making_that_valuation_again_does_not_move_the_lump_sum(self, plan):
+        """Nor does it swallow a correction that was made since."""
         plan.value(2023, 0.3)
+        cdc.adjust(plan.db, "B", capital=1000, reason="Ruling")
         cdc.reopen(plan.db, 2023)
-        plan.value(2023, -0.1)
+        declared = plan.value(2023, -0.1).adjustment
         plan.pay("2024-03-31")
-        assert dues(plan, "B", "lump_sum") == {"2024-02-15": float(self.made["B"].lump_sum)}
+        due = float(self.made["B"].lump_sum) + 1000 * (1 + declared) ** gone_by("2024-02-15")
+        assert dues(plan, "B", "lump_sum") == {"2024-02-15": pytest.approx(due, abs=0.011)}
         assert cdc.verify(plan.db).problems == []
 
     def test_but_one_that_started_from_a_wrong_valuation_follows_its_correction(self, plan):
