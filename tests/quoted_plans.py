@@ -45,6 +45,22 @@ def pays_pensions(kind):
     return kind not in ("individual", "reserve-fund")
 
 
+def settled_as_quoted(plan, member, event, day, cash=None):
+    """The quotation, which the settlement and its first payment must then repeat to the cent."""
+    quoted = cdc.quote(plan.db, member, **{event: day}, cash=cash)
+    events = plan.file("member_id,date,event,cash_share", [(member, day, event, cash)])
+    cdc.import_file(plan.db, "events", events)
+    made = [one for one in cdc.settle(plan.db, day).settlements if one.member_id == member][-1]
+    assert quoted.basis == "settlement"
+    assert (made.event, made.date) == (event, quoted.date)
+    assert (made.pension, made.lump_sum) == (quoted.pension, quoted.lump_sum)
+    if event == "retire":
+        sent = plan.pay(day).get(member, 0)
+        assert sent == float(quoted.first_instalment + quoted.lump_sum)
+    assert_adds_up(quoted)
+    return quoted
+
+
 def assert_adds_up(quotation):
     """Each total is the money above it, and the last of them leads to the result."""
     lines = {line.key: line.value for line in quotation.working if line.unit != "rate"}

@@ -133,7 +133,7 @@ def case_of(books: Books, member_id: str, asked: Question) -> Case:
     year = books.calendar.year_of_day(day)
     span = Span.from_the_books(latest_closing(books).part(keys), year, open_scheme)
     events = news.in_force(books, schema.events, members=keys)
-    on_record = news.of_kind(books, take(events, events["happened"] >= books.opens), event)
+    events = take(events, events["happened"] >= books.opens)
     if cash is None:  # they may have chosen already
         cash = float(span.history.cash_shares(keys, np.array([day]))[0]) * (event is Event.RETIRE)
     _require_cash_allowed(span.schemes[-1], cash, year)
@@ -146,10 +146,17 @@ def case_of(books: Books, member_id: str, asked: Question) -> Case:
     exits = exits.take(np.arange(asked_about[0] + 1))
     was_retired = _status_as_the_year_begins(span) is Status.RETIRED
     was_retired |= bool((exits.event[:-1] == Event.RETIRE).any())
-    warnings = _of_other_news(member_id, asked, on_record)
+    warnings = _of_other_news(member_id, asked, news.of_kind(books, events, event))
     case = Case(member_id, event, day, cash, span, exits, was_retired, warnings)
     if event is Event.TRANSFER and was_retired:
-        raise _not_there(member_id, asked, span, exits.take(np.arange(len(exits) - 1)))
+        # As in an import, only a retirement by age that is not settled yet leaves room for one.
+        has_chosen = size(news.of_kind(books, events, Event.RETIRE)) or span.rights.retired[0]
+        if has_chosen or not case.can_be_settled:
+            raise _not_there(member_id, asked, span, exits.take(np.arange(len(exits) - 1)))
+        warnings.append(
+            f"Member {member_id} retires by age before this transfer. If they put that off, book "
+            "a `defer` that is dated on their birthday or before."
+        )
     return case
 
 

@@ -47,6 +47,7 @@ class OnTodaysNews:
     pensions: Pensions
     annuity: int  # a year, that a retiree's lump sum is taken to buy outside the scheme
     shortfall: int  # from a floor, which waits for the valuation
+    is_provisional: bool  # whether the next valuation buys a part of the pension anew
     pay: int  # since the last valuation
     last_paid_in: int | None  # the day of the last contribution that counts
     follows_the_fund: bool
@@ -75,12 +76,13 @@ def on_todays_news(case: Case) -> OnTodaysNews:
         pensions=outcome.pensions,
         annuity=round(rights.held(Holding.BUILT_UP)[0]) if paid_out else 0,
         shortfall=round(rights.held(Held.SHORTFALL)[0]),
+        is_provisional=bool(outcome.provisional[0]),
         pay=round(outcome.pay_taken[0]),
         last_paid_in=int(paid_on.max()) if len(paid_on) else None,
         follows_the_fund=follows_the_fund,
         interim_return=float(np.prod(terms.growth)) - 1,
         expected_return=expected - 1,
-        own_return=float(growth ** (1 / years)) - 1 if growth else None,
+        own_return=float(growth ** (1 / years)) - 1 if growth and _if_alive(settlements) else None,
         is_stale=terms.mark is None or case.day - terms.mark > STALE_AFTER,
     )
 
@@ -94,15 +96,19 @@ def _growth_of_value(settlements: Settlements) -> float | None:
         return None
     span = settlements.span
     richer = replace(span, rights=span.rights.changed(value=span.rights.value + _TRIAL_VALUE))
-    carried = replace(settlements, span=richer).outcome.steps.carried
-    return float(carried[0] - settlements.outcome.steps.carried[0]) / _TRIAL_VALUE
+    return (_if_alive(replace(settlements, span=richer)) - _if_alive(settlements)) / _TRIAL_VALUE
 
 
 def _follows_the_fund(settlements: Settlements) -> bool:
     *earlier, own = settlements.terms
     halved = replace(own, growth=[*own.growth[:-1], own.growth[-1] / 2])
-    worth = replace(settlements, terms=[*earlier, halved]).outcome.steps.worth
-    return bool(worth[-1] != settlements.outcome.steps.worth[-1])
+    return _if_alive(replace(settlements, terms=[*earlier, halved])) != _if_alive(settlements)
+
+
+def _if_alive(settlements: Settlements) -> int:
+    """What the scheme holds for the member on the day, before anything lapses with a death."""
+    steps = settlements.outcome.steps
+    return int(steps.carried[-1] + steps.released[-1])
 
 
 def _working(case: Case, settlements: Settlements, growth: float | None) -> Working:
@@ -117,16 +123,14 @@ def _working(case: Case, settlements: Settlements, growth: float | None) -> Work
         transfers -= before.outcome.taken.transfers_in
     transfers_in = int(transfers.amount.sum())
 
-    on_value = released = 0
+    on_value = 0
     remainder_is = "accrual" if rule.accrues_on_pay and not case.was_retired else "return_on_cash"
-    if case.ends_a_pension_for_life or growth == 0:
-        released = drawn - opening
-    elif growth is None:
+    if growth is None:
         remainder_is = "return"
     elif paid_in or drawn or outcome.pay_taken[0]:
         on_value = round(opening * (growth - 1))
     else:
-        on_value = value - opening
+        on_value = _if_alive(settlements) - opening
 
     unvested = case.exits.service[-1] < getattr(rule, "vesting_years", 0)
     at_the_valuation = int(case.span.rights.value[0])
@@ -137,7 +141,7 @@ def _working(case: Case, settlements: Settlements, growth: float | None) -> Work
         transfers_in=transfers_in,
         pensions_due=-drawn,
         return_on_value=on_value,
-        released=released,
+        released=-int(steps.released[-1]),
         remainder_is=remainder_is,
         value=value,
         difference_is="unvested" if unvested else "reserve",

@@ -45,10 +45,9 @@ class Working:
             Line("contributions_to_come", self.contributions_to_come),
             Line("pensions_due", self.pensions_due),
             Line("return_on_value", self.return_on_value),
-            Line("released", self.released),
         ]
-        remainder = self.value - self.opening - sum(line.amount for line in changes)
-        changes.append(Line(self.remainder_is, remainder))
+        remainder = self.value - self.released - self.opening - sum(one.amount for one in changes)
+        changes += [Line(self.remainder_is, remainder), Line("released", self.released)]
         lines = [Line("opening_value", self.opening, True)]
         lines += [line for line in changes if line.amount]
 

@@ -192,12 +192,14 @@ def _pension(case: Case, calm: Output, rest: float) -> np.ndarray:
     if case.on_the_day and case.scheme.rule.holds_pensions:
         # The adjustment at the year's end is still to come.
         at_the_end = _ratio(at_the_end, 1 + calm.series.adjustment[-1])
-    if not is_converted(case):
-        sooner = at_the_start[Probe.EARLIER] - at_the_end[Probe.UNPAID]
-        return at_the_end[Probe.OWN] + rest * sooner
-    for_1 = (1 - rest) * _ratio(at_the_end, trace.value[-1])[Probe.PRICE]
-    for_1 += rest * _ratio(at_the_start, trace.value[-2:][0])[Probe.EARLIER_PRICE]
-    return _value_and_worth(case, calm, calm, rest)[0] * for_1
+    value = _value_and_worth(case, calm, calm, rest)[0]
+    for_1_at_the_start = _ratio(at_the_start, trace.value[-2:][0])
+    if is_converted(case):
+        for_1 = _ratio(at_the_end, trace.value[-1])[Probe.PRICE]
+        return value * ((1 - rest) * for_1 + rest * for_1_at_the_start[Probe.EARLIER_PRICE])
+    if case.on_the_day and case.scheme.rule.pension_years:  # its price does not go by age
+        return value * for_1_at_the_start[Probe.EARLIER]
+    return at_the_end[Probe.OWN] + rest * (at_the_start[Probe.EARLIER] - at_the_end[Probe.UNPAID])
 
 
 def _ratio(amounts: np.ndarray, divisors: np.ndarray) -> np.ndarray:

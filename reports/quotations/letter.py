@@ -87,6 +87,7 @@ class _Letter:
             name=people(case.books, case.span.keys).names[0] or case.member_id,
             details=[Labelled(self._wording["member"], case.member_id)],
             tiles=self._tiles(),
+            settled=None,
             outlook=self._range(),
             facts=self._first_instalment(),
             fact_notes=[],

@@ -132,7 +132,7 @@ def _rates(answer: Answer, settled: OnTodaysNews, phrases: Phrases) -> Iterator[
         return Quantity(key, phrases.say(f"line_{key}", **figures), value, "rate")
 
     if not settled.follows_the_fund:
-        if settled.own_return is not None and settled.working.value:
+        if settled.own_return is not None:
             yield rate("declared_return", settled.own_return)
         return
     days = stretches(answer.case)

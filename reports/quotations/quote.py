@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from administration.quotations.case import Case, case_of, question
 from administration.quotations.paying_in import has_more_to_pay
-from administration.quotations.todays_news import on_todays_news
+from administration.quotations.todays_news import OnTodaysNews, on_todays_news
 from ledger.books import open_books
 from ledger.files import FilePath
 from ledger.locations import Database
@@ -49,15 +49,22 @@ def quote(
 
 def _answer(case: Case) -> Answer:
     settled = on_todays_news(case) if case.can_be_settled else None
-    is_later = case.year > case.books.open_year
-    needs_a_range = settled is None or (is_later and (settled.is_stale or has_more_to_pay(case)))
-    if not needs_a_range or case.ends_a_pension_for_life:
+    if not _needs_a_range(case, settled):
         return Answer(case, settled, None, in_todays_prices=False)
     # Only a range waits for the engine to load.
     from reports.quotations.estimate import estimate
 
-    in_todays_prices = is_later and settled is None
+    in_todays_prices = settled is None and case.year > case.books.open_year
     return Answer(case, settled, estimate(case, in_todays_prices), in_todays_prices)
+
+
+def _needs_a_range(case: Case, settled: OnTodaysNews | None) -> bool:
+    """A later year can be settled on today's news, but may have more news to come."""
+    if case.ends_a_pension_for_life:
+        return False
+    if settled is None:
+        return True
+    return case.year > case.books.open_year and (settled.is_stale or has_more_to_pay(case))
 
 
 def _warnings(answer: Answer) -> Iterator[str]:
@@ -76,6 +83,12 @@ def _warnings(answer: Answer) -> Iterator[str]:
                 "is settled so, the other members bear what the fund has gained or lost since. "
                 "See `cdc mark`."
             )
+    is_new = case.span.closing.batch is None
+    if settled and is_new and settled.working.pension and case.scheme.rule.needs_curve:
+        yield (
+            "No valuation has given a curve yet, so the pension is priced without interest. To "
+            "give one now: `cdc open --assets 0 --curve FILE`."
+        )
     if case.cash_share and not case.buys_a_pension:
         yield "The cash share changes nothing: this scheme pays all of a retirement as a lump sum."
     if estimate:

@@ -96,6 +96,9 @@ def meaning(answer: Answer) -> Iterator[Said]:
     case, rule = answer.case, answer.case.scheme.rule
     if not case.on_the_day:
         yield said("year_end", year_end=date_of(case.due - 1))
+    retirements = case.exits.day[:-1][case.exits.event[:-1] == Event.RETIRE]
+    if len(retirements) and case.on_the_day:
+        yield said("retired_first", retired_on=date_of(retirements[-1]))
     if case.buys_a_pension:
         yield from _of_a_pension(answer)
     elif case.event is Event.DIE:
@@ -141,9 +144,6 @@ def _of_a_pension(answer: Answer) -> Iterator[Said]:
 
 def _of_a_death(answer: Answer) -> Iterator[Said]:
     case, working = answer.case, answer.working
-    retirements = case.exits.day[case.exits.event == Event.RETIRE]
-    if len(retirements) and case.on_the_day:
-        yield said("retired_first", retired_on=date_of(retirements[-1]))
     lapses = working.difference_is == "released" and working.value != working.worth
     if case.ends_a_pension_for_life:
         yield said("pension_ends")
@@ -172,10 +172,14 @@ def basis(answer: Answer, settled: OnTodaysNews) -> Iterator[Said]:
         yield from _of_the_interim_return(answer, settled.expected_return)
         if ceiling := getattr(rule, "ceiling_rate", None):
             yield said("ceiling", rate=float(ceiling))
-    elif settled.own_return is not None and working.value:
+    elif settled.own_return is not None:
         yield said("declared", rate=settled.own_return)
     if working.pension and rule.needs_mortality and case.span.closing.batch is not None:
         yield said("priced")
+    if working.pension and rule.needs_curve and case.span.closing.batch is None:
+        yield said("no_curve")
+    if working.pension and settled.is_provisional:
+        yield said("provisional")
     if case.year > books.open_year:
         year_end = date_of(books.calendar.last_day(case.year - 1))
         if working.pension:

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from helpers import Plan
+from helpers import ON_THE_DAY, Plan
 
 
 def modules_loaded_by(*words):
@@ -28,3 +28,11 @@ def test_status_and_balances_load_neither_numba_nor_pandas(tmp_path):
     for words in (["status"], ["balances"], ["balances", "--members", "--json"]):
         loaded = modules_loaded_by(*words, "--db", plan.db)
         assert not loaded & {"numba", "pandas", "matplotlib", "jinja2"}, words
+
+
+def test_a_quotation_for_the_open_year_loads_neither_the_engine_nor_templates(tmp_path):
+    plan = Plan(tmp_path, "reserve-ratio", **ON_THE_DAY)
+    plan.members(A=64)
+    plan.book("contributions", ("A", "2023-01-01", 1000, 1000))
+    loaded = modules_loaded_by("quote", "A", "--retire", "2023-06-15", "--db", plan.db)
+    assert not loaded & {"numba", "pandas", "matplotlib", "jinja2", "scipy", "projection"}

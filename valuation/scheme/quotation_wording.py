@@ -63,7 +63,7 @@ _WORDING = {
     "death_account": "What is left in your account is paid as one sum, and any pension ends.",
     "death_value": "What your benefits are worth is paid as one sum.",
     "death_contributions": "What your pension was worth stays in the scheme for the other members. "
-    "Only what was paid in since the last valuation before that day is paid out, with its return.",
+    "Only what was paid in during that scheme year is paid out, with its return.",
     "no_survivor": "The scheme pays no pension to a partner or a child.",
     "unvested": "You would have less than {years} years of service, so you would get your own "
     "part of the account only.",
@@ -128,6 +128,8 @@ _WORDING = {
     "declared": "Your account earns the declared rate of {rate} a year, whatever the fund returns "
     "meanwhile.",
     "priced": "The pension is priced by the life tables and terms of that valuation.",
+    "no_curve": "Until its first valuation, the scheme prices pensions without interest.",
+    "provisional": "The next valuation sets anew what the money paid in since the last one buys.",
     "awaited_pension": "The valuation of {year_end} is still to come. A pension that starts before "
     "it is made is worked out again afterwards.",
     "awaited_lump_sum": "The valuation of {year_end} is still to come. If it is made first, the "
