@@ -46,6 +46,9 @@ def status_document(status: "Status") -> Document:
         rows.append(("Latest mark", f"{status.mark_return:.2%} up to {status.mark}"))
     elif status.on_the_day:
         rows.append(("Latest mark", "none yet"))
+    if status.settled_through or status.settled_lump_sums:
+        rows.append(("Last settled up to", str(status.settled_through or "partly reversed")))
+        rows.append(("  lump sums since valued", Cell(status.settled_lump_sums, Notation.MONEY)))
     rows += [
         ("Paid through", status.paid_through or "no payment run yet"),
         ("Due and not sent", Cell(status.unsent, Notation.MONEY)),
@@ -53,15 +56,11 @@ def status_document(status: "Status") -> Document:
         ("  less overpaid", Cell(status.overpaid, Notation.MONEY)),
         (f"Hash of batch {status.batches}", status.hash),
     ]
-    tables = [
-        ReportTable("", labelled(Notation.TEXT), rows),
-        settled_table(f"Settled since {status.open_year} began", status.settled),
-    ]
     return Document(
         title=status.scheme,
         subtitle=f"{status.rule}, in {status.currency}, at {status.books}",
         findings=[],
-        sections=[ReportSection("", tables)],
+        sections=[ReportSection("", [ReportTable("", labelled(Notation.TEXT), rows)])],
     )
 
 

@@ -2,17 +2,19 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from decimal import Decimal
+
+import numpy as np
 
 from administration.booking import restated_through
 from administration.lookups.owed import owed_in_all
-from administration.lookups.settled import SettledTotal, settled_rows, settled_totals
 from ledger import news, payments, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books, open_books
 from ledger.facts import AnyFacts
 from ledger.flows import CONTRIBUTION_FLOWS, Flow
+from ledger.kinds import BatchKind
 from ledger.locations import Database, shown
 from ledger.marks import marks
 from ledger.rows import size, take
@@ -48,7 +50,8 @@ class Status:
     overpaid: Decimal  # sent to members and not due
     # These are of the time since the last valuation.
     on_the_day: bool = False  # whether the open year settles so
-    settled: list[SettledTotal] = field(default_factory=list)
+    settled_through: dt.date | None = None  # by the furthest `settle` that has not been reversed
+    settled_lump_sums: Decimal = Decimal(0)
     transfers_in: Decimal = Decimal(0)
     mark: dt.date | None = None  # the latest
     mark_return: float | None = None  # from the start of its scheme year
@@ -87,7 +90,8 @@ def status(db: Database, *, year: int | None = None) -> Status:
             owed=major(owed.to_members),
             overpaid=major(owed.overpaid),
             on_the_day=scheme.on_the_day,
-            settled=settled_totals(books, settled_rows(books, books.open_year)),
+            settled_through=_settled_through(books),
+            settled_lump_sums=major(_settled_lump_sums(books)),
             transfers_in=major(paid_in.get(Flow.TRANSFER_IN, 0)),
             mark=date_of(mark.day) if mark else None,
             mark_return=mark.growth - 1 if mark else None,
@@ -97,6 +101,24 @@ def status(db: Database, *, year: int | None = None) -> Status:
 def _paid_in_since_valued(books: Books) -> dict[str, int]:
     since = take(books.totals, books.totals["year"] >= books.open_year)
     return queries.flow_totals(books, since, Account.ASSETS)
+
+
+def _settled_through(books: Books) -> dt.date | None:
+    batches = sorted(
+        set(books.of_kind(BatchKind.SETTLEMENT)) & set(books.touching(books.open_year))
+    )
+    runs = {batch: books.header(batch).facts(AnyFacts) for batch in batches}
+    undone = {run.reverses for run in runs.values()}
+    days = [run.through for batch, run in runs.items() if run.through and batch not in undone]
+    return dt.date.fromisoformat(max(days)) if days else None
+
+
+def _settled_lump_sums(books: Books) -> int:
+    """From the totals, since a large scheme has too many settlements to read for a glance."""
+    totals = books.totals
+    theirs = np.isin(totals["batch_id"], books.of_kind(BatchKind.SETTLEMENT))
+    since = take(totals, theirs & (totals["year"] >= books.open_year))
+    return int(queries.change(books, since, Account.PAYABLE).sum())
 
 
 def _warnings(books: Books) -> Iterator[str]:

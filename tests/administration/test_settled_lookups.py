@@ -54,14 +54,13 @@ def test_a_member_is_shown_as_settled_before_and_after_the_valuation(level):
 
 
 def test_status_reconcile_and_batches_have_the_totals(level):
-    totals = [("retire", 1, 9000, 30_000), ("transfer", 1, 0, 25_000)]
     status = cdc.status(level.db)
-    assert [tuple(vars(one).values()) for one in status.settled] == totals
+    assert (status.settled_through, status.settled_lump_sums) == (dt.date(2023, 6, 30), 55_000)
     assert (status.mark, status.transfers_in) == (dt.date(2023, 2, 28), 5000)
     assert "1.00% up to 2023-02-28" in cdc.as_text(status)
 
     june = cdc.reconcile(level.db, "2023-06-01", "2023-06-30")
-    assert [tuple(vars(one).values()) for one in june.settled] == totals[:1]
+    assert [tuple(vars(one).values()) for one in june.settled] == [("retire", 1, 9000, 30_000)]
     assert june.transfers_in == 0
     assert cdc.reconcile(level.db, "2023-02-01", "2023-02-28").transfers_in == 5000
 
@@ -75,6 +74,7 @@ def test_status_reconcile_and_batches_have_the_totals(level):
     ]
     assert cdc.export(level.db, "settlements").member_id.tolist() == ["R"]
     assert cdc.export(level.db, "marks").empty
+    assert cdc.status(level.db).settled_lump_sums == 30_000
 
 
 def test_what_is_owed_follows_a_settlement_and_its_reversal(level):
