@@ -104,9 +104,7 @@ def _paid_in_since_valued(books: Books) -> dict[str, int]:
 
 
 def _settled_through(books: Books) -> dt.date | None:
-    batches = sorted(
-        set(books.of_kind(BatchKind.SETTLEMENT)) & set(books.touching(books.open_year))
-    )
+    batches = set(books.of_kind(BatchKind.SETTLEMENT)) & set(books.touching(books.open_year))
     runs = {batch: books.header(batch).facts(AnyFacts) for batch in batches}
     undone = {run.reverses for run in runs.values()}
     days = [run.through for batch, run in runs.items() if run.through and batch not in undone]
