@@ -62,7 +62,8 @@ class Booking:
                 self.settle_again()
         elif moves_the_open_year:
             self.restate(0)
-            self.settle_again()
+            if self.books.valued:  # while the opening is reopened, what was settled on it goes on
+                self.settle_again()
         elif batch.kind is not BatchKind.SETTLEMENT:
             self.restate(batch.id - 1, may_refuse=True)
             self.settle_again(batch)

@@ -9,7 +9,8 @@ from helpers import run_years, slow
 
 from ledger.books import open_books
 from valuation.closing import latest_closing
-from valuation.restating.replay import Closings, replay
+from valuation.restating.closings import Closings
+from valuation.restating.replay import replay
 
 DESIGNS = [
     ("individual", {}),

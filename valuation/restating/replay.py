@@ -34,6 +34,7 @@ from valuation.history.members import History
 from valuation.history.working_year import WorkingYear
 from valuation.instalments import DueDays
 from valuation.opening import opening_status, stored_balances
+from valuation.restating.closings import Closings
 from valuation.roll import Roll, refusing_undefined
 from valuation.settling.outcome import Settlements
 from valuation.settling.rest_of_year import RestOfYear
@@ -64,19 +65,6 @@ class _SettledYear(NamedTuple):
     work: WorkingYear
     pensions: Flows
     settled: Settled
-
-
-class Closings:
-    """Each year's, read once however many groups of members are replayed."""
-
-    def __init__(self, books: Books) -> None:
-        self._books = books
-        self._read: dict[int, Closing] = {}
-
-    def of(self, year: int, keys: np.ndarray) -> Closing:
-        if year not in self._read:
-            self._read[year] = Closing.of(self._books, year, self._books.valued.get(year))
-        return self._read[year].part(keys).as_restated()
 
 
 def replay(closings: Closings, books: Books, keys: np.ndarray, from_year: int) -> Replayed:

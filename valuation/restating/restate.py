@@ -11,10 +11,11 @@ from ledger.rows import Rows, joined, size
 from policies.settling import settling
 from valuation.closing import latest_closing
 from valuation.methods import Method
+from valuation.restating.closings import Closings
 from valuation.restating.concerned import refuse_contradictions, starting_years, that_matters
 from valuation.restating.late_news import late_news
 from valuation.restating.posting import Changes, post_restatement
-from valuation.restating.replay import Closings, replay
+from valuation.restating.replay import replay
 
 
 @dataclass(frozen=True)
