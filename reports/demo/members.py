@@ -100,11 +100,12 @@ class SampleMembers:
                 continue
             fate = self._random.random()
             event_date = max(self._day_in(year), person.joined)
-            is_of_age = event_date >= person.retires
+            retires = person.retires if self._on_the_day else dt.date(person.retires.year, 12, 31)
+            is_of_age = event_date >= retires
             event = self._event(fate, person.age(year), person.in_service and not is_of_age)
             if is_of_age and not self._rule.keeps_retirees:
                 event = None  # they have been paid out
-            last_day = min(event_date if event else dt.date(year, 12, 31), person.retires)
+            last_day = min(event_date if event else dt.date(year, 12, 31), retires)
             if person.in_service:
                 contributions += _payroll(person, year, last_day)
             if person.in_service and self._on_the_day:
@@ -112,7 +113,7 @@ class SampleMembers:
 
             # The birthday needs no event, unless a choice goes with it.
             cash_share = self._cash_share(person)
-            if cash_share and last_day == person.retires and last_day.year == year:
+            if cash_share and last_day == retires and last_day.year == year:
                 events.append((person.id, last_day, Event.RETIRE, cash_share))
             if event:
                 chosen = cash_share if event is Event.RETIRE else ""

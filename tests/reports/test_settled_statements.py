@@ -71,6 +71,16 @@ def test_a_retirement_with_cash_a_transfer_and_a_delay(tmp_path):
         row = next(csv.DictReader(file))
     assert (row["pension_started"], row["first_payment"]) == ("2023-06-15", "400.00")
 
+    # S retires within the delay, with about 15,000. R's death is reported a year late.
+    choose(plan, ("S", "2024-01-02", "retire", ""), ("R", "2023-11-20", "die", ""))
+    plan.value(2024, 0.0)
+    dead, retired = cdc.statements(plan.db, 2024)
+    assert (dead.settlements, dead.earlier_lump_sum) == ([], 90_000 - 400 - 5 * 750)
+    (began,) = retired.settlements
+    assert began.pension < began.starting_pension == pytest.approx(Decimal(1500), abs=1)
+    assert "a year on 1 April 2024." in pages(plan, 2024)["S"]
+    assert [one.date.month for one in cdc.member(plan.db, "R").settlements] == [6, 11]
+
 
 def test_the_report_names_the_gain_on_interim_terms(tmp_path):
     """T is paid 10,000 on the year's last day by a mark of 0%, though the fund earned 10%."""
