@@ -8,8 +8,6 @@ import numpy as np
 from administration.quotations.case import Case
 from administration.quotations.working import Working
 from ledger.marks import Mark, marks
-from ledger.status import Event
-from policies.holdings import Holding
 from policies.on_the_day import SettlesOnTheDay
 from policies.rules.reserve_fund.stored import Held
 from valuation.instalments import Pensions
@@ -45,7 +43,6 @@ class OnTodaysNews:
 
     working: Working
     pensions: Pensions
-    annuity: int  # a year, that a retiree's lump sum is taken to buy outside the scheme
     shortfall: int  # from a floor, which waits for the valuation
     is_provisional: bool  # whether the next valuation buys a part of the pension anew
     pay: int  # since the last valuation
@@ -69,12 +66,10 @@ def on_todays_news(case: Case) -> OnTodaysNews:
 
     terms, rights = settlements.terms[-1], outcome.rights
     years = case.books.calendar.years_from(case.span.years[0], np.array([case.day + 1]))[0]
-    paid_out = case.event is Event.RETIRE and not case.buys_a_pension
     paid_on = outcome.taken.both.day
     return OnTodaysNews(
         working=_working(case, settlements, growth),
         pensions=outcome.pensions,
-        annuity=round(rights.held(Holding.BUILT_UP)[0]) if paid_out else 0,
         shortfall=round(rights.held(Held.SHORTFALL)[0]),
         is_provisional=bool(outcome.provisional[0]),
         pay=round(outcome.pay_taken[0]),

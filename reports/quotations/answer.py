@@ -9,6 +9,7 @@ from administration.quotations.case import Case
 from administration.quotations.paying_in import PayingIn
 from administration.quotations.todays_news import OnTodaysNews
 from administration.quotations.working import Working
+from ledger.status import Event
 from ledger.years import NEVER
 from valuation.instalments import DueDays, Pensions
 
@@ -20,7 +21,6 @@ class Estimate:
     working: Working  # of the middle outcome
     pensions: np.ndarray  # unfavourable, middle and favourable
     lump_sums: np.ndarray
-    annuity: int  # see `OnTodaysNews`
     paying: PayingIn
     scenarios: int
     middle_return: float
@@ -58,8 +58,10 @@ class Answer:
 
     @property
     def annuity(self) -> int:
-        found = self.settled or self.estimate
-        return found.annuity if found else 0
+        """A year, that a retiree's lump sum is taken to buy outside the scheme."""
+        if self.case.event is not Event.RETIRE or self.case.buys_a_pension:
+            return 0
+        return round(self.working.lump_sum * getattr(self.case.scheme.rule, "annuity_factor", 0))
 
     @property
     def first_instalment(self) -> FirstInstalment | None:

@@ -61,9 +61,12 @@ def estimate(case: Case, in_todays_prices: bool) -> Estimate:
     as_cash = case.cash_share if case.buys_a_pension else 1.0
     pensions = percentiles(found.pension * (1 - as_cash))
     lump_sums = percentiles(found.worth * as_cash)
+    working = _working_so_far(case, paying)
+    # What the reserve adds or keeps differs by scenario, and has no line among middle outcomes.
+    held = found.worth if working.difference_is == "reserve" else found.value
     working = replace(
-        _working_so_far(case, paying),
-        value=int(percentiles(found.value)[1]),
+        working,
+        value=int(percentiles(held)[1]),
         worth=int(percentiles(found.worth)[1]),
         lump_sum=int(lump_sums[1]),
         pension=int(pensions[1]),
@@ -73,7 +76,6 @@ def estimate(case: Case, in_todays_prices: bool) -> Estimate:
         working=working,
         pensions=pensions,
         lump_sums=lump_sums,
-        annuity=0 if case.buys_a_pension else int(percentiles(found.pension)[1]),
         paying=paying,
         scenarios=len(found.fund),
         middle_return=float(np.median(found.fund)) ** (1 / years) - 1,
@@ -102,7 +104,7 @@ def _working_so_far(case: Case, paying: PayingIn) -> Working:
         contributions=paying.booked,
         transfers_in=round(paying.transfers_in.sum()),
         contributions_to_come=paying.to_come,
-        remainder_is="projected",
+        remainder_is="projected_pensioner" if case.was_retired else "projected",
         difference_is=difference_is,
     )
 
@@ -185,7 +187,7 @@ def _left_of_a_term(case: Case, output: Output, rest: float) -> np.ndarray:
 
 def _pension(case: Case, calm: Output, rest: float) -> np.ndarray:
     """On the day it goes by the terms of the valuation before, whatever the fund has done since."""
-    if case.event is not Event.RETIRE:
+    if not case.buys_a_pension:
         return np.zeros(calm.solvency.shape)
     trace = calm.trace
     at_the_end, at_the_start = trace.pension[-1], trace.pension[-2:][0]

@@ -1,5 +1,6 @@
 """A quotation as a letter, on the page of a statement."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -74,6 +75,8 @@ class _Letter:
     def page(self) -> Page:
         answer, case, locale = self._answer, self._case, self._formats.locale
         date = date_of(case.day)
+        # Not today, so that the same books give the same letter.
+        last_booked = dt.date.fromisoformat(case.books.headers[-1].recorded_at[:10])
         caution = "settlement" if answer.settled else "projection" if answer.estimate else "plain"
         return Page(
             language=locale.language,
@@ -85,7 +88,10 @@ class _Letter:
             title=self._say(f"title_{case.event}"),
             period=self._say(f"period_{case.event}"),
             name=people(case.books, case.span.keys).names[0] or case.member_id,
-            details=[Labelled(self._wording["member"], case.member_id)],
+            details=[
+                Labelled(self._wording["member"], case.member_id),
+                Labelled(self._say("news_until"), self._formats.date(last_booked)),
+            ],
             tiles=self._tiles(),
             settled=None,
             outlook=self._range(),

@@ -77,8 +77,8 @@ class Phrases:
         if isinstance(figure, dt.date):
             return self._formats.date(figure)
         if isinstance(figure, float):
-            whole = round(figure * 100, 2).is_integer()
-            return self._formats.percent(figure, 0 if whole else 2)
+            decimals = len(f"{figure * 100:.2f}".rstrip("0").partition(".")[2])
+            return self._formats.percent(figure, decimals)
         return str(figure)
 
 
@@ -86,8 +86,8 @@ def label_of(answer: Answer, key: str) -> Said:
     """Of a line of the working."""
     if key == "earlier_settlement":
         return said(f"line_{key}", settled_on=date_of(answer.case.exits.day[-2]))
-    if key == "projected" and answer.in_todays_prices:
-        key += "_todays_prices"
+    if key.startswith("projected") and answer.in_todays_prices:
+        return said(f"line_{key}_todays_prices")
     return said(f"line_{key}")
 
 

@@ -34,6 +34,7 @@
 #text(fill: soft, d.details.map(pair => breakable(pair.join(" ")).trim()).join("  ·  "))
 
 // Labels, figures and remarks each have a row, so that the figures stay level.
+#let longest-figure = if d.tiles.len() > 2 { 17 } else { 24 }
 #let tile-row(part, style) = d.tiles.enumerate().map(((place, tile)) => {
   text(fill: if place == 0 { white } else { rgb("#1d2a33") }, style(tile.at(part)))
 })
@@ -42,7 +43,7 @@
   inset: (_, y) => (x: 4mm, top: if y == 0 { 4mm } else { 3mm }, bottom: if y == 2 { 4mm } else { 0mm }),
   fill: (x, _) => if x == 0 { accent } else { rgb("#f2f6f8") },
   ..tile-row(0, words => text(8.4pt, words)),
-  ..tile-row(1, figure => text(if figure.len() > 17 { 11pt } else { 15pt }, weight: "bold", figure)),
+  ..tile-row(1, figure => text(if figure.len() > longest-figure { 11pt } else { 15pt }, weight: "bold", figure)),
   ..tile-row(2, words => text(8.4pt, words)),
 ))
 

@@ -52,12 +52,12 @@ def test_a_quotation_equals_the_settlement_made_on_the_same_news(plan_of, tmp_pa
     on_the_birthday = settled_as_quoted(plan, "DUE", "retire", "2024-06-15")
     late = settled_as_quoted(plan, "LATE", "retire", "2024-11-01", cash and 0.1)
     if pays_pensions(kind):
-        assert "That is before 2027-06-15" in early.notes[0]
+        assert "starts before 2027-06-15" in early.notes[0]
         is_delayed = early.first_instalment != pytest.approx(early.pension / 12 * 21 / 30, abs=0.02)
         assert is_delayed == any("takes effect only on 2024-07-01" in one for one in early.notes)
         assert on_the_birthday.notes[0] == "You reach your retirement age of 65 on that day."
-        assert "That is after 2024-06-15" in late.notes[0]
-        assert not any("takes effect" in note or "a part of one" in note for note in late.notes)
+        assert "after 2024-06-15" in late.notes[0]
+        assert not any("takes effect" in note or "covers only" in note for note in late.notes)
         settled_as_quoted(plan, "OLD", "die", "2024-11-20")
         settled_as_quoted(plan, "EARLY", "die", "2024-12-31")
 
@@ -134,6 +134,7 @@ def test_it_tells_what_the_floor_and_vesting_do(tmp_path):
     assert (new.lump_sum, lines(new)["unvested"]) == (400, -600)
     assert "less than 10 years of service" in new.notes[-1]
     assert vested.lump_sum == 1000
+    assert cdc.quote(plan.db, "VESTED", retire="2023-12-31").annuity == 40
     assert "40.00 below the scheme's floor" in vested.notes[-1]
 
 

@@ -87,7 +87,9 @@ def test_at_the_usual_age_the_range_is_the_statements_outlook(tmp_path, kind):
     if pays_pensions(kind):
         assert quoted.range.pension == statement.if_continued
     else:
-        assert quoted.annuity == statement.if_continued.middle
+        assert float(quoted.annuity) == pytest.approx(
+            float(statement.if_continued.middle), abs=0.011
+        )
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ _WORDING = {
     "period_retire": "If you retire on {date}",
     "period_transfer": "If you transfer to another scheme on {date}",
     "period_die": "For a death on {date}",
+    "news_until": "By our records of",
     # The figures in large type
     "pension": "Yearly pension",
     "a_year": "{amount} a year",
@@ -32,7 +33,7 @@ _WORDING = {
     "first_instalment": "First payment, on {due}",
     "caution": "This is a quotation, not a promise",
     "caution_settlement": "It is what the scheme would settle on what it knows today. The figures "
-    "are worked out again when you are settled, and later news can change them.",
+    "are worked out again when the time comes, and later news can change them.",
     "caution_projection": "These figures are estimates. What is paid depends on how the scheme's "
     "investments do until then, and can be more or less than any figure here.",
     "caution_plain": "It goes by the scheme's rules as they stand today.",
@@ -41,16 +42,16 @@ _WORDING = {
     "year_end": "This scheme settles at the end of its year, not on the day. What is paid is set "
     "by the valuation of {year_end}, and is due from {due}.",
     "usual": "You reach your retirement age of {age} on that day.",
-    "early": "That is before {usual}, when your pension would otherwise start. What you have built "
+    "early": "Your pension starts before {usual}, when it otherwise would. What you have built "
     "up keeps its value, and pays for a pension that starts sooner.",
-    "late": "That is after {usual}, when you reach your retirement age of {age}. What you have "
+    "late": "You retire after {usual}, when you reach your retirement age of {age}. What you have "
     "built up keeps its value, and pays for a pension that starts later.",
     "for_life": "The pension is paid for the rest of your life.",
     "for_a_term": "The pension spreads your account over {years} years, and is not paid for life.",
     "paid_1": "It is paid once a year, in advance.",
     "paid_4": "It is paid every quarter, in advance.",
     "paid_12": "It is paid every month, in advance.",
-    "first_part": "The first payment is a part of one, for the days until the next on {next}.",
+    "first_part": "The first payment covers only the days until the next one, on {next}.",
     "delayed": "The last adjustment takes effect only on {adjusted_on}. Payments before then are "
     "at the rate of {old_level} a year.",
     "adjusted": "The pension is adjusted every year, and can fall as well as rise.",
@@ -77,7 +78,7 @@ _WORDING = {
     "happen until {date}, and are in the money of that time.",
     "range_todays_prices": "Before tax, in today's prices.",
     "range_own_prices": "Before tax, in the money of that time.",
-    "range_pension": "Yearly pension, a year",
+    "range_pension": "Pension, every year",
     "range_lump_sum": "One sum, paid once",
     "range_note": "We tried {scenarios} possible futures. One in twenty was worse than the "
     "unfavourable outcome, and one in twenty better than the favourable one.",
@@ -96,6 +97,9 @@ _WORDING = {
     "line_accrual": "What the pension earned since is worth, less the money paid in",
     "line_projected": "All other changes until then, such as returns",
     "line_projected_todays_prices": "All other changes until then, such as returns, less inflation",
+    "line_projected_pensioner": "Returns until then, less what is paid to you",
+    "line_projected_pensioner_todays_prices": "Returns until then, less inflation and what is paid "
+    "to you",
     "line_released": "Stays in the scheme for the other members",
     "line_ended": "Paid as pension by then, or stays in the scheme",
     "line_value": "Held for you by then",
@@ -125,8 +129,8 @@ _WORDING = {
     "carried": "From {first} to {last} its return is not known, and is taken as {rate} a year.",
     "carried_flat": "From {first} to {last} its return is not known, and is taken as nothing.",
     "ceiling": "Your account earns at most {rate} a year of that.",
-    "declared": "Your account earns the declared rate of {rate} a year, whatever the fund returns "
-    "meanwhile.",
+    "declared": "What is held for you earns the declared rate of {rate} a year, whatever the fund "
+    "returns meanwhile.",
     "priced": "The pension is priced by the life tables and terms of that valuation.",
     "no_curve": "Until its first valuation, the scheme prices pensions without interest.",
     "provisional": "The next valuation sets anew what the money paid in since the last one buys.",
