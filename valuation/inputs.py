@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from file_formats.reading.kinds.curves.choosing import CurveUse
-from file_formats.reading.kinds.curves.reading import read_curve
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import load_source
 from file_formats.reading.unused_options import note_unused_options
@@ -82,6 +80,10 @@ def _curve(
         raise Refusal(
             "bad-argument", f"Every {rule.kind} valuation needs a zero curve: --curve FILE."
         )
+    # The readers are slow to load, and a stored curve needs none.
+    from file_formats.reading.kinds.curves.choosing import CurveUse
+    from file_formats.reading.kinds.curves.reading import read_curve
+
     source = load_source(file)
     stored = file_settings(books, None).options
     use = CurveUse(year_end, rule.curve_basis)

@@ -17,7 +17,8 @@ from file_formats.reading.kinds.curves.reading import read_curve
 from file_formats.reading.kinds.histories.bundesbank import BundesbankSeries, read_series
 from file_formats.reading.kinds.histories.reading import read_history
 from file_formats.reading.kinds.mortality.improvement import read_improvement
-from file_formats.reading.kinds.mortality.life_tables import LifeTable, read_life_table
+from file_formats.reading.kinds.mortality.life_tables import read_life_table
+from file_formats.reading.kinds.mortality.records import LifeTable
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source, load_source
 from file_formats.reading.unused_options import note_unused_options

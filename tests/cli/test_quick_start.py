@@ -36,3 +36,4 @@ def test_a_quotation_for_the_open_year_loads_neither_the_engine_nor_templates(tm
     plan.book("contributions", ("A", "2023-01-01", 1000, 1000))
     loaded = modules_loaded_by("quote", "A", "--retire", "2023-06-15", "--db", plan.db)
     assert not loaded & {"numba", "pandas", "matplotlib", "jinja2", "scipy", "projection"}
+    assert "file_formats.reading.grids.opening" not in loaded

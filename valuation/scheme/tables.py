@@ -6,9 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from file_formats.reading.kinds.mortality.improvement import ImprovementScale, read_improvement
-from file_formats.reading.kinds.mortality.life_tables import LifeTable, read_life_table
-from file_formats.reading.kinds.mortality.rates import TableUse
+from file_formats.reading.kinds.mortality.records import ImprovementScale, LifeTable
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source
 from file_formats.reading.unused_options import note_unused_options
@@ -80,6 +78,11 @@ def _birth_lag(settings: Settings) -> int:
 
 def read_tables(settings: Settings, source: Callable[[str], Source]) -> Tables:
     """`source` gives the file of a name."""
+    # The readers are slow to load, and a scheme that comes from the books needs none.
+    from file_formats.reading.kinds.mortality.improvement import read_improvement
+    from file_formats.reading.kinds.mortality.life_tables import read_life_table
+    from file_formats.reading.kinds.mortality.rates import TableUse
+
     basis = settings.basis
 
     def each_sex(

@@ -1,7 +1,6 @@
 """Reading a scale of mortality improvement, whoever published it."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from file_formats.reading.kinds.mortality.rates import (
     TableUse,
     require_no_gaps,
 )
+from file_formats.reading.kinds.mortality.records import ImprovementScale
 from file_formats.reading.kinds.published.evidence import cited, folded, saying
 from file_formats.reading.kinds.published.units import rates_in_unit, stated_unit, unscaled
 from file_formats.reading.options import FallWritten, FileOptions, how_to_set
@@ -31,19 +31,6 @@ _SAYS_CUMULATIVE = re.compile(r"[ck]umul")
 _SAYS_YEARLY = re.compile(r"annual|yearly|one-year|a year|per year")
 _SAYS_WORSENING = re.compile(r"^(?!.*improv).*(worsen|deteriorat)")
 _LIKE_FACTORS = (0.85, 1.1)
-
-
-@dataclass(frozen=True)
-class ImprovementScale:
-    """The yearly fall in q, with a row for each age and a column for each calendar year.
-
-    A single column stands for every year. The fields' names are stored.
-    """
-
-    title: str
-    first_age: int
-    first_year: int
-    rates: tuple[tuple[float, ...], ...]
 
 
 def read_improvement(

@@ -1,7 +1,6 @@
 """Reading a life table, whoever published it."""
 
 import re
-from dataclasses import dataclass
 
 from file_formats.reading.grids.formats import is_xml
 from file_formats.reading.kinds.mortality import in_sheets, xtbml
@@ -14,11 +13,11 @@ from file_formats.reading.kinds.mortality.rates import (
     TableUse,
     require_no_gaps,
 )
+from file_formats.reading.kinds.mortality.records import LifeTable, Projection
 from file_formats.reading.kinds.published.evidence import cited, saying
 from file_formats.reading.options import FileOptions, Projected, how_to_set
 from file_formats.reading.source import Source
 from ledger.errors import Refusal
-from ledger.records import optional
 
 _SAYS_BIRTH_YEAR = re.compile(
     r"years? of birth|birth ?(year|cohort)|geburtsjahr|geboortejaar|annee de naissance"
@@ -27,50 +26,6 @@ _SAYS_BIRTH_YEAR = re.compile(
 _SAYS_CALENDAR_YEAR = re.compile(r"calendar ?year|kalenderja|\bperiod")
 # Publishers use these words for tables of either kind.
 _SAYS_COHORT = re.compile(r"\b(cohort|generation)\b|kohorte")
-
-
-@dataclass(frozen=True)
-class Projection:
-    """q with a row for each age and a column for each year. The fields' names are stored."""
-
-    by: str  # a `Projected`: what the years are
-    first_year: int
-    qx: tuple[tuple[float, ...], ...]
-
-    @property
-    def last_year(self) -> int:
-        return self.first_year + len(self.qx[0]) - 1
-
-
-@dataclass(frozen=True)
-class LifeTable:
-    """The probability of dying at each age from the first on. The fields' names are stored."""
-
-    title: str
-    first_age: int
-    qx: tuple[float, ...]  # of a projected table, in its first year
-    projection: Projection | None = optional()
-
-    @property
-    def last_age(self) -> int:
-        return self.first_age + len(self.qx) - 1
-
-    @property
-    def description(self) -> str:
-        """Where the table comes from, its ages and years, and how it is closed."""
-        last = self.last_age
-        text = f"{self.title}, ages {self.first_age} to {last}"
-        if years := self.projection:
-            what = "years of birth" if years.by == "birth-year" else "calendar years"
-            text += (
-                f", {what} {years.first_year} to {years.last_year}; each life follows the rates of "
-                "its year of birth, and the first and last years hold beyond the table"
-            )
-            if min(years.qx[-1]) < 1:
-                text += f"; it is closed with q({last + 1}) = 1"
-        elif self.qx[-1] < 1:
-            text += f"; q({last}) is {self.qx[-1]:g}, so it is closed with q({last + 1}) = 1"
-        return text
 
 
 def read_life_table(source: Source, options: FileOptions, use: TableUse | None = None) -> LifeTable:
