@@ -52,9 +52,20 @@ class Answer:
     def working(self) -> Working:
         if found := self.settled or self.estimate:
             return found.working
-        # Nothing need be projected to know that a pension for life ends with it.
-        value = int(self.case.span.rights.value[0])
-        return Working(opening=value, remainder_is="ended")
+        # Nothing need be projected to know that a pension for life ends with it. Only money of
+        # that year is paid out, which has not bought pension yet.
+        work = self.case.span.work[-1]
+        paid_in, transferred = int(work.both.amount.sum()), int(work.transfers_in.amount.sum())
+        returned = max(paid_in + transferred, 0)
+        return Working(
+            opening=int(self.case.span.rights.value[0]),
+            contributions=paid_in,
+            transfers_in=transferred,
+            remainder_is="ended",
+            value=returned,
+            worth=returned,
+            lump_sum=returned,
+        )
 
     @property
     def annuity(self) -> int:

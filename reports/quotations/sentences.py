@@ -147,6 +147,8 @@ def _of_a_death(answer: Answer) -> Iterator[Said]:
     lapses = working.difference_is == "released" and working.value != working.worth
     if case.ends_a_pension_for_life:
         yield said("pension_ends")
+        if working.lump_sum:
+            yield said("returned" if answer.settled else "returned_later")
     elif case.was_retired:
         yield said("death_account")
     elif lapses or working.released:

@@ -38,7 +38,7 @@ def without_a_range(monkeypatch):
     monkeypatch.setattr("reports.quotations.quote._needs_a_range", lambda case, settled: False)
 
 
-@rules_with_quick("sustainable-increase")
+@rules_with_quick("reserve-ratio")
 def test_a_quotation_equals_the_settlement_made_on_the_same_news(plan_of, tmp_path, kind):
     plan = copy_of(plan_of(kind), tmp_path)
     plan.book("events", ("LATE", "2024-01-10", "defer"))
@@ -53,7 +53,7 @@ def test_a_quotation_equals_the_settlement_made_on_the_same_news(plan_of, tmp_pa
     late = settled_as_quoted(plan, "LATE", "retire", "2024-11-01", cash and 0.1)
     if pays_pensions(kind):
         assert "starts before 2027-06-15" in early.notes[0]
-        is_delayed = early.first_instalment != pytest.approx(early.pension / 12 * 21 / 30, abs=0.02)
+        is_delayed = abs(early.first_instalment - early.pension / 12 * 21 / 30) > 0.02
         assert is_delayed == any("takes effect only on 2024-07-01" in one for one in early.notes)
         assert on_the_birthday.notes[0] == "You reach your retirement age of 65 on that day."
         assert "after 2024-06-15" in late.notes[0]
@@ -62,7 +62,8 @@ def test_a_quotation_equals_the_settlement_made_on_the_same_news(plan_of, tmp_pa
         settled_as_quoted(plan, "EARLY", "die", "2024-12-31")
 
 
-@rules_with_quick("reserve-ratio")
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", RULES)
 @pytest.mark.usefixtures("without_a_range")
 def test_it_does_for_a_restated_member_and_while_valuations_are_awaited(plan_of, tmp_path, kind):
     plan = copy_of(plan_of(kind), tmp_path)
@@ -223,3 +224,13 @@ def test_a_rule_without_values_within_a_year_says_so(tmp_path, monkeypatch):
     plan.members(A=40)
     with refused("not-applicable", "settles at year end"):
         cdc.quote(plan.db, "A", transfer="2023-06-15")
+
+
+def test_at_year_end_a_pensioner_leaves_only_what_they_paid_in_that_year(tmp_path):
+    plan = Plan(tmp_path, "reserve-ratio")
+    plan.members(A=70)
+    plan.open(20_000, "capital,pension", ("A", 0, 1000))
+    plan.book("contributions", ("A", "2023-02-01", 100, 200))
+    this_year, next_year = (cdc.quote(plan.db, "A", die=f"{year}-06-15") for year in (2023, 2024))
+    assert (this_year.lump_sum, str(this_year.due), next_year.lump_sum) == (300, "2024-01-01", 0)
+    assert "before the gain or loss" in this_year.notes[2]

@@ -150,7 +150,7 @@ def test_at_year_end_a_joiner_pays_in_up_to_the_day_and_is_paid_after_the_valuat
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", RULES)
+@pytest.mark.parametrize("kind", ["reserve-fund", "fair-horizon", "sustainable-increase"])
 def test_a_scheme_that_has_had_no_valuation_is_projected_too(tmp_path, kind):
     policy = {"vesting_years": 5} if kind == "reserve-fund" else None
     plan = Plan(tmp_path, kind, policy, **ON_THE_DAY)

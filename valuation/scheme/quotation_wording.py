@@ -61,6 +61,9 @@ _WORDING = {
     "transferred": "The sum goes to your new scheme, not to you. You give up your pension here.",
     "retired_first": "By that day you would have retired, on {retired_on}.",
     "pension_ends": "Your pension is paid for life and ends when you die.",
+    "returned": "Money that was paid in and has not bought pension yet is paid out.",
+    "returned_later": "Money that was paid in during that scheme year is paid out. The figure is "
+    "before the gain or loss on it.",
     "death_account": "What is left in your account is paid as one sum, and any pension ends.",
     "death_value": "What your benefits are worth is paid as one sum.",
     "death_contributions": "What your pension was worth stays in the scheme for the other members. "
