@@ -109,9 +109,9 @@ def _looking_ahead(books: Books, closing: Closing) -> StudySource:
 
 def _kinds_of_member(source: StudySource, closing: Closing, members: range) -> np.ndarray:
     """The kinds, as `kinds_of` has them, of those who are still in the scheme."""
-    kinds = [np.zeros((0, 4), np.int64)]
+    kinds = []
     for span in spans(members, _KINDS_AT_ONCE):
         part = closing.part(span)
         inside = in_scheme(part.position.status)
         kinds.append(np.unique(kinds_of(source, part)[inside], axis=0))
-    return np.concatenate(kinds)
+    return np.concatenate(kinds) if kinds else np.zeros((0, 0), np.int64)
