@@ -11,10 +11,12 @@ from administration.quotations.case import Case
 from administration.quotations.paying_in import PayingIn
 from ledger.status import Event
 from policies.closing import ClosingMembers
+from policies.holdings import Holding
 from policies.kernel import Cells
 from policies.on_the_day import SettlesOnTheDay
 from policies.settling import Settles, correct_benefit
 from projection.initial_state import InitialState
+from projection.population.birthdays import usual_part_age
 from projection.population.model_points import (
     NEGLIGIBLE_HEADS,
     ModelPoints,
@@ -23,6 +25,7 @@ from projection.population.model_points import (
 )
 from projection.preparing import prepare
 from projection.simulation import Simulation
+from valuation.cells import part_ages
 from valuation.settling.outcome import terms_at_the_start
 
 _TRIAL_PENSION = 1e9  # so large that rounding cannot move its price
@@ -47,13 +50,14 @@ def is_converted(case: Case) -> bool:
 def simulation_of(case: Case, initial: InitialState, paying: PayingIn, seed: int) -> Simulation:
     """The scheme up to the end of the case's year, with a trace of each `Probe`."""
     years = len(case.span.years)
-    probes, pay = _probes(case, _retirement_times(case), paying), paying.pay
+    probes, pay = _probes(case, initial, paying), paying.pay
     if case.scheme.rule.holds_pensions:
         probes, pay = _at_equal_value(case, probes, paying)
     retires = np.array([years, max(years - 1, 1)])
     probes += new_points(
         initial.source.scheme.rule,
         probes.age[:2],
+        part_age=probes.part_age[:2],
         sex=probes.sex[:2],
         retires=retires,
         followed_until=years,
@@ -75,7 +79,9 @@ def simulation_of(case: Case, initial: InitialState, paying: PayingIn, seed: int
         going = "retired" if retires_out else "died"
         tables[going] = getattr(cells, going).copy()
         tables[going][years - 1, own] = NEGLIGIBLE_HEADS
-        return cells._replace(**tables)
+        # On the day it would pay that on an average day, so the last year is settled at its end.
+        on_the_day = cells.on_the_day & (np.arange(len(cells.on_the_day)) != years - 1)
+        return cells._replace(on_the_day=on_the_day, **tables)
 
     stages = [
         replace(stage, basis=replace(stage.basis, cells=with_their_years(stage.basis.cells)))
@@ -112,11 +118,11 @@ def _retirement_times(case: Case) -> np.ndarray:
     return np.full(3, max(math.ceil(years_to(case, case.usual_start)), years + 1))
 
 
-def _probes(case: Case, retires: np.ndarray, paying: PayingIn) -> ModelPoints:
+def _probes(case: Case, initial: InitialState, paying: PayingIn) -> ModelPoints:
     """With what the member held at the last valuation, by today's news."""
     span, scale = case.span, case.books.currency.scale
     rule, rights, years = span.schemes[0].rule, span.rights, len(span.years)
-    members = span.members(span.schemes[0])
+    members, retires = span.members(span.schemes[0]), _retirement_times(case)
     valued = ClosingMembers(
         members=replace(members, retires_in=retires[[Probe.EARLIER]].astype(float)),
         retired=rights.retired,
@@ -127,9 +133,13 @@ def _probes(case: Case, retires: np.ndarray, paying: PayingIn) -> ModelPoints:
         declared=span.closing.declared,
     )
     term = case.scheme.rule if not rights.retired[0] else rule
+    part_age = part_ages(replace(valued, members=members))
     return new_points(
         rule,
         np.repeat(members.age, len(retires)),
+        part_age=usual_part_age(initial.source) if part_age is None else part_age,
+        early=valued.payments_left - rights.held(Holding.PAYMENTS_LEFT),
+        delayed=rights.held(Holding.DELAYED) * rights.retired / scale,
         sex=members.sex,
         service=valued.service,
         retires=retires,

@@ -64,7 +64,7 @@ def test_a_projection_is_what_the_books_come_to_if_all_goes_as_assumed(tmp_path,
     for _, day in choices.values():
         days = dt.date.fromisoformat(day).timetuple().tm_yday
         cdc.mark(plan.db, day, fund_return=1.04 ** (days / 365) - 1)
-    # The engine prices lives by whole years. Half of one is a fortieth of a pension's value.
+    # A pension is moved to start at a valuation. Half a year of it is a fortieth of its value.
     within = 0.03 if kind in FOR_LIFE else 0.01
     for settled in cdc.settle(plan.db, "2027-12-31").settlements:
         one = quoted.pop(settled.member_id)
