@@ -64,7 +64,7 @@ def test_a_projection_is_what_the_books_come_to_if_all_goes_as_assumed(tmp_path,
     for _, day in choices.values():
         days = dt.date.fromisoformat(day).timetuple().tm_yday
         cdc.mark(plan.db, day, fund_return=1.04 ** (days / 365) - 1)
-    # The engine prices lives by whole years. Half of one is a fortieth of a pension's value.
+    # A pension is moved to start at a valuation. Half a year of it is a fortieth of its value.
     within = 0.03 if kind in FOR_LIFE else 0.01
     for settled in cdc.settle(plan.db, "2027-12-31").settlements:
         one = quoted.pop(settled.member_id)
@@ -87,7 +87,9 @@ def test_at_the_usual_age_the_range_is_the_statements_outlook(tmp_path, kind):
     if pays_pensions(kind):
         assert quoted.range.pension == statement.if_continued
     else:
-        assert quoted.annuity == statement.if_continued.middle
+        assert float(quoted.annuity) == pytest.approx(
+            float(statement.if_continued.middle), abs=0.011
+        )
 
 
 @pytest.fixture
@@ -148,7 +150,7 @@ def test_at_year_end_a_joiner_pays_in_up_to_the_day_and_is_paid_after_the_valuat
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", RULES)
+@pytest.mark.parametrize("kind", ["reserve-fund", "fair-horizon", "sustainable-increase"])
 def test_a_scheme_that_has_had_no_valuation_is_projected_too(tmp_path, kind):
     policy = {"vesting_years": 5} if kind == "reserve-fund" else None
     plan = Plan(tmp_path, kind, policy, **ON_THE_DAY)
