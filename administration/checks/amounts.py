@@ -15,6 +15,8 @@ from administration.checks.series import (
     series_of,
 )
 from administration.checks.survey import Examined, first_of_each
+from ledger.employments import read_history, salaried_employments, salary_on
+from ledger.keys import listed
 from ledger.rows import groups
 from ledger.years import date_of, month_start
 from policies.holdings import Holding
@@ -45,7 +47,7 @@ class _Rates:
     def __init__(self, some: Examined, rows: Series) -> None:
         self.pay = np.where(rows.pay > 0, rows.pay, np.nan)
         if some.survey.pay_counts:  # otherwise nobody need keep the register's salaries true
-            on_record = some.salaries.on(rows.place, rows.day)
+            on_record = _salary_on_record(some, rows)
             salary = np.where(rows.yearly_salary > 0, rows.yearly_salary, on_record)
             assumed = ~rows.pay_given & rows.is_whole & (salary > 0)
             self.pay = np.where(assumed, salary * rows.months / 12, self.pay)
@@ -75,6 +77,17 @@ class _Rates:
         too_low = (self.rate < floor) & pay_is_odd & (rows.money > 0)
         unpaid = rows.pay_given & (rows.pay == 0) & (rows.money > 0) & some.survey.pay_counts
         self.mismatch = too_high | too_low | unpaid
+
+
+def _salary_on_record(some: Examined, rows: Series) -> np.ndarray:
+    """The register's, or that of the row's own job where a member's salary is kept by job."""
+    salary = some.salaries.on(rows.place, rows.day)
+    held = salaried_employments(some.books, some.keys)
+    row, jobs = held.beside(listed(some.keys)[rows.place])
+    own = (jobs.employer == rows.employer[row]) & (jobs.first_day <= rows.day[row])
+    for one, text in zip(row[own].tolist(), jobs.salaries[own], strict=True):
+        salary[one] = salary_on(read_history(text), rows.day[one]) or 0
+    return salary
 
 
 def _mismatches(some: Examined, rows: Series, rates: _Rates) -> Iterator[Finding]:

@@ -152,3 +152,11 @@ def test_the_old_employers_leaver_is_explained(tmp_path, move_first):
         assert "moved to another employer" in second.warnings[0]
     else:
         assert f"cdc reverse {first.batch}" in second.warnings[0]
+
+
+def test_each_jobs_contributions_are_held_against_its_own_salary(tmp_path):
+    plan = with_jobs(tmp_path, (MILL, 108_000), (SHOP, 9_000))
+    for employer, monthly in ((MILL, 900), (SHOP, 75)):  # a tenth of each
+        rows = [("X", f"2023-{month:02}-25", monthly, 0) for month in range(1, 13)]
+        book(plan, "contributions", "member_id,date,employee,employer", *rows, employer=employer)
+    assert "pay-mismatch" not in {finding.code for finding in cdc.check(plan.db).findings}
