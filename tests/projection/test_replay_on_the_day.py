@@ -120,7 +120,6 @@ def departures(replay):
             for one in valuations
         ],
     }
-    print((projected["payouts"] / booked["payouts"] - 1).round(5).tolist())
     return {name: (projected[name] / figures - 1).abs().max() for name, figures in booked.items()}
 
 
@@ -140,5 +139,4 @@ CASES += [
 @pytest.mark.parametrize(("kind", "policy", "keys"), [*map(slow, CASES)])
 def test_liabilities_and_payouts_agree_within_a_quarter_of_a_percent(tmp_path, kind, policy, keys):
     found = departures(DayReplay(tmp_path, kind, policy, **keys))
-    print(kind, found)
     assert max(found.values()) < 0.0025

@@ -38,6 +38,19 @@ class Recorded:
         return list(views.departures(record, found))[:20]
 
 
+def scenario_departures(record, found):
+    """A reserve is a difference, and where it is 0 it holds only the last digit of the assets.
+
+    So it is held to the same precision as they are.
+    """
+
+    def on_top_of_the_assets(paths):
+        pairs = zip(paths["assets"], paths["reserve"], strict=True)
+        return paths | {"reserve": [assets + reserve for assets, reserve in pairs]}
+
+    return list(views.departures(on_top_of_the_assets(record), on_top_of_the_assets(found)))[:20]
+
+
 def test_released_books_verify_show_the_same_and_go_on(recorded):
     as_released = Path(BOOKS).read_bytes()
     checked = cdc.verify(BOOKS)
@@ -56,7 +69,8 @@ def test_released_books_verify_show_the_same_and_go_on(recorded):
 @pytest.mark.slow
 def test_released_books_give_the_same_statements_and_scenarios(recorded):
     assert recorded.departures("statements", views.statement_views(BOOKS)) == []
-    assert recorded.departures("scenarios", scenarios.book_scenarios(BOOKS)) == []
+    record = views.load(recorded.folder / f"{recorded.name}.scenarios.json.gz")
+    assert scenario_departures(record, scenarios.book_scenarios(BOOKS)) == []
 
 
 @pytest.mark.slow
@@ -70,7 +84,7 @@ def test_released_books_show_the_same_on_postgres(recorded, new_postgres):
 def test_seeded_scenarios_are_those_of_the_release(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     record = views.load(HERE / "format-0001" / f"{name}.model.json.gz")
-    assert list(views.departures(record, scenarios.model_scenarios(name)))[:20] == []
+    assert scenario_departures(record, scenarios.model_scenarios(name)) == []
 
 
 def test_the_recorded_books_use_every_option_and_every_command_that_writes():
