@@ -92,6 +92,7 @@ class State(NamedTuple):
     delayed: np.ndarray  # [cell, scenario] for each head, the old level of `pension` less the new
     beyond: np.ndarray  # [cell, scenario] for the whole cell: first and delayed instalments
     paid: np.ndarray  # [scenario] at face value
+    first_pension: np.ndarray  # [cell, scenario] for each head, where one began within a year
 
 
 @dataclass(frozen=True)

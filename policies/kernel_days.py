@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.formula import formula
-from policies.kernel import ASSETS, RETURN, Cells, State, add_scaled, live, part_year
+from policies.kernel import ASSETS, RETURN, Cells, State, add_scaled, copy_into, live, part_year
 
 MID_YEAR = 0.5
 # Half go at each of these parts of their year. That has the mean and variance of an even spread.
@@ -162,6 +162,7 @@ def start_pension(cells: Cells, t: int, c: int, state: State, day: Day, lapses: 
 
     If it `lapses` at death, those who die after the day draw half of that.
     """
+    copy_into(state.first_pension[c], state.pension[c])
     rest = 1 - day.years
     retiring = cells.heads[t, c] - cells.died[t, c] * day.years
     drawing = retiring - cells.died[t, c] * rest / 2 * lapses

@@ -12,7 +12,7 @@ import numpy as np
 from policies import kernel
 from policies.formula import formula
 from policies.kernel import Cells, Market, State, add_scaled, instalment_cost, live, part_year
-from policies.kernel_days import pay_the_old_level
+from policies.kernel_days import begins, pay_the_old_level
 from projection.output import Condition, Output, Series, Tallied, Watch
 from projection.solvency import Solvency, is_over, review_the_solvent, wind_up_failures
 
@@ -181,9 +181,11 @@ def _record_cells(cells: Cells, t: int, state: State, watch: Watch, output: Outp
     for place in range(len(watch.pension_cells)):
         if watch.pension_times[place] == t + 1:
             c = watch.pension_cells[place]
+            began = watch.as_they_began and begins(cells, t, c) and cells.end[c] > t + 1
+            pension = state.first_pension[c] if began else state.pension[c]
             for s in range(len(solvency)):
                 if solvency[s] == Solvency.SOLVENT:
-                    output.pensions[place, s] = state.pension[c, s]
+                    output.pensions[place, s] = pension[s]
     trace = output.trace
     for place in range(len(watch.traced_cells)):
         c = watch.traced_cells[place]

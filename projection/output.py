@@ -39,6 +39,7 @@ class Watch(NamedTuple):
     tallied: np.ndarray  # [tally] a `Tallied`
     weights: np.ndarray  # [tally, year, cell]
     equality: float  # ρ of Bams, Schotman and Tyagi, Eq. 10, for `Series.welfare`
+    as_they_began: bool = False  # a pension that began within that year, before its adjustment
 
 
 def nothing_watched() -> Watch:

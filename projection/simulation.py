@@ -70,10 +70,12 @@ class Simulation:
         stages = [replace(one, rule=one.rule.model_copy(update=keys)) for one in self.stages]
         return replace(self, stages=stages)
 
-    def watching_probes(self, times: np.ndarray) -> Self:
-        """The same, recording each probe's pension at the valuation given for it."""
+    def watching_probes(self, times: np.ndarray, as_they_began: bool = False) -> Self:
+        """The same, recording each probe's pension at the valuation given for it. See `Watch`."""
         watch = self.watch._replace(
-            pension_cells=_indices(self.probe_cells), pension_times=_indices(times)
+            pension_cells=_indices(self.probe_cells),
+            pension_times=_indices(times),
+            as_they_began=as_they_began,
         )
         return replace(self, watch=watch)
 
@@ -123,6 +125,7 @@ class Simulation:
             ),
             beyond=np.zeros((len(points), scenarios)),
             paid=np.zeros(scenarios),
+            first_pension=np.zeros((len(points), scenarios)),
         )
 
     def advance(self, state: State, market: Market) -> Output:

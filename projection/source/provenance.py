@@ -132,7 +132,9 @@ def _terms(scheme: Scheme) -> dict[str, Any]:
     """By `section.key`."""
     sections = {name: getattr(scheme.settings, name) for name in _FOR_THE_WHOLE_STUDY}
     terms: dict[str, Any] = {"retirement_age": scheme.settings.retirement_age}
-    for section, keys in (sections | {"policy": scheme.rule}).items():
+    terms["basis.ages"] = scheme.settings.basis.ages
+    sections |= {"policy": scheme.rule, "settlement": scheme.settings.settlement}
+    for section, keys in sections.items():
         terms |= {f"{section}.{key}": value for key, value in keys.model_dump().items()}
     return terms
 

@@ -36,12 +36,12 @@ from valuation.cells import part_ages
 from valuation.closing import Closing
 
 # These are fixed, so that a statement comes out the same whenever it is made.
-_SCENARIOS = 512
-_SEED = 0
-_PERCENTILES = (0.05, 0.5, 0.95)
+SCENARIOS = 512
+SEED = 0
+PERCENTILES = (0.05, 0.5, 0.95)
 _PENSIONER_YEARS = 5  # how far ahead a pension in payment is shown
-_BIRTHDAY_YEARS = 3  # before retirement, in which the month of a member's birthday counts
-_PARTS_OF_A_YEAR = 24
+# Where birthdays count, each kind has probes of these two ages, between which a member lies.
+_PART_AGES = (0.001, 0.999)
 _RETURN_YEARS = 10  # over which the statement's middle return is taken
 
 
@@ -52,7 +52,7 @@ class _Kinds(NamedTuple):
     sex: np.ndarray
     retires: np.ndarray  # after so many years; 0 for pensioners
     payments_left: np.ndarray
-    birthday: np.ndarray  # the twenty-fourths of a year since the last one, if that is needed
+    is_overdue: np.ndarray  # past their retirement age
 
 
 def kinds_of(source: StudySource, closing: Closing) -> np.ndarray:
@@ -60,12 +60,8 @@ def kinds_of(source: StudySource, closing: Closing) -> np.ndarray:
     valued = closing.members
     members = valued.members
     years = _years_to_pension(source, closing)
-    birthday = np.full(len(years), usual_part_age(source) * _PARTS_OF_A_YEAR)
-    if (part_age := part_ages(valued)) is not None:
-        month = np.floor(part_age * 12)
-        near = (years > 0) & (years <= _BIRTHDAY_YEARS)
-        birthday = np.where(near, 2 * month + 1, birthday)
-    kinds = _Kinds(members.age, members.sex, years, valued.payments_left, birthday)
+    is_overdue = (members.age >= members.retirement_age) & ~valued.retired
+    kinds = _Kinds(members.age, members.sex, years, valued.payments_left, is_overdue)
     return np.stack(kinds, 1).astype(np.int64)
 
 
@@ -89,8 +85,9 @@ class Outlook:
     initial: InitialState
     places: dict[tuple[int, ...], int]  # of each kind of member, in the arrays by [kind]
     years: np.ndarray  # [kind] until the pension that is shown
-    from_holding: np.ndarray  # [kind, scenario] the pension from 1 held today
+    from_holding: np.ndarray  # [part age, kind, scenario] the pension from 1 held today
     from_paying: np.ndarray  # and from 1 a year that rises with pay
+    early: np.ndarray  # [part age, kind] see `ModelPoints`
     prices: np.ndarray  # [year, scenario]
     protection: np.ndarray  # [year, scenario]
     middle_return: float  # yearly
@@ -141,16 +138,32 @@ class Outlook:
 
         yearly = closing.held(Holding.PAY) if rule.accrues_on_pay else _contributions(closing)
         next_year = yearly * paying * (1 + self.initial.population.pay_growth)
-        pensions = (
-            _holding(rule, closing, years)[:, None] * self.from_holding[place]
-            + next_year[:, None] * self.from_paying[place]
-        )
+        held = _holding(rule, closing, years)
+        weights = self._weights(closing)
+        pensions = np.zeros((len(place), self.scenarios))
+        for age, weight in enumerate(weights):
+            pensions += (weight * held)[:, None] * self.from_holding[age, place]
+            pensions += (weight * next_year)[:, None] * self.from_paying[age, place]
         if protecting := ability(rule, ProtectsPensions):
             prospects = self.prospects(valuation, paying)
             pensions = protecting.protected(pensions, self.protection[years - 1], prospects)
-        ordered = np.sort(pensions / self.prices[years - 1], axis=1)
-        ranks = [round(share * (self.scenarios - 1)) for share in _PERCENTILES]
+        prices = self.prices[years - 1]
+        if self.early.any():  # those of the birthday
+            early = (weights * self.early[:, place]).sum(axis=0)[:, None]
+            a_year_before = np.where(years[:, None] > 1, self.prices[years - 2], 1)
+            prices = prices + early * (a_year_before - prices)
+        ordered = np.sort(pensions / prices, axis=1)
+        ranks = [round(share * (self.scenarios - 1)) for share in PERCENTILES]
         return FuturePensions(ordered[:, ranks], years)
+
+    def _weights(self, closing: ClosingMembers) -> np.ndarray:
+        """[part age, member] How near each is to the probes of that age."""
+        if len(self.early) == 1:
+            return np.ones((1, len(closing.members)))
+        older = part_ages(closing)
+        if older is None:  # an amendment has yet to bring birthdays in
+            older = np.full(len(closing.members), usual_part_age(self.initial.source))
+        return np.array([1 - older, older])
 
 
 def _contributions(closing: ClosingMembers) -> np.ndarray:
@@ -173,21 +186,26 @@ def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
     """Project the scheme with probes for these rows of `kinds_of`, which may be repeated."""
     rule = initial.source.scheme.rule
     kinds = _distinct(kinds)
-    blank = _blank_probes(initial, _Kinds(*kinds.T))
+    ages = _PART_AGES if usual_part_age(initial.source) else (0.0,)
+    each = _Kinds(*np.tile(kinds.T, len(ages)))
+    blank = _blank_probes(initial, each, np.repeat(ages, len(kinds)))
     paying = blank.with_columns(pay=1) if rule.accrues_on_pay else blank.with_columns(employee=1)
     probes = _holding_one(initial, blank) + paying
     years = max(int(probes.followed_until.max()), _RETURN_YEARS)
-    simulation = prepare(initial, years, _SEED, probes).watching_probes(probes.followed_until)
+    simulation = prepare(initial, years, SEED, probes)
+    simulation = simulation.watching_probes(probes.followed_until, as_they_began=True)
 
-    blocks = list(Threads().run(simulation, initial.source.at_most(_SCENARIOS), _extract))
+    blocks = list(Threads().run(simulation, initial.source.at_most(SCENARIOS), _extract))
     pensions = np.hstack([block.pensions for block in blocks])
+    from_holding, from_paying = pensions.reshape(2, len(ages), len(kinds), -1)
     growth = np.concatenate([block.growth for block in blocks])
     return Outlook(
         initial=initial,
         places={tuple(kind): place for place, kind in enumerate(kinds.tolist())},
-        years=blank.followed_until,
-        from_holding=pensions[: len(kinds)],
-        from_paying=pensions[len(kinds) :],
+        years=blank.followed_until[: len(kinds)],
+        from_holding=from_holding,
+        from_paying=from_paying,
+        early=blank.early.reshape(len(ages), -1),
         prices=np.hstack([block.prices for block in blocks]),
         protection=np.hstack([block.protection for block in blocks]),
         middle_return=float(np.median(growth)) ** (1 / _RETURN_YEARS) - 1,
@@ -218,7 +236,7 @@ def _extract(market: Market, output: Output) -> _BlockOutlook:
     )
 
 
-def _blank_probes(initial: InitialState, kinds: _Kinds) -> ModelPoints:
+def _blank_probes(initial: InitialState, kinds: _Kinds, part_age: np.ndarray) -> ModelPoints:
     """A probe of each kind without any money, followed until the pension that is to be shown."""
     scheme = initial.source.scheme
     retired = kinds.retires == 0
@@ -229,7 +247,7 @@ def _blank_probes(initial: InitialState, kinds: _Kinds) -> ModelPoints:
     probes = new_points(
         scheme.rule,
         kinds.age,
-        part_age=kinds.birthday / _PARTS_OF_A_YEAR,
+        part_age=part_age,
         sex=kinds.sex,
         retires=kinds.retires,
         pension_ends=pension_ends(scheme.rule, kinds.retires, retired, kinds.payments_left),
@@ -237,9 +255,8 @@ def _blank_probes(initial: InitialState, kinds: _Kinds) -> ModelPoints:
         service=LONG_SERVICE,
         linear=True,
     )
-    # A retirement age may be their own, so only those who retire next are taken to be past it.
-    own_age = np.where(kinds.retires > 1, kinds.age + kinds.retires, 0)
-    return retiring_on_birthdays(initial.source, probes, own_age)
+    retirement_age = kinds.age + kinds.retires - kinds.is_overdue
+    return retiring_on_birthdays(initial.source, probes, retirement_age)
 
 
 def _holding_one(initial: InitialState, blank: ModelPoints) -> ModelPoints:

@@ -22,7 +22,7 @@ from projection.output import Output
 from projection.population.model_points import NEGLIGIBLE_HEADS
 from projection.simulation import Simulation
 from projection.source import Question, StudyKind, StudySource, record_of, source_of_the_books
-from projection.studies.outlook import _PERCENTILES, _SCENARIOS, _SEED
+from projection.studies.outlook import PERCENTILES, SCENARIOS, SEED
 from reports.quotations.answer import Estimate
 from reports.quotations.probes import Probe, is_converted, retired_after, simulation_of, years_to
 from valuation.roll import Roll, refusing_undefined
@@ -45,17 +45,17 @@ def estimate(case: Case, in_todays_prices: bool) -> Estimate:
     initial = initial_state(source)
     paying = paying_in(case, initial.population.pay_growth)
     with refusing_undefined(Roll.of_some(case.books, case.span.keys), case.year, "quoted"):
-        simulation = simulation_of(case, initial, paying, _SEED)
+        simulation = simulation_of(case, initial, paying, SEED)
     days = stretches(case)
     parts = [
         _run(case, simulation, days, simulation.generator.draw(*block))
-        for block in blocks(source.at_most(_SCENARIOS))
+        for block in blocks(source.at_most(SCENARIOS))
     ]
     found = _Scenarios(*np.hstack(parts))
 
     def percentiles(amounts: np.ndarray) -> np.ndarray:
         ordered = np.sort(np.maximum(amounts, 0) / (found.prices if in_todays_prices else 1))
-        ranks = [round(share * (len(ordered) - 1)) for share in _PERCENTILES]
+        ranks = [round(share * (len(ordered) - 1)) for share in PERCENTILES]
         return np.rint(ordered[ranks] * case.books.currency.scale).astype(np.int64)
 
     as_cash = case.cash_share if case.buys_a_pension else 1.0

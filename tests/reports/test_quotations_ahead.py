@@ -92,6 +92,15 @@ def test_at_the_usual_age_the_range_is_the_statements_outlook(tmp_path, kind):
         )
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["reserve-ratio", "return-smoothing", "sustainable-increase"])
+def test_on_the_day_the_two_are_made_apart_and_agree_within_a_percent(tmp_path, kind):
+    plan = quoted_plan(tmp_path, kind, paid_months=0)
+    (statement,) = cdc.statements(plan.db, 2023, member="YOUNG")
+    quoted = cdc.quote(plan.db, "YOUNG", retire=statement.outlook_date)
+    assert float(quoted.pension) == pytest.approx(float(statement.if_continued.middle), rel=0.01)
+
+
 @pytest.fixture
 def saver(tmp_path):
     """With 100,000 in equities and nothing more to pay, so that closed forms hold."""

@@ -49,10 +49,11 @@ def under_a_rule(
         heads = cells.heads[:years, probes, None]
         beyond = np.divide(trace.beyond, heads, out=np.zeros_like(trace.beyond), where=heads > 0)
         more = (beyond * cohorts.alive[:-1, :, None] * discount[1:, None]).sum(axis=0)
+        first = income[0].copy()
         income *= 1 + np.divide(more, income_worth, out=np.zeros_like(more), where=income_worth > 0)
         income_worth += more
         all_worth = income_worth + estates_worth
-        return Payouts(income, left_at_death, money_worth, income_worth, all_worth)
+        return Payouts(income, left_at_death, money_worth, income_worth, all_worth, first)
 
     each = np.arange(len(cohorts))
     taken = np.where(

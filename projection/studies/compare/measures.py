@@ -79,10 +79,11 @@ def figures_of(
     pooled = _ratio(payouts.money_worth * schemes_share_as_income, payouts.income_worth)
     cuts, cut_sizes = _falls(income, alive)
     real_cuts, real_cut_sizes = _falls(real, alive)
+    first = income[0] if payouts.whole_year is None else payouts.whole_year
     has_money = payouts.money_worth > 0
     return Figures(
-        pension=real[0],
-        nominal_pension=income[0],
+        pension=first / block.pension_prices[0],
+        nominal_pension=first,
         left_at_death=payouts.left_at_death,
         cuts=cuts,
         cut_sizes=cut_sizes,

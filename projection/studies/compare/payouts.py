@@ -26,6 +26,7 @@ class Payouts(NamedTuple):
     money_worth: np.ndarray  # their share of the opening assets, and their contributions
     income_worth: np.ndarray
     all_worth: np.ndarray  # of that income, what is left at death, and an insurer's loading
+    whole_year: np.ndarray | None = None  # the first whole year's pension, if `income` has more
 
 
 @dataclass(frozen=True)
