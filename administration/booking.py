@@ -53,14 +53,8 @@ class Booking:
             return None
         self.books = self.books.after(batch.seal(facts))
         if batch.kind is BatchKind.VALUATION:
-            # Lump sums are held against the valuation alone, so that what is restated on top of
-            # it, such as a corrected benefit, still reaches them.
-            self.settle_again()
-            head = self.books.head
-            self.restate(0)
-            if self.books.head > head:
-                self.settle_again()
-        elif moves_the_open_year:
+            self._settle_before_correcting()
+        if moves_the_open_year:
             self.restate(0)
             if self.books.valued:  # while the opening is reopened, what was settled on it goes on
                 self.settle_again()
@@ -92,7 +86,18 @@ class Booking:
 
     def settle_again(self, news: Batch | None = None) -> None:
         """Bring settlements into line with a batch's news, or all of them with a valuation."""
-        keys = self._settled(news)
+        self._settle(self._settled(news))
+
+    def _settle_before_correcting(self) -> None:
+        """A benefit correction that waited for a reopened year is no part of a kept lump sum."""
+        books, table = self.books, schema.benefit_corrections
+        if books.of_kind(BatchKind.REOPENING):
+            corrected = books.read(
+                table, books.writing(table), None, table.c.effective == books.opens
+            )
+            self._settle(np.intersect1d(corrected["member"], self._settled(None)))
+
+    def _settle(self, keys: np.ndarray) -> None:
         if not len(keys):
             return
         from valuation.settling.settle import settle_members

@@ -125,6 +125,7 @@ class SettlementFacts(Facts):
     rule_method: int
     through: str | None = optional()  # an ISO date, unless it only follows from other news
     reverses: int | None = optional()
+    closes: bool | None = optional()  # the open year, for the valuation that follows
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -173,7 +173,7 @@ def _settlement_gaps(closing: Closing, header: Header, digests: Digests) -> Iter
         entries["member"], books.read(schema.settled_days, [header.id], ["member"])["member"]
     )
     through = None if facts.through is None else given_day(facts.through, "The date")
-    settle_members(batch, keys, through, facts.reverses)
+    settle_members(batch, keys, through, facts.reverses, closes=bool(facts.closes))
     found = list(settled_day_gaps(books, batch))
     yield from found
     if not found and not _same(batch, schema.entries, digests):

@@ -89,7 +89,8 @@ def settle_the_year(booking: Booking) -> list[str]:
     last_day = books.calendar.last_day(books.open_year)
     known = settled_days.latest_rows(books, books.open_year, books.open_year)["member"]
     batch = booking.batch(BatchKind.SETTLEMENT)
-    settled = settle_members(batch, np.union1d(members_due(books, last_day), known), last_day)
+    keys = np.union1d(members_due(books, last_day), known)
+    settled = settle_members(batch, keys, last_day, closes=True)
     if settled is None:
         return []
     booking.try_it_out()

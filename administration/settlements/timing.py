@@ -6,8 +6,7 @@ from ledger.years import date_of
 from policies.on_the_day import settling_on_the_day
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
-
-_MOST_YEARS_AWAITED = 2
+from valuation.settling.span import MOST_YEARS_AWAITED
 
 
 def scheme_on_the_day(books: Books, day: int, what: str) -> Scheme:
@@ -42,7 +41,7 @@ def require_values_within_a_year(scheme: Scheme) -> None:
 
 def is_near(books: Books, day: int) -> bool:
     """Whether few enough valuations are awaited for a settlement on that day."""
-    return books.calendar.year_of_day(day) <= books.open_year + _MOST_YEARS_AWAITED
+    return books.calendar.year_of_day(day) <= books.open_year + MOST_YEARS_AWAITED
 
 
 def require_near(books: Books, day: int, what: str) -> None:

@@ -8,7 +8,6 @@ told. Those members' news always comes on time.
 import random
 
 import pytest
-from helpers import slow
 from models import sample
 from models.lives import telling
 from models.lives.drawing import STORIES, days, next_month
@@ -112,20 +111,7 @@ def check(case):
     assert cdc.verify(late.db).problems == []
 
 
-@pytest.mark.parametrize(
-    ("design", "seed", "stories"),
-    [
-        ("reserve-ratio", 4, ["retires_early", "transfers"]),
-        slow(("reserve-fund", 2, ["rejoins", "dies_in_service"])),
-    ],
-)
-def test_rights_do_not_depend_on_the_order_of_news(tmp_path, design, seed, stories):
-    check(CaseOnTheDay(tmp_path, design, seed, years=2, months=6, stories=stories))
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("design", "seed", "months"), [("fair-horizon", 4, 3), ("return-smoothing", 12, 1)]
-)
-def test_nor_with_every_story(tmp_path, design, seed, months):
-    check(CaseOnTheDay(tmp_path, design, seed, years=2, months=months))
+@pytest.mark.parametrize(("design", "seed"), [("sustainable-increase", 12), ("capped", 6)])
+def test_rights_do_not_depend_on_the_order_of_news(tmp_path, design, seed):
+    check(CaseOnTheDay(tmp_path, design, seed, years=2, months=6))

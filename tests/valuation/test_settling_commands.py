@@ -1,7 +1,7 @@
 """Marking, settling, undoing and verifying, and lives and schemes that are out of the ordinary."""
 
 import pytest
-from helpers import Plan, contents, flows, refused, rules_with_quick, tamper
+from helpers import Plan, contents, flows, refused, tamper
 from settling_helpers import (
     PAY_PENSIONS,
     choose,
@@ -71,6 +71,7 @@ class TestMarks:
         cdc.mark(plan.db, "2023-12-31", fund_return=0.1)
         assert cdc.mark(plan.db, "2024-01-31", assets=504_900).fund_return == pytest.approx(0.02)
 
+    @pytest.mark.slow
     @pytest.mark.parametrize(
         ("marked_on", "date", "is_stale"),
         [
@@ -86,6 +87,7 @@ class TestMarks:
         assert any("no mark within 45 days" in line for line in run.warnings) == is_stale
         assert run.lump_sums == (165_000 if marked_on < date else 150_000)
 
+    @pytest.mark.slow
     def test_a_lump_sum_keeps_the_mark_that_it_knew_until_it_is_reversed(self, plan):
         wrong = cdc.mark(plan.db, "2023-03-01", fund_return=0.1)
         run = transfer(plan, "2023-03-10")
@@ -103,6 +105,7 @@ class TestMarks:
         assert cdc.verify(plan.db).problems == []
 
 
+@pytest.mark.slow
 class TestSettling:
     def test_a_dry_run_and_a_second_run_write_nothing(self, plan):
         plan.book("events", ("B", "2023-03-10", "transfer"), ("C", "2023-05-02", "die"))
@@ -114,7 +117,7 @@ class TestSettling:
         assert cdc.settle(plan.db, "2023-04-30").batch is None
         assert plan.value(2023, 0.05).after == valued.after
 
-    @rules_with_quick("fair-horizon")
+    @pytest.mark.parametrize("kind", ["fair-horizon", "reserve-fund"])
     def test_a_reversal_leaves_the_year_as_if_nothing_had_been_settled(self, tmp_path, kind):
         plans = [on_the_day(tmp_path / name, kind) for name in ("undone", "untouched")]
         for one in plans:
@@ -180,6 +183,7 @@ class TestWhileAValuationIsAwaited:
         gained = flows(plan.value(2024, 0.0))["interim_terms"]
         assert gained == pytest.approx(waiting - lump_sum - 400, abs=0.03)
 
+    @pytest.mark.slow
     def test_making_that_valuation_again_does_not_move_the_lump_sum(self, plan):
         """Nor does it swallow a correction that was made since."""
         plan.value(2023, 0.3)
@@ -191,6 +195,7 @@ class TestWhileAValuationIsAwaited:
         assert dues(plan, "B", "lump_sum") == {"2024-02-15": pytest.approx(due, abs=0.011)}
         assert cdc.verify(plan.db).problems == []
 
+    @pytest.mark.slow
     def test_but_one_that_started_from_a_wrong_valuation_follows_its_correction(self, plan):
         plan.value(2023, 0.3)
         transfer(plan, "2024-06-30", "C")
@@ -201,8 +206,31 @@ class TestWhileAValuationIsAwaited:
         assert dues(plan, "C", "lump_sum") == {"2024-06-30": round(due, 2)}
 
 
+def test_a_refund_in_the_next_year_is_not_paid_out_again_and_lets_the_year_be_valued(plan):
+    plan.book("members", ("N", "Sample N", "1990-01-01", "2023-11-01", 40_000))
+    plan.book("contributions", ("N", "2023-11-25", 100, 300))
+    plan.book("events", ("N", "2023-12-10", "transfer"))
+    cdc.refund(plan.db, "N", date="2024-01-15", employee=100, employer=300)
+    assert cdc.settle(plan.db, "2024-01-31").lump_sums == 0
+    assert plan.pay("2024-01-31") == {"N": 100}
+    plan.value(2023, 0.05)
+    assert plan.pay("2024-01-31") == {}
+    assert dues(plan, "N", "lump_sum") == {}
+    assert cdc.verify(plan.db).problems == []
+
+
+@pytest.mark.slow
+def test_nor_is_it_taken_twice_from_a_lump_sum_that_did_not_wait(plan):
+    plan.book("contributions", ("B", "2023-01-01", 1000, 3000))
+    cdc.refund(plan.db, "B", date="2024-01-15", employee=1000, employer=3000)
+    assert transfer(plan, "2024-02-10").lump_sums == 150_000
+    plan.value(2023, 0.2)
+    plan.pay("2024-02-29")
+    assert dues(plan, "B", "lump_sum") == {"2024-02-10": 150_000}
+
+
+@pytest.mark.slow
 class TestUnusualSchemes:
-    @rules_with_quick("fair-horizon")
     def test_one_that_starts_empty_settles_in_its_first_year(self, tmp_path, kind):
         plan = on_the_day(tmp_path, kind)
         born = BORN | {"D": "1958-09-09"}
@@ -222,7 +250,6 @@ class TestUnusualSchemes:
         plan.value(2024, 0.02)
         assert cdc.verify(plan.db).problems == []
 
-    @rules_with_quick("individual")
     def test_the_last_member_can_leave_and_another_join(self, tmp_path, kind):
         plan = on_the_day(tmp_path, kind)
         take_on(plan, {"B": BORN["B"]}, funding=1.2)
@@ -240,7 +267,6 @@ class TestUnusualSchemes:
         assert plan.value(2024, 0.0).liabilities > 0
         assert cdc.verify(plan.db).problems == []
 
-    @rules_with_quick("sustainable-increase")
     def test_an_amendment_switches_it_on(self, tmp_path, kind):
         """It also lowers the age, which one member has passed."""
         plan = Plan(tmp_path, kind, payments_per_year=12)
@@ -281,6 +307,7 @@ class TestUnusualSchemes:
         assert list(dues(plan, "B", "lump_sum")) == ["2024-01-01"]
 
 
+@pytest.mark.slow
 class TestUnusualLives:
     @pytest.mark.parametrize("kind", PAY_PENSIONS[:2])
     def test_retiring_and_dying_in_one_year(self, tmp_path, kind):

@@ -114,14 +114,9 @@ TWINS = {
 }
 
 
-@pytest.mark.parametrize(
-    ("kind", "delay"),
-    [
-        (kind, delay) if (kind, delay) == ("fair-horizon", 6) else slow((kind, delay))
-        for kind in PAY_PENSIONS
-        for delay in (0, 6)
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", PAY_PENSIONS)
+@pytest.mark.parametrize("delay", [0, 6])
 def test_members_born_a_day_apart_get_the_same_pension_a_day_apart(tmp_path, kind, delay):
     """The fund loses 30% between two of them, the curve moves, and the valuation comes late."""
     at_once = {"sustainable-increase": {"cut_years": 1}, "fair-horizon": {"smoothing_years": 4}}

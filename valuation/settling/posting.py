@@ -68,8 +68,8 @@ def post_entries(batch: Batch, settlements: Settlements) -> np.ndarray:
     books, span = batch.books, settlements.span
     first_day = books.calendar.first_day(span.years[0])
     batches = sorted(set(books.of_kind(BatchKind.SETTLEMENT)) & set(books.touching(span.years[0])))
-    since = schema.entries.c.effective >= first_day
-    booked = books.read(schema.entries, batches, [*_ENTRY, "amount"], since, members=span.keys)
+    within = schema.entries.c.effective.between(first_day, books.calendar.last_day(span.years[-1]))
+    booked = books.read(schema.entries, batches, [*_ENTRY, "amount"], within, members=span.keys)
     rows = joined([booked | {"amount": -booked["amount"]}, *_entries(batch, settlements)])
     missing = netted(rows, _ENTRY, "amount")
     batch.add(schema.entries, **missing, happened=missing["effective"])

@@ -58,11 +58,17 @@ def members_due(books: Books, through: int) -> np.ndarray:
 
 
 def settle_members(
-    batch: Batch, keys: np.ndarray, through: int | None = None, reverses: int | None = None
+    batch: Batch,
+    keys: np.ndarray,
+    through: int | None = None,
+    reverses: int | None = None,
+    *,
+    closes: bool = False,
 ) -> SettlementBatch | None:
     """Settle some members up to a day, or as far as each has been. None if nothing changes.
 
-    With `reverses`, what that batch settled for them is undone, with all that followed it.
+    With `reverses`, what that batch settled for them is undone, with all that followed it. If
+    it `closes` the open year, that year alone is settled, just as its valuation will have it.
     """
     books = batch.books
     closing = latest_closing(books)
@@ -72,7 +78,8 @@ def settle_members(
         known = settled_days.latest_rows(books, books.open_year, members=some)
         reach = _reach(books, some, known, through, reverses)
         last_day = max(books.opens, reach.max(), known["effective"].max(initial=0))
-        span = Span.from_the_books(closing.part(some), books.calendar.year_of_day(last_day))
+        last_year = books.open_year if closes else books.calendar.year_of_day(last_day)
+        span = Span.from_the_books(closing.part(some), last_year, closes=closes)
         stored = stored_rows(span)
         with refusing_undefined(Roll.of_some(books, some), books.open_year, "settled"):
             exits = span.exits()
@@ -96,6 +103,7 @@ def settle_members(
         rule_method=method.rule,
         through=None if through is None else str(date_of(through)),
         reverses=reverses,
+        closes=closes or None,
     )
     return SettlementBatch(facts, was, now)
 

@@ -18,6 +18,8 @@ from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
 from valuation.settling.standing import rights_at
 
+MOST_YEARS_AWAITED = 2
+
 
 @dataclass(frozen=True)
 class Span:
@@ -32,17 +34,22 @@ class Span:
 
     @classmethod
     def from_the_books(
-        cls, closing: Closing, last_year: int, scheme: Scheme | None = None
+        cls, closing: Closing, last_year: int, scheme: Scheme | None = None, *, closes: bool = False
     ) -> "Span":
-        """From the latest closing, for its members. `scheme` is the open year's, if it is known."""
+        """From the latest closing, for its members. `scheme` is the open year's, if it is known.
+
+        Money that has been refunded is not paid out again. But if the span `closes` the open year,
+        a later year's refund is left out, as the valuation leaves it to the restating that follows.
+        """
         books = closing.books
         years = range(closing.year + 1, last_year + 1)
         schemes = [scheme or stored_scheme(books, years[0])]
         schemes += [stored_scheme(books, year) for year in years[1:]]
         details = register(books, closing.span)
         on_pay = schemes[0].rule.accrues_on_pay
+        refunds_to = last_year if closes else max(last_year, years[0] + MOST_YEARS_AWAITED)
         history = History(
-            books, closing.span, details, years[0], closing.restated, on_pay, last_year
+            books, closing.span, details, years[0], closing.restated, on_pay, refunds_to
         )
         return cls(closing, rights_at(closing), closing.position.status, details, history, schemes)
 

@@ -70,7 +70,7 @@ def starting_point(
     keys = np.union1d(work.exits.member, np.flatnonzero(late) + 1)
     if len(keys):
         with refusing_undefined(Roll.of_some(books, keys), books.open_year):
-            span = Span.from_the_books(before.part(keys), books.open_year, scheme)
+            span = Span.from_the_books(before.part(keys), books.open_year, scheme, closes=True)
             start = _after(start, RestOfYear.of(span), roll)
     return replace(
         start,
