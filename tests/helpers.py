@@ -150,13 +150,27 @@ def released_books(name, path):
     return str(path)
 
 
-def fill_the_tables_since_the_release(db, folder, member, day):
-    """Give each a row, by way of an active member and a day of the open year."""
+def fill_the_tables_since_the_release(db, folder, member, day, scheme_file):
+    """Give each a row, by way of an active member and a day of the open year.
+
+    `scheme_file` writes the scheme's, with the changes that it is given.
+    """
     header = "member_id,date,employee,employer,back_pay"
     file = write_csv(Path(folder) / "back-pay.csv", header, [(member, day, 1, 2, "yes")])
     cdc.import_file(db, "contributions", file)
     cdc.correct(db, member, salary=50_001, employer="Sample Works", payroll_number="7")
     cdc.adjust(db, member, capital=1, reason="ruling")
+    amended = scheme_file(settlement=ON_THE_DAY["settlement"])
+    cdc.amend(db, amended, from_year=cdc.status(db).open_year, reason="a test")
+    for kind, columns, cells in (
+        ("transfers", "amount", [500]),
+        ("events", "event,cash_share", ["retire", 0.1]),
+    ):
+        file = write_csv(
+            Path(folder) / "more.csv", f"member_id,date,{columns}", [(member, day, *cells)]
+        )
+        cdc.import_file(db, kind, file)
+    cdc.settle(db, day)
 
 
 def command_line(*arguments, prefix=(), **options):

@@ -21,6 +21,7 @@ from helpers import (
     run,
     tamper,
 )
+from released.histories import history_of
 
 import cdc
 from administration import safekeeping
@@ -56,12 +57,12 @@ def format_of(db):
         return stored_format(opened)
 
 
-def test_the_database_itself_refuses_to_change_the_journal(books, tmp_path):
+def test_the_database_itself_refuses_to_change_the_journal(books, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     members = cdc.export(books, "members")
     saver = members.member_id[members.status == "active"].iloc[0]
-    fill_the_tables_since_the_release(
-        books, tmp_path, saver, f"{cdc.status(books).open_year}-02-02"
-    )
+    day, history = f"{cdc.status(books).open_year}-02-02", history_of("reserve-ratio-monthly")
+    fill_the_tables_since_the_release(books, tmp_path, saver, day, history.scheme_file)
     before = contents(books)
     for table in (schema.batches, schema.deliveries, *schema.HASHED):
         name, column = table.name, table.c[0].name

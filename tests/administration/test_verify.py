@@ -83,14 +83,14 @@ def odd_values(column):
 @pytest.fixture(scope="module")
 def smallest_books(tmp_path_factory):
     """With a row in every table."""
-    plan = Plan(tmp_path_factory.mktemp("smallest"), "individual")
+    plan = Plan(tmp_path_factory.mktemp("smallest"), "return-smoothing")
     plan.members(A=40, B=40)
     plan.book("contributions", ("A", "2023-01-01", 100, 0), ("B", "2023-01-01", 100, 0))
     plan.book("cash", ("2023-02-01", "expense", 1))
     plan.book("events", ("A", "2023-03-01", "transfer"))
     plan.value(2023, 0.1)
     plan.pay("2024-01-01")
-    fill_the_tables_since_the_release(plan.db, plan.folder, "B", "2024-02-02")
+    fill_the_tables_since_the_release(plan.db, plan.folder, "B", "2024-02-02", plan.scheme_file)
     cdc.reopen(plan.db, 2023)
     return plan.db
 

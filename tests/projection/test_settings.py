@@ -8,7 +8,7 @@ from helpers import PAPERS, Plan, refused, run, run_years, slow, write_csv
 
 import cdc
 from reports.demo import sample
-from valuation.scheme.settings import Settings
+from valuation.scheme.settings import Settings, SettlementSettings
 from valuation.scheme.study_settings import AccountSettings, MarketSettings, Objective, Population
 
 BAMS = PAPERS / "bams.toml"
@@ -89,6 +89,7 @@ def test_the_list_of_other_values_has_every_key():
         "population": Population,
         "objective": Objective,
         "accounts": AccountSettings,
+        "settlement": SettlementSettings,
     }
     keys = {f"{name}.{key}" for name, model in sections.items() for key in model.model_fields}
     keys |= Settings.model_fields.keys() - {*sections, "basis", "files", "statements"}
