@@ -182,7 +182,9 @@ def test_scenarios_of_factors_are_not_taken_for_returns(tmp_path):
     rows = [f"1,{year},1.05\n" for year in range(30)]
     with refused("ambiguous", "1.05 as 0.05"):
         scenarios(tmp_path, rows)
-    assert scenarios(tmp_path, rows, rates="percent").equity[0, 0] == pytest.approx(0.010445, 1e-4)
+    assert scenarios(tmp_path, rows, rates="percent").returns.equity[0, 0] == pytest.approx(
+        0.010445, 1e-4
+    )
 
 
 def test_few_scenario_rows_that_span_many_years_are_refused(tmp_path):
