@@ -101,6 +101,7 @@ def test_the_sentences_of_a_projection_are_those_of_its_single_paths():
     assert f"pensions in payment are cut in {how_often:.0%} of years, by {cuts.mean():.1%}" in text
 
 
+@pytest.mark.slow
 def test_a_shift_in_a_later_year_leaves_the_years_before_and_is_then_the_stress():
     event = {"rate_shift": -0.01, "duration": 5, "mortality_shift": 0.5, "recognition": "gradual"}
     size = {"scenarios": 1, "changes": CALM}
