@@ -40,9 +40,9 @@ class Lives(NamedTuple):
         each = np.arange(len(cells.age))
         age = np.clip(cells.age + cells.start - 1, 0, AGES - 2)  # as that year begins
         younger = self.younger[:, each, age + (cells.early < 1)]
-        if self.older is self.younger:
-            return younger
-        return younger + (self.older[:, each, age] - younger) * cells.part_age
+        older = younger if self.older is self.younger else self.older[:, each, age]
+        # An array with another layout in memory would make the rule compile again.
+        return np.ascontiguousarray(younger + (older - younger) * cells.part_age)
 
 
 @formula

@@ -5,6 +5,7 @@ import runpy
 import shlex
 import zipfile
 
+import pytest
 from helpers import ROOT, run
 
 import cdc
@@ -33,6 +34,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     assert ",003," in next(tmp_path.glob("payments/*.csv")).read_text()
 
 
+@pytest.mark.slow
 def test_the_python_page_runs_and_names_everything(demo, tmp_path, monkeypatch, capsys):
     page = text("python.md")
     assert {name for name in cdc.__all__ if not re.search(rf"`(cdc\.)?{name}\b", page)} == set()

@@ -100,6 +100,7 @@ def statistics(db):
         return " ".join(opened.exec_driver_sql(samples).scalars())
 
 
+@pytest.mark.slow
 def test_postgres_keeps_no_sample_of_personal_details(tmp_path, new_postgres):
     db = new_postgres()
     old = released_books("individual-monthly", tmp_path / "old.db")

@@ -22,6 +22,7 @@ def overpaid(plan):
     return dict(zip(table.member_id, map(float, table.overpaid), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write_off", [False, True])
 @pytest.mark.parametrize("paid_on", [False, True])
 def test_a_late_death_counts_once_through_a_reopening(plan, write_off, paid_on):

@@ -122,6 +122,7 @@ CASES = {
 QUICK = ("saff", "kiwisaver", "report-by-department")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [pytest.param(one, marks=() if one in QUICK else pytest.mark.slow) for one in CASES]
 )

@@ -123,6 +123,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_it_is_read_right_or_refused_with_advice_that_works(tmp_path, name):
     text, steps, totals, joiners, events = LAYOUTS[name]

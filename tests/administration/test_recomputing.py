@@ -47,6 +47,7 @@ def with_bonus(monkeypatch, *, as_new_method):
     monkeypatch.setattr(rule, "latest_method", 2 if as_new_method else 1)
 
 
+@pytest.mark.slow
 def test_a_corrected_formula_is_a_new_method_and_released_books_go_on(old, monkeypatch):
     db, history = old("return-smoothing-monthly"), history_of("return-smoothing-monthly")
     released = cdc.export(db, "members").set_index("member_id").value["saver"]
@@ -100,6 +101,7 @@ def test_a_formula_changed_in_place_is_reported_and_blocks_no_copy(old, monkeypa
     assert cdc.status(db).valued_year == 2026
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "module"),
     [
@@ -141,6 +143,7 @@ def test_a_tipped_cent_of_pension_is_told_from_a_real_difference(
     assert run("verify", "--db", db).exit_code == (0 if is_rounding else 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "what"),
     [
@@ -240,6 +243,7 @@ class Keeping(Collar):
         return replace(outcome, holdings=holdings, declared=declared, built_up=built_up)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "is_rounding"),
     [
@@ -311,6 +315,7 @@ def test_a_sum_is_exact_in_any_order():
     assert sums.column_totals(np.array([[1e16], [1.0], [-1e16]] * 3)).tolist() == [0.0]
 
 
+@pytest.mark.slow
 def test_no_valuation_leaves_a_sum_of_floats_to_numpy(tmp_path, kind):
     """`sum` and `mean` both end in one Python function of numpy's, which a profiler sees."""
     callers = set()

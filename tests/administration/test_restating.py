@@ -162,6 +162,7 @@ def test_late_news_that_waits_in_released_books_is_restated_by_the_first_run(tmp
     assert plan.pay("2024-01-01") == {"A": 1100}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["sustainable-increase-monthly", "reserve-fund-monthly"])
 def test_a_year_that_the_release_valued_can_be_restated(tmp_path, name):
     db = released_books(name, tmp_path / "old.db")

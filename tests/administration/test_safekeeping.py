@@ -86,6 +86,7 @@ def test_the_database_itself_refuses_to_change_the_journal(books, tmp_path, monk
     assert contents(books) == before
 
 
+@pytest.mark.slow
 def test_a_backup_in_use_is_whole_private_and_restores(books, new_db, tmp_path):
     with open_books(books, write=True):
         made = cdc.backup(books, tmp_path / "backup.db")
@@ -174,6 +175,7 @@ def bound_by_permissions():
     return ("setpriv", "--bounding-set=-dac_override,-dac_read_search")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("made_by", ["the release", "this version"])
 def test_a_backup_restores_from_read_only_media(old, tmp_path, made_by):
     vault = tmp_path / "vault"

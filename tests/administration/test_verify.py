@@ -47,6 +47,7 @@ def runs(db):
     return batches.batch[batches.kind == "payment"].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "column", "value"),
     [
@@ -114,6 +115,7 @@ def test_any_value_in_any_hashed_column_is_traced_to_its_batch(smallest_books, t
     assert tried >= 3 * len(table.c)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("detail", ["'{'", "'[]'", "'{}'", '\'{"year_end": "x"}\''])
 def test_a_first_batch_that_cannot_be_read_is_named(books, detail):
     tamper(books, "batches", f"UPDATE batches SET detail = {detail} WHERE id = 1")
@@ -157,6 +159,7 @@ def without_recomputing(monkeypatch):
     monkeypatch.setattr(verification, "differences", lambda *_: [])
 
 
+@pytest.mark.slow
 def test_a_lost_record_of_a_payment_file_is_found_and_sends_nothing_twice(
     books, tmp_path, without_recomputing
 ):
@@ -170,6 +173,7 @@ def test_a_lost_record_of_a_payment_file_is_found_and_sends_nothing_twice(
     assert cdc.verify(books).ok
 
 
+@pytest.mark.slow
 def test_the_last_runs_record_is_a_problem_if_its_guard_is_gone(books, without_recomputing):
     with transaction(books) as opened:
         last = max(opened.execute(select(schema.deliveries.c.batch_id)).scalars())
@@ -188,6 +192,7 @@ def test_the_last_runs_record_is_a_problem_if_its_guard_is_gone(books, without_r
     assert (checked.ok, "changes to deliveries" in checked.warnings[0]) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_record_of_a_file_for_a_run_to_come_stops_that_run(books, tmp_path, without_recomputing):
     coming = cdc.status(books).batches + 1
     tamper(books, "deliveries", f"INSERT INTO deliveries VALUES ({coming}, '')")
@@ -198,6 +203,7 @@ def test_a_record_of_a_file_for_a_run_to_come_stops_that_run(books, tmp_path, wi
     assert cdc.pay(tmp_path / "mended.db", "2027-01-01", out=tmp_path).file.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "finding"),
     [

@@ -8,6 +8,7 @@ import pytest
 from helpers import Plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP])
 def test_a_command_that_is_told_to_end_leaves_no_scratch_file(tmp_path, ending):
     plan = Plan(tmp_path, "individual")

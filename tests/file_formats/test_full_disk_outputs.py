@@ -67,6 +67,7 @@ def open_under(folder):
     return [path for path in paths if path.is_relative_to(folder)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OUTPUTS)
 def test_a_full_disk_is_refused_and_the_earlier_file_stays(books, tmp_path, temporary, name):
     out = tmp_path / "out" / name

@@ -94,6 +94,7 @@ def test_the_davs_trend():
     assert indexed(preview("improvement", name, sex="m", table="1. Ordnung")).rate[65] == 0.02591357
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sex", "q65"), [("male", 0.0110336004), ("female", 0.0072462481)])
 def test_the_dutch_projected_table(sex, q65):
     rows = preview("mortality", "mortality/AG2022.xlsx", sex=sex).rows.set_index(["age", "year"])

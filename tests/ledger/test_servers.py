@@ -71,6 +71,7 @@ def pgbouncer(postgres, tmp_path):
             pooler.kill()
 
 
+@pytest.mark.slow
 def test_books_work_through_pgbouncer(tmp_path, pgbouncer):
     plan = run_years(tmp_path, "individual", members=8, db=pgbouncer)
     plan.book("members", ("new", "Sample", "1980-01-01", "2026-01-01"))

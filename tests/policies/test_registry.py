@@ -87,6 +87,7 @@ def test_two_packages_cannot_offer_one_name(site):
     assert_refused(site.init(COLLAR), "collar", "these-rules, those-rules")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "fault"),
     [

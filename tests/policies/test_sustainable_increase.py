@@ -33,6 +33,7 @@ def closed(tmp_path, policy=None, increase=0.03, salary=0, **settings):
     return plan
 
 
+@pytest.mark.slow
 def test_a_closed_scheme_on_its_assumptions_gets_one_increase_and_ends_with_nothing(tmp_path):
     plan = closed(tmp_path)
     plan.book("events", ("old", "2032-06-01", "die"), ("near", "2044-06-01", "die"))

@@ -72,6 +72,7 @@ def test_code_for_other_types_is_never_loaded(tmp_path):
     assert jit(doubled, tmp_path)(0.25) == 0.5
 
 
+@pytest.mark.slow
 def test_processes_that_fill_one_cache_at_once_leave_it_whole(tmp_path):
     script = (
         "import pathlib, sys, numpy; from projection.compiling import jit;"

@@ -90,6 +90,7 @@ def test_goeckes_extremes_are_met_for_the_indices():
     assert round(ours["CDC1, 10 years: lowest yield"], 2) == 5.52
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("speed", "years", "percent", "youngest"), [(1.0, 2, 0.54, 65), slow((0.6, 10, 0.86, 65))]
 )

@@ -85,6 +85,7 @@ def through_the_books(plan, ages):
     return [plan.value(2023 + t, RETURNS[t], rate=RATES[t]) for t in range(YEARS)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "policy", "payments"), [CASES[-1], *map(slow, CASES[:-1])])
 def test_a_closed_scheme_agrees_for_20_wild_years(tmp_path, kind, policy, payments):
     plan = Plan(
@@ -179,6 +180,7 @@ AMENDMENTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "year", "changes"), [AMENDMENTS[1], *map(slow, AMENDMENTS[:1] + AMENDMENTS[2:])]
 )

@@ -159,6 +159,7 @@ EACH_IN_TURN = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "of", "base"), [EACH_IN_TURN[0], *map(slow, EACH_IN_TURN[1:])])
 def test_each_key_alters_the_result_or_is_refused_or_listed(
     mixed, history, tmp_path, name, of, base
@@ -359,6 +360,7 @@ def test_stored_keys_that_are_meant_for_another_study_stop_none(tmp_path):
         cdc.project(plan.db, changes={"population.funding": 1.3})
 
 
+@pytest.mark.slow
 def test_designs_of_two_rules_are_scored_by_one_objective():
     size = {"years": 5, "scenarios": 8, "changes": {"objective.risk_aversion": 5}}
     kinds = {"policy.kind": ["reserve-ratio", "individual"]}
@@ -368,6 +370,7 @@ def test_designs_of_two_rules_are_scored_by_one_objective():
     assert "individual" in cdc.as_text(found)
 
 
+@pytest.mark.slow
 def test_half_of_a_scenario_file_is_held_back_from_the_search(mixed, tmp_path):
     db = mixed("return-smoothing").db
     changes = scenario_file(tmp_path / "all.csv", years=5)

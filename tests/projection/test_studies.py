@@ -22,6 +22,7 @@ def history(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 @rules_with_quick("reserve-ratio", "sustainable-increase")
 def test_every_study_runs_on_the_books_of_every_rule(mixed, kind, history, tmp_path):
     def study(*arguments):
@@ -50,6 +51,7 @@ def test_every_study_runs_on_the_books_of_every_rule(mixed, kind, history, tmp_p
     assert 0.2 <= best["market.equity_share"] <= 0.6
 
 
+@pytest.mark.slow
 def test_a_study_without_meaning_for_a_rule_says_so(mixed):
     with refused("not-applicable", "longevity"):
         cdc.stress(mixed("reserve-fund").db, mortality_shift=0.5)
@@ -59,6 +61,7 @@ def test_a_study_without_meaning_for_a_rule_says_so(mixed):
         cdc.project(mixed("individual").db, changes={"payments_per_year": 4})
 
 
+@pytest.mark.slow
 def test_gradual_recognition_lies_between_instant_and_delayed():
     def moved(recognition):
         return cdc.stress(GOECKE, mortality_shift=0.5, recognition=recognition).redistribution

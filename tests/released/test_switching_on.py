@@ -52,6 +52,7 @@ def test_from_the_open_year(history):
     assert cdc.export(BOOKS, "members", year=OPEN_YEAR - 1).equals(closed)
 
 
+@pytest.mark.slow
 @rules_with_quick("reserve-ratio")
 def test_from_the_next_year(history, kind):
     cdc.amend(BOOKS, history.scheme_file(**ON_THE_DAY), from_year=OPEN_YEAR + 1, reason="a test")

@@ -16,6 +16,7 @@ from reports.rendering.locales import LocaleFormats
 SPREADSHEET = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 
 
+@pytest.mark.slow
 def test_every_locale_shows_the_decimals_of_the_books():
     """Babel has 2 decimals for the euro. It writes the expected text from an edited pattern."""
     for name in localedata.locale_identifiers():

@@ -39,6 +39,7 @@ def text_of(folder, member_id):
     return on_one_line(WebPage(file).text).replace("\u2060", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind",
     [

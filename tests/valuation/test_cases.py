@@ -51,6 +51,7 @@ def test_every_members_figures(case, db):
     assert cdc.verify(db).problems == []
 
 
+@pytest.mark.slow
 def test_the_sustainable_increase_case_is_what_its_script_makes(tmp_path):
     worked_case.write(tmp_path)
     kept = ROOT / "tests/cases/sustainable-increase"

@@ -64,6 +64,7 @@ def test_books_balance_and_no_money_appears(tmp_path, kind, setup):
     assert cdc.verify(plan.db).problems == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("payments", [slow(1), slow(4), 12])
 @rules_with_quick("fair-horizon", "individual")
 def test_order_of_rows_and_members_changes_nothing(tmp_path, kind, payments):

@@ -36,6 +36,7 @@ def replayed_and_valued(db):
         return again, closing.position, closing.holdings()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("taken_on", [True, slow(False)], ids=["taken on", "new"])
 @pytest.mark.parametrize(("kind", "policy"), DESIGNS, ids=str)
 def test_a_replay_without_news_changes_nothing(tmp_path, kind, policy, taken_on):
