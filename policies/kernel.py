@@ -183,10 +183,18 @@ def roll(account: np.ndarray, factor: np.ndarray, paid_in: float, earned: np.nda
 @formula
 def instalment_cost(factor: np.ndarray, fractions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """What a year's pension of 1 costs by the year's end, and how much of that a death saves."""
+    return delayed_cost(factor, fractions, len(fractions))
+
+
+@formula
+def delayed_cost(
+    factor: np.ndarray, fractions: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same, of only the year's first so many instalments."""
     m = len(fractions)
     cost = np.zeros(len(factor))
     saved = np.zeros(len(factor))
-    for j in range(m):
+    for j in range(count):
         earned = part_year(factor, fractions[j])
         add_scaled(cost, 1 / m, earned)
         # Deaths are spread evenly, so j in m of them come before instalment j.

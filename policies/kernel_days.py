@@ -10,7 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.formula import formula
-from policies.kernel import ASSETS, RETURN, Cells, State, add_scaled, copy_into, live, part_year
+from policies.kernel import (
+    ASSETS,
+    RETURN,
+    Cells,
+    State,
+    add_scaled,
+    copy_into,
+    delayed_cost,
+    live,
+    part_year,
+)
 
 MID_YEAR = 0.5
 # Half go at each of these parts of their year. That has the mean and variance of an even spread.
@@ -186,21 +196,6 @@ def delay_left(cells: Cells, t: int, years: float) -> float:
     if count == 0:
         return 0.0
     return max(1 - years / (1 - fractions[count] if count < len(fractions) else 1.0), 0.0)
-
-
-@formula
-def delayed_cost(
-    factor: np.ndarray, fractions: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """As `kernel.instalment_cost`, of only the first so many instalments."""
-    m = len(fractions)
-    cost = np.zeros(len(factor))
-    saved = np.zeros(len(factor))
-    for j in range(count):
-        earned = part_year(factor, fractions[j])
-        add_scaled(cost, 1 / m, earned)
-        add_scaled(saved, j / m / m, earned)
-    return cost, saved
 
 
 @formula
