@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from administration.imports.transfers import takes_transfers
-from ledger import choices, news, schema, settled_days
+from ledger import choices, news, schema
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.register import named
 from ledger.rows import looked_up, size, take
+from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
 from ledger.status import Event, Status, is_any
 from valuation.scheme.model import Scheme
@@ -46,10 +47,7 @@ def require_transfers_kept(books: Books, new: Scheme, from_year: int) -> None:
 
 def require_settlements_kept(before: Books, after: Books, source: str) -> None:
     """An amendment may change what a settlement comes to. It must not move one, or take it back."""
-    was, now = (
-        settled_days.standing(settled_days.latest_rows(books, books.open_year))
-        for books in (before, after)
-    )
+    was, now = (settled_rows(books, books.open_year) for books in (before, after))
     same = ("member", "effective", "kind")
     lost = take(was, looked_up([was[one] for one in same], [now[one] for one in same]) < 0)
     if size(lost):

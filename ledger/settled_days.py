@@ -14,7 +14,7 @@ from ledger import news, schema
 from ledger.books import Books
 from ledger.keys import Keys
 from ledger.records import from_stored, to_stored
-from ledger.rows import Rows, groups, take
+from ledger.rows import Rows, groups, looked_up, take
 from ledger.years import FIRST_YEAR, LAST_YEAR
 
 
@@ -69,3 +69,21 @@ def latest_rows(
 def standing(rows: Rows) -> Rows:
     """The settlements among `latest_rows`."""
     return take(rows, rows["kind"] != 0)
+
+
+def settled_rows(
+    books: Books,
+    first_year: int = FIRST_YEAR,
+    last_year: int = LAST_YEAR,
+    members: Keys | None = None,
+    *,
+    with_terms: bool = False,
+) -> Rows:
+    """The settlements that stand in some years, by member and then day."""
+    return standing(latest_rows(books, first_year, last_year, members, with_terms=with_terms))
+
+
+def new_among(rows: Rows, earlier: Rows) -> Rows:
+    """The settlements that are not among earlier ones, or that give other benefits now."""
+    same = ("member", "effective", "kind", "pension", "lump_sum")
+    return take(rows, looked_up(*([part[name] for name in same] for part in (rows, earlier))) < 0)

@@ -11,10 +11,10 @@ import numpy as np
 from administration.members.departures import departures_by, named_events
 from administration.settlements.waiting import exits_until
 from file_formats.reading.kinds.administration.records import FileRecords
-from ledger import settled_days
 from ledger.books import Books
 from ledger.register import Register
 from ledger.rows import Rows, looked_up, take
+from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, date_of
@@ -75,8 +75,7 @@ class _Told:
 
     def settled_by_age(self, which: np.ndarray) -> np.ndarray:
         """[row] The day on which the member was retired without a `retire`, or NEVER."""
-        rows = settled_days.latest_rows(self.books, members=np.unique(self.keys[which]))
-        rows = settled_days.standing(rows)
+        rows = settled_rows(self.books, members=np.unique(self.keys[which]))
         days = self.of_each(take(rows, rows["kind"] == self.books.code(Event.RETIRE)), "effective")
         return np.where(self.asked_to_retire() == NEVER, days, NEVER)
 
@@ -182,8 +181,7 @@ def _batch_that_retired(books: Books, key: int, day: int) -> int:
     """The first, since a later one may be this very command's, and go with its refusal."""
     made = books.head + 1
     while True:
-        rows = settled_days.latest_rows(books.through(made - 1), members=np.array([key]))
-        rows = settled_days.standing(rows)
+        rows = settled_rows(books.through(made - 1), members=np.array([key]))
         if day not in rows["effective"]:
             return made
         made = int(rows["batch_id"][rows["effective"] == day][0])

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from administration.lookups.journal import journal_sheet
-from administration.lookups.settled import settled_rows
 from administration.lookups.settled_closing import settled_closing
 from file_formats.writing.sheets import Sheet
 from ledger import queries, schema
@@ -15,6 +14,7 @@ from ledger.keys import places_in
 from ledger.kinds import BatchKind
 from ledger.register import SEXES, at_keys, member_ids, people, register, spans
 from ledger.rows import Rows, empty, groups, last_of_each, objects, summed, take
+from ledger.settled_days import settled_rows
 from ledger.status import in_scheme, status_names
 from ledger.years import FIRST_YEAR, LAST_YEAR, iso_dates
 from policies.actuarial.cents import round_to_minor

@@ -11,7 +11,6 @@ from administration.lookups.owed import owed_today
 from administration.lookups.settled import (
     SettlementRecord,
     delay_ends,
-    settled_rows,
     settlement_records,
 )
 from administration.lookups.standing import statuses_today
@@ -23,6 +22,7 @@ from ledger.positions import positions
 from ledger.register import SEXES, member_key, one_member, people, register
 from ledger.rows import Rows, take
 from ledger.salaries import ALWAYS, salaries
+from ledger.settled_days import settled_rows
 from ledger.settlements import overlay
 from ledger.status import Status, status_names
 from ledger.years import LAST_YEAR, NEVER, date_of

@@ -9,7 +9,7 @@ import numpy as np
 from administration.imports.control_totals import read_controls
 from administration.lookups.missing import Missing, missing_contributions
 from administration.lookups.owed import Owed, owed_in_all
-from administration.lookups.settled import SettledTotal, settled_rows, settled_totals
+from administration.lookups.settled import SettledTotal, settled_totals
 from file_formats.reading.options import FileOptions, flag_of
 from file_formats.reading.source import load_source
 from ledger import news, payments, queries, schema
@@ -24,6 +24,7 @@ from ledger.money import Amount
 from ledger.news import MoneyKind
 from ledger.register import register
 from ledger.rows import Rows, take
+from ledger.settled_days import settled_rows
 from ledger.years import date_of, given_day
 
 

@@ -7,14 +7,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from ledger import settled_days
 from ledger.books import Books
 from ledger.facts import AnyFacts
-from ledger.keys import Keys
 from ledger.rows import Rows, take
 from ledger.settled_days import SettlementTerms
 from ledger.status import Event
-from ledger.years import FIRST_YEAR, LAST_YEAR, Calendar, date_of
+from ledger.years import Calendar, date_of
 from valuation.scheme.stored import scheme_record
 
 
@@ -53,19 +51,6 @@ class SettledTotal:
     settlements: int
     pensions: Decimal  # yearly
     lump_sums: Decimal
-
-
-def settled_rows(
-    books: Books,
-    first_year: int = FIRST_YEAR,
-    last_year: int = LAST_YEAR,
-    members: Keys | None = None,
-    *,
-    with_terms: bool = False,
-) -> Rows:
-    """The settlements that stand in some years, by member and then day."""
-    rows = settled_days.latest_rows(books, first_year, last_year, members, with_terms=with_terms)
-    return settled_days.standing(rows)
 
 
 def settlement_records(books: Books, rows: Rows) -> list[SettlementRecord]:

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from administration.lookups.settled import settled_rows
 from ledger.books import Books
 from ledger.keys import places_in
 from ledger.positions import Positions
 from ledger.register import Register, register
 from ledger.rows import Rows, last_of_each, size, summed
+from ledger.settled_days import settled_rows
 from policies.settling import Rights
 from valuation.closing import Closing, latest_closing
 from valuation.settling.outcome import Settlements

@@ -6,13 +6,14 @@ from decimal import Decimal
 
 import numpy as np
 
-from administration.lookups.settled import SettlementRecord, settled_rows, settlement_records
+from administration.lookups.settled import SettlementRecord, settlement_records
 from file_formats.writing.sheets import Sheet
 from ledger import news, schema
 from ledger.books import Books
 from ledger.marks import marks
 from ledger.register import member_ids
 from ledger.rows import Rows, objects, take
+from ledger.settled_days import settled_rows
 from ledger.years import iso_dates
 
 _SETTLED_MONEY = tuple(one.name for one in fields(SettlementRecord) if one.type is Decimal)

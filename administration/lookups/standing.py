@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from administration.lookups.settled import settled_rows
 from ledger import news, payments, schema
 from ledger.books import Books
 from ledger.positions import positions
 from ledger.register import register
 from ledger.rows import Rows, take
+from ledger.settled_days import settled_rows
 from ledger.settlements import overlay
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, day_of

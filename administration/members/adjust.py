@@ -6,7 +6,7 @@ import numpy as np
 
 from administration.booking import Booking, with_booking
 from administration.receipts import Receipt
-from ledger import queries, schema, settled_days
+from ledger import queries, schema
 from ledger.errors import Refusal
 from ledger.facts import BenefitCorrectionFacts
 from ledger.flows import Flow
@@ -14,6 +14,7 @@ from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.money import Amount
 from ledger.register import member_key, one_member, register
+from ledger.settled_days import settled_rows
 from ledger.status import Status, has_gone
 from ledger.years import date_of
 from policies.holdings import Holding
@@ -101,7 +102,7 @@ def _require_adjustable(closing: Closing, member: str) -> None:
 def _pension_starts(closing: Closing) -> dt.date | None:
     """The day of a retirement that has been settled since the closing."""
     books = closing.books
-    rows = settled_days.latest_rows(books, books.open_year, members=closing.span)
+    rows = settled_rows(books, books.open_year, members=closing.span)
     days = rows["effective"][rows["pension"] > 0]
     return date_of(days[0]) if len(days) else None
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from administration.settlements.waiting import exits_until
-from ledger import news, schema, settled_days
+from ledger import news, schema
 from ledger.books import Books
 from ledger.positions import positions
 from ledger.rows import Rows, take
+from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
 from ledger.status import Event, Status, is_any
 from ledger.years import date_of
@@ -53,7 +54,7 @@ def departures(books: Books, keys: np.ndarray, days: np.ndarray) -> Departures:
     """By today's news. An event on the day itself has not taken effect yet."""
     members = np.unique(keys)
     events = named_events(books, news.in_force(books, schema.events, members=members))
-    settled = settled_days.standing(settled_days.latest_rows(books, members=members))
+    settled = settled_rows(books, members=members)
     exits = exits_until(books, members, int(days.max(initial=0)))
     by_age = named_events(books, settled | {"happened": settled["effective"]})
     found = departures_by(books, keys, days, [events, by_age, exits])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from administration.receipts import Receipt
-from ledger import erasure, news, queries, schema, settled_days
+from ledger import erasure, news, queries, schema
 from ledger.batch import Batch
 from ledger.books import Books, open_books
 from ledger.errors import Refusal, first_few
@@ -12,6 +12,7 @@ from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.register import erase_people, member_key, one_member, people, register
 from ledger.rows import size, take
+from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
 from ledger.status import Event, has_gone, in_scheme
 from ledger.years import NEVER
@@ -82,7 +83,7 @@ def _require_owed_nothing(books: Books, key: int, member: str) -> None:
     )
     # A `defer` can be dated long after the member has gone.
     waiting = (take(rows, rows["kind"] != books.code(Event.DEFER)) for rows in news_rows)
-    settled = settled_days.standing(settled_days.latest_rows(books, books.open_year, members=span))
+    settled = settled_rows(books, books.open_year, members=span)
     if size(settled) and has_gone(settled["status"])[-1]:
         year = books.calendar.year_of_day(settled["effective"][-1])
         cause = f"was settled in {year}, which is not valued yet"

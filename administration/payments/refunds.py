@@ -8,7 +8,7 @@ import numpy as np
 from administration.booking import Booking, with_booking
 from administration.payments.refund_limits import refundable, restates_members
 from administration.receipts import Receipt
-from ledger import news, queries, schema, settled_days
+from ledger import news, queries, schema
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.facts import RefundFacts
@@ -18,6 +18,7 @@ from ledger.money import Amount
 from ledger.news import MoneyKind
 from ledger.register import member_key, one_member
 from ledger.rows import Rows, objects, size
+from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
 from ledger.status import Event, Status
 from ledger.years import given_day
@@ -108,7 +109,7 @@ def _advice(books: Books, key: int, employers: int, nothing_left: bool) -> Itera
     if position.pension[0] > 0:
         yield "This member has retired, so the refund lowers their pension."
     events = news.in_force(books, schema.events, members=one_member(key))
-    settled = settled_days.standing(settled_days.latest_rows(books, members=one_member(key)))
+    settled = settled_rows(books, members=one_member(key))
     has_events = size(settled) or (events["kind"] != books.code(Event.DEFER)).any()
     if nothing_left and not has_events and position.status[0] in (Status.PENDING, Status.ACTIVE):
         yield "All that was paid is refunded. If the member has opted out, book their `leave` too."

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from administration.settlements.timing import is_near, require_open, require_values_within_a_year
-from ledger import choices, news, schema, settled_days
+from ledger import choices, news, schema
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.register import Register, member_id_of, member_key, register
 from ledger.rows import Rows, size, take
+from ledger.settled_days import settled_rows
 from ledger.status import GONE, Event, Status
 from ledger.years import NEVER, date_of, given_day
 from valuation.closing import latest_closing, members_at
@@ -127,7 +128,7 @@ def case_of(books: Books, member_id: str, asked: Question) -> Case:
     open_scheme = stored_scheme(books, books.open_year)
     require_values_within_a_year(open_scheme)
     _require_within_life(member_id, register(books, keys), day, open_scheme)
-    settled = settled_days.standing(settled_days.latest_rows(books, books.open_year, members=keys))
+    settled = settled_rows(books, books.open_year, members=keys)
     _require_unsettled(member_id, asked, settled)
 
     year = books.calendar.year_of_day(day)

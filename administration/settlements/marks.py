@@ -7,7 +7,7 @@ import numpy as np
 from administration.booking import Booking, with_booking
 from administration.receipts import Receipt
 from administration.settlements.timing import require_near, scheme_on_the_day
-from ledger import queries, schema, settled_days
+from ledger import queries, schema
 from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
@@ -20,6 +20,7 @@ from ledger.locations import Database
 from ledger.marks import marks
 from ledger.money import Amount
 from ledger.rows import summed, take
+from ledger.settled_days import settled_rows
 from ledger.years import date_of, given_day
 from policies.formula import RuleError
 from valuation.closing import latest_closing
@@ -108,7 +109,7 @@ def _of_a_new_mark(books: Books, day: int) -> list[str]:
 
 
 def _of_settlements_since(books: Books, day: int) -> list[str]:
-    rows = settled_days.standing(settled_days.latest_rows(books, books.open_year))
+    rows = settled_rows(books, books.open_year)
     count = int(((rows["effective"] >= day) & (rows["lump_sum"] > 0)).sum())
     if not count:
         return []

@@ -18,7 +18,7 @@ from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.register import member_ids, named
-from ledger.rows import Rows, empty, looked_up, size, take
+from ledger.rows import Rows, empty, size, take
 from ledger.settled_days import SettlementTerms
 from ledger.status import Event
 from ledger.years import NEVER, date_of, given_day
@@ -140,9 +140,7 @@ def _new_rows(settled: SettlementBatch | None) -> Rows:
     """A batch lists all of a member's year, so those that were there before are left out."""
     if settled is None:
         return empty(schema.settled_days)
-    same = ("member", "effective", "kind", "pension", "lump_sum")
-    before, after = ([rows[name] for name in same] for rows in (settled.before, settled.after))
-    return take(settled.after, looked_up(after, before) < 0)
+    return settled_days.new_among(settled.after, settled.before)
 
 
 def _listed(batch: Batch, rows: Rows) -> list[Settlement]:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ledger import news, schema, settled_days
+from ledger import news, schema
 from ledger.books import MEMBERS_PER_READ, Books
 from ledger.errors import counted
 from ledger.register import named
 from ledger.rows import Rows, joined, looked_up, objects, size, take
+from ledger.settled_days import settled_rows
 from ledger.years import NEVER, date_of
 from valuation.closing import latest_closing
 from valuation.scheme.stored import scheme_record
@@ -42,7 +43,7 @@ def unsettled(books: Books, day: int, events_until: int = -NEVER) -> Rows:
     exits = exits_until(books, keys, last_day)
     if not size(exits):
         return exits
-    done = settled_days.standing(settled_days.latest_rows(books, books.open_year, members=keys))
+    done = settled_rows(books, books.open_year, members=keys)
     kinds = np.array([books.code(event) for event in exits["event"]])
     wanted = [exits["member"], exits["day"], kinds]
     return take(

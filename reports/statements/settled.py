@@ -6,10 +6,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from administration.lookups.settled import new_level_from, settled_rows, settlement_records
+from administration.lookups.settled import new_level_from, settlement_records
 from ledger.flows import Flow
 from ledger.keys import places_in
 from ledger.rows import Rows, last_of_each, looked_up, netted, summed, take
+from ledger.settled_days import settled_rows
 from ledger.years import NEVER, anniversaries, date_of
 from projection.source import StudySource
 from valuation.closing import Closing

@@ -6,12 +6,13 @@ from decimal import Decimal
 from pathlib import Path
 
 from administration.lookups.export_columns import cohort_sheet
-from administration.lookups.settled import settled_rows, settled_totals
+from administration.lookups.settled import settled_totals
 from ledger.books import open_books
 from ledger.facts import ValuationFacts
 from ledger.files import FilePath
 from ledger.locations import Database
 from ledger.marks import marks
+from ledger.settled_days import settled_rows
 from ledger.years import date_of
 from reports.rendering.document import Chart, Document, ReportSection, ReportTable
 from reports.rendering.notation import Notation

@@ -34,7 +34,7 @@ class SettlementBatch:
 def members_due(books: Books, through: int) -> np.ndarray:
     """The keys of those who may have something to settle up to a day, and have not had it."""
     scheme = stored_scheme(books, books.calendar.year_of_day(through))
-    settled = settled_days.standing(settled_days.latest_rows(books, books.open_year))
+    settled = settled_days.settled_rows(books, books.open_year)
     events = news.standing(books, schema.events, books.open_year)
     kinds = [Event.RETIRE, Event.TRANSFER, Event.DIE]
     if not scheme.rule.keeps_leavers:
@@ -130,7 +130,4 @@ def made_by(books: Books, batch: int, members: np.ndarray | None = None) -> Rows
     rows = settled_days.standing(books.read(schema.settled_days, [batch], members=members))
     keys = np.unique(rows["member"])
     earlier = settled_days.latest_rows(books.through(batch - 1), members=keys)
-    same = ("member", "effective", "kind", "pension", "lump_sum")
-    return take(
-        rows, looked_up([rows[name] for name in same], [earlier[name] for name in same]) < 0
-    )
+    return settled_days.new_among(rows, earlier)
