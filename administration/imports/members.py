@@ -7,6 +7,7 @@ from administration.imports.keys import lost_zeros
 from administration.imports.listing import Listing, listing_of
 from administration.imports.payrolls import Payrolls
 from administration.imports.request import Outcome, Request
+from administration.members.deferrals import changed_deferrals
 from administration.members.details import register_rows
 from administration.members.salaries import UNDATED, salary_changes
 from file_formats.reading.kinds.administration.records import FileRecords
@@ -83,6 +84,10 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     if keeps_birthdays(books):
         stored = first & (entered | changed)
         birthdays.record(batch, keys[stored], births[stored])
+        old = before | {"born": at_keys(current.born, listing.keys, NEVER)}
+        corrected = rows | {"born": records.columns["birth_date"]}
+        for whose, what in changed_deferrals(books, keys * (first & changed), old, corrected):
+            table.warn(whose, f"the {what}")
     if request.writes:
         personal = {"member": keys, "name": records.columns["name"], "birth_date": births}
         add_people(books, take(personal, new_rows))

@@ -5,12 +5,13 @@ import datetime as dt
 import numpy as np
 
 from administration.booking import Booking, with_booking
+from administration.members.deferrals import changed_deferrals
 from administration.members.details import day_of_change, register_rows
 from administration.members.job_change import JobChange
 from administration.members.salaries import UNDATED, salary_changes
 from administration.receipts import Receipt
 from file_formats.reading.kinds.sexes import sex_named
-from ledger import birthdays, news, schema
+from ledger import birthdays, schema
 from ledger.books import Books
 from ledger.errors import Refusal, counted
 from ledger.facts import CorrectionFacts
@@ -18,11 +19,9 @@ from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.money import Amount
 from ledger.register import (
-    FIELDS,
     JOINING_AGES,
     RETIREMENT_AGES,
     SEXES,
-    Register,
     given_text,
     member_key,
     one_member,
@@ -31,9 +30,7 @@ from ledger.register import (
     replace_people,
 )
 from ledger.rows import Rows, objects
-from ledger.status import Event
 from ledger.years import date_of, given_day, iso_dates
-from valuation.history.normal_retirement import birthdays_of
 from valuation.scheme.stored import keeps_birthdays
 
 # As a correction's record names them, in this order.
@@ -131,29 +128,13 @@ def correct(
             summary += f" The salary counts from {date_of(salary_from)}."
         warnings = [*_warnings(books, changed, old, new, salary_from), *jobs.warnings]
         if {"birth_date", "retirement_age"} & set(changed) and keeps_birthdays(books):
-            warnings += _of_deferrals(books, key, old, new | {"born": given["birth_date"]})
+            deferrals = changed_deferrals(books, keys, old, new | {"born": given["birth_date"]})
+            warnings += [f"The {what}" for _, what in deferrals]
         return Receipt(
             booked, f"{summary} {jobs.words}".strip(), 1, warnings=[*warnings, *booking.warnings]
         )
 
     return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
-
-
-def _of_deferrals(books: Books, key: int, old: Rows, new: Rows) -> list[str]:
-    """What a `defer` means depends on whether it is dated after the birthday."""
-    events = news.in_force(books, schema.events, members=one_member(key))
-    days = news.of_kind(books, events, Event.DEFER)["happened"]
-    if not len(days) or books.code(Event.RETIRE) in events["kind"]:
-        return []
-    details = (Register(**{name: one[name] for name in (*FIELDS, "born")}) for one in (old, new))
-    was, now = (bool(days.max() > birthdays_of(books, one)[0]) for one in details)
-    if was == now:
-        return []
-    effect = "after their birthday, so they retire on that day"
-    if was:
-        effect = "on their birthday or before, so they do not retire until a `retire` is booked"
-    advice = "If that is not meant, reverse it and book another."
-    return [f"The member's `defer` of {date_of(days.max())} is now dated {effect}. {advice}"]
 
 
 def _require_on_record(member: str, details: Rows, enters_again: bool) -> None:

@@ -80,6 +80,38 @@ def test_another_birthday_can_change_what_a_defer_means(tmp_path):
     plan.book("events", ("old", BIRTHDAY, "defer"))
     assert "they retire on that day" in said(cdc.correct(plan.db, "old", birth_date="1958-03-01"))
 
+    def updated(born, age):
+        rows = [("young", "Sample young", "1980-01-02", "2000-01-01", "")]
+        rows.append(("old", "Sample old", born, "2000-01-01", age))
+        file = plan.file("member_id,name,birth_date,join_date,retirement_age", rows)
+        return said(cdc.import_file(plan.db, "members", file, update=True))
+
+    assert "defer" not in updated("1958-03-02", 65)
+    assert "row 3: the member's `defer` is now dated on their" in updated("1958-03-02", 66)
+    assert settled(plan, "2023-04-30") == []
+    assert "row 3: the member's `defer` is now dated after their" in updated("1957-03-02", 66)
+    assert settled(plan, "2023-04-30") == [("old", BIRTHDAY, "retire", 12_000, 0)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("reopened", [[2024], [2024, 2023]])
+def test_an_adjustment_of_a_kept_lump_sum_counts_once_after_reopening(tmp_path, reopened):
+    """The transfer was settled while two valuations were awaited, and both raised the rate."""
+    plan = simple_plan(tmp_path)
+    plan.book("events", ("young", "2025-01-01", "transfer"))
+    cdc.settle(plan.db, "2025-01-01")
+    assert plan.pay("2025-01-01")["young"] == 120_000
+    for year in (2023, 2024):
+        plan.value(year, 0.1)
+    cdc.adjust(plan.db, "young", capital=500, reason="ruling")
+    assert plan.pay("2025-01-01")["young"] == pytest.approx(500, abs=0.1)  # with a day's return
+    for year in reopened:
+        cdc.reopen(plan.db, year)
+    for year in sorted(reopened):
+        plan.value(year, 0.1)
+    assert cdc.member(plan.db, "young").owed == 0
+    assert verifies(plan)
+
 
 @pytest.mark.slow
 def test_an_adjustment_and_a_refund_settle_the_member_anew(plan):

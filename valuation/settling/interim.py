@@ -16,6 +16,8 @@ from valuation.history.working_year import Exits
 STALE_AFTER = 45  # days, beyond which a mark is a poor guide for a transfer
 NO_PROMISE = np.nan
 
+_Identity = tuple[int, int, str]  # of a settlement: its member, day and event
+
 
 class InterimTerms:
     """For settlements that start from one valuation."""
@@ -51,14 +53,17 @@ class InterimTerms:
         Beside them, the worth that each was promised on another year's valuation. A valuation that
         is made again promises nothing, since it is there to put the first one right.
         """
-        stored = settled_days.standing(stored)
-        columns = (
-            stored["member"].tolist(),
-            stored["effective"].tolist(),
-            self._books.names(stored["kind"]),
-        )
-        texts = dict(zip(zip(*columns, strict=True), stored["terms"], strict=True))
+        texts = self._texts(settled_days.standing(stored))
         on = cache(self.on)
+
+        @cache
+        def texts_before(batch: int) -> dict[_Identity, str]:
+            then, members = self._books.through(batch - 1), np.unique(exits.member)
+            rows = settled_days.settled_rows(
+                then, self._first_year, members=members, with_terms=True
+            )
+            return self._texts(rows)
+
         terms = []
         promised = np.full(len(exits), NO_PROMISE)
         wanted = zip(exits.member.tolist(), exits.day.tolist(), exits.event, strict=True)
@@ -67,6 +72,11 @@ class InterimTerms:
                 terms.append(on(day, self._books.head))
                 continue
             known = SettlementTerms.read(texts[key, day, event])
+            if known.valuation > self._valuation and known.made_in < self._first_year:
+                # That valuation was reopened, and a benefit correction on its terms waits for the
+                # next. So the promise is again what it was before, or that would count twice.
+                text = texts_before(known.valuation).get((key, day, event))
+                known = SettlementTerms.read(text) if text else known
             if known.valuation == self._valuation:
                 terms.append(known)
                 continue
@@ -74,3 +84,9 @@ class InterimTerms:
             if known.made_in != self._first_year:
                 promised[place] = known.figures["worth"] + known.kept
         return terms, promised
+
+    def _texts(self, rows: Rows) -> dict[_Identity, str]:
+        """The stored terms of some settlements."""
+        events = self._books.names(rows["kind"])
+        identities = zip(rows["member"].tolist(), rows["effective"].tolist(), events, strict=True)
+        return dict(zip(identities, rows["terms"], strict=True))
