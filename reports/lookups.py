@@ -113,7 +113,7 @@ def _settlement(settled: "SettlementRecord") -> ReportTable:
         "Paid in since": settled.paid_in,
         "Pension drawn since": -settled.drawn,
         "Earned, or lapsed, up to the day": settled.earned,
-        "Added or forfeited on settling": settled.settling,
+        "Added, forfeited or rounded on settling": settled.settling,
     }
     cash = f", {settled.cash_share * 100:.4g}% as cash" if settled.cash_share else ""
     results = {
@@ -130,9 +130,10 @@ def _settlement(settled: "SettlementRecord") -> ReportTable:
 
     terms = f"the valuation of {settled.valued_year}" if settled.valued_year else "the scheme file"
     mark = f"the mark of {settled.mark}" if settled.mark else "no mark"
+    start = "valuation" if settled.valued_year else "scheme's start"
     note = (
-        f"Batch {settled.batch}, on the terms of {terms} and {mark}. The fund's return since was "
-        f"taken as {settled.interim_return:.2%}."
+        f"Batch {settled.batch}, on the terms of {terms} and {mark}. The fund's return from the "
+        f"{start} to the day was taken as {settled.interim_return:.2%}."
     )
     title = f"{EVENTS_IN_WORDS[settled.event]} on {settled.date}"
     return replace(_amounts(title, lines), note=note)

@@ -8,6 +8,7 @@ from ledger.batch import Batch
 from ledger.flows import Flow
 from ledger.kinds import BatchKind
 from ledger.rows import Rows, joined, netted, objects, take
+from policies.actuarial.cents import round_to_minor
 from policies.rules.flows import RuleFlow
 from valuation.settling.outcome import Settlements
 
@@ -107,9 +108,10 @@ def _entries(batch: Batch, settlements: Settlements) -> list[Rows]:
     add(RuleFlow.MORTALITY, -steps.released)
     beyond = steps.lump_sum + steps.value - steps.carried
     # Whole cents of pension cost a little more or less than the money that buys them.
-    is_rounding = (steps.pension > 0) & (steps.lump_sum == 0)
-    add(RuleFlow.ROUNDING, beyond * is_rounding)
-    add(Flow.SETTLING, beyond * ~is_rounding)
+    for_pension = steps.carried - round_to_minor(steps.carried * steps.cash_share)
+    rounding = (steps.value - for_pension) * (steps.pension > 0)
+    add(RuleFlow.ROUNDING, rounding)
+    add(Flow.SETTLING, beyond - rounding)
 
     from_pension = balances[Account.IN_PAYMENT] * (steps.value == 0)
     move("settlement", Account.IN_PAYMENT, Account.PAYABLE, from_pension)
