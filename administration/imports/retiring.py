@@ -20,6 +20,7 @@ from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, date_of
 from valuation.history.normal_retirement import birthdays_of
 from valuation.scheme.stored import scheme_record
+from valuation.scheme.storing import stored_scheme
 
 _CANNOT_FOLLOW = (Event.RETIRE, Event.TRANSFER, Event.REJOIN, Event.DEFER)
 
@@ -196,8 +197,11 @@ def _warn_of_transfers_after(told: _Told, transfers: np.ndarray) -> None:
         keys, last = np.unique(told.keys[transfers]), int(told.days[transfers].max())
         exits = exits_until(told.books, keys, last)
         retires_on = told.of_each(take(exits, exits["event"] == Event.RETIRE), "day")
+        effect = "They are paid all that is theirs then, and the transfer has no effect"
+        if stored_scheme(told.books, told.books.open_year).rule.keeps_retirees:
+            effect = "They draw a pension until then, and what is left is transferred"
         told.records.table.warn(
             transfers & (retires_on <= told.days),
-            "the member retires by age before this transfer. If they put that off, book a `defer` "
-            "that is dated on their birthday or before.",
+            f"the member retires by age before this transfer. {effect}. If they put that off, book "
+            "a `defer` that is dated on their birthday or before.",
         )

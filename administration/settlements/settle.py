@@ -18,9 +18,9 @@ from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.register import member_ids, named
-from ledger.rows import Rows, empty, size, take
+from ledger.rows import Rows, empty, take
 from ledger.settled_days import SettlementTerms
-from ledger.status import Event
+from ledger.status import Event, Status
 from ledger.years import NEVER, date_of, given_day
 from valuation.scheme.storing import stored_scheme
 from valuation.settling.interim import STALE_AFTER
@@ -169,15 +169,31 @@ def _warnings(batch: Batch, rows: Rows) -> list[str]:
             f"{named(books, transfers['member'][stale])}. The other members bear what the fund has "
             "gained or lost since. See `cdc mark`."
         )
+    if len(retired := _retired_first(batch, rows, transfers["member"])):
+        warnings.append(
+            f"Some retired before their transfer ({named(books, retired)}). Their pension is due "
+            "until then, and only what is left is transferred. If they had put off retiring, book "
+            "a `defer` that is dated on their birthday or before."
+        )
     is_new = books.latest_valuation is None
     if is_new and rows["pension"].any() and stored_scheme(books, books.open_year).rule.needs_curve:
         warnings.append(
             "No valuation has given a curve yet, so pensions are priced without interest until the "
             "first one buys them anew. To give one now: `cdc open --assets 0 --curve FILE`."
         )
-    if size(rows) and books.calendar.year_of_day(rows["effective"].max()) > books.open_year:
+    benefits = take(rows, (rows["pension"] > 0) | (rows["lump_sum"] > 0))
+    if (books.calendar.year_of(benefits["effective"]) > books.open_year).any():
         warnings.append(
             f"{books.open_year} is not valued yet. Lump sums are final, and pensions will be "
             "worked out again once it is."
         )
     return warnings
+
+
+def _retired_first(batch: Batch, rows: Rows, transferring: np.ndarray) -> np.ndarray:
+    """Those among some members whose pension was settled: in the new `rows`, or earlier."""
+    if not len(transferring):
+        return transferring
+    earlier = settled_days.settled_rows(batch.books, members=np.unique(transferring))
+    pensioners = [one["member"][one["status"] == Status.RETIRED] for one in (earlier, rows)]
+    return np.intersect1d(transferring, np.concatenate(pensioners))

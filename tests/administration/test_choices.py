@@ -218,7 +218,27 @@ def test_reversing_a_later_day_retires_the_member_on_a_birthday_that_is_past(pla
 
 @pytest.mark.slow
 def test_a_transfer_after_the_birthday_is_questioned(plan):
-    assert "retires by age before" in said(plan.book("events", ("old", "2023-05-01", "transfer")))
+    warned = said(plan.book("events", ("old", "2023-05-10", "transfer")))
+    assert "retires by age before" in warned and "draw a pension until then" in warned
+    run = cdc.settle(plan.db, "2023-05-31")
+    made = [(one.event, one.pension, one.lump_sum) for one in run.settlements]
+    assert made == [("retire", 12_000, 0), ("transfer", 0, 118_000)]
+    assert "retired before their transfer (member old)" in said(run)
+    assert plan.pay("2023-12-31") == {"old": 120_000}
+
+    plan.book("events", ("old", BIRTHDAY, "defer"))
+    [transfer] = cdc.member(plan.db, "old").settlements
+    assert (transfer.lump_sum, cdc.member(plan.db, "old").owed) == (120_000, 0)
+    assert verifies(plan)
+
+
+@pytest.mark.slow
+def test_a_transfer_finds_nothing_after_a_retirement_that_pays_all(tmp_path):
+    plan = Plan(tmp_path, "individual", **ON_THE_DAY)
+    plan.members(old=64)
+    plan.open(1000, "capital", ("old", 1000))
+    assert "has no effect" in said(plan.book("events", ("old", "2023-07-10", "transfer")))
+    assert settled(plan, "2023-07-31") == [("old", "2023-06-15", "retire", 0, 1000)]
 
 
 @pytest.mark.slow
