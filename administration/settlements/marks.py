@@ -32,6 +32,8 @@ from valuation.record import Inputs
 from valuation.settled_dues import SettledDues
 
 _COLUMNS = ("member", "effective", "flow", "debit", "credit", "amount")
+_LEAP = 0.2  # a gain or loss that is questioned, if it comes within...
+_SHORT_TIME = 92  # ...so many days
 
 
 def mark(
@@ -68,7 +70,7 @@ def mark(
             return Receipt(None, f"{summary} That is marked already.", 0, fund_return=earned)
 
         facts = MarkFacts(through=str(date_of(day)), fund_return=earned, assets=minor)
-        warnings = _of_a_new_mark(books, day)
+        warnings = [*_of_a_leap(books, day, 1 + earned), *_of_a_new_mark(books, day)]
         booked = booking.seal(booking.batch(BatchKind.MARK), facts)
         if booked:
             summary += f" Marked, as batch {booked}."
@@ -92,12 +94,29 @@ def undo_mark(booking: Booking, target: Header) -> Receipt:
 
 
 def _require_plausible(earned: float, accepted: bool) -> None:
-    if not -1 < earned < np.inf or (is_wild(1 + earned) and not accepted):
+    is_possible = -1 < earned < np.inf
+    if not is_possible or (is_wild(1 + earned) and not accepted):
+        advice = "If it is right, add --accept-return" if is_possible else "It must be above -100%"
         raise Refusal(
             "bad-argument",
             f"That is a return of {earned:,.1%}. Check for a slipped digit, that 5% is written "
-            "0.05, and that the year's files are all booked. If it is right, add --accept-return.",
+            f"0.05, and that the year's files are all booked. {advice}.",
         )
+
+
+def _of_a_leap(books: Books, day: int, growth: float) -> list[str]:
+    """Early in a year, 0.4 for 0.4% is within what a whole year can bring."""
+    since, before = books.calendar.last_day(books.calendar.year_of_day(day) - 1), 1.0
+    if earlier := [one for one in marks(books) if since < one.day < day]:
+        since, before = earlier[-1].day, earlier[-1].growth
+    change = growth / before - 1
+    if day - since > _SHORT_TIME or abs(change) <= _LEAP:
+        return []
+    return [
+        f"That is {change:+.1%} in the {counted(day - since, 'day')} since {date_of(since)}. Check "
+        "the figure before anything is settled on it: a return runs from the year's start, and "
+        "0.5% is written 0.005. A second mark for the day replaces it."
+    ]
 
 
 def _of_a_new_mark(books: Books, day: int) -> list[str]:

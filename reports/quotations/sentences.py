@@ -185,8 +185,8 @@ def basis(answer: Answer, settled: OnTodaysNews) -> Iterator[Said]:
     if case.year > books.open_year:
         year_end = date_of(books.calendar.last_day(case.year - 1))
         if working.pension:
-            yield said("awaited_pension", year_end=year_end)
-        if working.lump_sum:
+            yield said("awaited_both" if working.lump_sum else "awaited_pension", year_end=year_end)
+        elif working.lump_sum:
             yield said("awaited_lump_sum", year_end=year_end)
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from helpers import ON_THE_DAY, Plan, opening_row
+from helpers import ON_THE_DAY, Plan, opening_row, refused
 from on_the_day_plans import BIRTHDAY, found, said, simple_plan
 
 import cdc
@@ -118,3 +118,14 @@ def test_many_that_wait_are_one_finding(tmp_path):
     cdc.mark(plan.db, BIRTHDAY, fund_return=0.0)
     (finding,) = cdc.check(plan.db).findings
     assert (finding.member_id, finding.message[:30]) == (None, "22 settlements from 2023-02-01")
+
+
+def test_a_mark_that_leaps_is_questioned(tmp_path):
+    plan = simple_plan(tmp_path)
+    assert "+40.0% in the 31 days" in said(cdc.mark(plan.db, "2023-01-31", fund_return=0.4))
+    assert "Check" not in said(cdc.mark(plan.db, "2023-01-31", fund_return=0.004))
+    assert not cdc.mark(plan.db, "2023-09-30", fund_return=0.25).warnings
+    assert not cdc.mark(plan.db, "2023-10-31", fund_return=0.3).warnings
+    assert "-22.3% in the 30 days" in said(cdc.mark(plan.db, "2023-11-30", fund_return=0.01))
+    with refused("bad-argument", "above -100%"):
+        cdc.mark(plan.db, "2023-12-31", fund_return=-5, accept_return=True)

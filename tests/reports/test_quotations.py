@@ -79,7 +79,9 @@ def test_it_does_for_a_restated_member_and_while_valuations_are_awaited(plan_of,
     settled_as_quoted(plan, "YOUNG", "die", "2025-02-10")
     awaited = settled_as_quoted(plan, "NEXT", "retire", "2025-06-15")
     assert "The valuation of 2024-12-31 is still to come" in awaited.assumptions[-1]
-    settled_as_quoted(plan, "EARLY", "retire", "2026-12-31", 0.2 if pays_pensions(kind) else None)
+    cash = 0.2 if pays_pensions(kind) else None
+    with_cash = settled_as_quoted(plan, "EARLY", "retire", "2026-12-31", cash)
+    assert " ".join(with_cash.assumptions).count("is still to come") == 1
 
 
 @pytest.mark.slow

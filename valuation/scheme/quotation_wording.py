@@ -141,6 +141,8 @@ _WORDING = {
     "it is made is worked out again afterwards.",
     "awaited_lump_sum": "The valuation of {year_end} is still to come. If it is made first, the "
     "sum goes by it. A sum that has been settled is not revised.",
+    "awaited_both": "The valuation of {year_end} is still to come. If it is made first, both "
+    "figures go by it. If not, the pension is worked out again afterwards, but the sum is not.",
     "assumptions": "What we assumed",
     "assumptions_range": "What the range assumes",
     "paying": "Contributions go on at {yearly} a year, and rise by {pay_growth} a year, for as "
