@@ -164,6 +164,10 @@ class Settled:
     # and the money that bought it, with the fund's return and less the instalments that it paid.
     provisional_pension: np.ndarray | int = 0
     provisional_money: np.ndarray | float = 0.0
+    # What went into a pension that began in the year, before any cash was taken: the value as the
+    # year began, and the money since. A flow's fraction is the time for which it earned until then.
+    converted_value: np.ndarray | int = 0
+    converted_contributions: Flows | None = None
 
 
 @dataclass(frozen=True)

@@ -176,6 +176,8 @@ def basis(answer: Answer, settled: OnTodaysNews) -> Iterator[Said]:
             yield said("ceiling", rate=float(ceiling))
     elif settled.own_return is not None:
         yield said("declared", rate=settled.own_return)
+        if working.pension and getattr(rule, "retrospective", False):
+            yield said("may_be_lowered")
     if working.pension and rule.needs_mortality and case.span.closing.batch is not None:
         yield said("priced")
     if working.pension and rule.needs_curve and case.span.closing.batch is None:

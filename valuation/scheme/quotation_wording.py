@@ -134,6 +134,8 @@ _WORDING = {
     "ceiling": "Your account earns at most {rate} a year of that.",
     "declared": "What is held for you earns the declared rate of {rate} a year, whatever the fund "
     "returns meanwhile.",
+    "may_be_lowered": "The valuation that closes the year can lower that rate afterwards. Your "
+    "pension would then fall to match.",
     "priced": "The pension is priced by the life tables and terms of that valuation.",
     "no_curve": "Until its first valuation, the scheme prices pensions without interest.",
     "provisional": "The next valuation sets anew what the money paid in since the last one buys.",

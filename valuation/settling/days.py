@@ -79,6 +79,7 @@ class SettledDays:
     pensions: Pensions
     taken: Cash  # that the settlements have allowed for
     pay_taken: np.ndarray
+    converted: DatedAmounts  # the contributions and transfers in that retirements took
 
 
 def settle_days(span: Span, exits: Exits, requests: Requests) -> SettledDays:
@@ -112,6 +113,7 @@ class _Run:
         self._stands_at = np.zeros(count)
         self._pensions = Pensions.going_on(span.rights.pension, span.rights.held(Holding.DELAYED))
         self._intake = Intake(span)
+        self._converted = DatedAmounts.none()
 
     def result(self, steps: Steps) -> SettledDays:
         return SettledDays(
@@ -123,6 +125,7 @@ class _Run:
             pensions=self._pensions,
             taken=self._intake.cash,
             pay_taken=self._intake.pay,
+            converted=self._converted,
         )
 
     def step(self, year: int, numbers: np.ndarray, exits: Exits, requests: Requests) -> Steps:
@@ -153,6 +156,8 @@ class _Run:
         self._stands_at[places] = part.fund.until
         new = Pensions(after.pension, delayed, exits.day).take(after.retired)
         self._pensions = self._pensions.with_new(places[after.retired], new)
+        paid_in = cash.both + cash.transfers_in
+        self._converted += paid_in.take(np.isin(paid_in.member, exits.member[after.retired]))
 
         retired_as = Status.RETIRED if rule.keeps_retirees else Status.RETIRED_OUT
         return Steps(

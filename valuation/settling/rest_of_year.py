@@ -54,7 +54,7 @@ class RestOfYear:
         exits, outcome = self.settlements.exits, self.settlements.outcome
         count = pensions.members
         of_exit = places[places_in(self.keys, exits.member)]
-        lump_sums = outcome.steps.lump_sum
+        lump_sums, retiring = outcome.steps.lump_sum, exits.event == Event.RETIRE
         rest, money = np.ones(count), np.zeros(count)
         rest[places] = 1 - outcome.stands_at
         provisional = outcome.rights.pension - outcome.firm.pension
@@ -65,10 +65,20 @@ class RestOfYear:
         return Settled(
             rest=rest,
             lump_sums=summed(of_exit, lump_sums, count),
-            on_retiring=summed(of_exit, lump_sums * (exits.event == Event.RETIRE), count),
+            on_retiring=summed(of_exit, lump_sums * retiring, count),
             provisional_pension=summed(places, provisional, count),
             provisional_money=money,
+            converted_value=summed(of_exit, outcome.steps.opening * retiring, count),
+            converted_contributions=self._converted(places, count),
         )
+
+    def _converted(self, places: np.ndarray, count: int) -> Flows:
+        span, outcome = self.settlements.span, self.settlements.outcome
+        rows = outcome.converted.netted()
+        own = places_in(self.keys, rows.member)
+        paid_at = span.closing.books.calendar.years_from(span.years[0], rows.day)
+        years = np.maximum(outcome.stands_at[own] - paid_at, 0)
+        return Flows(places[own], years, rows.amount, count)
 
     def work_left(self, work: WorkingYear, places: np.ndarray) -> WorkingYear:
         """Without what the settlements took in. Whoever has retired counts as a pensioner."""

@@ -22,7 +22,7 @@ from policies.formula import RuleError
 from policies.holdings import Holding
 from policies.rules import figures
 from policies.rules.flows import RuleFlow
-from policies.rules.reserve_ratio import formulas
+from policies.rules.reserve_ratio import formulas, new_pensions
 from policies.rules.reserve_ratio.stored import Declaration, Held
 from policies.year import Basis, Figure, Opening, Outcome, Settled, ValuationInput, Year
 
@@ -66,11 +66,12 @@ def close_year(rule: ReserveRatio, year: Year) -> Outcome:
     # 1. Every account earns the declared rate, or as much of it as the scheme can afford.
     credit = _affordable_credit(rule, year, declared, pension_values=base * annuity)
     growth = math.exp(credit)
-    capital = _credit_accounts(year, growth, declared.multiplier)
+    lowering = new_pensions.lowering(year.settled, declared, credit)
+    capital = _credit_accounts(year, growth, declared.multiplier, lowering)
 
     # 2. Pensions in payment follow that rate, less the interest that their price counted on.
     old_base = base
-    base = adjusted_base(base, credit + declared.drift, year.settled)
+    base = adjusted_base(base * lowering, credit + declared.drift, year.settled)
     adjusted = base * moves.retired
 
     # 3. A pensioner's value becomes that of their pension, and the reserve takes the difference.
@@ -139,17 +140,22 @@ def _affordable_credit(
         return declared.credit
     capital = year.accounts.opening[Account.CAPITAL].sum()
     rest = np.broadcast_to(year.settled.rest, pension_values.shape)
-    began = rest < 1
+    began = rest < 1  # such a pension follows the rate from when its money came in
     whole_year = capital + sums.total(pension_values * ~began) * math.exp(declared.drift)
     fractions, day = np.unique(year.contributions.fraction, return_inverse=True)
     by_day = np.bincount(day, year.contributions.amount) / declared.multiplier
-    fractions = np.append(fractions, rest[began])
-    by_day = np.append(by_day, pension_values[began] * np.exp(declared.drift * rest[began]))
+    new = new_pensions.sources(year.settled, declared)
+    since = rest[new.member]
+    at_no_credit = np.exp(declared.drift * since - declared.credit * new.fraction)
+    fractions = np.append(fractions, new.fraction + since)
+    by_day = np.append(by_day, pension_values[new.member] * new.amount * at_no_credit)
     most = year.assets / rule.enforced_funding
     return float(formulas.affordable(declared.credit, most, whole_year, by_day, fractions))
 
 
-def _credit_accounts(year: Year, growth: float, multiplier: float) -> np.ndarray:
+def _credit_accounts(
+    year: Year, growth: float, multiplier: float, lowering: np.ndarray | float
+) -> np.ndarray:
     """Credit the year's factor. Returns each member's capital, before it is rounded."""
     accounts = year.accounts
     if multiplier != 1:  # Eq. 13: each flow carries its share of the reserve
@@ -158,8 +164,8 @@ def _credit_accounts(year: Year, growth: float, multiplier: float) -> np.ndarray
     paid_in = year.contributions.grown(growth) / multiplier
     paid_out = year.pensions.grown(growth) / multiplier
     capital = accounts.opening[Account.CAPITAL] * growth + paid_in
-    in_payment = accounts.opening[Account.IN_PAYMENT] * growth**year.settled.rest - paid_out
-    accounts.bring_to(RuleFlow.CREDIT, capital + in_payment)
+    in_payment = accounts.opening[Account.IN_PAYMENT] * lowering * growth**year.settled.rest
+    accounts.bring_to(RuleFlow.CREDIT, capital + (in_payment - paid_out))
     return capital
 
 

@@ -11,7 +11,7 @@ from ledger.records import from_stored
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
 from policies.on_the_day import PartYear
-from policies.rules.reserve_ratio import formulas
+from policies.rules.reserve_ratio import formulas, new_pensions
 from policies.rules.reserve_ratio.books import (
     adjusted_base,
     annuities_of,
@@ -38,7 +38,8 @@ def carry(rule: ReserveRatio, rights: Rights, year: PastYear) -> Rights:
     paid_in = (year.contributions.grown(growth) - late) / declared.multiplier
     paid_in += late / from_stored(Declaration, year.declared).multiplier
     old_base = _base_pension(rights, declared) * (moves.was_retired & ~moves.died)
-    base = adjusted_base(old_base, credit + declared.drift, year.settled)
+    lowering = new_pensions.lowering(year.settled, declared, credit)
+    base = adjusted_base(old_base * lowering, credit + declared.drift, year.settled)
     annuity = year.members.lookup().of(annuities_of(rule, year.basis))
     if year.basis.delayed:
         multiplier = from_stored(Declaration, year.declared).multiplier
