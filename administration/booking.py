@@ -14,6 +14,7 @@ from ledger.books import Books, open_books
 from ledger.facts import Facts
 from ledger.kinds import BatchKind
 from ledger.locations import Database
+from ledger.relations import households
 from ledger.rows import size
 from valuation.restating.late_news import late_news, may_be_backdated
 
@@ -24,6 +25,7 @@ _NO_NEWS = (BatchKind.INIT, BatchKind.AMENDMENT, BatchKind.ERASURE, BatchKind.LA
 _ABOUT_MEMBERS = (
     *schema.NEWS,
     *(schema.register, schema.salaries, schema.employments, schema.pay_details, schema.choices),
+    schema.relations,
 )
 _RESTATED_NOBODY = "1.0.0"  # the release whose late news may still be waiting
 
@@ -117,6 +119,7 @@ class Booking:
         if news is None or not len(keys):
             return keys
         about = np.concatenate([news.rows(table)["member"] for table in _ABOUT_MEMBERS])
+        keys = households(books, keys)
         return keys[np.isin(keys, about)]
 
     def try_it_out(self) -> None:

@@ -86,7 +86,7 @@ def reverse(
                 instead = "Correct the member again with `cdc correct`."
             case BatchKind.REVERSAL:
                 instead = "Import the rows again."
-            case BatchKind.INIT | BatchKind.ERASURE | BatchKind.REOPENING:
+            case BatchKind.INIT | BatchKind.ERASURE | BatchKind.REOPENING | BatchKind.DEPENDANTS:
                 instead = ""
             case _:
                 assert_never(kind)

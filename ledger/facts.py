@@ -174,6 +174,8 @@ class MemberCounts:
     active: int
     deferred: int
     retired: int
+    # Who draw a pension as a member's partner, if there can be any. They are not in `total`.
+    survivors: int | None = optional()
 
     @property
     def total(self) -> int:

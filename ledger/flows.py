@@ -22,6 +22,7 @@ class Flow(StrEnum):
     # A settlement on the day: what was earned up to it, and what settling added to that or took.
     INTERIM_CREDIT = "interim_credit"
     SETTLING = "settling"
+    SURVIVOR_PENSION = "survivor_pension"  # the value of those that start, less what pays for them
     # These two move no cash. The scheme bears what they give to a member, or take away.
     RESTATEMENT = "restatement"  # by late news or a refund
     BENEFIT_CORRECTION = "benefit_correction"

@@ -68,6 +68,8 @@ HASHED_COLUMNS = {
         *("batch_id", "member", "line", "effective", "kind", "through", "status", "value"),
         *("pension", "delayed", "lump_sum", "terms"),
     ),
+    "relations": ("batch_id", "member", "line", "dependant", "first_day", "last_day", "dated"),
+    "dependants": ("batch_id", "member", "line", "account", "person", "partner_of"),
 }
 
 # The digest of each table by its name. A table in which the batch has no rows has None, or no key.

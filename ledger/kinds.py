@@ -39,6 +39,7 @@ class BatchKind(StrEnum):
     TRANSFERS = "transfers"
     MARK = "mark"
     SETTLEMENT = "settlement"
+    DEPENDANTS = "dependants"
 
 
 # Any batch may post entries and bring in labels.
@@ -64,6 +65,9 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
             return (schema.schemes, schema.documents, schema.birthdays)
         case BatchKind.MEMBERS:
             return (schema.members, *_JOBS, schema.birthdays)
+        case BatchKind.DEPENDANTS:
+            own = (schema.relations, schema.dependants)
+            return (schema.members, schema.register, schema.birthdays, schema.events, *own)
         case BatchKind.CORRECTION:
             return (*_JOBS, schema.birthdays)
         case BatchKind.CONTRIBUTIONS:
@@ -85,7 +89,7 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.CASH:
             return (schema.cash,)
         case BatchKind.REVERSAL:
-            return (*_JOBS, schema.pay_details, schema.choices, *schema.NEWS)
+            return (*_JOBS, schema.pay_details, schema.choices, schema.relations, *schema.NEWS)
         case BatchKind.OPENING | BatchKind.VALUATION:
             return (schema.valuations, schema.positions, schema.holdings, schema.documents)
         case BatchKind.REOPENING:

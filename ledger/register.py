@@ -30,7 +30,7 @@ class Register:
 
     birth_year: np.ndarray
     age_origin: np.ndarray  # age on the first day of a scheme year = year - age_origin
-    joined: np.ndarray  # a day
+    joined: np.ndarray  # a day, or NEVER for a dependant
     join_age: np.ndarray
     sex: np.ndarray
     salary: np.ndarray  # for a year
@@ -38,6 +38,11 @@ class Register:
     retirement_age: np.ndarray  # 0 for the scheme's own
     withdrawn: np.ndarray  # 1 if they were entered by mistake
     born: np.ndarray  # a day, in a scheme that keeps `birthdays`; else NEVER
+
+    @property
+    def is_dependant(self) -> np.ndarray:
+        """Who is there as a member's partner, and not in their own right. See `relations.py`."""
+        return self.joined == NEVER
 
     def take(self, which: np.ndarray) -> "Register":
         return Register(**take(vars(self), which))

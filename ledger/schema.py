@@ -168,6 +168,31 @@ birthdays = _table(
     "birthdays", "batch_id member", since="0002", batch_id=Integer, member=Integer, born=Integer
 )
 
+# Members' partners through time, and whose each dependant's key is. See `relations.py`.
+relations = _table(
+    "relations",
+    "batch_id member line",
+    since="0002",
+    batch_id=Integer,
+    member=Integer,
+    line=Integer,
+    dependant=Integer,
+    first_day=Integer,
+    last_day=Integer,
+    dated=Integer,
+)
+dependants = _table(
+    "dependants",
+    "batch_id member line",
+    since="0002",
+    batch_id=Integer,
+    member=Integer,
+    line=Integer,
+    account=Integer,
+    person=Integer,
+    partner_of=Integer,
+)
+
 # What payroll said of a row of contributions beyond its own columns. See `pay_details.py`.
 pay_details = _table(
     "pay_details",
@@ -334,4 +359,6 @@ HASHED = (
     choices,
     birthdays,
     settled_days,
+    relations,
+    dependants,
 )

@@ -25,6 +25,8 @@ class Event(StrEnum):
     RETIRE = "retire"
     TRANSFER = "transfer"
     REJOIN = "rejoin"
+    # A partner's pension starts. It follows from a member's death, so nobody reports it.
+    SURVIVE = "survive"
     DIE = "die"
     DEFER = "defer"  # a choice not to retire on the birthday, which changes no status
 

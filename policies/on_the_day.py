@@ -118,6 +118,7 @@ class Settlement(NamedTuple):
     # and the rights without that pension.
     provisional: np.ndarray
     firm: Rights
+    if_alive: Rights  # at the end of the day, before anyone is settled
 
 
 def settle(own: Rule, rights: Rights, cash_share: np.ndarray, part: PartYear) -> Settlement:
@@ -150,6 +151,7 @@ def settle(own: Rule, rights: Rights, cash_share: np.ndarray, part: PartYear) ->
         as_cash=as_cash,
         provisional=provisional,
         firm=firm.changed(value=value),
+        if_alive=if_alive,
     )
 
 

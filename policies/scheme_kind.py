@@ -32,6 +32,8 @@ class SchemeKind(Section):
     # Whether contributions buy pension only at a valuation's prices. What they buy for someone who
     # retires within a year is then provisional: see `policies.year.Settled`.
     buys_at_valuations: ClassVar[bool] = False
+    # Whether its prices allow for `Members.partners`. Only then may a scheme have `[survivors]`.
+    prices_partners: ClassVar[bool] = False
     # Whether cohorts go by year of joining, rather than by year of birth.
     cohorts_by_joining: ClassVar[bool] = False
     # Whether the scheme file may give `basis.prudent_mortality`.

@@ -192,13 +192,13 @@ def correct_benefit(
     capital, pension = capital * ~gone, pension * ~gone
     # A cut is a share of what is held, so that it can leave nothing negative.
     cut = _share(-capital, rights.value) + _share(-pension, rights.held(Holding.BUILT_UP))
-    money = np.maximum(capital, 0) + _cost_of(rule, rights, np.maximum(pension, 0), terms)
+    money = np.maximum(capital, 0) + cost_of(rule, rights, np.maximum(pension, 0), terms)
     return rule.award(rule.reduce(rights, np.minimum(cut, 1.0), terms), money, terms)
 
 
 def reprice(rule: Settles, rights: Rights, which: np.ndarray, terms: DeclaredTerms) -> Rights:
     """The same level pension, valued afresh: for members whose age turns out to be another."""
-    money = _cost_of(rule, rights, rights.held(Holding.BUILT_UP) * which, terms)
+    money = cost_of(rule, rights, rights.held(Holding.BUILT_UP) * which, terms)
     return rule.award(rule.reduce(rights, which.astype(float), terms), money, terms)
 
 
@@ -212,9 +212,7 @@ def _share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return np.divide(part, whole, out=np.zeros(len(part)), where=(part > 0) & (whole > 0))
 
 
-def _cost_of(
-    rule: Settles, rights: Rights, pension: np.ndarray, terms: DeclaredTerms
-) -> np.ndarray:
+def cost_of(rule: Settles, rights: Rights, pension: np.ndarray, terms: DeclaredTerms) -> np.ndarray:
     """What a yearly pension costs, found from what a trial sum buys."""
     if not pension.any():
         return np.zeros(len(pension))

@@ -4,7 +4,7 @@ Arrays have one place for each member. Money is in minor units, and factors are 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from policies.accounts import Accounts
 from policies.actuarial.lookups import Lookup, lookup
 from policies.actuarial.mortality import AGES, Mortality, life_of
+from policies.partners import Partners
 
 if TYPE_CHECKING:
     from policies.rule import Rule
@@ -65,6 +66,7 @@ class Members:
     # Where members retire on their birthday: that day, and the years until it, or 0 if it is past.
     retires_on: np.ndarray | None = None
     retires_in: np.ndarray | None = None
+    partners: Partners | None = None  # where the scheme pays survivors
 
     def __len__(self) -> int:
         return len(self.age)
@@ -99,7 +101,8 @@ class Members:
     def take(self, which: np.ndarray) -> "Members":
         """Some of them."""
         own = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return Members(**{name: one[which] for name, one in own.items() if one is not None})
+        arrays: Any = {name: one[which] for name, one in own.items() if isinstance(one, np.ndarray)}
+        return Members(**arrays, partners=self.partners and self.partners.take(which))
 
 
 @dataclass(frozen=True)
@@ -211,6 +214,9 @@ class Year(ValuationInput):
     # Those of `employee` and `contributions` that were transferred in from other schemes.
     transfers_in: Flows = field(kw_only=True, default_factory=lambda: Flows.none(1))
     settled: Settled = field(kw_only=True, default=Settled())
+    # Survivors whose pension starts with the coming year. See `policies.bequests.step_in`.
+    inheriting: np.ndarray | bool = field(kw_only=True, default=False)
+    earlier_partners: Partners | None = field(kw_only=True, default=None)  # at today's ages
     yearly_pay: np.ndarray  # pay for a whole year of service
     yearly_employee: np.ndarray  # contributions for a whole year, of members still active
     yearly_employer: np.ndarray
@@ -220,6 +226,13 @@ class Year(ValuationInput):
     declared: Declared
     earlier_rule: "Rule"  # the same class, with the keys that held then
     earlier_basis: Basis  # the tables that held then, looking to this valuation's coming year
+
+    @property
+    def with_earlier_partners(self) -> Members | None:
+        """The members with those of the last valuation, if the scheme has or had any."""
+        if self.members.partners is None and self.earlier_partners is None:
+            return None
+        return replace(self.members, partners=self.earlier_partners)
 
     def held(self, name: str) -> np.ndarray:
         """One of the holdings, or zeros if no valuation has stored it yet."""

@@ -17,7 +17,8 @@ from ledger.status import Status, is_any
 from policies.accounts import Accounts
 from policies.actuarial.sums import total
 from policies.year import Flows, Outcome, Year
-from valuation.closing import Closing, latest_closing, members_at
+from valuation.ages import members_at
+from valuation.closing import Closing, latest_closing
 from valuation.draft import (
     DraftValuation,
     MemberState,
@@ -33,6 +34,8 @@ from valuation.history.open_year import open_year
 from valuation.inputs import curve_of, given_assumptions
 from valuation.roll import Roll, refusing_undefined
 from valuation.settling.starting_point import starting_point
+from valuation.survivors.partners import Partnerships
+from valuation.survivors.successions import with_survivors
 from valuation.warnings import silent_job_warnings, year_warnings
 
 
@@ -47,7 +50,9 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     roll = Roll.of(books)
     in_key_order = register(books)
     details = in_key_order.take(roll.order)
-    members = members_at(details, scheme, year + 1)
+    partnerships = Partnerships(books, books.everyone, in_key_order)
+    single = members_at(in_key_order, scheme, year + 1)
+    members = partnerships.beside(single, scheme, year + 1, days[-1]).take(roll.order)
 
     # 2. The pensions that fell due.
     dues = book_dues(batch, before, days[-1])
@@ -55,9 +60,10 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
 
     # 3. The year's events, the pay that was earned between them, and the contributions.
     news = open_year(books, before, in_key_order, terms)
+    work = with_survivors(news.work, partnerships, scheme, year)
 
     # 4. What is left of all that, if some members were settled on their own day.
-    start = starting_point(before, scheme, in_key_order, news.work, dues.pensions, roll)
+    start = starting_point(before, scheme, in_key_order, work, dues.pensions, roll)
     position, work = start.position, start.work
     moved, pay = work.moved, work.pay
     money_in = work.money_in(books.calendar, year, roll)
@@ -76,6 +82,11 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
         # 6. The rule's decision.
         accounts = _accounts_with_cash(position, money_in.contributions, pensions)
         start.post_interim_terms(accounts, roll, fund_return)
+        inheriting = start.post_handover(accounts, roll)
+        earlier_partners = None
+        if cover := before.scheme.settings.cover:
+            a_year_ago = partnerships.priced(cover, single, scheme, year + 1, days[0] - 1)
+            earlier_partners = a_year_ago.take(roll.order)
         given = Year(
             basis=scheme.basis(year + 1),
             members=members,
@@ -88,6 +99,8 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
             movements=moved.movements,
             **money_in._asdict(),
             settled=start.settled(roll, pensions, fund_return),
+            inheriting=inheriting,
+            earlier_partners=earlier_partners,
             pensions=pensions,
             pay=pay.earned,
             served=moved.served,
@@ -120,6 +133,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
         given=given,
         outcome=outcome,
         members=MemberState(details, status, moved.movements.service, work.holdings()),
+        partnerships=partnerships,
         year_facts=YearFacts(fund_return - 1, counts, _timing(money_in.contributions)),
         warnings=warnings,
     )
@@ -145,7 +159,8 @@ def _status_after(outcome: Outcome, status: np.ndarray) -> np.ndarray:
 def _with_restated(counts: MovementCounts, before: Closing) -> MovementCounts:
     """What late news did to members belongs to no closed year's count, so it goes into this one."""
     restated = before.part(before.overlay.rows["member"])
-    old, new = restated.as_valued().position.status, restated.position.status
+    own_right = ~register(before.books, restated.span).is_dependant
+    old, new = (one.position.status[own_right] for one in (restated.as_valued(), restated))
 
     def moved(origins: tuple[Status, ...], *targets: Status) -> int:
         there = is_any(old, *origins) & is_any(new, *targets)

@@ -16,13 +16,15 @@ from ledger.register import Register, register
 from ledger.rows import empty
 from ledger.settlements import Overlay
 from ledger.status import Status
-from ledger.years import NEVER, anniversaries, whole_years
+from ledger.years import whole_years
 from policies.holdings import Holding
 from policies.rule import ClosingMembers
 from policies.year import Declared, Members
+from valuation.ages import members_at
 from valuation.record import ValuationRecord
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
+from valuation.survivors.partners import Partnerships
 
 
 class _Stored:
@@ -149,12 +151,25 @@ class Closing:
         return np.where(rejoined != 0, np.maximum(joined, rejoined), joined)
 
     @cached_property
+    def partnerships(self) -> Partnerships:
+        """As they were known at the time, or with an overlay as they are today."""
+        books = self.books if self.overlaid else self._stored.then
+        return Partnerships(books, self.span, self.register)
+
+    @cached_property
+    def lives(self) -> Members:
+        """Who its members and their partners were."""
+        coming_year, last_day = self.year + 1, self.books.calendar.last_day(self.year)
+        members = members_at(self.register, self.scheme, coming_year)
+        return self.partnerships.beside(members, self.scheme, coming_year, last_day)
+
+    @cached_property
     def members(self) -> ClosingMembers:
         """As a rule is shown them for statements and projections."""
         coming_year = self.year + 1
         first_day = np.array([self.books.calendar.first_day(coming_year)])
         return ClosingMembers(
-            members=members_at(self.register, self.scheme, coming_year),
+            members=self.lives,
             retired=self.position.status == Status.RETIRED,
             service=whole_years(self.service_began, first_day),
             balances={str(name): values for name, values in self.position.balances().items()},
@@ -173,27 +188,3 @@ def closing_of(books: Books, year: int | None) -> Closing:
     """The valuation of a year, or the latest, with the books as they were known then."""
     batch = books.valuation_batch(year)
     return Closing.of(books.through(batch), max(books.valued) if year is None else year, batch)
-
-
-def members_at(register: Register, scheme: Scheme, coming_year: int) -> Members:
-    """Members as a rule sees them at the valuation that looks to a year."""
-    settings = scheme.settings
-    own = register.retirement_age
-    retirement_age = np.where(own > 0, own, settings.retirement_age)
-    members = Members(coming_year - register.age_origin, register.sex, retirement_age)
-    if not settings.needs_birthdays:
-        return members
-
-    calendar = scheme.calendar
-    first_day = calendar.first_day(coming_year)
-    # Only someone who was forgotten before the scheme needed birthdays has none. They have gone.
-    born = np.where(register.born == NEVER, first_day, register.born)
-    if settings.basis.ages == "exact":
-        whole = whole_years(born, np.array([first_day]))
-        last, following = anniversaries(born, whole), anniversaries(born, whole + 1)
-        members = replace(members, part_age=(first_day - last) / (following - last))
-    if settings.settlement.on_the_day:
-        days = anniversaries(born, retirement_age)
-        years = np.maximum(calendar.years_from(coming_year, days), 0)
-        members = replace(members, retires_on=days, retires_in=years)
-    return members

@@ -17,6 +17,7 @@ from valuation.methods import Method
 from valuation.record import Inputs
 from valuation.roll import Roll
 from valuation.scheme.model import Scheme
+from valuation.survivors.partners import Partnerships
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class DraftValuation:
     given: ValuationInput  # to the rule, which has made its postings in `given.accounts`
     outcome: Outcome
     members: MemberState
+    partnerships: Partnerships  # in the order of the keys
     year_facts: YearFacts | None  # None for the opening
     warnings: list[str]
 

@@ -50,6 +50,7 @@ def _role(flow: Flow) -> _Role:
             | Flow.INTERIM_CREDIT
             | Flow.INTERIM_TERMS
             | Flow.SETTLING
+            | Flow.SURVIVOR_PENSION
         ):
             return _Role.NO_CASH
         case _:

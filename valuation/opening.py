@@ -19,10 +19,12 @@ from policies.holdings import Holding
 from policies.released.methods import cover_in_working
 from policies.rule import Rule
 from policies.year import Members, Opening, Outcome, ValuationInput
-from valuation.closing import latest_closing, members_at
+from valuation.ages import members_at
+from valuation.closing import latest_closing
 from valuation.draft import DraftValuation, MemberState, Terms, require_within_table
 from valuation.inputs import curve_of, given_assumptions
 from valuation.roll import Roll, refusing_undefined
+from valuation.survivors.partners import Partnerships
 
 _PREFIX = "opening_"  # of the holdings that keep the balances as they were given
 
@@ -46,9 +48,12 @@ def value_opening(books: Books, terms: Terms, balances: Rows) -> DraftValuation:
     year = books.first_year - 1
     first_day = books.calendar.first_day(books.first_year)
     roll = Roll.of(books)
-    details = register(books).take(roll.order)
+    in_key_order = register(books)
+    details = in_key_order.take(roll.order)
     balances = take(balances, roll.order)
-    members = members_at(details, scheme, books.first_year)
+    partnerships = Partnerships(books, books.everyone, in_key_order)
+    members = members_at(in_key_order, scheme, books.first_year)
+    members = partnerships.beside(members, scheme, books.first_year, first_day - 1).take(roll.order)
 
     status = opening_status(scheme.rule, balances, details, members, first_day)
     has_joined, retired = status != Status.PENDING, status == Status.RETIRED
@@ -85,6 +90,7 @@ def value_opening(books: Books, terms: Terms, balances: Rows) -> DraftValuation:
         given=given,
         outcome=outcome,
         members=MemberState(details, status, service, kept),
+        partnerships=partnerships,
         year_facts=None,
         warnings=list(_warnings(year, given, outcome, has_joined)),
     )
@@ -96,6 +102,8 @@ def opening_status(
     """Who opens as retired, who as active, and who has yet to join."""
     has_joined = (details.joined < first_day) & (details.withdrawn == 0)
     retired = rule.opens_retired(balances, members) & has_joined
+    if rule.prices_partners:  # a survivor whose pension is in payment already
+        retired |= details.is_dependant & (balances["pension"] > 0)
     return np.select([retired, has_joined], [Status.RETIRED, Status.ACTIVE], Status.PENDING)
 
 

@@ -109,7 +109,6 @@ def _require_balance(draft: DraftValuation, facts: ValuationFacts, after: Accoun
 def _facts(draft: DraftValuation) -> ValuationFacts:
     given, year = draft.given, draft.year_facts
     liabilities = given.accounts.liabilities
-    counts = np.bincount(draft.members.status, minlength=len(Status)).tolist()
     return ValuationFacts(
         year=draft.year,
         assets=given.assets,
@@ -118,12 +117,22 @@ def _facts(draft: DraftValuation) -> ValuationFacts:
         fund_return=year.fund_return if year else None,
         adjustment=_rate(draft.outcome.adjustment.value),
         credited=_rate(draft.outcome.credited),
-        members=MemberCounts(
-            counts[Status.ACTIVE], counts[Status.DEFERRED], counts[Status.RETIRED]
-        ),
+        members=_member_counts(draft),
         pensions=int(draft.outcome.pension.sum()),
         movements=year.movements if year else None,
         timing=year.timing if year else None,
+    )
+
+
+def _member_counts(draft: DraftValuation) -> MemberCounts:
+    status, is_dependant = draft.members.status, draft.members.register.is_dependant
+    counts = np.bincount(status[~is_dependant], minlength=len(Status)).tolist()
+    survivors = int((status[is_dependant] == Status.RETIRED).sum())
+    return MemberCounts(
+        active=counts[Status.ACTIVE],
+        deferred=counts[Status.DEFERRED],
+        retired=counts[Status.RETIRED],
+        survivors=survivors if survivors or draft.terms.scheme.settings.cover else None,
     )
 
 

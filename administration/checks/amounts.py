@@ -20,7 +20,7 @@ from ledger.keys import listed
 from ledger.rows import groups
 from ledger.years import date_of, month_start
 from policies.holdings import Holding
-from valuation.closing import members_at
+from valuation.ages import members_at
 
 _SHORT = 0.8  # of what is usual
 _RISE, _FALL = 1.5, 0.5  # of steady pay

@@ -13,7 +13,7 @@ from ledger.keys import listed, places_in
 from ledger.rows import summed, take
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, date_of
-from valuation.closing import members_at
+from valuation.ages import members_at
 from valuation.life_events import LAST_PAY_AFTER_LEAVING
 from valuation.scheme.stored import scheme_record
 

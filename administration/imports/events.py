@@ -34,6 +34,7 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
     details = register(books)
     whose = whose_rows(batch, records, details, request)
     has_joined = columns["date"] >= details.joined[whose.keys - 1]
+    has_joined |= details.is_dependant[whose.keys - 1] & (columns["event"] == Event.DIE.value)
     # Payroll keeps the day of an opt-out after the person has been enrolled again.
     is_old = ~has_joined & records.gives(MAY_HAVE_LEFT) & (columns["event"] == Event.LEAVE.value)
     table.require(has_joined | is_old, "date", "{} is before the member joined.")

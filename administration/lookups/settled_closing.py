@@ -9,8 +9,10 @@ from ledger.books import Books
 from ledger.keys import places_in
 from ledger.positions import Positions
 from ledger.register import Register, register
+from ledger.relations import heads_of, households
 from ledger.rows import Rows, last_of_each, size, summed
 from ledger.settled_days import settled_rows
+from ledger.years import NEVER
 from policies.settling import Rights
 from valuation.closing import Closing, latest_closing
 from valuation.settling.outcome import Settlements
@@ -77,7 +79,11 @@ class _SettledClosing(Closing):
         """A settlement does not store the rule's holdings, so it is worked out again for them."""
         keys, last_days = self._last["member"], self._last["effective"]
         last_year = self.books.calendar.year_of_day(last_days.max())
-        span = Span.from_the_books(latest_closing(self.books).part(keys), last_year)
+        whole = households(self.books, keys)
+        span = Span.from_the_books(latest_closing(self.books).part(whole), last_year)
+        _, household = np.unique(heads_of(self.books, whole), return_inverse=True)
+        reach = np.full(len(whole), -NEVER)
+        np.maximum.at(reach, household[places_in(whole, keys)], last_days)
         exits = span.exits()
-        exits = exits.take(exits.day <= last_days[places_in(keys, exits.member)])
-        return Settlements.of(span, exits).outcome.rights
+        exits = exits.take(exits.day <= reach[household[places_in(whole, exits.member)]])
+        return Settlements.of(span, exits).outcome.rights.take(places_in(whole, keys))

@@ -15,7 +15,8 @@ from ledger.rows import Rows, size, take
 from ledger.settled_days import settled_rows
 from ledger.status import GONE, Event, Status
 from ledger.years import NEVER, date_of, given_day
-from valuation.closing import latest_closing, members_at
+from valuation.ages import members_at
+from valuation.closing import latest_closing
 from valuation.history.working_year import Exits, together
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ledger import news, schema
-from ledger.books import MEMBERS_PER_READ, Books
+from ledger.books import Books
 from ledger.errors import counted
 from ledger.register import named
+from ledger.relations import by_household
 from ledger.rows import Rows, joined, looked_up, objects, size, take
 from ledger.settled_days import settled_rows
 from ledger.years import NEVER, date_of
@@ -22,10 +23,10 @@ def exits_until(books: Books, keys: np.ndarray, day: int) -> Rows:
     nothing = np.zeros(0, np.int64)
     parts = [{"member": nothing, "day": nothing, "event": objects([])}]
     last_year = _last_year_on_the_day(books, day)
-    for start in range(0, len(keys), MEMBERS_PER_READ) if last_year else ():
-        some = latest_closing(books).part(keys[start : start + MEMBERS_PER_READ])
-        exits = Span.from_the_books(some, last_year).exits()
-        parts.append(take({name: getattr(exits, name) for name in parts[0]}, exits.day <= day))
+    for some in by_household(books, keys) if last_year else ():
+        exits = Span.from_the_books(latest_closing(books).part(some), last_year).exits()
+        exits = exits.take((exits.day <= day) & np.isin(exits.member, keys))
+        parts.append({name: getattr(exits, name) for name in parts[0]})
     return joined(parts)
 
 

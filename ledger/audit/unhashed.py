@@ -105,7 +105,8 @@ def _people_problems(books: Books) -> list[str]:
         )
     wrong = books.calendar.age_origin(days) != members.age_origin[known]
     wrong |= stamps(days) // 10000 != members.birth_year[known]
-    wrong |= whole_years(days, members.joined[known]) != members.join_age[known]
+    join_ages = whole_years(days, members.joined[known]) * ~members.is_dependant[known]
+    wrong |= join_ages != members.join_age[known]
     if wrong.any():
         who = first_few(ids[known][wrong])
         problems.append(f"The date of birth of member {who} disagrees with the register.")

@@ -1,4 +1,4 @@
-"""Tables for pay, employers, restating, settling and searching. Guards on what is not hashed."""
+"""Tables for pay, employers, partners, restating, settling and searching, and more guards."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -47,6 +47,11 @@ _APPEND_ONLY = {
         "batch_id member line effective kind through status value:money pension:money "
         "delayed:money lump_sum:money terms:text",
     ),
+    "relations": (
+        "batch_id member line",
+        "batch_id member line dependant first_day last_day dated",
+    ),
+    "dependants": ("batch_id member line", "batch_id member line account person partner_of"),
 }
 _WIDE = {"settlements", "settled_days"}
 

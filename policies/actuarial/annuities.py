@@ -26,7 +26,7 @@ def year_prices(log_start: Number, log_end: Number, m: int) -> tuple[Number, Num
 
 
 @formula
-def first_prices(log_start: float, log_end: float, m: int, count: int) -> tuple[float, float]:
+def first_prices(log_start: Number, log_end: Number, m: int, count: int) -> tuple[Number, Number]:
     """The part of `year_prices` that is in the year's first `count` instalments."""
     whole = saved = 0.0
     for part in range(count):

@@ -54,3 +54,10 @@ def set_aside_figure(set_aside: np.ndarray) -> Figure:
     """The line for the new money that took no part in the adjustment."""
     total = sums.total(set_aside)
     return Figure("set_aside", "Contributions set aside, with return", total, "money")
+
+
+def cover_figures(now: ValuationInput, values: np.ndarray | float) -> list[Figure]:
+    """`values` are those of the pensions that living members would leave to their partners."""
+    if now.members.partners is None:
+        return []
+    return [Figure("cover", "Value of partners' cover", sums.total(np.asarray(values)), "money")]

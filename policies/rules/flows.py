@@ -11,6 +11,7 @@ class RuleFlow(StrEnum):
     ADJUSTMENT = "adjustment"  # the change in its value from adjusting it
     ACCRUAL = "accrual"  # pension earned, less the contributions that were paid for it
     MORTALITY = "mortality"  # what deaths released, and what living on cost
+    PARTNERS = "partners"  # from who has which partner, and from new terms for survivors
     BASIS = "basis"  # from a new mortality table or discount rate
     EXPERIENCE = "experience"  # what makes values equal the assets, where there is no reserve
     RESERVE_SHARE = "reserve_share"  # the part of the reserve that money takes in or out with it

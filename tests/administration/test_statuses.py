@@ -14,7 +14,7 @@ from ledger.books import open_books
 from ledger.keys import listed
 from ledger.status import status_names
 from ledger.years import day_of
-from valuation.closing import members_at
+from valuation.ages import members_at
 
 MEMBERS = 80
 NEXT_EVENTS = {

@@ -9,8 +9,9 @@ from ledger.books import MEMBERS_PER_READ, Books
 from ledger.register import Register, spans
 from ledger.rows import Rows, summed, take
 from policies.holdings import Holding
+from valuation.ages import members_at
 from valuation.cash_flows import DatedAmounts
-from valuation.closing import Closing, members_at
+from valuation.closing import Closing
 from valuation.draft import Terms
 from valuation.history.members import History
 from valuation.history.working_year import WorkingYear, for_a_whole_year, together, year_pay

@@ -67,6 +67,24 @@ class Exits:
 
 
 @dataclass(frozen=True)
+class Successions:
+    """The deaths of a year that start a survivor's pension, in the order of the members' keys."""
+
+    member: np.ndarray
+    heir: np.ndarray  # the key of their partner's account
+    day: np.ndarray
+    of_a_pensioner: np.ndarray
+
+    @classmethod
+    def none(cls) -> "Successions":
+        nobody = np.zeros(0, np.int64)
+        return cls(nobody, nobody, nobody, nobody.astype(bool))
+
+    def take(self, which: np.ndarray) -> "Successions":
+        return Successions(**take(vars(self), which))
+
+
+@dataclass(frozen=True)
 class WorkingYear:
     """Arrays by member are in the order of their keys."""
 
@@ -76,6 +94,7 @@ class WorkingYear:
     pay: YearPay
     transfers_in: DatedAmounts = field(kw_only=True, default_factory=DatedAmounts.none)
     exits: Exits = field(kw_only=True, default_factory=lambda: Exits.of([], np.zeros(0, np.int64)))
+    successions: Successions = field(kw_only=True, default_factory=Successions.none)
     silent_job: np.ndarray  # see `Earnings`
 
     def money_in(self, calendar: Calendar, year: int, roll: Roll) -> MoneyIn:

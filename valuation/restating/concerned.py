@@ -8,11 +8,14 @@ from ledger.errors import Refusal
 from ledger.kinds import BatchKind
 from ledger.positions import positions
 from ledger.register import named, register
+from ledger.relations import heads_of
 from ledger.rows import Rows, joined, take
 from ledger.status import Event, Status, is_any
 from ledger.years import LAST_YEAR
-from valuation.closing import Closing, members_at
+from valuation.ages import members_at
+from valuation.closing import Closing
 from valuation.restating.late_news import Subject, reach_of_take_backs, taking_back
+from valuation.scheme.stored import scheme_record
 
 # To an account that is still being paid into, these add no more than the face value of the money.
 _PLAIN = (Subject.MONEY, Subject.PAY, Subject.AGE, Subject.SEX, Subject.JOINING)
@@ -25,6 +28,7 @@ def that_matters(closing: Closing, late: Rows) -> Rows:
     rule = scheme.rule
     if not (rule.needs_mortality and (scheme.mortality.by_sex or scheme.prudent.by_sex)):
         late = take(late, late["subject"] != Subject.SEX)
+    late = _with_partners(books, late)
     if rule.holds_pensions or rule.depends_on_pay:
         return late
 
@@ -50,6 +54,20 @@ def that_matters(closing: Closing, late: Rows) -> Rows:
     return take(late, ~plain[np.searchsorted(keys, late["member"])])
 
 
+def _with_partners(books: Books, late: Rows) -> Rows:
+    """News of a dependant is news of their member's partner, if a closed year priced any."""
+    keys = np.unique(late["member"])
+    heads = heads_of(books, keys)[np.searchsorted(keys, late["member"])]
+    of_partners = late | {"member": heads, "subject": np.full(len(heads), Subject.PARTNER)}
+    late = joined([late, take(of_partners, heads != late["member"])])
+    is_of_partners = late["subject"] == Subject.PARTNER
+    if is_of_partners.any() and not any(
+        "survivors" in scheme_record(books, year).written for year in books.valued
+    ):
+        return take(late, ~is_of_partners)
+    return late
+
+
 def _first_years(keys: np.ndarray, late: Rows, of_members: np.ndarray) -> np.ndarray:
     years = np.full(len(keys), LAST_YEAR)
     np.minimum.at(years, np.searchsorted(keys, late["member"]), late["year"])
@@ -57,7 +75,10 @@ def _first_years(keys: np.ndarray, late: Rows, of_members: np.ndarray) -> np.nda
 
 
 def starting_years(books: Books, keys: np.ndarray, late: Rows) -> np.ndarray:
-    """For each member, a year before which the books had all the news that they have today."""
+    """For each member, a year before which the books had all the news that they have today.
+
+    `keys` are whole households, and each of those has one year.
+    """
     years = _first_years(keys, late, keys)
 
     # Earlier restatements: each says that the closings from `year` until before `known` fell short.
@@ -86,10 +107,13 @@ def starting_years(books: Books, keys: np.ndarray, late: Rows) -> np.ndarray:
     late_events = {"member": events["member"], "year": real_years, "known": came_in + 1}
     earlier = joined([earlier, take(late_events, real_years < came_in)])
 
-    places = np.searchsorted(keys, earlier["member"])
+    _, household = np.unique(heads_of(books, keys), return_inverse=True)
+    own_years, years = years, np.full(len(keys), LAST_YEAR)
+    np.minimum.at(years, household, own_years)
+    places = household[np.searchsorted(keys, earlier["member"])]
     while (missed := (earlier["year"] < years[places]) & (earlier["known"] > years[places])).any():
         np.minimum.at(years, places[missed], earlier["year"][missed])
-    return years
+    return years[household]
 
 
 def refuse_contradictions(closing: Closing, late: Rows) -> None:

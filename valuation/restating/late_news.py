@@ -12,6 +12,7 @@ from ledger.facts import AnyFacts
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
 from ledger.register import register
+from ledger.relations import relations
 from ledger.rows import Rows, joined, looked_up, netted, size, take
 from ledger.status import Event
 from ledger.years import NEVER
@@ -32,6 +33,7 @@ class Subject(IntEnum):
     SEX = 7
     JOINING = 8
     BENEFIT = 9  # `cdc adjust`
+    PARTNER = 10
 
 
 def may_be_backdated(batch: Batch) -> bool:
@@ -49,9 +51,8 @@ def may_be_backdated(batch: Batch) -> bool:
         batch.rows(schema.salaries)["first_day"],
     ]
     takes_back = (paid["sign"] < 0) | (paid["employee"] + paid["employer"] < 0)
-    corrects = any(
-        size(batch.rows(table)) for table in (schema.benefit_corrections, schema.choices)
-    )
+    tables = (schema.benefit_corrections, schema.choices, schema.relations)
+    corrects = any(size(batch.rows(table)) for table in tables)
     corrects |= bool((batch.rows(schema.transfers)["sign"] < 0).any())
     return corrects or bool(takes_back.any()) or any((day < books.opens).any() for day in days)
 
@@ -66,6 +67,7 @@ def late_news(books: Books, after: int = 0, members: Keys | None = None) -> Rows
     search = _Search(books, after, members)
     found = joined([*search.contributions(), *search.events(), *search.pay(), *search.register()])
     found = joined([found, search.take_backs(), search.benefit_corrections(), *search.others()])
+    found = joined([found, search.partners()])
     return take(found, found["year"] < books.open_year)
 
 
@@ -187,13 +189,43 @@ class _Search:
 
         # These go back to the opening, if the member had joined by then.
         joined_on = np.where(is_first, rows["joined"], np.minimum(rows["joined"], before["joined"]))
-        years = np.maximum(books.calendar.year_of(joined_on), min(books.valued))
+        years = self._since_joining(joined_on)
         subjects = {
             Subject.AGE: changed("age_origin"),
             Subject.SEX: changed("sex"),
-            Subject.JOINING: changed("joined", "withdrawn") | (is_new & is_first),
+            Subject.JOINING: changed("joined", "withdrawn")
+            | (is_new & is_first & (rows["joined"] != NEVER)),
         }
         return [_news(rows["member"][it], years[it], subject) for subject, it in subjects.items()]
+
+    def _since_joining(self, days: np.ndarray) -> np.ndarray:
+        """A dependant never joins, and can count from the opening on."""
+        return self._closings_from(np.where(days == NEVER, -NEVER, days))
+
+    def _closings_from(self, days: np.ndarray) -> np.ndarray:
+        """The year of the first valuation on or after each day, which can be the opening."""
+        calendar = self._books.calendar
+        return calendar.year_of(np.maximum(days, calendar.first_day(min(self._books.valued))))
+
+    def partners(self) -> Rows:
+        """From the first day on which a member's partners are no longer what they were."""
+        books, table = self._books, schema.relations
+        new = [batch for batch in books.writing(table) if batch > self._unknown_after]
+        keys = np.unique(books.read(table, new, ["member"], members=self._members)["member"])
+        if not len(keys):
+            return _news(keys, 0, Subject.PARTNER)
+        was, now = (relations(known, keys) for known in (books.through(self._unknown_after), books))
+        both = joined([vars(was), vars(now)]) | {"sign": np.repeat([-1, 1], [len(was), len(now)])}
+        changes = [
+            {"member": rows["member"], "day": rows[end]}
+            for end in ("first_day", "last_day")
+            for rows in [netted(both, ("member", "dependant", end), "sign")]
+        ]
+        # A partner who is recorded without a date can have survived a member long ago.
+        deaths = news.of_kind(books, news.in_force(books, schema.events, members=keys), Event.DIE)
+        found = joined([*changes, {"member": deaths["member"], "day": deaths["happened"]}])
+        found = take(found, found["day"] < books.opens)
+        return _news(found["member"], self._closings_from(found["day"]), Subject.PARTNER)
 
     def others(self) -> list[Rows]:
         """A transfer in that is undone, another birthday within the year, and another choice."""
@@ -215,8 +247,7 @@ class _Search:
         keys = np.unique(books.read(table, new, ["member"], members=members)["member"])
         was, now = (register(known, keys) for known in (books.through(self._unknown_after), books))
         moved = (was.born != now.born) & (was.born != NEVER)
-        years = np.maximum(books.calendar.year_of(now.joined[moved]), min(books.valued))
-        found.append(_news(keys[moved], years, Subject.AGE))
+        found.append(_news(keys[moved], self._since_joining(now.joined[moved]), Subject.AGE))
 
         new = [batch for batch in books.writing(schema.choices) if batch > self._unknown_after]
         chosen = books.read(schema.choices, new, members=members)

@@ -26,9 +26,10 @@ from policies.settling import (
     reprice,
     settling,
 )
-from policies.year import Flows, Movements, Settled
+from policies.year import Flows, Members, Movements, Settled
+from valuation.ages import members_at
 from valuation.cash_flows import DatedAmounts
-from valuation.closing import Closing, members_at
+from valuation.closing import Closing
 from valuation.draft import require_known_pay, require_within_table
 from valuation.history.members import History
 from valuation.history.working_year import WorkingYear
@@ -40,6 +41,7 @@ from valuation.settling.outcome import Settlements
 from valuation.settling.rest_of_year import RestOfYear
 from valuation.settling.span import Span
 from valuation.settling.standing import declared_terms, rights_at
+from valuation.survivors.partners import Partnerships
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class _Replay:
         self._keys = keys
         self._from_year = from_year
         self._details = register(books, keys)
+        self._partnerships = Partnerships(books, keys, self._details)
         self._corrections = news.in_force(books, schema.benefit_corrections, members=keys)
         self._dues: dict[Flow, list[DatedAmounts]] = {Flow.PENSION: [], Flow.LUMP_SUM: []}
         self._corrected = np.zeros(len(keys), np.int64)
@@ -109,7 +112,7 @@ class _Replay:
         books, details = self._books, self._details
         closing = self._closings.of(books.first_year - 1, self._keys)
         rule = closing.scheme.rule
-        members = members_at(self._details_at(closing), closing.scheme, books.first_year)
+        members = self._members_at(closing)
         balances = stored_balances(books, closing.header.id, rule, self._keys)
         first_day = books.calendar.first_day(books.first_year)
         status = opening_status(rule, balances, details, members, first_day)
@@ -129,6 +132,8 @@ class _Replay:
         then = closing.register
         other_life = (then.age_origin != details.age_origin) | (then.sex != details.sex)
         other_life |= (then.born != details.born) & closing.scheme.settings.needs_birthdays
+        if members.partners and (as_valued := closing.as_valued().lives.partners):
+            other_life |= members.partners.differ_from(as_valued)
         for_life = rule.holds_pensions | (retired & (rule.pension_years is None))
         rights = self._rights.changed(retired=retired)
         rights = reprice(_settling(closing), rights, for_life & other_life, terms)
@@ -138,7 +143,7 @@ class _Replay:
         books = self._books
         before, closing = (self._closings.of(one, self._keys) for one in (year - 1, year))
         rule, facts = closing.scheme.rule, closing.facts
-        members = members_at(self._details_at(closing), closing.scheme, year + 1)
+        members = self._members_at(closing)
         rights, work, pensions, settled = self._work_and_settle(before, closing)
         require_within_table(closing.scheme, members, work.moved.status)
         require_known_pay(rule, work.pay.unknown)
@@ -163,6 +168,12 @@ class _Replay:
         kept = {str(name): figures for name, figures in work.holdings().items()}
         self._close(closing, past, status, rights.changed(kept))
 
+    def _members_at(self, closing: Closing) -> Members:
+        scheme, coming_year = closing.scheme, closing.year + 1
+        members = members_at(self._details_at(closing), scheme, coming_year)
+        last_day = scheme.calendar.last_day(closing.year)
+        return self._partnerships.beside(members, scheme, coming_year, last_day)
+
     def _details_at(self, closing: Closing) -> Register:
         """A retirement age is a choice, not a fact to be corrected, so that of the time counts."""
         then = closing.register
@@ -174,7 +185,8 @@ class _Replay:
         """The year's work, and whatever was settled on its own day. Notes all that fell due."""
         year, count = closing.year, len(self._keys)
         details = self._details_at(closing)
-        span = Span(before, self._rights, self._status, details, self._history, [closing.scheme])
+        known = self._history, self._partnerships
+        span = Span(before, self._rights, self._status, details, *known, [closing.scheme])
         first_day = np.full(count, self._books.calendar.first_day(year))
         self._dues[Flow.LUMP_SUM].append(DatedAmounts(self._keys, first_day, self._rights.lump_sum))
         rest = RestOfYear.of(span)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledger.batch import Batch
-from ledger.books import MEMBERS_PER_READ
 from ledger.facts import RestatementFacts
+from ledger.relations import by_household, households
 from ledger.rows import Rows, joined, size
 from policies.settling import settling
 from valuation.closing import latest_closing
@@ -41,18 +41,17 @@ def restate(batch: Batch, late: Rows, news_after: int, may_refuse: bool) -> Rest
         return None
 
     if news_after:  # a member is restated on all their late news, or on none
-        late = joined([late, late_news(books, members=np.unique(late["member"]))])
+        concerned = households(books, np.unique(late["member"]))
+        late = joined([late, late_news(books, members=concerned)])
     late = that_matters(closing, late)
     if not size(late):
         return None
-    keys = np.unique(late["member"])
+    keys = households(books, np.unique(late["member"]))
     years = starting_years(books, keys, late)
     closings = Closings(books)
     changes = []
     for year in np.unique(years).tolist():
-        group = keys[years == year]
-        for start in range(0, len(group), MEMBERS_PER_READ):
-            some = group[start : start + MEMBERS_PER_READ]
+        for some in by_household(books, keys[years == year]):
             replayed = replay(closings, books, some, year)
             changes.append(post_restatement(batch, closing.part(some), replayed))
 

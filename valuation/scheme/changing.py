@@ -77,10 +77,12 @@ def _changed(scheme: Scheme, changes: Changes) -> Scheme:
 
 
 def _clear_the_rule(written: Written, kind: Any) -> None:
-    """One rule's keys, and its prudent table, mean nothing to another."""
+    """One rule's keys, its prudent table and its survivors may mean nothing to another."""
     written["policy"] = {}
     if isinstance(kind, str) and kind in RULES and not rule_class(kind).uses_prudent_table:
         written.get("basis", {}).pop("prudent_mortality", None)
+    if isinstance(kind, str) and kind in RULES and not rule_class(kind).prices_partners:
+        written.pop("survivors", None)
 
 
 def _make_way(written: Written, changes: Changes) -> None:

@@ -30,7 +30,20 @@ def checked(source: str, written: dict[str, Any], text: str = "") -> tuple[Setti
         cause = "has no use for basis.prudent_mortality"
         raise Refusal("bad-scheme", f"{source}: {rule.kind} {cause}.")
     _require_days_of(rule, settings, source)
+    if settings.survivors and (cause := why_no_survivors(rule)):
+        raise Refusal("bad-scheme", f"{source}: {rule.kind} cannot have [survivors]: {cause}.")
     return settings, rule
+
+
+def why_no_survivors(rule: Rule) -> str:
+    """Empty for a rule that can pay them."""
+    if not rule.keeps_retirees:
+        return "it pays a lump sum at retirement, so there is no pension to pass on"
+    if rule.pension_years:
+        return "its pensions run for a fixed term, and a death pays out what is left of them"
+    if not rule.prices_partners or settling_on_the_day(rule) is None:
+        return "its prices do not allow for partners"
+    return ""
 
 
 def _require_days_of(rule: Rule, settings: Settings, source: str) -> None:

@@ -73,6 +73,8 @@ class Scheme:
     def parameters(self) -> dict[str, Any]:
         """All that a valuation's figures depend on beside the tables, with defaults filled in."""
         settings = self.settings.model_dump(mode="json", include=_VALUATION_SETTINGS)
+        if self.settings.survivors:
+            settings["survivors"] = resolved(self.settings.survivors)
         return settings | {"policy": resolved(self.rule)}
 
     def with_parameters(self, parameters: Mapping[str, Any] | None) -> "Scheme":

@@ -153,6 +153,16 @@ class SettlementSettings(Section):
         return self
 
 
+class SurvivorSettings(Section):
+    """`[survivors]`."""
+
+    share: Share  # of the member's pension
+    # These two are assumed of a member for whom nothing is on record.
+    with_partner: Share = 0.75
+    age_gap: int = Field(default=3, ge=-30, le=30)  # by which a man's is younger, a woman's older
+    before_retirement: Literal["lump-sum", "pension"] = "lump-sum"
+
+
 class StatementSettings(Section):
     """`[statements]`."""
 
@@ -181,6 +191,7 @@ class Settings(Section):
     basis: BasisSettings = Field(default_factory=BasisSettings)
     policy: dict[str, Any]
     settlement: SettlementSettings = Field(default_factory=SettlementSettings)
+    survivors: SurvivorSettings | None = None
     files: Files = Field(default_factory=Files)
     statements: StatementSettings = Field(default_factory=StatementSettings)
     market: MarketSettings = Field(default_factory=MarketSettings)
@@ -192,6 +203,11 @@ class Settings(Section):
     @property
     def needs_birthdays(self) -> bool:
         return self.settlement.on_the_day or self.basis.ages == "exact"
+
+    @property
+    def cover(self) -> SurvivorSettings | None:
+        """The terms for survivors, if they get anything."""
+        return self.survivors if self.survivors and self.survivors.share else None
 
     @property
     def delayed_instalments(self) -> int:

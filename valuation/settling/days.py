@@ -1,17 +1,20 @@
 """Taking members through their settlements, one after another, from the last valuation."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
 from ledger.keys import places_in
-from ledger.rows import take
+from ledger.rows import looked_up, take
 from ledger.status import Event, Status
 from ledger.years import whole_years
 from policies.actuarial.cents import round_to_minor
+from policies.bequests import bequest, inherit
 from policies.formula import RuleError
 from policies.holdings import Holding
-from policies.on_the_day import InterimReturn, PartYear, settle
+from policies.on_the_day import InterimReturn, PartYear, Settlement, settle
 from policies.settling import Rights
 from policies.year import Flows, Movements
 from valuation.cash_flows import DatedAmounts
@@ -49,6 +52,7 @@ class Steps:
     exit: np.ndarray  # its place among those that were given
     status: np.ndarray
     was_retired: np.ndarray
+    passes_on: np.ndarray  # from a member who has not retired, or to a survivor
     cash_share: np.ndarray
     kept: np.ndarray  # see `SettlementTerms`
     # What the scheme held before, and the cash since at face value.
@@ -84,15 +88,18 @@ class SettledDays:
 
 def settle_days(span: Span, exits: Exits, requests: Requests) -> SettledDays:
     """`exits` are by member, and then in the order of time."""
-    run = _Run(span)
+    run = _Run(span, exits)
     # Nearly everyone has one exit. A few retire and then die, or leave twice.
     first_of_member = np.searchsorted(exits.member, exits.member)
     turn = np.arange(len(exits)) - first_of_member
     years = span.closing.books.calendar.year_of(exits.day)
+    # A survivor's pension starts in the step of the member's death, and can end only after that.
+    follows = exits.event == Event.SURVIVE
+    turn[np.isin(exits.member, exits.member[follows])] = turn.max(initial=0) + 1
     parts = []
-    for year, number in sorted(set(zip(years.tolist(), turn.tolist(), strict=True))):
-        now = np.flatnonzero((years == year) & (turn == number))
-        parts.append(run.step(year, now, exits.take(now), requests.take(now)))
+    for year, number in sorted(set(zip(years[~follows], turn[~follows], strict=True))):
+        now = np.flatnonzero((years == year) & (turn == number) & ~follows)
+        parts += run.step(int(year), now, requests.take(now))
     steps = together(parts or [_no_steps()])
     in_order = np.argsort(steps.exit)
     return run.result(Steps(**{name: column[in_order] for name, column in vars(steps).items()}))
@@ -103,8 +110,9 @@ def _no_steps() -> Steps:
 
 
 class _Run:
-    def __init__(self, span: Span) -> None:
+    def __init__(self, span: Span, exits: Exits) -> None:
         count = len(span.keys)
+        self._exits = exits
         self._span = span
         self._calendar = span.closing.books.calendar
         self._rights = span.rights.changed(lump_sum=np.zeros(count, np.int64))
@@ -128,26 +136,63 @@ class _Run:
             converted=self._converted,
         )
 
-    def step(self, year: int, numbers: np.ndarray, exits: Exits, requests: Requests) -> Steps:
-        """Settle one exit each of some members, in one scheme year."""
-        span = self._span
+    def step(self, year: int, numbers: np.ndarray, requests: Requests) -> list[Steps]:
+        """Settle one exit each of some members in one scheme year, and then their survivors."""
+        span, exits = self._span, self._exits.take(numbers)
         scheme = span.schemes[year - span.years[0]]
-        rule = scheme.rule
         places = places_in(span.keys, exits.member)
-        before = self._rights.take(places)
-        cash = self._intake.take_cash(year, exits, self._pensions, self._rights)
+        before, firm = self._rights.take(places), self._firm.take(places)
+        stood_at = self._stands_at[places]
         cash_share = span.history.cash_shares(exits.member, exits.day) * (
             exits.event == Event.RETIRE
         )
-        try:
-            part = self._part_year(year, scheme, exits, places, requests, cash)
-            found = settle(rule, before, cash_share, part)
-        except RuleError as error:
-            raise _among_all(error, places, len(span.keys)) from None
+        with _among_all(places, len(span.keys)):
+            part = self._part_year(year, scheme, exits, requests)
+            found = settle(scheme.rule, before, cash_share, part)
 
-        after = found.rights
+        heir_exits = exits_of_heirs(span, self._exits)[numbers]
+        has_heir = heir_exits >= 0
+        passes_on = has_heir & ~before.retired
+        found = found._replace(as_cash=found.as_cash * ~passes_on)
         promised = requests.promised
         kept = np.where(np.isnan(promised), requests.kept, promised - found.worth).astype(np.int64)
+        steps = self._book(numbers, part, found, kept * ~passes_on, cash_share, passes_on)
+        cover = scheme.settings.cover
+        if cover is None or not has_heir.any():
+            return [steps]
+
+        # A pensioner leaves what they held. Anyone else leaves what they have on the day.
+        pensioners = np.flatnonzero(before.retired)
+        theirs = found.if_alive.with_some(pensioners, firm.take(pensioners))
+        left = bequest(scheme.rule, theirs, cover.share, part)
+        provisional = (before.pension - firm.pension) * cover.share
+        dead = np.flatnonzero(has_heir)[np.argsort(heir_exits[has_heir])]
+        numbers, heirs = heir_exits[dead], self._exits.take(heir_exits[dead])
+        heir_places = places_in(span.keys, heirs.member)
+        with _among_all(heir_places, len(span.keys)):
+            part = self._part_year(year, scheme, heirs, requests.take(dead))
+            found = inherit(scheme.rule, left.take(dead), provisional[dead], part)
+        nothing = np.zeros(len(dead), np.int64)
+        inherited = self._book(numbers, part, found, nothing, nothing * 0.0, nothing == 0)
+        if not scheme.rule.holds_pensions:
+            # A pension that goes on is not new, and takes the adjustment that it would have had.
+            going_on = before.retired[dead]
+            self._stands_at[heir_places[going_on]] = stood_at[dead][going_on]
+        return [steps, inherited]
+
+    def _book(
+        self,
+        numbers: np.ndarray,
+        part: PartYear,
+        found: Settlement,
+        kept: np.ndarray,
+        cash_share: np.ndarray,
+        passes_on: np.ndarray,
+    ) -> Steps:
+        """Leave these members as their settlements do."""
+        exits = self._exits.take(numbers)
+        places = places_in(self._span.keys, exits.member)
+        before, after = self._rights.take(places), found.rights
         lump_sum = round_to_minor(np.maximum(found.worth + kept, 0) * found.as_cash)
         delayed = round_to_minor(after.held(Holding.DELAYED)) * after.retired
         self._rights = self._rights.with_some(places, after)
@@ -156,14 +201,13 @@ class _Run:
         self._stands_at[places] = part.fund.until
         new = Pensions(after.pension, delayed, exits.day).take(after.retired)
         self._pensions = self._pensions.with_new(places[after.retired], new)
-        paid_in = cash.both + cash.transfers_in
-        self._converted += paid_in.take(np.isin(paid_in.member, exits.member[after.retired]))
 
-        retired_as = Status.RETIRED if rule.keeps_retirees else Status.RETIRED_OUT
+        retired_as = Status.RETIRED if part.valued_by.keeps_retirees else Status.RETIRED_OUT
         return Steps(
             exit=numbers,
             status=np.array([_STATUS_AFTER.get(event, retired_as) for event in exits.event]),
             was_retired=before.retired,
+            passes_on=passes_on,
             cash_share=cash_share,
             kept=kept,
             opening=round_to_minor(before.value),
@@ -180,16 +224,11 @@ class _Run:
             floor=before.floor,
         )
 
-    def _part_year(
-        self,
-        year: int,
-        scheme: Scheme,
-        exits: Exits,
-        places: np.ndarray,
-        requests: Requests,
-        cash: Cash,
-    ) -> PartYear:
+    def _part_year(self, year: int, scheme: Scheme, exits: Exits, requests: Requests) -> PartYear:
+        """Takes in the cash and pay that go with one exit each."""
         span, calendar = self._span, self._calendar
+        places = places_in(span.keys, exits.member)
+        cash = self._intake.take_cash(year, exits, self._pensions, self._rights)
         first_year = span.years[0]
         until = requests.earn_until
 
@@ -200,7 +239,10 @@ class _Run:
             years = np.maximum(until[member] - calendar.years_from(first_year, net.day), 0)
             return Flows(member, years, net.amount, len(exits))
 
-        retiring = exits.event == Event.RETIRE
+        retiring = (exits.event == Event.RETIRE) | (exits.event == Event.SURVIVE)
+        paid_in = cash.both + cash.transfers_in
+        if scheme.rule.keeps_retirees:
+            self._converted += paid_in.take(np.isin(paid_in.member, exits.member[retiring]))
         movements = Movements(
             was_retired=self._rights.retired[places],
             retiring=retiring,
@@ -213,7 +255,7 @@ class _Run:
         growth = requests.growth[:, : year - first_year + 1].T
         lengths = np.minimum(until - np.arange(len(growth))[:, None], 1)
         so_far = span.work[: year - first_year + 1]
-        members = span.members(scheme).take(places)
+        members = span.members_on(scheme, places, exits.day)
         return PartYear(
             **declared_terms(span.closing, members, movements),
             valued_by=span.closing.scheme.rule,
@@ -222,7 +264,7 @@ class _Run:
             birthdays=whole_years(span.details.born[places], exits.day) - members.age,
             fund=InterimReturn(np.log(growth) / lengths, until),
             employee=flows(cash.employee + cash.transfers_in),
-            contributions=flows(cash.both + cash.transfers_in),
+            contributions=flows(paid_in),
             transfers_in=flows(cash.transfers_in),
             pensions=flows(cash.pensions),
             pay=self._intake.take_pay(year, exits),
@@ -231,10 +273,22 @@ class _Run:
         )
 
 
-def _among_all(error: RuleError, places: np.ndarray, count: int) -> RuleError:
-    """The same error, with its members marked among those of the span."""
-    if error.members is None:
-        return error
-    members = np.zeros(count, bool)
-    members[places[error.members]] = True
-    return RuleError(str(error), members)
+def exits_of_heirs(span: Span, exits: Exits) -> np.ndarray:
+    """For each exit, the place among them at which a survivor's pension starts from it, or -1."""
+    found = together([work.successions for work in span.work])
+    heir = np.append(found.heir, 0)[looked_up([exits.member], [found.member])]
+    starting = exits.member * (exits.event == Event.SURVIVE)
+    return np.where((exits.event == Event.DIE) & (heir > 0), looked_up([heir], [starting]), -1)
+
+
+@contextmanager
+def _among_all(places: np.ndarray, count: int) -> Iterator[None]:
+    """Mark the members of a rule's error among all those of the span."""
+    try:
+        yield
+    except RuleError as error:
+        if error.members is None:
+            raise
+        members = np.zeros(count, bool)
+        members[places[error.members]] = True
+        raise RuleError(str(error), members) from None

@@ -12,7 +12,7 @@ from ledger.settled_days import SettlementTerms
 from policies.on_the_day import SettlesOnTheDay
 from policies.settling import DeclaredTerms
 from valuation.history.working_year import Exits
-from valuation.settling.days import Requests, SettledDays, settle_days
+from valuation.settling.days import Requests, SettledDays, exits_of_heirs, settle_days
 from valuation.settling.interim import NO_PROMISE, InterimTerms
 from valuation.settling.span import Span
 from valuation.settling.standing import declared_terms, nothing_happens
@@ -43,7 +43,11 @@ class Settlements:
         expected = rule.expected_growth(terms_at_the_start(span))
         interim = InterimTerms(closing.books, closing.batch or 0, span.years[0], expected)
         end_of_the_day = closing.books.calendar.years_from(span.years[0], exits.day + 1)
-        return cls(span, exits, *interim.of(exits, stored), end_of_the_day)
+        terms, promised = interim.of(exits, stored)
+        heir_exits = exits_of_heirs(span, exits)
+        for death in np.flatnonzero(heir_exits >= 0).tolist():  # whenever the survivor was known
+            terms[heir_exits[death]] = terms[death]
+        return cls(span, exits, terms, promised, end_of_the_day)
 
     @cached_property
     def outcome(self) -> SettledDays:

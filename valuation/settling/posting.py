@@ -109,9 +109,10 @@ def _entries(batch: Batch, settlements: Settlements) -> list[Rows]:
     beyond = steps.lump_sum + steps.value - steps.carried
     # Whole cents of pension cost a little more or less than the money that buys them.
     for_pension = steps.carried - round_to_minor(steps.carried * steps.cash_share)
-    rounding = (steps.value - for_pension) * (steps.pension > 0)
+    rounding = (steps.value - for_pension) * (steps.pension > 0) * ~steps.passes_on
     add(RuleFlow.ROUNDING, rounding)
-    add(Flow.SETTLING, beyond - rounding)
+    add(Flow.SURVIVOR_PENSION, beyond * steps.passes_on)
+    add(Flow.SETTLING, (beyond - rounding) * ~steps.passes_on)
 
     from_pension = balances[Account.IN_PAYMENT] * (steps.value == 0)
     move("settlement", Account.IN_PAYMENT, Account.PAYABLE, from_pension)

@@ -16,6 +16,7 @@ from valuation.cash_flows import DatedAmounts
 from valuation.history.working_year import WorkingYear
 from valuation.settling.outcome import Settlements, terms_at_the_start
 from valuation.settling.span import Span
+from valuation.survivors.year_end import Handover
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,13 @@ class RestOfYear:
 
     settlements: Settlements
     rights: Rights
+    handover: Handover | None  # to survivors, if the scheme does not settle on the day
 
     @classmethod
     def of(cls, span: Span) -> "RestOfYear":
         settlements = Settlements.of(span, span.exits())
-        rights = settlements.outcome.firm
+        handover = Handover.of(span)
+        rights = handover.rights if handover else settlements.outcome.firm
         scheme = span.schemes[0]
         members = span.members(scheme)
         last_day = span.closing.books.calendar.last_day(span.years[0])
@@ -38,7 +41,7 @@ class RestOfYear:
             terms = replace(terms, members=members.take(late))
             rule = cast(Settles, span.closing.scheme.rule)
             rights = rights.with_some(late, postpone(rule, rights.take(late), terms))
-        return cls(settlements, rights)
+        return cls(settlements, rights, handover)
 
     @property
     def keys(self) -> np.ndarray:
@@ -62,13 +65,16 @@ class RestOfYear:
             share = provisional / np.maximum(outcome.rights.pension, 1)
             money[places] = self.settlements.at_the_years_end(fund_return).outcome.provisional
             money[places] -= pensions.grown(fund_return)[places] * share
+        # What a survivor's pension was bought with is taken to have been there all year.
+        is_bought = (exits.event == Event.SURVIVE) & (rest[of_exit] < 1)
+        converted = outcome.steps.opening * retiring + outcome.steps.value * is_bought
         return Settled(
             rest=rest,
             lump_sums=summed(of_exit, lump_sums, count),
             on_retiring=summed(of_exit, lump_sums * retiring, count),
             provisional_pension=summed(places, provisional, count),
             provisional_money=money,
-            converted_value=summed(of_exit, outcome.steps.opening * retiring, count),
+            converted_value=summed(of_exit, converted, count),
             converted_contributions=self._converted(places, count),
         )
 
@@ -83,6 +89,8 @@ class RestOfYear:
     def work_left(self, work: WorkingYear, places: np.ndarray) -> WorkingYear:
         """Without what the settlements took in. Whoever has retired counts as a pensioner."""
         exits, outcome = self.settlements.exits, self.settlements.outcome
+        if self.handover:
+            work = self.handover.passed_on(work, self.keys, places)
         earned = work.pay.earned.astype(float)
         earned[places] -= outcome.pay_taken
         began = np.zeros(len(earned), bool)

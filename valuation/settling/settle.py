@@ -6,14 +6,16 @@ import numpy as np
 
 from ledger import news, schema, settled_days
 from ledger.batch import Batch
-from ledger.books import MEMBERS_PER_READ, Books
+from ledger.books import Books
 from ledger.facts import SettlementFacts
 from ledger.keys import places_in
 from ledger.register import register
+from ledger.relations import by_household, heads_of
 from ledger.rows import Rows, joined, looked_up, take
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, date_of
-from valuation.closing import latest_closing, members_at
+from valuation.ages import members_at
+from valuation.closing import latest_closing
 from valuation.methods import Method
 from valuation.roll import Roll, refusing_undefined
 from valuation.scheme.storing import stored_scheme
@@ -52,6 +54,7 @@ def members_due(books: Books, through: int) -> np.ndarray:
         if days is not None:
             of_age |= days <= through
     can_retire = is_any(status, Status.PENDING, Status.ACTIVE, Status.DEFERRED)
+    can_retire &= ~details.is_dependant
     can_retire[settled["member"][settled["status"] != Status.LEFT] - 1] = False
     can_retire[news.of_kind(books, events, Event.REJOIN)["member"] - 1] = True
     return np.union1d(events["member"][due], np.flatnonzero(of_age & can_retire) + 1)
@@ -73,8 +76,7 @@ def settle_members(
     books = batch.books
     closing = latest_closing(books)
     before, after, changed = [], [], []
-    for start in range(0, len(keys), MEMBERS_PER_READ):
-        some = keys[start : start + MEMBERS_PER_READ]
+    for some in by_household(books, keys):
         known = settled_days.latest_rows(books, books.open_year, members=some)
         reach = _reach(books, some, known, through, reverses)
         last_day = max(books.opens, reach.max(), known["effective"].max(initial=0))
@@ -115,14 +117,15 @@ def _years(books: Books, rows: Rows) -> list[np.ndarray]:
 def _reach(
     books: Books, keys: np.ndarray, known: Rows, through: int | None, reverses: int | None
 ) -> np.ndarray:
-    """[member] The day up to which they are to be settled."""
+    """[member] The day up to which they are to be settled. A household has one."""
+    _, household = np.unique(heads_of(books, keys), return_inverse=True)
     reach = np.full(len(keys), -NEVER if through is None else through)
     known = settled_days.standing(known)
-    np.maximum.at(reach, places_in(keys, known["member"]), known["through"])
+    np.maximum.at(reach, household[places_in(keys, known["member"])], known["through"])
     if reverses is not None:
         undone = made_by(books, reverses, keys)
-        np.minimum.at(reach, places_in(keys, undone["member"]), undone["effective"] - 1)
-    return reach
+        np.minimum.at(reach, household[places_in(keys, undone["member"])], undone["effective"] - 1)
+    return reach[household]
 
 
 def made_by(books: Books, batch: int, members: np.ndarray | None = None) -> Rows:

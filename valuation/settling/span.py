@@ -9,14 +9,18 @@ import numpy as np
 from ledger.keys import listed
 from ledger.register import Register, register
 from ledger.status import has_gone
+from ledger.years import whole_years
 from policies.settling import Rights
 from policies.year import Members
-from valuation.closing import Closing, members_at
+from valuation.ages import members_at
+from valuation.closing import Closing
 from valuation.history.members import History
 from valuation.history.working_year import Exits, WorkingYear, together
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
 from valuation.settling.standing import rights_at
+from valuation.survivors.partners import Partnerships
+from valuation.survivors.successions import with_survivors
 
 MOST_YEARS_AWAITED = 2
 
@@ -30,13 +34,16 @@ class Span:
     status: np.ndarray  # the same
     details: Register
     history: History
+    partnerships: Partnerships
     schemes: Sequence[Scheme]  # in force in each year
 
     @classmethod
     def from_the_books(
         cls, closing: Closing, last_year: int, scheme: Scheme | None = None, *, closes: bool = False
     ) -> "Span":
-        """From the latest closing, for its members. `scheme` is the open year's, if it is known.
+        """From the latest closing, for its members, who must be whole `households`.
+
+        `scheme` is the open year's, if it is known.
 
         Money that has been refunded is not paid out again. But if the span `closes` the open year,
         a later year's refund is left out, as the valuation leaves it to the restating that follows.
@@ -51,7 +58,9 @@ class Span:
         history = History(
             books, closing.span, details, years[0], closing.restated, on_pay, refunds_to
         )
-        return cls(closing, rights_at(closing), closing.position.status, details, history, schemes)
+        partnerships = Partnerships(books, closing.span, details)
+        status = closing.position.status
+        return cls(closing, rights_at(closing), status, details, history, partnerships, schemes)
 
     @property
     def keys(self) -> np.ndarray:
@@ -62,8 +71,36 @@ class Span:
         return range(self.closing.year + 1, self.closing.year + 1 + len(self.schemes))
 
     def members(self, scheme: Scheme) -> Members:
-        """As the span begins, by the ages and the day of retirement that a year's scheme takes."""
-        return members_at(self.details, scheme, self.years[0])
+        """As the span begins, by the ages and the day of retirement that a year's scheme takes.
+
+        Their partners are those whom the valuation priced.
+        """
+        members = members_at(self.details, scheme, self.years[0])
+        if (cover := self.closing.scheme.settings.cover) is None:
+            return members
+        day = scheme.calendar.last_day(self.closing.year)
+        partners = self.partnerships.priced(cover, members, scheme, self.years[0], day)
+        return replace(members, partners=partners)
+
+    def members_on(self, scheme: Scheme, places: np.ndarray, days: np.ndarray) -> Members:
+        """Some of them, to be settled on their days.
+
+        Capital buys cover for the partner of that day. A pension that is held already has its
+        price from the valuation, so a change of partner waits for the next.
+        """
+        cover = scheme.settings.cover
+        if scheme.rule.holds_pensions:
+            return self.members(scheme).take(places)
+        members = members_at(self.details, scheme, self.years[0])
+        if cover is not None:
+            own_days = np.full(len(members), scheme.calendar.first_day(self.years[0]))
+            own_days[places] = days
+            birthdays = whole_years(self.details.born, own_days) - members.age
+            priced = self.partnerships.priced(
+                cover, members, scheme, self.years[0], own_days, birthdays
+            )
+            members = replace(members, partners=priced)
+        return members.take(places)
 
     @cached_property
     def work(self) -> list[WorkingYear]:
@@ -72,7 +109,8 @@ class Span:
         status, holdings = self.status, self.rights.holdings
         for year, scheme in zip(self.years, self.schemes, strict=True):
             members = members_at(self.details, scheme, year + 1)
-            years.append(self.history.year(year, scheme.rule, members, status, holdings))
+            work = self.history.year(year, scheme.rule, members, status, holdings)
+            years.append(with_survivors(work, self.partnerships, scheme, year))
             status = years[-1].moved.status
             holdings = {str(name): figures for name, figures in years[-1].holdings().items()}
         return years
@@ -93,5 +131,6 @@ class Span:
             if not scheme.settings.settlement.on_the_day:
                 moves = work.moved.movements
                 waiting |= moves.retiring | (moves.leaving & ~has_gone(self.status))
+                waiting |= np.isin(self.keys, work.successions.heir)
         exits = together(by_year)
         return exits.take(np.argsort(exits.member, kind="stable"))

@@ -8,12 +8,14 @@ from ledger.accounts import Account
 from ledger.flows import Flow
 from ledger.positions import Positions
 from ledger.register import Register
+from ledger.relations import households
 from ledger.rows import summed, take
 from ledger.status import Status
 from policies.accounts import Accounts
 from policies.year import Flows, Settled
+from valuation.ages import members_at
 from valuation.cash_flows import DatedAmounts
-from valuation.closing import Closing, members_at
+from valuation.closing import Closing
 from valuation.history.working_year import WorkingYear
 from valuation.roll import Roll, refusing_undefined
 from valuation.scheme.model import Scheme
@@ -53,6 +55,14 @@ class StartingPoint:
         accounts.move(Flow.INTERIM_CREDIT, Account.RESERVE, Account.PAYABLE, gains)
         accounts.move(Flow.INTERIM_TERMS, Account.PAYABLE, Account.RESERVE, gains)
 
+    def post_handover(self, accounts: Accounts, roll: Roll) -> np.ndarray:
+        """Book what survivors took over at the year's start. Returns who they are."""
+        inheriting = np.zeros(len(roll), bool)
+        if self.rest_of_year and (handover := self.rest_of_year.handover):
+            handover.post(accounts, roll)
+            inheriting[roll.places(handover.successions.heir)] = True
+        return inheriting
+
 
 def starting_point(
     before: Closing,
@@ -68,6 +78,7 @@ def starting_point(
     last_day = books.calendar.last_day(books.open_year)
     late = works_on(members_at(details, scheme, books.open_year), work.moved.status, last_day)
     keys = np.union1d(work.exits.member, np.flatnonzero(late) + 1)
+    keys = households(books, np.union1d(keys, work.successions.member))
     if len(keys):
         with refusing_undefined(Roll.of_some(books, keys), books.open_year):
             span = Span.from_the_books(before.part(keys), books.open_year, scheme, closes=True)

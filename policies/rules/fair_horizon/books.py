@@ -11,7 +11,6 @@ import numpy as np
 from ledger.flows import Flow
 from ledger.records import from_stored, to_stored
 from policies.actuarial import sums
-from policies.actuarial.annuities import by_horizon, from_each_horizon
 from policies.actuarial.cents import round_to_minor, split
 from policies.actuarial.mortality import AGES
 from policies.formula import RuleError
@@ -20,8 +19,9 @@ from policies.rules.benefits import bought_with, share_out
 from policies.rules.fair_horizon import formulas
 from policies.rules.fair_horizon.delay import Delay
 from policies.rules.fair_horizon.levels import Levels, a_year_on
+from policies.rules.fair_horizon.pricing import Pricing
 from policies.rules.fair_horizon.stored import Declaration, Held, bought_holding
-from policies.rules.figures import direction, set_aside_figure
+from policies.rules.figures import cover_figures, direction, set_aside_figure
 from policies.rules.flows import RuleFlow
 from policies.settling import DeclaredTerms
 from policies.year import Column, Figure, Opening, Outcome, ValuationInput, Workings, Year
@@ -60,10 +60,10 @@ def first_declaration() -> Declaration:
 
 def take_on(rule: FairHorizon, opening: Opening) -> Outcome:
     """Scale all opening pensions by one factor, so that they are worth just the assets."""
-    prices = prices_at(rule, opening)
+    pricing = pricing_at(rule, opening)
     start = opening.members.pension_starts(opening.retired)
     pension = opening.balances["pension"]
-    values = pension * opening.members.lookup(start).of(from_each_horizon(prices))
+    values = pension * pricing.of_a_level(start)
     opening.accounts.bring_to(Flow.OPENING, split(opening.assets, values))
 
     cover = opening.assets / sums.total(values) if values.any() else 1.0
@@ -71,9 +71,11 @@ def take_on(rule: FairHorizon, opening: Opening) -> Outcome:
     if abs(cover - 1) > 1e-6:
         notes.append(f"Every pension was scaled by {cover:.6f}, so that liabilities equal assets.")
     nothing_yet = Levels(bought={}, factors={}, since=np.zeros(len(pension)), start=start)
+    outcome = _outcome(rule, opening, nothing_yet, pension * cover, pricing, opening.retired)
+    scaling = Figure("scaling", "Factor on every opening pension", cover, "number")
     return replace(
-        _outcome(rule, opening, nothing_yet, pension * cover, prices, opening.retired),
-        working=[Figure("scaling", "Factor on every opening pension", cover, "number")],
+        outcome,
+        working=[scaling, *outcome.working],
         notes=notes,
         cover=cover,
     )
@@ -83,9 +85,8 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
     """Adjust every level, so that all are worth just the assets, and buy new ones."""
     accounts = year.accounts
     moves = year.movements
-    members = year.members
     alive = ~moves.died
-    prices = prices_at(rule, year)
+    pricing = pricing_at(rule, year)
     allocation = _allocate(rule, year)
 
     # 1. Last year's levels are valued on today's curve, and those of the dead lapse. The year's
@@ -93,19 +94,24 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
     last_years = Levels.stored(year, moves.was_retired)
     unadjusted = last_years.a_year_on()
     set_aside = year.contributions.grown(year.fund_return) + year.settled.provisional_money
-    accounts.bring_to(
-        RuleFlow.INTEREST, unadjusted.values(prices, members) * alive + set_aside, alive
-    )
+    held = pricing.values(unadjusted) * alive + set_aside
+    if (as_before := year.with_earlier_partners) is None:
+        accounts.bring_to(RuleFlow.INTEREST, held, alive)
+    else:
+        accounts.bring_to(Flow.SURVIVOR_PENSION, held, year.inheriting)
+        unchanged = replace(pricing, members=as_before).values(unadjusted) + set_aside
+        accounts.bring_to(RuleFlow.INTEREST, unchanged, alive)
+        accounts.bring_to(RuleFlow.PARTNERS, held, alive)
     accounts.bring_to(RuleFlow.MORTALITY, set_aside, moves.died)
 
     # 2. Each horizon takes its share of what the fund earned beyond matching bonds (Eq. C8).
     adjusted = unadjusted.times(allocation.factors)
-    values = adjusted.values(prices, members) * alive
+    values = pricing.values(adjusted) * alive
     accounts.bring_to(RuleFlow.ADJUSTMENT, values + set_aside)
 
     # 3. One factor on all levels takes up the rest, such as deaths and changes of basis.
     # Instalments that stay at the old level are owed as they are, and take no part in it.
-    delay = Delay.of(year, log_prices_at(rule, year), last_years, year.pension)
+    delay = Delay.of(year, pricing.log_prices, last_years, year.pension)
     still_old = delay.old_level * delay.price if delay else 0.0
     if delay:
         values = values - adjusted.first() * delay.price
@@ -124,21 +130,21 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
 
     # 5. A leaver is paid that money. For anyone else it buys a level pension, as contributions do.
     money = (set_aside + values * experience * early) * ~moves.leaving
-    bought = bought_with(money, members.lookup(kept.start).of(from_each_horizon(prices)))
+    bought = bought_with(money, pricing.of_a_level(kept.start))
     accounts.close_accounts(moves.leaving, moves.retired)
 
     changes = allocation.factors * experience - 1
-    outcome = _outcome(rule, year, kept, bought, prices, moves.retired, on_set_aside)
+    outcome = _outcome(rule, year, kept, bought, pricing, moves.retired, on_set_aside)
     holdings = dict(outcome.holdings)
     if delay:
-        holdings[Holding.DELAYED] = delay.excess(year, adjusted, prices)
+        holdings[Holding.DELAYED] = delay.excess(year, adjusted, pricing)
     return replace(
         outcome,
         holdings=holdings,
         adjusted=(unadjusted.first() * alive, adjusted.first() * alive),
         adjustment=Figure("adjustment", _DECISION, float(changes[0])),
         reason=direction(year.fund_return - allocation.matching, "ahead", "behind", "level"),
-        working=_working(rule, year, allocation, set_aside, experience),
+        working=[*_working(rule, year, allocation, set_aside, experience), *outcome.working],
         tables=[_table_by_horizon(allocation, changes)],
         notes=_notes(allocation),
     )
@@ -157,15 +163,10 @@ def _price_index(rule: FairHorizon, now: ValuationInput) -> float | None:
     return assumptions.price_index
 
 
-def prices_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
-    """[life, horizon] The value of a year's pension of 1, at the scheme's own discount factors."""
-    return by_horizon(now.basis.q, log_prices_at(rule, now), now.basis.payments_per_year)
-
-
-def log_prices_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> np.ndarray:
-    """The scheme's own discount factors."""
+def pricing_at(rule: FairHorizon, now: ValuationInput | DeclaredTerms) -> Pricing:
     design = rule.design(now.basis.payments_per_year)
-    return design.own_discount if design.fixed else design.own_discount + _curve(now)
+    log_prices = design.own_discount if design.fixed else design.own_discount + _curve(now)
+    return Pricing(now.basis, now.members, log_prices)
 
 
 def _allocate(rule: FairHorizon, year: Year) -> _Allocation:
@@ -195,7 +196,7 @@ def _outcome(
     now: ValuationInput,
     levels: Levels,
     bought: np.ndarray,
-    prices: np.ndarray,
+    pricing: Pricing,
     retired: np.ndarray,
     on_set_aside: float = 1.0,
 ) -> Outcome:
@@ -203,13 +204,10 @@ def _outcome(
     closed_year = now.basis.coming_year - 1
     levels = levels.with_purchase(closed_year, bought)
     first = levels.first()
-    values = sums.column_totals(
-        levels.totals_at(now.members.lookup(levels.start), len(prices)) * prices
-    )
     pension = round_to_minor(np.maximum(first, 0) * retired)
     declaration = Declaration(
         factors={str(year): row.tolist() for year, row in levels.factors.items()},
-        values=values.tolist(),
+        values=pricing.by_horizon(levels).tolist(),
         payments_per_year=now.basis.payments_per_year,
         curve=_curve(now).tolist(),
         price_index=_price_index(rule, now),
@@ -221,7 +219,7 @@ def _outcome(
         adjustment=Figure("adjustment", _DECISION, None),
         reason="level",
         declared=to_stored(declaration),
-        working=[],
+        working=cover_figures(now, pricing.of_the_cover(levels)),
         holdings={bought_holding(closed_year): bought, Held.SINCE: levels.since},
     )
 

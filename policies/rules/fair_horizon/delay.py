@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from policies.actuarial.annuities import first_instalments, from_each_horizon
+from policies.actuarial.annuities import first_instalments
 from policies.actuarial.cents import round_to_minor
 from policies.rules.benefits import bought_with
 from policies.rules.fair_horizon.levels import Levels
+from policies.rules.fair_horizon.pricing import Pricing
 from policies.settling import PastYear
 from policies.year import Year
 
@@ -34,9 +35,9 @@ class Delay:
         old_level = np.where(moves.was_retired, pension, round_to_minor(if_in_payment))
         return cls(old_level, year.members.lookup().of(prices) * share)
 
-    def excess(self, year: Year | PastYear, adjusted: Levels, prices: np.ndarray) -> np.ndarray:
+    def excess(self, year: Year | PastYear, adjusted: Levels, pricing: Pricing) -> np.ndarray:
         """`Holding.DELAYED`. A provisional pension, too, stays as it was."""
         money = year.settled.provisional_money + np.zeros(len(self.price))
-        bought_anew = bought_with(money, year.members.lookup().of(from_each_horizon(prices)))
+        bought_anew = bought_with(money, pricing.of_a_level())
         old_level = self.old_level + year.settled.provisional_pension
         return (old_level - round_to_minor(adjusted.first() + bought_anew)) * (self.price > 0)

@@ -11,12 +11,11 @@ from typing import Self
 import numpy as np
 
 from ledger.records import from_stored
-from policies.actuarial.annuities import from_each_horizon
 from policies.actuarial.lookups import Corner, Lookup
 from policies.actuarial.mortality import AGES
 from policies.closing import ClosingMembers
 from policies.rules.fair_horizon.stored import Declaration, Held, bought_holding
-from policies.year import Members, Year
+from policies.year import Year
 
 
 @dataclass(frozen=True)
@@ -57,16 +56,8 @@ class Levels:
     def first(self) -> np.ndarray:
         """Each member's level in the first year of their pension."""
         total = np.zeros(len(self.start))
-        for bought, factor in self._purchases():
+        for bought, factor in self.purchases():
             total += bought * factor[self._first_horizon]
-        return total
-
-    def values(self, prices: np.ndarray, members: Members) -> np.ndarray:
-        """What each member's levels are worth. `prices` is by kind of life and horizon."""
-        lookup = members.lookup(self.start)
-        total = np.zeros(len(members))
-        for bought, factor in self._purchases():
-            total += bought * lookup.of(from_each_horizon(prices * factor))
         return total
 
     def totals(self, group: np.ndarray, groups: int) -> np.ndarray:
@@ -76,7 +67,7 @@ class Levels:
     def totals_at(self, lookup: Lookup, rows: int) -> np.ndarray:
         """The same, in the rows of a table by kind of life."""
         total = np.zeros((rows, AGES))
-        for bought, factor in self._purchases():
+        for bought, factor in self.purchases():
             total += np.cumsum(lookup.totals(bought, total.shape), axis=1) * factor
         return total
 
@@ -84,7 +75,7 @@ class Levels:
     def _first_horizon(self) -> np.ndarray:
         return np.minimum(self.start, AGES - 1).astype(np.int64)
 
-    def _purchases(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def purchases(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each year, what members bought and still hold, and its factors."""
         for year, factor in self.factors.items():
             yield self.bought[year] * (self.since <= year), factor

@@ -42,6 +42,7 @@ class FairHorizon(Rule):
     kind = "fair-horizon"
     has_reserve = False
     holds_pensions = True
+    prices_partners = True
     buys_at_valuations = True
     opening_columns = ("pension",)
     Assumptions: ClassVar[type[Section]] = FairHorizonAssumptions

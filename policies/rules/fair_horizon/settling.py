@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ledger.records import from_stored
-from policies.actuarial.annuities import from_each_horizon
 from policies.actuarial.cents import round_to_minor
 from policies.actuarial.mortality import AGES
 from policies.holdings import Holding
 from policies.on_the_day import PartYear
 from policies.rules.benefits import bought_with, set_aside_factor
-from policies.rules.fair_horizon.books import log_prices_at, prices_at
+from policies.rules.fair_horizon.books import pricing_at
 from policies.rules.fair_horizon.delay import Delay
 from policies.rules.fair_horizon.levels import Levels
 from policies.rules.fair_horizon.stored import Declaration, Held, bought_holding
@@ -35,11 +34,11 @@ def carry(rule: FairHorizon, rights: Rights, year: PastYear) -> Rights:
     before = last_years.a_year_on()
     after = _levels(rights, year.declared, year)
     stored = from_stored(Declaration, year.declared).on_set_aside
-    prices = prices_at(rule, year)
-    value = after.values(prices, year.members) * alive
-    if delay := Delay.of(year, log_prices_at(rule, year), last_years, rights.pension):
+    pricing = pricing_at(rule, year)
+    value = pricing.values(after) * alive
+    if delay := Delay.of(year, pricing.log_prices, last_years, rights.pension):
         value += (delay.old_level - after.first()) * delay.price
-        rights = rights.changed({Holding.DELAYED: delay.excess(year, after, prices)})
+        rights = rights.changed({Holding.DELAYED: delay.excess(year, after, pricing)})
     set_aside = year.contributions.grown(year.fund_return) + year.settled.provisional_money
     return rights.changed(
         {Holding.UNADJUSTED: before.first() * alive, Holding.ADJUSTED: after.first() * alive},
@@ -84,8 +83,8 @@ def award(rule: FairHorizon, rights: Rights, money: np.ndarray, terms: DeclaredT
         if terms.curve is None and isinstance(terms, PartYear):
             # A new scheme has no curve yet. Its first valuation will buy this pension anew.
             terms = replace(terms, curve=np.zeros(AGES + 1))
-        prices = from_each_horizon(prices_at(terms.priced_by(rule), terms))
-        price = terms.members.lookup(terms.pension_starts(rights.retired)).of(prices)
+        pricing = pricing_at(terms.priced_by(rule), terms)
+        price = pricing.of_a_level(terms.pension_starts(rights.retired))
         rights = rights.changed(
             {name: rights.held(name) + bought_with(money, price * terms.growth)}
         )

@@ -23,8 +23,9 @@ from policies.holdings import Holding
 from policies.rules import figures
 from policies.rules.flows import RuleFlow
 from policies.rules.reserve_ratio import formulas, new_pensions
+from policies.rules.reserve_ratio.cover import cover_in_a_year, cover_of
 from policies.rules.reserve_ratio.stored import Declaration, Held
-from policies.year import Basis, Figure, Opening, Outcome, Settled, ValuationInput, Year
+from policies.year import Basis, Figure, Members, Opening, Outcome, Settled, ValuationInput, Year
 
 if TYPE_CHECKING:
     from policies.rules.reserve_ratio.rule import ReserveRatio, ReserveRatioAssumptions
@@ -47,7 +48,7 @@ def take_on(rule: ReserveRatio, opening: Opening) -> Outcome:
     """Book savers' capital and the value of pensioners' pensions, and declare the first rate."""
     annuities = annuities_of(rule, opening.basis)
     pension = opening.balances["pension"]
-    values = opening.balances["capital"] + pension * opening.members.lookup().of(annuities)
+    values = opening.balances["capital"] + pension * price_of(rule, opening.basis, opening.members)
     opening.accounts.bring_to(Flow.OPENING, values)
     return _declare(rule, opening, annuities, pension, opening.retired, contributions=0.0)
 
@@ -59,7 +60,7 @@ def close_year(rule: ReserveRatio, year: Year) -> Outcome:
     declared = from_stored(Declaration, year.declared)
     annuities = annuities_of(rule, year.basis)
     today = year.members.lookup()
-    annuity = today.of(annuities)
+    annuity = price_of(rule, year.basis, year.members)
     base = year.pension if declared.multiplier == 1 else year.held(Held.BASE_PENSION)
     base = base * (moves.was_retired & ~moves.died)
 
@@ -75,9 +76,17 @@ def close_year(rule: ReserveRatio, year: Year) -> Outcome:
     adjusted = base * moves.retired
 
     # 3. A pensioner's value becomes that of their pension, and the reserve takes the difference.
-    # On last year's basis that is due to deaths, and the rest to a change of basis.
+    # On last year's basis that is due to deaths and partners, and the rest to a change of basis.
     earlier_rule = cast("ReserveRatio", year.earlier_rule)
-    earlier_annuity = today.of(annuities_of(earlier_rule, year.earlier_basis))
+    earlier_annuity = price_of(earlier_rule, year.earlier_basis, year.members)
+    if (as_before := year.with_earlier_partners) is not None:
+        values = capital + base * earlier_annuity
+        accounts.bring_to(Flow.SURVIVOR_PENSION, values, moves.was_retired & year.inheriting)
+        # A pension that began within the year was priced on the partner of its own day.
+        going_on = moves.was_retired & (year.settled.rest == 1)
+        unchanged = capital + base * price_of(earlier_rule, year.earlier_basis, as_before)
+        accounts.bring_to(RuleFlow.MORTALITY, unchanged, going_on)
+        accounts.bring_to(RuleFlow.PARTNERS, values, going_on)
     accounts.bring_to(RuleFlow.MORTALITY, capital + base * earlier_annuity, moves.was_retired)
     accounts.bring_to(RuleFlow.BASIS, capital + base * annuity, moves.was_retired)
 
@@ -110,6 +119,14 @@ def annuities_of(rule: ReserveRatio, basis: Basis) -> np.ndarray:
     """[life, horizon] The value of 1 a year for life from then on, on the prudent table."""
     q = basis.prudent.by_horizon(basis.coming_year)
     return whole_life(q, rule.actuarial_rate, basis.payments_per_year)
+
+
+def price_of(
+    rule: ReserveRatio, basis: Basis, members: Members, older: np.ndarray | None = None
+) -> np.ndarray:
+    """[member] Of a pension of 1, with any cover for a partner: now, or when so much older."""
+    own = members.lookup(older).of(annuities_of(rule, basis))
+    return own + cover_of(rule, basis, members, 0 if older is None else older)
 
 
 def first_months_of(rule: ReserveRatio, basis: Basis) -> np.ndarray:
@@ -216,7 +233,7 @@ def _declare(
     credit = formulas.credit_rate(steering, gap, expected, stock)
 
     # Pensioners will get back the margin that the prudent table put into their price.
-    margin = _safety_margin(now, annuities, base)
+    margin = _safety_margin(rule, now, annuities, base)
     drift = margin - math.log1p(rule.actuarial_rate)
 
     # If the scheme is reserve-neutral, what is paid out takes its share of the reserve (Eq. 13).
@@ -225,7 +242,7 @@ def _declare(
     accounts.move(RuleFlow.RESERVE_SHARE, Account.RESERVE, Account.PAYABLE, share)
     pension = round_to_minor(base * multiplier)
 
-    at_retirement = now.members.lookup(now.members.older_at_the_start(retired)).of(annuities)
+    at_retirement = price_of(rule, now.basis, now.members, now.members.older_at_the_start(retired))
     next_change = math.expm1(credit + drift)
     return Outcome(
         pension=pension,
@@ -248,6 +265,7 @@ def _declare(
             Figure("log_credit", "η = μ + δ + θ × gap", credit),
             Figure("safety_margin", "Margin in the prudent table, π̂", margin),
             Figure("next_pension_change", "Change in pensions a year from now", next_change),
+            *figures.cover_figures(now, base * cover_of(rule, now.basis, now.members)),
         ],
     )
 
@@ -271,11 +289,16 @@ def _stock_effect(now: ValuationInput, outflow: float) -> float:
     return float(formulas.stock_effect(now.assets, liabilities, outflow))
 
 
-def _safety_margin(now: ValuationInput, annuities: np.ndarray, base: np.ndarray) -> float:
+def _safety_margin(
+    rule: ReserveRatio, now: ValuationInput, annuities: np.ndarray, base: np.ndarray
+) -> float:
     basis = now.basis
     today = now.members.lookup()
     value_in_a_year = base * today.of(np.roll(annuities, -1, axis=1))
+
+    def expected(q: np.ndarray) -> float:
+        cover = base * cover_in_a_year(rule, basis, now.members, annuities, q)
+        return sums.total(value_in_a_year * (1 - today.of(q)) + cover)
+
     prudent_q = basis.prudent.by_horizon(basis.coming_year)
-    expected = sums.total(value_in_a_year * (1 - today.of(basis.q)))
-    prudent = sums.total(value_in_a_year * (1 - today.of(prudent_q)))
-    return float(formulas.safety_margin(expected, prudent))
+    return float(formulas.safety_margin(expected(basis.q), expected(prudent_q)))

@@ -39,6 +39,7 @@ class ReserveRatio(Rule):
     kind = "reserve-ratio"
     opening_columns = ("capital", "pension")
     uses_prudent_table = True
+    prices_partners = True
     Assumptions: ClassVar[type[Section]] = ReserveRatioAssumptions
     wording = WORDING
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}

@@ -14,9 +14,9 @@ from policies.on_the_day import PartYear
 from policies.rules.reserve_ratio import formulas, new_pensions
 from policies.rules.reserve_ratio.books import (
     adjusted_base,
-    annuities_of,
     delay_holdings,
     first_months_of,
+    price_of,
 )
 from policies.rules.reserve_ratio.stored import Declaration, Held
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -40,7 +40,7 @@ def carry(rule: ReserveRatio, rights: Rights, year: PastYear) -> Rights:
     old_base = _base_pension(rights, declared) * (moves.was_retired & ~moves.died)
     lowering = new_pensions.lowering(year.settled, declared, credit)
     base = adjusted_base(old_base * lowering, credit + declared.drift, year.settled)
-    annuity = year.members.lookup().of(annuities_of(rule, year.basis))
+    annuity = price_of(rule, year.basis, year.members)
     if year.basis.delayed:
         multiplier = from_stored(Declaration, year.declared).multiplier
         rights = rights.changed(delay_holdings(rights.pension, base, old_base - base, multiplier))
@@ -95,7 +95,7 @@ def award(rule: ReserveRatio, rights: Rights, money: np.ndarray, terms: Declared
     members, retired = terms.members, rights.retired
     rule = terms.priced_by(rule)
     # A pension is priced at the age at which it starts.
-    annuity = members.lookup(terms.older_at_the_start(retired)).of(annuities_of(rule, terms.basis))
+    annuity = price_of(rule, terms.basis, members, terms.older_at_the_start(retired))
     base = (_base_pension(rights, declared) + round_to_minor(money / annuity)) * retired
     value = round_to_minor(np.where(retired, base * annuity, rights.value + money))
     if terms.basis.delayed:

@@ -16,7 +16,7 @@ from policies.formula import RuleError
 from policies.holdings import Holding
 from policies.on_the_day import PartYear
 from policies.rules.benefits import Sharing, bought_with, share_out
-from policies.rules.figures import set_aside_figure
+from policies.rules.figures import cover_figures, set_aside_figure
 from policies.rules.flows import RuleFlow
 from policies.rules.sustainable_increase import formulas
 from policies.rules.sustainable_increase.pricing import Pricing
@@ -65,7 +65,8 @@ def take_on(rule: SustainableIncrease, opening: Opening) -> Outcome:
     payments, still_old = pricing.payments(pension, start)
     assets = opening.assets - payments[0] - still_old
     solution = _solve(rule, opening, payments[1:], assets, pricing.inflation[1:], NO_CUTS)
-    values = pension * pricing.unit_values(np.append(1, solution.factors), start)
+    factors = np.append(1, solution.factors)
+    values = pension * pricing.unit_values(factors, start)
     opening.accounts.bring_to(Flow.OPENING, split(opening.assets, values))
     sharing = Sharing(opening.assets / sums.total(values) if values.any() else 1.0, 1.0)
 
@@ -73,7 +74,11 @@ def take_on(rule: SustainableIncrease, opening: Opening) -> Outcome:
     first_adjustment = Figure("first_adjustment", label, solution.first_rate)
     return replace(
         _outcome(opening, pension, opening.retired, NO_CUTS, sharing),
-        working=[*_decision_working(pricing, solution), first_adjustment],
+        working=[
+            *_decision_working(pricing, solution),
+            first_adjustment,
+            *cover_figures(opening, pension * pricing.of_the_cover(factors, start)),
+        ],
         cover=solution.cover,
     )
 
@@ -109,11 +114,18 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
     accounts.bring_to(RuleFlow.MORTALITY, set_aside, lapsed)
     accrual_gain = earned * factors[0] * unit_values + set_aside - new_money
     accounts.add(RuleFlow.ACCRUAL, accrual_gain * ~lapsed)
+    if (as_before := year.with_earlier_partners) is not None:
+        accounts.bring_to(
+            Flow.SURVIVOR_PENSION, adjusted * unit_values + set_aside, year.inheriting
+        )
+        unchanged = replace(pricing, members=as_before).unit_values(factors, start)
+        accounts.add(RuleFlow.PARTNERS, adjusted * (unit_values - unchanged))
     sharing = share_out(year, adjusted * unit_values, set_aside)
     set_aside = set_aside * sharing.on_set_aside
 
     # 4. Retiring early turns a pension into one of equal value that starts now.
-    price = pricing.unit_values(factors, np.where(moves.retiring, 0, start))
+    new_start = np.where(moves.retiring, 0, start)
+    price = pricing.unit_values(factors, new_start)
     early = moves.retiring & (start > 0)
     kept = np.where(early, bought_with(adjusted * unit_values, price), adjusted)
 
@@ -140,6 +152,7 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
             Figure("level_cost", "Cost of pensions without any change", level_cost, "money"),
             *_decision_working(pricing, solution),
             *_cuts_working(solution),
+            *cover_figures(year, accrued * pricing.of_the_cover(factors, new_start)),
         ],
         tables=[
             viability_tests(year, rule.accrual_rate, pricing, unit_values, factors, solution.cover)

@@ -10,8 +10,10 @@ import numpy as np
 
 from policies.actuarial import sums
 from policies.actuarial.annuities import by_horizon, first_instalments, from_each_horizon, survival
+from policies.actuarial.joint_lives import given, over_all_horizons
+from policies.rules.sustainable_increase.cover import Cover
 from policies.settling import DeclaredTerms
-from policies.year import Members, ValuationInput
+from policies.year import Basis, Members, ValuationInput
 
 
 class Payments(NamedTuple):
@@ -35,6 +37,7 @@ class Pricing:
     first_months: np.ndarray  # the part of those that is in delayed instalments
     alive: np.ndarray  # [life, horizon] the chance of reaching it
     members: Members
+    basis: Basis
 
     @classmethod
     def at(
@@ -45,27 +48,48 @@ class Pricing:
         log_prices = np.append(0, -np.cumsum(np.log1p(returns)))
         prices = by_horizon(basis.q, log_prices, basis.payments_per_year)
         delayed = first_instalments(basis.q, log_prices, basis.payments_per_year, basis.delayed)
-        return cls(inflation, log_prices, prices, delayed, survival(basis.q), now.members)
+        return cls(inflation, log_prices, prices, delayed, survival(basis.q), now.members, basis)
 
     def payments(self, pensions: np.ndarray, start: np.ndarray) -> Payments:
         """Of these pensions."""
+        cover = self._cover(start)
+        own = pensions * cover.own_part if cover else pensions
         starting = np.zeros(self.prices.size)
         for place, weight in self.members.lookup(start).corners:
-            on_reaching = _on_reaching(weight * pensions, self.alive.ravel()[place])
+            on_reaching = given(weight * own, self.alive.ravel()[place])
             starting += np.bincount(place, on_reaching, starting.size)
         in_payment = np.cumsum(starting.reshape(self.prices.shape), axis=1)
         delayed = sums.column_totals(in_payment * self.first_months)
         others = sums.column_totals(in_payment * (self.prices - self.first_months))
+        if cover:
+            covered = cover.couples.totals(pensions)
+            delayed += sums.column_totals(covered * cover.first_months)
+            others += sums.column_totals(covered * (cover.prices - cover.first_months))
         return Payments(others + np.append(delayed[1:], 0), float(delayed[0]))
 
     def unit_values(self, factors: np.ndarray, start: np.ndarray) -> np.ndarray:
         """[member] The value of a pension of 1 that has had the first of these adjustments."""
-        later = np.cumprod(factors) / factors[0]
-        a_year_behind = np.append(1 / factors[0], later[:-1])
-        values = self.prices * later + self.first_months * (a_year_behind - later)
-        return self.members.lookup(start).of(_on_reaching(from_each_horizon(values), self.alive))
+        values = _adjusted(self.prices, self.first_months, factors)
+        own = self.members.lookup(start).of(given(from_each_horizon(values), self.alive))
+        cover = self._cover(start)
+        return own * cover.own_part + _value_of(cover, factors) if cover else own
+
+    def of_the_cover(self, factors: np.ndarray, start: np.ndarray) -> np.ndarray | float:
+        """[member] The part of that which is their partner's."""
+        cover = self._cover(start)
+        return _value_of(cover, factors) if cover else 0.0
+
+    def _cover(self, start: np.ndarray) -> Cover | None:
+        return Cover.of(self.basis, self.members, start, self.log_prices)
 
 
-def _on_reaching(values: np.ndarray, alive: np.ndarray) -> np.ndarray:
-    """Takes the chance of dying before the start back out of what prices allow for."""
-    return np.divide(values, alive, out=np.zeros(alive.shape), where=alive > 0)
+def _adjusted(prices: np.ndarray, first_months: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """With each horizon's payments at the level that they will have."""
+    later = np.cumprod(factors) / factors[0]
+    a_year_behind = np.append(1 / factors[0], later[:-1])
+    return prices * later + first_months * (a_year_behind - later)
+
+
+def _value_of(cover: Cover, factors: np.ndarray) -> np.ndarray:
+    values = _adjusted(cover.prices, cover.first_months, factors)
+    return cover.couples.members.of(over_all_horizons(values))

@@ -44,6 +44,7 @@ class SustainableIncrease(Rule):
     latest_method = 2  # no pension falls below 0
     has_reserve = False
     holds_pensions = True
+    prices_partners = True
     opening_columns = ("pension",)
     member_columns: ClassVar = {Held.LAST_VALUE.value: "money", Held.TRANSFER_VALUE.value: "money"}
     Assumptions: ClassVar[type[Section]] = SustainableIncreaseAssumptions
