@@ -131,9 +131,10 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund = state.fund
     if cells.on_the_day[t]:
         _settle(terms, cells, t, state)
+    lowering = np.ones(fund.shape[1])  # the year's factor, over the one that was declared
     if terms.min_funding > 0:
-        _lower_credit(terms, cells, t, state)
-    in_payment = _credit(terms, cells, t, state)
+        _lower_credit(terms, cells, t, state, lowering)
+    in_payment = _credit(terms, cells, t, state, lowering)
     _declare(terms, cells, market, t, fund, in_payment)
 
     # What is paid out takes its share of the reserve, if the scheme is reserve-neutral (Eq. 13).
@@ -177,39 +178,39 @@ def _settle(terms: Terms, cells: Cells, t: int, state: State) -> None:
 
 
 @formula
-def _lower_credit(terms: Terms, cells: Cells, t: int, state: State) -> None:
+def _lower_credit(terms: Terms, cells: Cells, t: int, state: State, lowering: np.ndarray) -> None:
     """Lower the declared rate where it would leave the funding below its minimum (remark 7)."""
     fund = state.fund
     count = fund.shape[1]
     capital = np.zeros(count)
     pension_values = np.zeros(count)
-    new_values = np.zeros(count)  # of the pensions that began within the year
-    new_heads = years_since = 0.0
     for c in live(cells, t):
         heads, base = cells.staying[t, c], state.held[c, BASE_PENSION]
         annuity = terms.annuity[cells.assumed[t + 1], c, age_at(cells, c, t + 1)]
         if saves(cells, t, c):
             add_scaled(capital, heads + awaiting(cells, t, cells.died[t, c]), state.value[c])
-        elif begins(cells, t, c):
-            add_scaled(new_values, heads * annuity, base)
-            new_heads += heads
-            years_since += heads * cells.early[c]
+        elif begins(cells, t, c):  # its pension follows the rate all year, as its capital would
+            years = years_at_work(cells, t, c)
+            for s in range(count):
+                at_no_credit = np.exp(fund[DRIFT, s] * (1 - years) - fund[CREDIT, s] * years)
+                capital[s] += heads * annuity * base[s] * at_no_credit
         else:
             add_scaled(pension_values, heads * annuity, base)
-    # The year's contributions are a single flow, and so are those pensions.
-    flows = np.empty(2)
-    fractions = np.array([cells.timing[t], years_since / new_heads if new_heads else 0.0])
+    # The year's contributions are a single flow.
+    flows = np.empty(1)
+    fractions = np.array([cells.timing[t]])
     paid_in = savers_contributions(cells, t)
     for s in range(count):
         flows[0] = paid_in / fund[MULTIPLIER, s]
-        flows[1] = new_values[s] * np.exp(fund[DRIFT, s] * fractions[1])
         whole_year = capital[s] + pension_values[s] * np.exp(fund[DRIFT, s])
         most = fund[ASSETS, s] / terms.min_funding
-        fund[CREDIT, s] = affordable(fund[CREDIT, s], most, whole_year, flows, fractions)
+        credit = affordable(fund[CREDIT, s], most, whole_year, flows, fractions)
+        lowering[s] = np.exp(credit - fund[CREDIT, s])
+        fund[CREDIT, s] = credit
 
 
 @formula
-def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
+def _credit(terms: Terms, cells: Cells, t: int, state: State, lowering: np.ndarray) -> _InPayment:
     """Take capital and pensions to the year's end, and add up the liabilities."""
     fund = state.fund
     count = fund.shape[1]
@@ -241,6 +242,8 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
                 set_scaled(base, 1 / terms.annuity[cells.quoted[t + 1], c, age], value)
         elif begins(cells, t, c):  # it takes the change in proportion to the time since
             multiply(base, part_year(pension_change, cells.early[c]))
+            if terms.min_funding > 0:
+                multiply(base, part_year(lowering, years_at_work(cells, t, c)))
         else:
             multiply(base, pension_change)
         if t + 1 >= cells.start[c]:
