@@ -27,9 +27,12 @@ if _TYPE_CHECKING:
     from administration.members.adjust import adjust
     from administration.members.correct import correct
     from administration.members.forget import forget
+    from administration.payments.cancelling import cancel
     from administration.payments.overpayments import overpayments, recover
     from administration.payments.refunds import refund
+    from administration.payments.returns import returned
     from administration.payments.runs import PaymentRun, pay, payment_file
+    from administration.payments.suspending import resume, suspend
     from administration.receipts import Receipt
     from administration.safekeeping import Copy, backup, copy_books, upgrade
     from administration.settlements.marks import mark
@@ -76,9 +79,12 @@ else:
         "administration.members.adjust": ["adjust"],
         "administration.members.correct": ["correct"],
         "administration.members.forget": ["forget"],
+        "administration.payments.cancelling": ["cancel"],
         "administration.payments.overpayments": ["overpayments", "recover"],
         "administration.payments.refunds": ["refund"],
+        "administration.payments.returns": ["returned"],
         "administration.payments.runs": ["PaymentRun", "pay", "payment_file"],
+        "administration.payments.suspending": ["resume", "suspend"],
         "administration.receipts": ["Receipt"],
         "administration.safekeeping": ["Copy", "backup", "copy_books", "upgrade"],
         "administration.settlements.marks": ["mark"],

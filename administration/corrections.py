@@ -78,8 +78,15 @@ def reverse(
                 )
             case BatchKind.PAYMENT:
                 instead = (
-                    "Cash that was sent cannot be undone. Book what came back with `cdc recover`."
+                    "Cash that was sent cannot be undone. Book what came back with `cdc returned` "
+                    "or `cdc recover`. If the run never went to the bank, see `cdc cancel`."
                 )
+            case BatchKind.CANCELLATION | BatchKind.RETURN:
+                instead = "What it made owed again goes out with the next `cdc pay`."
+            case BatchKind.SUSPENSION | BatchKind.RESUMPTION:
+                instead = "See `cdc resume` and `cdc suspend`."
+            case BatchKind.PAYEES:
+                instead = "Import the right payees."
             case BatchKind.AMENDMENT:
                 instead = "Amend the scheme again, from the same year."
             case BatchKind.CORRECTION:

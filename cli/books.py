@@ -172,31 +172,4 @@ def value(db: str, as_json: bool, **arguments: Any) -> None:
     show(cdc.value(db, curve_options=for_curve, **arguments), as_json)
 
 
-@click.command()
-@click.option("--through", metavar="DATE", help="Pay all that is due up to and on this day.")
-@click.option("--run", type=int, metavar="BATCH", help="Or make a past run's file again.")
-@click.option("--out", default=".", metavar="PATH", help="The payment file, or its folder.")
-@options.dry_run
-@options.by
-@options.books
-def pay(
-    db: str, as_json: bool, through: str | None, run: int | None, out: str, **arguments: Any
-) -> None:
-    """Book the payments due, and write the payment file.
-
-    If it is interrupted, run it again: nothing is sent twice or skipped.
-
-    \b
-    Example:
-      cdc pay --through 2025-01-31 --out payments/
-    """
-    if through is not None and run is None:
-        done = cdc.pay(db, through, out=out, **arguments)
-    elif run is not None and through is None and not arguments["dry_run"]:
-        done = cdc.payment_file(db, run, out=out)
-    else:
-        raise click.UsageError("Give either --through DATE, or --run BATCH without --dry-run.")
-    show(done, as_json)
-
-
-COMMANDS = [demo, init, import_file, open_scheme, pay, value]
+COMMANDS = [demo, init, import_file, open_scheme, value]

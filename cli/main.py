@@ -13,7 +13,17 @@ from typing import Any
 import click
 
 import cdc
-from cli import books, corrections, lookups, options, publishing, safekeeping, settlements, studies
+from cli import (
+    books,
+    corrections,
+    lookups,
+    options,
+    payments,
+    publishing,
+    safekeeping,
+    settlements,
+    studies,
+)
 from cli.output import say
 
 _INTERRUPTED = 130  # the exit code that shells give for Ctrl-C
@@ -21,6 +31,7 @@ _INTERRUPTED = 130  # the exit code that shells give for Ctrl-C
 # The commands under the headings of `cdc --help`.
 GROUPS = {
     "Keep the books": books.COMMANDS,
+    "Pay": payments.COMMANDS,
     "Correct them": corrections.COMMANDS,
     "Settle on the day": settlements.COMMANDS,
     "Look things up": lookups.COMMANDS,

@@ -155,6 +155,32 @@ class RunFacts(Facts):
     overpaid_members: int
     provisional: bool  # it pays a year whose pensions no valuation has set yet
     file: str | None = optional()
+    format: str | None = (
+        optional()
+    )  # of its file. The first release stored no lines, and wrote CSV.
+
+
+@dataclass(frozen=True, kw_only=True)
+class CancellationFacts(Facts):
+    """A payment run that never went to the bank."""
+
+    reverses: int  # its batch
+    sent: int  # the opposite of its own
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReturnFacts(Facts):
+    """Payments that came back."""
+
+    rows: int
+    sent: int  # negative
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuspensionFacts(Facts):
+    """A member whose payments are held from here on, or are released."""
+
+    member: int
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -70,6 +70,11 @@ HASHED_COLUMNS = {
     ),
     "relations": ("batch_id", "member", "line", "dependant", "first_day", "last_day", "dated"),
     "dependants": ("batch_id", "member", "line", "account", "person", "partner_of"),
+    "payment_lines": (
+        *("batch_id", "member", "line", "run", "part", "state", "payee"),
+        *("pension", "arrears", "lump_sum", "amount"),
+    ),
+    "payees": ("batch_id", "member", "payee", "share", "reach", "digest"),
 }
 
 # The digest of each table by its name. A table in which the batch has no rows has None, or no key.

@@ -40,6 +40,11 @@ class BatchKind(StrEnum):
     MARK = "mark"
     SETTLEMENT = "settlement"
     DEPENDANTS = "dependants"
+    PAYEES = "payees"
+    CANCELLATION = "cancellation"
+    RETURN = "return"
+    SUSPENSION = "suspension"
+    RESUMPTION = "resumption"
 
 
 # Any batch may post entries and bring in labels.
@@ -94,9 +99,15 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
             return (schema.valuations, schema.positions, schema.holdings, schema.documents)
         case BatchKind.REOPENING:
             return (schema.reopenings, *schema.NEWS)
-        case BatchKind.PAYMENT | BatchKind.RECOVERY:
+        case BatchKind.PAYMENT | BatchKind.RETURN:
+            return (schema.payments, schema.payment_lines)
+        case BatchKind.RECOVERY | BatchKind.CANCELLATION:
             return (schema.payments,)
-        case BatchKind.ERASURE | BatchKind.WRITE_OFF | BatchKind.PAYROLL | BatchKind.LAYOUT:
+        case BatchKind.PAYEES | BatchKind.ERASURE:
+            return (schema.payees,)
+        case BatchKind.SUSPENSION | BatchKind.RESUMPTION:
+            return ()
+        case BatchKind.WRITE_OFF | BatchKind.PAYROLL | BatchKind.LAYOUT:
             return ()
         case _:
             assert_never(kind)

@@ -5,8 +5,10 @@ from sqlalchemy import select
 
 from ledger import queries, schema
 from ledger.accounts import Account
+from ledger.batch import Batch
 from ledger.books import Books
-from ledger.facts import AnyFacts, RunFacts
+from ledger.errors import Refusal
+from ledger.facts import AnyFacts, CancellationFacts, RunFacts, SuspensionFacts
 from ledger.flows import OWED_FLOWS
 from ledger.keys import Keys, places_in
 from ledger.kinds import BatchKind
@@ -22,14 +24,49 @@ def runs(books: Books) -> dict[int, RunFacts]:
     }
 
 
+def run_facts(books: Books, run: int) -> RunFacts:
+    """Refuses a batch that is no payment run."""
+    if books.header(run).kind != BatchKind.PAYMENT:
+        raise Refusal("not-found", f"Batch {run} is not a payment run. See `cdc batches`.")
+    return books.header(run).facts(RunFacts)
+
+
+def cancelled(books: Books) -> dict[int, int]:
+    """By each run that never went to the bank, the batch that says so."""
+    batches = books.of_kind(BatchKind.CANCELLATION)
+    return {books.header(batch).facts(CancellationFacts).reverses: batch for batch in batches}
+
+
+def live_runs(books: Books) -> dict[int, RunFacts]:
+    """The `runs` that are not cancelled."""
+    gone = cancelled(books)
+    return {run: facts for run, facts in runs(books).items() if run not in gone}
+
+
 def last_run(books: Books) -> int:
-    """Its batch, or 0 if there has been none."""
+    """Its batch, even if it was cancelled, or 0 if there has been none."""
     return max(books.of_kind(BatchKind.PAYMENT), default=0)
+
+
+def last_live_run(books: Books) -> int:
+    return max(set(books.of_kind(BatchKind.PAYMENT)) - cancelled(books).keys(), default=0)
+
+
+def suspended(books: Books) -> dict[int, int]:
+    """By the key of each member whose payments are held, the batch that suspended them."""
+    since: dict[int, int] = {}
+    for header in map(books.header, books.of_kind(BatchKind.SUSPENSION, BatchKind.RESUMPTION)):
+        key = header.facts(SuspensionFacts).member
+        if header.kind == BatchKind.SUSPENSION:
+            since[key] = header.id
+        else:
+            del since[key]
+    return since
 
 
 def paid_through(books: Books) -> str | None:
     """The latest day, in ISO form, up to which a run has paid."""
-    return max((run.through for run in runs(books).values()), default=None)
+    return max((run.through for run in live_runs(books).values()), default=None)
 
 
 def paid_to(books: Books) -> int:
@@ -41,7 +78,7 @@ def paid_to(books: Books) -> int:
 def owed(books: Books, members: Keys | None = None) -> np.ndarray:
     """What is booked as due to each member and has not been sent. Negative if they are overpaid.
 
-    It is what the last run carried forward, less the recoveries since, plus the dues since.
+    It is what the last run carried forward, with what has come back since, plus the dues since.
     """
     span = books.span(members)
     since = last_run(books)
@@ -59,6 +96,15 @@ def owed(books: Books, members: Keys | None = None) -> np.ndarray:
         due = -queries.change(books, rows, Account.ASSETS)
         np.add.at(balance, places_in(span, rows["member"]), due)
     return balance
+
+
+def take_back(batch: Batch, keys: np.ndarray, amounts: np.ndarray) -> None:
+    """Make amounts that were sent owed again. `keys` are sorted, and `batch` has all its dues."""
+    new = batch.rows(schema.entries)
+    carried = owed(batch.books, keys) + amounts
+    theirs = np.isin(new["member"], keys)
+    np.add.at(carried, places_in(keys, new["member"][theirs]), new["amount"][theirs])
+    batch.add(schema.payments, member=keys, amount=-amounts, carried=carried)
 
 
 def unsent(books: Books) -> int:
@@ -81,6 +127,6 @@ def undelivered(books: Books) -> int | None:
     issued as new, even if its record has been lost.
     """
     run = last_run(books)
-    if not run or run in delivered(books):
+    if not run or run in delivered(books) or run in cancelled(books):
         return None
     return run if books.header(run).facts(RunFacts).payments else None

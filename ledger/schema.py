@@ -250,6 +250,51 @@ payments = _table(
     carried=BigInteger,
 )
 
+# The single payments behind those amounts, where they are not plain. See `payment_lines.py`.
+payment_lines = _table(
+    "payment_lines",
+    "batch_id member line",
+    since="0002",
+    batch_id=Integer,
+    member=Integer,
+    line=Integer,
+    run=Integer,
+    part=Integer,
+    state=Integer,
+    payee=Integer,
+    pension=BigInteger,
+    arrears=BigInteger,
+    lump_sum=BigInteger,
+    amount=BigInteger,
+)
+
+# To whom a member's money goes. The details stand outside the hashes. See `payees.py`.
+payees = _table(
+    "payees",
+    "batch_id member payee",
+    since="0002",
+    batch_id=Integer,
+    member=Integer,
+    payee=Integer,
+    share=Integer,
+    reach=Integer,
+    digest=Text,
+)
+payee_details = _table(
+    "payee_details",
+    "batch_id member payee",
+    since="0002",
+    batch_id=Integer,
+    member=Integer,
+    payee=Integer,
+    salt=Text,
+    name=Text,
+    iban=Text,
+    bic=Text,
+    sort_code=Text,
+    account_number=Text,
+)
+
 # Each `body` is JSON: see `valuation/scheme/stored.py` and `valuation/record.py`.
 schemes = _table("schemes", "batch_id", batch_id=Integer, from_year=Integer, body=Text)
 valuations = _table("valuations", "batch_id", batch_id=Integer, year=Integer, body=Text)
@@ -361,4 +406,6 @@ HASHED = (
     settled_days,
     relations,
     dependants,
+    payment_lines,
+    payees,
 )

@@ -82,6 +82,9 @@ def _copy_unhashed(books: Books, target: Connection) -> None:
     for start in books.everyone[::_PEOPLE_PER_READ]:
         within = people.c.member.between(start, start + _PEOPLE_PER_READ - 1)
         _copy_selected(books, target, people, within)
+    details = schema.payee_details
+    for rows in books.chunks(details, books.writing(schema.payees)):
+        insert(target, details, rows)
     runs = select(schema.batches.c.id).where(schema.batches.c.kind == BatchKind.PAYMENT.value)
     _copy_selected(books, target, deliveries, deliveries.c.batch_id.in_(runs))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledger import payments, queries, schema
+from ledger import payment_lines, payments, queries, schema
 from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
@@ -44,7 +44,7 @@ def review_write_offs(batch: Batch, lapsing: int, members: Keys) -> None:
     # A new batch holds dues alone, each as a positive amount, under labels that can be new too.
     dues["due"] = np.append(-queries.change(books, booked, Account.ASSETS), new["amount"])
     dues["is_write_off"] = dues["flow"] == books.code(Flow.WRITE_OFF)
-    sent = books.read(schema.payments, books.writing(schema.payments), members=keys)
+    sent = _sent(books, keys)
 
     changes = []
     for key, own_dues, own_sent in zip(
@@ -62,6 +62,14 @@ def review_write_offs(batch: Batch, lapsing: int, members: Keys) -> None:
     )
 
 
+def _sent(books: Books, keys: np.ndarray) -> Rows:
+    """What these members really got, by batch. A payment that came back was never sent."""
+    batches = [*payments.live_runs(books), *books.of_kind(BatchKind.RECOVERY)]
+    sent = books.read(schema.payments, batches, ["batch_id", "member", "amount"], members=keys)
+    back = payment_lines.returned(books, keys)
+    return joined([sent, {"batch_id": back.run, "member": back.member, "amount": -back.amount}])
+
+
 def _granted(books: Books, lapsing: int) -> dict[int, list[_WriteOff]]:
     """By member, the write-offs that stand. The list is empty if all were reversed."""
     facts = {
@@ -69,7 +77,7 @@ def _granted(books: Books, lapsing: int) -> dict[int, list[_WriteOff]]:
         for batch in books.of_kind(BatchKind.WRITE_OFF)
     }
     undone = {one.reverses for one in facts.values()} | {lapsing}
-    runs = payments.runs(books) if facts else {}
+    runs = payments.live_runs(books) if facts else {}
     granted: dict[int, list[_WriteOff]] = defaultdict(list)
     for batch, one in facts.items():
         own = granted[one.member]

@@ -18,7 +18,12 @@ from ledger.keys import Keys
 from ledger.kinds import BatchKind
 from ledger.rows import Rows
 
-_SET_EVERYONES_DUES = (BatchKind.OPENING, BatchKind.VALUATION, BatchKind.REOPENING)
+_SET_EVERYONES_DUES = (
+    BatchKind.CANCELLATION,
+    BatchKind.OPENING,
+    BatchKind.VALUATION,
+    BatchKind.REOPENING,
+)
 
 
 @dataclass(frozen=True)

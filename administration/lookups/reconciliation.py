@@ -12,7 +12,7 @@ from administration.lookups.owed import Owed, owed_in_all
 from administration.lookups.settled import SettledTotal, settled_totals
 from file_formats.reading.options import FileOptions, flag_of
 from file_formats.reading.source import load_source
-from ledger import news, payments, queries, schema
+from ledger import news, payment_lines, payments, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books, open_books
 from ledger.employments import employers_of
@@ -97,8 +97,7 @@ def reconcile(
         wanted = None
         if control is not None:
             wanted = currency.major(currency.minor(control, "The control total"))
-        runs = payments.runs(books).values()
-        sent = sum(run.sent for run in runs if given_day(run.through, "The date") in days)
+        sent = _sent(books, days)
         owed = owed_in_all(books)
         due = _due(books, days, owed)
         transfers = news.in_force(books, schema.transfers, dated=(days[0], days[-1]))
@@ -120,6 +119,14 @@ def reconcile(
             settled=_settled(books, days),
             transfers_in=currency.major(int(transfers["amount"].sum())),
         )
+
+
+def _sent(books: Books, days: range) -> int:
+    """By the runs of some days, less what came back of them."""
+    runs = payments.live_runs(books)
+    theirs = [run for run in runs if given_day(runs[run].through, "The date") in days]
+    back = payment_lines.returned(books)
+    return sum(runs[run].sent for run in theirs) - int(back.amount[np.isin(back.run, theirs)].sum())
 
 
 def _settled(books: Books, days: range) -> list[SettledTotal]:

@@ -1,20 +1,15 @@
 """The file of a payment run: what it holds, where it goes, and the record that it was written."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
-from file_formats.writing.sheets import Sheet, csv_text
-from ledger import payments, queries, schema
+from administration.payments.contents import as_csv
+from ledger import payments, schema
 from ledger.batch import now
 from ledger.books import Books
+from ledger.errors import Refusal
 from ledger.facts import RunFacts
 from ledger.files import FilePath, names_a_folder, replacing
-from ledger.flows import Flow
-from ledger.register import member_ids, people
-from ledger.rows import objects
-
-_MONEY = ("amount", "pension", "lump_sum", "other")
 
 
 def file_path(out: FilePath, run: int, through: str) -> Path:
@@ -28,13 +23,14 @@ def deliver(books: Books, run: int, out: FilePath, *, again: bool = False) -> Pa
     An interrupted command may have written it already, where the run was told to put it.
     """
     facts = books.header(run).facts(RunFacts)
-    content = _content(books, run).encode()
+    if run in payments.cancelled(books):
+        raise Refusal("conflict", f"Run {run} was cancelled, so it has no file.")
     target = file_path(out, run, facts.through)
     places = [target] if again or facts.file is None else [Path(facts.file), target]
-    written = next((path for path in places if _holds(path, content)), None)
+    written = next((path for path in places if _holds(path, books, run)), None)
     if written is None:
-        with replacing(target, durable=True, new=True) as scratch:
-            scratch.write_bytes(content)
+        with replacing(target, durable=True, new=True) as scratch, scratch.open("wb") as file:
+            file.writelines(_content(books, run))
     if lacks_record(books, run):
         record = {"batch_id": run, "delivered_at": now()}
         books.connection.execute(schema.deliveries.insert(), record)
@@ -46,39 +42,15 @@ def lacks_record(books: Books, run: int) -> bool:
     return bool(books.header(run).facts(RunFacts).payments) and run not in payments.delivered(books)
 
 
-def _holds(path: Path, content: bytes) -> bool:
-    return path.is_file() and path.read_bytes() == content
+def _holds(path: Path, books: Books, run: int) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return all(
+            file.read(len(piece)) == piece for piece in _content(books, run)
+        ) and not file.read(1)
 
 
-def _content(books: Books, run: int) -> str:
-    sent = books.read(schema.payments, [run], None, schema.payments.c.amount > 0)
-    places = sent["member"] - 1
-    then = books.through(run)
-    pension = _due_since_the_run_before(then, Flow.PENSION)[places]
-    lump_sum = _due_since_the_run_before(then, Flow.LUMP_SUM)[places]
-    # By date rather than by batch, so that restored books never give an old ID to a new payment.
-    dates = [facts.through for facts in payments.runs(then).values()]
-    date = dates[-1]
-    prefix = f"P{date.replace('-', '')}-{dates.count(date)}"
-    columns = {
-        "payment_id": objects(f"{prefix}-{key}" for key in sent["member"].tolist()),
-        "member_id": member_ids(books)[places],
-        "name": people(books).names[places],
-        "date": np.full(len(places), date, object),
-        "currency": np.full(len(places), books.currency.code, object),
-        "amount": sent["amount"],
-        "pension": pension,
-        "lump_sum": lump_sum,
-        "other": sent["amount"] - pension - lump_sum,
-    }
-    return "".join(csv_text([Sheet(columns, _MONEY, books.currency)]))
-
-
-def _due_since_the_run_before(books: Books, flow: Flow) -> np.ndarray:
-    """For each member. `books` end with the run in question."""
-    run_before = payments.last_run(books.through(books.head - 1))
-    due = np.zeros(books.member_count, np.int64)
-    names = ["member", "amount"]
-    for rows in queries.entry_chunks(books, flows=[flow], names=names, after_batch=run_before):
-        np.add.at(due, rows["member"] - 1, rows["amount"])
-    return due
+def _content(books: Books, run: int) -> Iterator[bytes]:
+    """A piece at a time, since a run can hold a million payments."""
+    return (text.encode() for text in as_csv(books, run))

@@ -47,7 +47,7 @@ def _due_since_the_last_run(batch: Batch) -> Rows:
     new = take(
         {name: new[name] for name in _COLUMNS}, new["flow"] == batch.known_code(Flow.PENSION)
     )
-    since = payments.last_run(books)
+    since = payments.last_live_run(books)
     booked = queries.entry_chunks(books, flows=[Flow.PENSION], names=_COLUMNS, after_batch=since)
     due = netted(joined([new, *booked]), _INSTALMENT, "amount")
     return take(due, due["amount"] > 0)
@@ -55,7 +55,7 @@ def _due_since_the_last_run(batch: Batch) -> Rows:
 
 def _were_due_before(books: Books, due: Rows) -> np.ndarray:
     """Which of these only raise an instalment that an earlier run has paid."""
-    run = payments.last_run(books)
+    run = payments.last_live_run(books)
     if not run or not len(due["member"]):
         return np.zeros(len(due["member"]), bool)
     year, keys = books.calendar.year_of_day(due["happened"].min()), np.unique(due["member"])

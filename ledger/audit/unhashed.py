@@ -9,7 +9,7 @@ from ledger import payments, schema
 from ledger.books import Books
 from ledger.bulk import MisshapenRows
 from ledger.errors import first_few
-from ledger.facts import ErasureFacts, RunFacts
+from ledger.facts import ErasureFacts
 from ledger.kinds import BatchKind
 from ledger.register import member_ids, people, register
 from ledger.text import printable
@@ -67,8 +67,8 @@ def _check_deliveries(books: Books, unguarded: bool, findings: Findings) -> None
             f"A payment file is on record for batch {batch}, which is no payment run. "
             "`cdc copy` makes books without that record."
         )
-    for run in runs:
-        if run in delivered or not books.header(run).facts(RunFacts).payments:
+    for run, facts in payments.live_runs(books).items():
+        if run in delivered or not facts.payments:
             continue
         if run == runs[-1] and not unguarded:
             findings.warnings.append(

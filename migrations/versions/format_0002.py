@@ -52,6 +52,20 @@ _APPEND_ONLY = {
         "batch_id member line dependant first_day last_day dated",
     ),
     "dependants": ("batch_id member line", "batch_id member line account person partner_of"),
+    "payment_lines": (
+        "batch_id member line",
+        "batch_id member line run part state payee pension:money arrears:money lump_sum:money "
+        "amount:money",
+    ),
+    "payees": ("batch_id member payee", "batch_id member payee share reach digest:text"),
+}
+# Personal details, which can be erased, and so have no guards.
+_ERASABLE = {
+    "payee_details": (
+        "batch_id member payee",
+        "batch_id member payee salt:text name:text iban:text bic:text sort_code:text "
+        "account_number:text",
+    ),
 }
 _WIDE = {"settlements", "settled_days"}
 
@@ -62,6 +76,11 @@ def upgrade() -> None:
     for table, (key, columns) in _APPEND_ONLY.items():
         _create(table, key, columns, sqlite)
         (_guard_on_sqlite if sqlite else _guard_on_postgres)(table)
+    for table, (key, columns) in _ERASABLE.items():
+        _create(table, key, columns, sqlite)
+        if not sqlite:
+            texts = [one.removesuffix(":text") for one in columns.split() if one.endswith(":text")]
+            _keep_no_statistics(table, *texts)
     _create_search_texts()
     if sqlite:
         _guard_deliveries_on_sqlite()

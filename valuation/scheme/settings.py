@@ -163,6 +163,20 @@ class SurvivorSettings(Section):
     before_retirement: Literal["lump-sum", "pension"] = "lump-sum"
 
 
+class BankSettings(Section):
+    """`[bank]`: the account that pays."""
+
+    name: str = Field(min_length=1, max_length=70)
+    iban: str
+    bic: str | None = None
+
+
+class ControlSettings(Section):
+    """`[controls]`."""
+
+    most_days_ahead: int | None = Field(default=None, ge=0)  # of today, for a payment run
+
+
 class StatementSettings(Section):
     """`[statements]`."""
 
@@ -192,6 +206,8 @@ class Settings(Section):
     policy: dict[str, Any]
     settlement: SettlementSettings = Field(default_factory=SettlementSettings)
     survivors: SurvivorSettings | None = None
+    bank: BankSettings | None = None
+    controls: ControlSettings = Field(default_factory=ControlSettings)
     files: Files = Field(default_factory=Files)
     statements: StatementSettings = Field(default_factory=StatementSettings)
     market: MarketSettings = Field(default_factory=MarketSettings)

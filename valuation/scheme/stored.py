@@ -66,11 +66,13 @@ def keeps_birthdays(books: Books) -> bool:
     )
 
 
-def file_settings(books: Books, given: FileOptions | None, kind: str = "") -> FileSettings:
-    """How to read a file of some kind: as given, or else as the scheme's `[files]` say.
+def latest_section(books: Books, name: str) -> dict[str, Any]:
+    """The written keys of one that changes no figure, and so counts at once, whatever its year."""
+    return dict(scheme_record(books, LAST_YEAR).written.get(name, {}))
 
-    They change no figure, so the latest amendment counts at once, whatever its year.
-    """
-    stored = dict(scheme_record(books, LAST_YEAR).written.get("files", {}))
+
+def file_settings(books: Books, given: FileOptions | None, kind: str = "") -> FileSettings:
+    """How to read a file of some kind: as given, or else as the scheme's `[files]` say."""
+    stored = latest_section(books, "files")
     headers = stored.pop("columns", {}).get(kind, {})
     return FileSettings((given or FileOptions()).over(FileOptions(**stored)), headers)

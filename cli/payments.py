@@ -1,0 +1,108 @@
+"""Commands that send money, and that deal with what goes wrong on its way."""
+
+from typing import Any
+
+import click
+
+import cdc
+from cli import options
+from cli.output import show
+
+_member = click.argument("member", metavar="ID")
+
+
+@click.command()
+@click.option("--through", metavar="DATE", help="Pay all that is due up to and on this day.")
+@click.option("--run", type=int, metavar="BATCH", help="Or make a past run's file again.")
+@click.option("--out", default=".", metavar="PATH", help="The payment file, or its folder.")
+@click.option(
+    "--format",
+    type=click.Choice(["csv", "sepa", "payroll"]),
+    help="Of the file: csv unless given.",
+)
+@options.dry_run
+@options.by
+@options.books
+def pay(
+    db: str,
+    as_json: bool,
+    through: str | None,
+    run: int | None,
+    out: str,
+    format: str | None,
+    **arguments: Any,
+) -> None:
+    """Book the payments due, and write the payment file.
+
+    If it is interrupted, run it again: nothing is sent twice or skipped.
+
+    \b
+    Example:
+      cdc pay --through 2025-01-31 --out payments/
+    """
+    if through is not None and run is None:
+        done = cdc.pay(db, through, out=out, format=format or "csv", **arguments)
+    elif run is not None and through is None and not arguments["dry_run"]:
+        done = cdc.payment_file(db, run, out=out, format=format)
+    else:
+        raise click.UsageError("Give either --through DATE, or --run BATCH without --dry-run.")
+    show(done, as_json)
+
+
+@click.command()
+@click.argument("run", type=int)
+@options.dry_run
+@options.correction
+def cancel(db: str, as_json: bool, **arguments: Any) -> None:
+    """Take back a run that never went to the bank.
+
+    \b
+    Example:
+      cdc cancel 42 --reason "Mistyped date"
+    """
+    show(cdc.cancel(db, **arguments), as_json)
+
+
+@click.command()
+@click.argument("payment", metavar="PAYMENT_ID")
+@options.dry_run
+@options.correction
+def returned(db: str, as_json: bool, **arguments: Any) -> None:
+    """Make a payment that came back owed again.
+
+    \b
+    Example:
+      cdc returned P20250131-1-58 --reason "Account closed"
+    """
+    show(cdc.returned(db, **arguments), as_json)
+
+
+@click.command()
+@_member
+@options.dry_run
+@options.correction
+def suspend(db: str, as_json: bool, **arguments: Any) -> None:
+    """Hold a member's payments. They stay owed.
+
+    \b
+    Example:
+      cdc suspend 00058 --reason "Post came back"
+    """
+    show(cdc.suspend(db, **arguments), as_json)
+
+
+@click.command()
+@_member
+@options.dry_run
+@options.correction
+def resume(db: str, as_json: bool, **arguments: Any) -> None:
+    """Release a member's payments, with the arrears.
+
+    \b
+    Example:
+      cdc resume 00058 --reason "New address confirmed"
+    """
+    show(cdc.resume(db, **arguments), as_json)
+
+
+COMMANDS = [pay, cancel, returned, suspend, resume]

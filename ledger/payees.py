@@ -1,0 +1,143 @@
+"""To whom a member's money goes: their own account, their estate, a scheme, or their nominees.
+
+A member's latest batch lists all of their payees, and so is a version of them. Names and account
+numbers stand outside the hashes, where they can be erased. The hashed row holds a salted digest of
+them, so nobody can change an account unseen, and nobody can guess one from the digest.
+"""
+
+import hashlib
+import secrets
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+
+from ledger import schema
+from ledger.batch import Batch
+from ledger.books import Books
+from ledger.bulk import insert
+from ledger.keys import Keys
+from ledger.kinds import BatchKind
+from ledger.rows import Rows, looked_up, objects, take
+
+WHOLE = 10**9  # a share of 100%, as it is stored
+
+
+class Payee(IntEnum):
+    """A payee's number, which stays the same in every version. The numbers are stored."""
+
+    NONE = 0  # as a row, it says that a member has no payees any more
+    MEMBER = 1
+    ESTATE = 2
+    SCHEME = 3  # that receives a transfer
+    FIRST_NOMINEE = 4  # the others count on from here
+
+
+_ROLES = np.array(["", "member", "estate", "scheme", "nominee"], object)
+
+
+def role_names(payees: np.ndarray) -> np.ndarray:
+    """As users read and write them."""
+    return _ROLES[np.minimum(payees, Payee.FIRST_NOMINEE)]
+
+
+class Reach(IntEnum):
+    """What kind of account a payee has. The numbers are stored."""
+
+    SEPA = 1
+    OTHER_IBAN = 2
+    SORT_CODE = 3
+
+
+@dataclass(frozen=True)
+class Payees:
+    """A row for each payee, by member and then number."""
+
+    batch_id: np.ndarray
+    member: np.ndarray  # a key
+    payee: np.ndarray
+    share: np.ndarray  # of `WHOLE`, which all but nominees have
+    reach: np.ndarray
+    digest: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.member)
+
+    def take(self, which: np.ndarray | slice) -> "Payees":
+        return Payees(**take(vars(self), which))
+
+    def places(self, members: np.ndarray, payees: np.ndarray) -> np.ndarray:
+        """The row of each of these, or -1 if it is not on record."""
+        return looked_up([members, payees], [self.member, self.payee])
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """Payees' personal details, as text. What is not given, or has been erased, is empty."""
+
+    name: np.ndarray
+    iban: np.ndarray
+    bic: np.ndarray
+    sort_code: np.ndarray
+    account_number: np.ndarray
+
+    def take(self, which: np.ndarray) -> "Accounts":
+        return Accounts(**take(vars(self), which))
+
+    def digests(self, salts: np.ndarray) -> np.ndarray:
+        rows = zip(salts, *vars(self).values(), strict=True)
+        return objects(hashlib.sha256("\0".join(row).encode()).hexdigest()[:32] for row in rows)
+
+
+_DETAILS = tuple(field.name for field in fields(Accounts))
+
+
+def has_payees(books: Books) -> bool:
+    """Whether any were ever imported."""
+    return bool(books.of_kind(BatchKind.PAYEES))
+
+
+def payees(books: Books, members: Keys | None = None, *, with_digests: bool = False) -> Payees:
+    """Some members', as they stand. Digests are needed only for `accounts`."""
+    table = schema.payees
+    names = [name for name in table.c.keys() if with_digests or name != "digest"]  # noqa: SIM118
+    rows = books.read(
+        table, books.writing(table) if has_payees(books) else [], names, members=members
+    )
+    rows = take(rows, np.lexsort([rows["payee"], rows["batch_id"], rows["member"]]))
+    last_row = np.searchsorted(rows["member"], rows["member"], "right") - 1
+    rows = take(rows, (rows["batch_id"] == rows["batch_id"][last_row]) & (rows["payee"] != 0))
+    rows.setdefault("digest", np.full(len(rows["member"]), "", object))
+    return Payees(**rows)
+
+
+def accounts(books: Books, of: Payees) -> tuple[Accounts, np.ndarray]:
+    """Their details, and whether each is there just as its digest says."""
+    batches = np.unique(of.batch_id).tolist()
+    rows = books.read(schema.payee_details, batches, members=np.unique(of.member))
+    key = ("batch_id", "member", "payee")
+    place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
+    salts, *details = (np.append(rows[name], "")[place] for name in ("salt", *_DETAILS))
+    found = Accounts(*details)
+    return found, found.digests(salts) == of.digest
+
+
+def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, writes: bool) -> None:
+    """Give some members these payees in place of any that they had. Some may be left with none.
+
+    `rows` have each one's `member`, `payee`, `share` and `reach`. If the batch is not to be sealed,
+    `writes` must be false, since details are stored at once.
+    """
+    count = len(rows["member"])
+    random = secrets.token_hex(16 * count)
+    salts = objects(random[start : start + 32] for start in range(0, len(random), 32))
+    batch.add(schema.payees, **rows, digest=details.digests(salts))
+    without = np.setdiff1d(keys, rows["member"])
+    batch.add(schema.payees, member=without, payee=Payee.NONE, share=0, reach=0, digest="")
+    if writes:
+        key = {
+            "batch_id": np.full(count, batch.id),
+            "member": rows["member"],
+            "payee": rows["payee"],
+        }
+        insert(batch.books.connection, schema.payee_details, key | {"salt": salts} | vars(details))
