@@ -53,7 +53,9 @@ def init(db: str, as_json: bool, **arguments: Any) -> None:
 @click.command("import")
 @click.argument(
     "kind",
-    type=click.Choice(["members", "contributions", "events", "cash", "payroll", "transfers"]),
+    type=click.Choice(
+        ["members", "contributions", "events", "cash", "payroll", "transfers", "dependants"]
+    ),
 )
 @click.argument("file")
 @click.option("--update", is_flag=True, help="Also correct known members' details.")
@@ -83,7 +85,8 @@ def import_file(db: str, as_json: bool, **arguments: Any) -> None:
 
     Rows that are booked already are passed over, so importing a file twice does no harm. A row
     of contributions that differs only in its pay corrects that pay. A payroll file holds joiners,
-    pay, contributions and leavers together. Transfers are those into the scheme.
+    pay, contributions and leavers together. Transfers are those into the scheme, and dependants
+    are members' partners.
 
     \b
     Example:

@@ -17,6 +17,7 @@ _KINDS_OF_FILE = [
     "payroll",
     "cash",
     "transfers",
+    "dependants",
     "balances",
     "mortality",
     "improvement",

@@ -22,6 +22,7 @@ SEXES = ("", "male", "female")  # by their stored number
 # The limits of a member's details, for imports and corrections alike.
 JOINING_AGES = range(10, 121)
 RETIREMENT_AGES = range(18, 101)
+PARTNER_AGES = range(16, 131)
 
 
 @dataclass(frozen=True)

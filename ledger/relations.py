@@ -17,7 +17,7 @@ from ledger.batch import Batch
 from ledger.books import MEMBERS_PER_READ, Books
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, looked_up, take
+from ledger.rows import Rows, last_of_each, looked_up, take
 from ledger.years import NEVER
 
 NO_PARTNER = 0  # in place of a dependant's key
@@ -100,8 +100,9 @@ def accounts(books: Books, members: Keys | None = None) -> Rows:
     """Those that some keys are, or are the person of: `account`, `person` and `partner_of`."""
     table = schema.dependants
     rows = books.read(table, books.writing(table), members=members)
-    _, first = np.unique(rows["account"], return_index=True)
-    return {name: rows[name][first] for name in ("account", "person", "partner_of")}
+    rows = last_of_each(take(rows, np.argsort(rows["batch_id"], kind="stable")), "account")
+    still_open = rows["person"] != 0
+    return {name: rows[name][still_open] for name in ("account", "person", "partner_of")}
 
 
 def heads_of(books: Books, keys: np.ndarray) -> np.ndarray:
@@ -123,7 +124,9 @@ def households(books: Books, keys: np.ndarray) -> np.ndarray:
     heads = np.unique(heads_of(books, keys))
     table = schema.relations
     rows = books.read(table, books.writing(table), ["member", "dependant"], members=heads)
-    return np.unique(np.concatenate([keys, heads, rows["dependant"][rows["dependant"] > 0]]))
+    ever = np.unique(rows["dependant"][rows["dependant"] > 0])
+    # A key under which nothing was ever held can have gone to someone else since.
+    return np.unique(np.concatenate([keys, heads, ever[np.isin(heads_of(books, ever), heads)]]))
 
 
 def by_household(books: Books, keys: np.ndarray) -> list[np.ndarray]:

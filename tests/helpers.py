@@ -62,6 +62,7 @@ HEADERS = {
     "contributions": "member_id,date,employee,employer,salary,reference",
     "events": "member_id,date,event",
     "cash": "date,kind,amount",
+    "dependants": "member_id,dependant_id,name,birth_date,sex,start_date,end_date",
 }
 
 

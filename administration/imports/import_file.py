@@ -32,7 +32,7 @@ from ledger.locations import Database
 from ledger.register import given_text
 from valuation.scheme.stored import file_settings
 
-_OneKind = Literal["members", "contributions", "events", "cash", "transfers"]
+_OneKind = Literal["members", "contributions", "events", "cash", "transfers", "dependants"]
 Kind = Literal[_OneKind, "payroll"]
 
 
@@ -107,6 +107,8 @@ def _require_applicable(kind: Kind, request: Request) -> None:
         cause = "--accept-voluntary goes with contributions or payroll."
     elif request.employer and kind == "cash":
         cause = "The scheme's own cash has no employer."
+    elif request.employer and kind == "dependants":
+        cause = "A file of dependants goes by the scheme's own IDs, and so has no employer."
     else:
         return
     raise Refusal("bad-argument", cause)
@@ -142,5 +144,9 @@ def _book(batch: Batch, kind: _OneKind, records: FileRecords, request: Request) 
             from administration.imports.transfers import book_transfers
 
             return book_transfers(batch, records, request)
+        case "dependants":
+            from administration.imports.dependants import book_dependants  # likewise
+
+            return book_dependants(batch, records, request)
         case _:
             assert_never(kind)

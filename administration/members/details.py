@@ -8,7 +8,7 @@ from ledger.batch import Batch
 from ledger.errors import Refusal
 from ledger.register import SEXES
 from ledger.rows import Rows
-from ledger.years import date_of, given_day, stamps, whole_years
+from ledger.years import NEVER, date_of, given_day, stamps, whole_years
 
 OPTIONAL_FIELDS = ("sex", "salary", "employer", "retirement_age")
 _YEARS = range(1800, 2400)  # as for the dates in a file
@@ -30,7 +30,7 @@ def register_rows(batch: Batch, details: Rows) -> Rows:
         "birth_year": stamps(births) // 10000,
         "age_origin": batch.books.calendar.age_origin(births),
         "joined": joined,
-        "join_age": whole_years(births, joined),
+        "join_age": np.where(joined == NEVER, 0, whole_years(births, joined)),
         "withdrawn": np.zeros(len(births), np.int64),
     }
     rows |= {name: details[name] for name in OPTIONAL_FIELDS if name in details}

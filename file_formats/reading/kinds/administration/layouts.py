@@ -237,6 +237,37 @@ TRANSFERS = Layout(
     suspects=suspects.IN_TRANSFERS,
     harmless=suspects.HARMLESS,
 )
+_PARTNERS = "dependant dependent partner spouse survivor"
+_PARTNERS += f" {_pairs(_PARTNERS, 's')} beneficiary"
+_OF_THE_PARTNER = {
+    "name": "name fullname",
+    "forename": "forename forenames firstname givenname",
+    "surname": "surname lastname familyname",
+    "birth_date": "birthdate dateofbirth dob birthday born",
+    "sex": "sex gender",
+}
+_PARTNERSHIP = "relationship partnership marriage"
+DEPENDANTS = Layout(
+    "dependants",
+    required=("member_id", "dependant_id"),
+    headers={
+        "member_id": _MEMBER_ID,
+        "dependant_id": _pairs(_PARTNERS, "id no number ref reference"),
+        # A header that says whose it is comes first, since a plain one may then be the member's.
+        **{
+            name: f"{_pairs(_PARTNERS, one)} {OWN_NAME} {one}"
+            for name, one in _OF_THE_PARTNER.items()
+        },
+        "start_date": f"{_pairs(_PARTNERSHIP, 'start startdate from')} start from since datefrom "
+        "fromdate validfrom effectivefrom effectivedate dateofmarriage marriagedate datemarried",
+        "end_date": f"{_pairs(_PARTNERSHIP, 'end enddate to')} end to until dateto todate validto "
+        "effectiveto dateofdivorce divorcedate dateofseparation separationdate dateended",
+        "in_payment": "pensioninpayment survivorinpayment",
+    },
+    dates=("birth_date", "start_date", "end_date"),
+    is_booked=True,
+    suspects=suspects.IN_DEPENDANTS,
+)
 # The opening balances of every rule, since a file can be previewed without a scheme.
 _BALANCE_AMOUNTS = ("capital", "worker", "floor", "pension")
 BALANCES = Layout(
@@ -270,5 +301,5 @@ CONTROL_TOTALS = Layout(
 # The files that are booked, by kind. A scheme can store its own headers for these.
 BOOKED = {
     layout.name: layout
-    for layout in (MEMBERS, CONTRIBUTIONS, EVENTS, PAYROLL, CASH, TRANSFERS, BALANCES)
+    for layout in (MEMBERS, CONTRIBUTIONS, EVENTS, PAYROLL, CASH, TRANSFERS, DEPENDANTS, BALANCES)
 }

@@ -21,6 +21,8 @@ _MAY_BE_LACKING = {
         ("period_start", "period_end", "enrolment_date", "exit_date", "opt_out_date", "death_date"),
         (_NOTHING, _NO_DAY),
     ),
+    "start_date": (_NOTHING, _NO_DAY, _NOT_KNOWN),
+    "end_date": (_NOTHING, _NO_DAY),
 }
 
 

@@ -12,6 +12,7 @@ from file_formats.reading.columns.settling import settled
 from file_formats.reading.columns.text import choices, identifiers, texts
 from file_formats.reading.grids.grid import blanks
 from file_formats.reading.kinds.administration import layouts
+from file_formats.reading.kinds.administration.dependants import read_dependants
 from file_formats.reading.kinds.administration.events import (
     read_events,
     with_a_date_named,
@@ -185,6 +186,7 @@ _READERS: dict[str, Callable[[FileTable, Currency], FileRecords]] = {
     layouts.CONTRIBUTIONS.name: read_contributions,
     layouts.CASH.name: _read_cash,
     layouts.TRANSFERS.name: _read_transfers,
+    layouts.DEPENDANTS.name: read_dependants,
     layouts.BALANCES.name: _read_balances,
 }
 

@@ -212,6 +212,30 @@ IN_EVENTS = (
     ),
 )
 
+IN_DEPENDANTS = (
+    Suspect(
+        what="someone who is no partner",
+        header=r"relation\w*|type|kind|role|category",
+        cells=r"(step|grand)?(child(ren)?|son|daughter)|orphan|parent|mother|father|brother|sister"
+        r"|sibling|niece|nephew|friend",
+        even_unheaded=True,
+        advice="Only a partner gets a pension, so leave the others out.",
+    ),
+    Suspect(
+        what="a partnership that has ended",
+        header=r"relation\w*|type|status",
+        cells=r"ex|former|divorced|separated|ended",
+        unless={"end_date": r"\d+", "dependant_id": "^(blank|none)$"},
+        advice="Give it an end_date.",
+    ),
+    Suspect(
+        what="a death",
+        header=rf"^(?!(member|employee))(.* )?({_DEATH}|dod)",
+        cells=rf"\d\d+|{_YES}",
+        advice="Book it afterwards, as the event `die` under the dependant's ID.",
+    ),
+)
+
 _NOT_DATED = dict.fromkeys(("exit_date", "opt_out_date", "death_date"), r"\d+")
 _A_DATE = r"\d+ \w+ \d+|\d{5,8}"
 _NAME_THE_DATE = (
