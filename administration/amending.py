@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from administration.dependants.persons import deaths_of
 from administration.imports.transfers import takes_transfers
 from ledger import choices, news, schema
 from ledger.books import Books
-from ledger.errors import Refusal
-from ledger.register import named
+from ledger.errors import Refusal, first_few
+from ledger.register import member_ids, named
+from ledger.relations import relations
 from ledger.rows import looked_up, size, take
 from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
-from ledger.status import Event, Status, is_any
+from ledger.status import Event, Status, has_gone, is_any
 from valuation.scheme.model import Scheme
 
 
@@ -42,6 +44,21 @@ def require_transfers_kept(books: Books, new: Scheme, from_year: int) -> None:
             "conflict",
             f"{new.source}: {cause}. Transfers in are booked for {named(books, rows['member'])}: "
             "amend from a later year, or reverse them.",
+        )
+
+
+def require_partners_birthdays(books: Books, births: np.ndarray, since: int, source: str) -> None:
+    """For a scheme that begins to need them. A partner can be forgotten and still be priced."""
+    rows = relations(books)
+    rows = rows.take((rows.dependant > 0) & (rows.last_day >= since))
+    rows = rows.take(births[rows.dependant - 1] == "")
+    is_priced = ~has_gone(latest_positions(books).status) if len(rows) else np.zeros(0, bool)
+    keys = rows.dependant[is_priced[rows.member - 1]]
+    if len(keys := np.setdiff1d(keys, deaths_of(books, keys)["member"])):
+        raise Refusal(
+            "conflict",
+            f"{source} needs exact dates of birth, and that of a member's partner was "
+            f"erased ({first_few(member_ids(books, keys))}). Enter it again with `cdc correct`.",
         )
 
 

@@ -1,5 +1,6 @@
 """Undoing a batch, and superseding a valuation. Each is a new batch: nothing is deleted."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import assert_never
@@ -8,8 +9,11 @@ import numpy as np
 from sqlalchemy import Table
 
 from administration.booking import Booking, with_booking
+from administration.dependants.deaths import copies_apart, staying_ended
+from administration.dependants.persons import person_of
+from administration.dependants.reversing import undo_dependants
 from administration.imports.endings import restore_employments
-from administration.imports.restoring import Restored, restore_cash_shares, restore_pay
+from administration.imports.restoring import Restored, restore_choices, restore_pay
 from administration.members.withdraw import withdraw
 from administration.payments.overpayments import undo_recovery
 from administration.payments.refund_limits import require_room_to_undo, restates_members
@@ -43,6 +47,7 @@ def reverse(
             case BatchKind.CONTRIBUTIONS | BatchKind.REFUND:
                 return _undo_news(booking, batch, schema.contributions, only)
             case BatchKind.EVENTS:
+                only = only and one_member(person_of(books, only[0]))
                 return _undo_news(booking, batch, schema.events, only)
             case BatchKind.CASH:
                 return _undo_news(booking, batch, schema.cash, only)
@@ -59,6 +64,9 @@ def reverse(
             case BatchKind.MEMBERS:
                 reversal = booking.batch(BatchKind.REVERSAL)
                 return _sealed(booking, reversal, batch, withdraw(reversal, batch, only))
+            case BatchKind.DEPENDANTS:
+                reversal = booking.batch(BatchKind.REVERSAL)
+                return _sealed(booking, reversal, batch, *undo_dependants(reversal, batch, only))
             case BatchKind.PAYROLL:
                 return _undo_payroll(booking, target, only)
             case BatchKind.LAYOUT:
@@ -86,7 +94,7 @@ def reverse(
                 instead = "Correct the member again with `cdc correct`."
             case BatchKind.REVERSAL:
                 instead = "Import the rows again."
-            case BatchKind.INIT | BatchKind.ERASURE | BatchKind.REOPENING | BatchKind.DEPENDANTS:
+            case BatchKind.INIT | BatchKind.ERASURE | BatchKind.REOPENING:
                 instead = ""
             case _:
                 assert_never(kind)
@@ -131,10 +139,12 @@ def _irreversible(target: Header, instead: str) -> Refusal:
     return Refusal("not-applicable", f"{cause} {instead}".strip())
 
 
-def _sealed(booking: Booking, reversal: Batch, target: int, rows: int) -> Receipt:
+def _sealed(
+    booking: Booking, reversal: Batch, target: int, rows: int, notes: Sequence[str] = ()
+) -> Receipt:
     booking.seal(reversal, ReversalFacts(reverses=target, rows=rows))
     summary = f"Reversed {counted(rows, 'row')} of batch {target}, as batch {reversal.id}."
-    return Receipt(reversal.id, summary, rows, warnings=list(booking.warnings))
+    return Receipt(reversal.id, summary, rows, warnings=[*notes, *booking.warnings])
 
 
 def _undo_news(booking: Booking, target: int, table: Table, only: range | None) -> Receipt:
@@ -145,14 +155,16 @@ def _undo_news(booking: Booking, target: int, table: Table, only: range | None) 
     if len(days):
         rows = news.in_force(books, table, members=only, dated=(days.min(), days.max()))
         rows = take(rows, rows["origin_batch"] == target)
-    restored = Restored()
+    restored, copies, notes = Restored(), empty(table), []
     if table is schema.contributions:
         restored = restore_pay(reversal, target, only)
     elif table is schema.events:
-        jobs, cash = (
-            one(reversal, target, only) for one in (restore_employments, restore_cash_shares)
+        jobs, chosen = (
+            one(reversal, target, only) for one in (restore_employments, restore_choices)
         )
-        restored = Restored(jobs.found + cash.found, jobs.undone + cash.undone)
+        restored = Restored(jobs.found + chosen.found, jobs.undone + chosen.undone)
+        rows, copies = copies_apart(books, rows)
+        notes = staying_ended(books, rows, copies)
     if not len(days) and not restored.found:
         raise _NothingToUndo("not-found", f"Batch {target} has no rows for this member.")
     if not size(rows) and not restored.undone:
@@ -163,9 +175,9 @@ def _undo_news(booking: Booking, target: int, table: Table, only: range | None) 
         require_room_to_undo(books, rows)
     if table is schema.transfers:
         _require_restatable(books, rows)
-    undone = {"sign": -rows["sign"], "effective": news.effective_days(books, rows["effective"])}
-    news.record(reversal, table, rows | undone)
-    receipt = _sealed(booking, reversal, target, size(rows) + restored.undone)
+    news.undo(reversal, table, rows)
+    news.undo(reversal, table, copies)
+    receipt = _sealed(booking, reversal, target, size(rows) + restored.undone, notes)
     if kept := restored.found - restored.undone:
         note = f"Left alone: {counted(kept, 'row')} that a later batch has changed again."
         receipt.warnings.insert(0, note)

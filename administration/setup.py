@@ -7,6 +7,7 @@ import numpy as np
 from administration.amending import (
     idle_keys,
     overtaken_choices,
+    require_partners_birthdays,
     require_settlements_kept,
     require_transfers_kept,
 )
@@ -79,7 +80,11 @@ def amend(
         batch = Batch(books, BatchKind.AMENDMENT, by=by, reason=reason, source=new.source)
         store_scheme(batch, new, from_year)
         if new.settings.needs_birthdays and not keeps_birthdays(books):
-            birthdays.record(batch, np.array(books.everyone), people(books).births)
+            births = people(books).births
+            require_partners_birthdays(
+                books, births, books.calendar.first_day(from_year), new.source
+            )
+            birthdays.record(batch, np.array(books.everyone), births)
         sealed = batch.seal(AmendmentFacts(from_year=from_year, changes=changes))
         booking = Booking(books.after(sealed), writes=True, dry_run=False, by=by, reason=reason)
         booking.settle_again()

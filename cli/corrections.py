@@ -79,7 +79,7 @@ def amend(db: str, as_json: bool, **arguments: Any) -> None:
 @options.dry_run
 @options.correction
 def correct(db: str, as_json: bool, **arguments: Any) -> None:
-    """Correct one member's details in the register.
+    """Correct one member's or dependant's details in the register.
 
     For many at once, see `cdc import members --update`.
 

@@ -26,6 +26,11 @@ def in_parts(shares: np.ndarray) -> np.ndarray:
     return np.rint(shares * _PARTS).astype(np.int64)
 
 
+def of_parts(parts: np.ndarray) -> np.ndarray:
+    """Shares, from how they are stored."""
+    return parts / _PARTS
+
+
 def record(
     batch: Batch, events: Rows, cash_shares: np.ndarray, covers: np.ndarray | int = Cover.NOT_SAID
 ) -> None:
@@ -46,15 +51,16 @@ def as_stored(cash_share: float) -> float:
 
 def cash_shares(books: Books, events: Rows) -> np.ndarray:
     """The share of the pension that is to be taken as cash, for each of these events."""
-    return _chosen(books, events, "cash_share") / _PARTS
+    return of_parts(chosen(books, events, "cash_share"))
 
 
 def covers(books: Books, events: Rows) -> np.ndarray:
     """The `Cover` that goes with each of these events."""
-    return _chosen(books, events, "cover")
+    return chosen(books, events, "cover")
 
 
-def _chosen(books: Books, events: Rows, name: str) -> np.ndarray:
+def chosen(books: Books, events: Rows, name: str) -> np.ndarray:
+    """One stored column for each of these events, or 0."""
     keys = np.unique(events["member"])
     rows = books.read(schema.choices, books.writing(schema.choices), members=keys)
     place = looked_up([events[key] for key in ORIGIN], [rows[key] for key in ORIGIN])

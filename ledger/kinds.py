@@ -46,6 +46,7 @@ class BatchKind(StrEnum):
 _COMMON = (schema.labels, schema.entries, schema.totals)
 # A change of jobs can change the salary, and the register shows both.
 _JOBS = (schema.register, schema.salaries, schema.employments)
+_PARTNERS = (schema.relations, schema.dependants)
 
 
 def may_write(kind: BatchKind, table: Table) -> bool:
@@ -64,10 +65,9 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.INIT | BatchKind.AMENDMENT:
             return (schema.schemes, schema.documents, schema.birthdays)
         case BatchKind.MEMBERS:
-            return (schema.members, *_JOBS, schema.birthdays)
+            return (schema.members, *_JOBS, schema.birthdays, *_PARTNERS)
         case BatchKind.DEPENDANTS:
-            own = (schema.relations, schema.dependants)
-            return (schema.members, schema.register, schema.birthdays, schema.events, *own)
+            return (schema.members, schema.register, schema.birthdays, schema.events, *_PARTNERS)
         case BatchKind.CORRECTION:
             return (*_JOBS, schema.birthdays)
         case BatchKind.CONTRIBUTIONS:

@@ -76,6 +76,12 @@ def record(batch: Batch, table: Table, rows: Rows) -> None:
             )
 
 
+def undo(batch: Batch, table: Table, rows: Rows) -> None:
+    """Reverse rows that are in force. Those of closed years are undone in the open one."""
+    effective = effective_days(batch.books, rows["effective"])
+    record(batch, table, rows | {"sign": -rows["sign"], "effective": effective})
+
+
 def batches_with(
     books: Books, table: Table, first_year: int, last_year: int = LAST_YEAR
 ) -> list[int]:

@@ -12,7 +12,7 @@ from ledger.books import KEYS_PER_READ, Books
 from ledger.bulk import fetch, insert
 from ledger.errors import Refusal, first_few
 from ledger.keys import Keys, is_among, places_in
-from ledger.rows import Rows, last_of_each, size, take
+from ledger.rows import Rows, last_of_each, looked_up, size, take
 from ledger.search_texts import Field
 from ledger.text import LONGEST, is_storable, tidy
 from ledger.years import NEVER
@@ -80,6 +80,12 @@ def member_ids(books: Books, members: Keys | None = None) -> np.ndarray:
     names = ["batch_id", "member", "member_id"]
     rows = books.read(schema.members, books.writing(schema.members), names, members=members)
     return rows["member_id"]
+
+
+def ids_of(books: Books, keys: np.ndarray) -> np.ndarray:
+    """For keys in any order. The key 0 has an empty one."""
+    known = np.setdiff1d(keys, [0])
+    return np.append(member_ids(books, known), "")[looked_up([keys], [known])]
 
 
 def member_id_of(books: Books, key: int) -> str:

@@ -3,6 +3,7 @@
 A dependant has a key of their own, under which a survivor's pension is kept and paid. They never
 join, so their `joined` is NEVER. Each such *account* belongs to one member. Someone who has a key
 already, as a member or as another's partner, gets a further account, with that key as its `person`.
+An account that never held anything can be closed, or go to another member: its latest row counts.
 
 A member's latest batch in `relations` lists all of theirs. Nothing is known of a member before
 their first row. From then on, they have no partner on a day that no row gives one.
@@ -11,6 +12,7 @@ their first row. From then on, they have no partner on a day that no row gives o
 from dataclasses import dataclass, fields
 
 import numpy as np
+from sqlalchemy import func, select
 
 from ledger import schema
 from ledger.batch import Batch
@@ -96,13 +98,40 @@ def open_accounts(
     batch.add(schema.dependants, member=further["person"], **further)
 
 
+def close_accounts(batch: Batch, keys: np.ndarray) -> None:
+    """These keys are no longer dependants'."""
+    batch.add(schema.dependants, member=keys, account=keys, person=0, partner_of=0)
+
+
 def accounts(books: Books, members: Keys | None = None) -> Rows:
     """Those that some keys are, or are the person of: `account`, `person` and `partner_of`."""
     table = schema.dependants
-    rows = books.read(table, books.writing(table), members=members)
+    batches = books.writing(table) if has_dependants(books) else []
+    rows = books.read(table, batches, members=members)
     rows = last_of_each(take(rows, np.argsort(rows["batch_id"], kind="stable")), "account")
     still_open = rows["person"] != 0
     return {name: rows[name][still_open] for name in ("account", "person", "partner_of")}
+
+
+def count_accounts(books: Books) -> int:
+    """How many of the keys are dependants', without reading them."""
+    if not has_dependants(books):
+        return 0
+    columns = schema.dependants.c
+    known = columns.batch_id <= books.head
+    ever = books.connection.execute(select(func.count(columns.account.distinct())).where(known))
+    closing = select(columns.account).where(known, columns.person == 0)
+    closed = np.unique(books.connection.execute(closing).scalars().all()).astype(np.int64)
+    return int(ever.scalar_one()) - len(np.setdiff1d(closed, accounts(books, closed)["account"]))
+
+
+def persons_of(books: Books, keys: np.ndarray) -> np.ndarray:
+    """The first key of whoever has each of these. It differs only for a further account."""
+    if not has_dependants(books):
+        return keys
+    rows = accounts(books, np.unique(keys))
+    person = np.append(rows["person"], 0)[looked_up([keys], [rows["account"]])]
+    return np.where(person > 0, person, keys)
 
 
 def heads_of(books: Books, keys: np.ndarray) -> np.ndarray:

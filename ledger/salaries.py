@@ -52,11 +52,12 @@ def salaries(books: Books, members: Keys | None = None) -> Salaries:
 
 def _from_the_register(books: Books, members: Keys | None, dated: Rows) -> Rows:
     table = schema.register
-    names = ("batch_id", "member", "salary", "withdrawn")
+    names = ("batch_id", "member", "salary", "withdrawn", "joined")
     rows = books.read(table, books.writing(table), names, members=members)
     rows = take(rows, np.argsort(rows["member"], kind="stable"))
-    # Someone who is entered again after being withdrawn starts afresh.
-    is_first = (np.diff(rows["member"], prepend=0) != 0) | (np.roll(rows["withdrawn"], 1) > 0)
+    # Someone who is entered after being withdrawn, or a dependant, starts afresh.
+    was_no_member = np.roll((rows["withdrawn"] > 0) | (rows["joined"] == NEVER), 1)
+    is_first = (np.diff(rows["member"], prepend=0) != 0) | was_no_member
     undated = ~is_first & (np.diff(rows["salary"], prepend=0) != 0)
     keys = ("batch_id", "member")
     undated[undated] = looked_up([rows[k][undated] for k in keys], [dated[k] for k in keys]) < 0

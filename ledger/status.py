@@ -39,11 +39,13 @@ IN_SCHEME = (Status.ACTIVE, Status.DEFERRED, Status.RETIRED)
 GONE = (Status.LEFT, Status.TRANSFERRED, Status.DEAD, Status.RETIRED_OUT)
 
 _NAMES = {status: status.name.lower() for status in Status} | {Status.RETIRED_OUT: "retired"}
+_OF_DEPENDANTS = _NAMES | {Status.PENDING: "dependant", Status.RETIRED: "survivor"}
 
 
-def status_names(statuses: np.ndarray) -> np.ndarray:
+def status_names(statuses: np.ndarray, is_dependant: np.ndarray | bool = False) -> np.ndarray:
     """As users read them."""
-    return np.array([_NAMES[status] for status in Status], object)[statuses]
+    names = [[table[status] for status in Status] for table in (_NAMES, _OF_DEPENDANTS)]
+    return np.array(names, object)[np.asarray(is_dependant, np.int64), statuses]
 
 
 def is_any(statuses: np.ndarray, *wanted: Status) -> np.ndarray:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from administration.lookups.find import Matches
     from administration.lookups.member import Member
     from administration.lookups.member_years import MemberYear
+    from administration.lookups.partners import Partnership
     from administration.lookups.reconciliation import Reconciliation
     from administration.lookups.settled import SettlementRecord
     from administration.lookups.status import Status
@@ -67,7 +68,11 @@ def status_document(status: "Status") -> Document:
 def member_document(member: "Member") -> Document:
     """What `cdc member` prints: who they are, where they stand today, and a table for each year."""
     employers = [one.employer for one in member.employments if one.until is None]
-    details = [f"joined {member.join_date}", member.sex, " and ".join(employers)]
+    details = [
+        f"joined {member.join_date}" if member.join_date else "",
+        member.sex,
+        " and ".join(employers),
+    ]
     if member.birth_date:
         details.insert(0, f"born {member.birth_date}")
     findings = []
@@ -76,10 +81,15 @@ def member_document(member: "Member") -> Document:
     elif member.owed < 0:
         findings.append(f"Overpaid: {-member.owed:,f}.")
     tables = [_member_today(member), _employments(member), _salaries(member), _corrections(member)]
+    tables += [
+        _partnerships("Partners", member.partners),
+        _partnerships("As a partner", member.partner_of),
+    ]
     tables += [_transfers_in(member), *map(_settlement, member.settlements)]
     tables += map(_member_year, member.years)
+    who = "Member" if member.join_date else "Dependant"
     return Document(
-        title=f"Member {member.member_id}: {member.name or 'details erased'}",
+        title=f"{who} {member.member_id}: {member.name or 'details erased'}",
         subtitle=f"{', '.join(filter(None, details))}; amounts in {member.currency}",
         findings=findings,
         sections=[ReportSection("", tables)],
@@ -97,6 +107,18 @@ def _member_today(member: "Member") -> ReportTable:
     if member.lump_sum:
         lines.append((f"Lump sum{remark}", member.lump_sum))
     return _amounts(f"Today: {member.status}", lines)
+
+
+def _partnerships(title: str, partnerships: "list[Partnership]") -> ReportTable:
+    names = ("Member", "Dependant", "Name", "Born", "From", "Until", "Status")
+    rows = []
+    for one in partnerships:
+        status = f"died on {one.died}" if one.status == "dead" else one.status
+        if one.paid_as != one.dependant_id:
+            status += f", as {one.paid_as}"
+        who = (one.member_id or "(not in the books)", one.dependant_id, one.name, one.birth_date)
+        rows.append((*who, one.start_date, one.end_date, status))
+    return ReportTable(title, dict.fromkeys(names, Notation.TEXT), rows)
 
 
 def _transfers_in(member: "Member") -> ReportTable:
@@ -180,8 +202,9 @@ def _member_year(year: "MemberYear") -> ReportTable:
     for event in year.events:
         remark = " (reported late)" if event.late else ""
         cash = f" with {event.cash_share * 100:.4g}% as cash" if event.cash_share else ""
+        cover = {True: ", with cover", False: ", without cover", None: ""}[event.cover]
         dated = "dated" if event.event == Event.DEFER else "on"
-        news.append(f"{event.event} {dated} {event.date}{cash}{remark}")
+        news.append(f"{event.event} {dated} {event.date}{cash}{cover}{remark}")
 
     lines = [("Opening value", year.opening)]
     for flow, amount in year.flows.items():

@@ -172,6 +172,9 @@ def fill_the_tables_since_the_release(db, folder, member, day, scheme_file):
         )
         cdc.import_file(db, kind, file)
     cdc.settle(db, day)
+    partner = (member, "partner", "Sample Partner", "1970-01-01")
+    file = write_csv(Path(folder) / "more.csv", "member_id,dependant_id,name,birth_date", [partner])
+    cdc.import_file(db, "dependants", file)
 
 
 def command_line(*arguments, prefix=(), **options):

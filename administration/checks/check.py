@@ -9,6 +9,7 @@ from administration.checks import (
     duplicates,
     leavers,
     missing,
+    partners,
     payments,
     settling,
     transfers,
@@ -36,10 +37,13 @@ _OF_MEMBERS: dict[Callable[[Examined], Iterator[Finding]], set[Code]] = {
     dates.odd_events: {Code.EVENT_AFTER_DEATH, Code.BEFORE_JOINING, Code.FAR_AHEAD},
     dates.odd_pay_days: {Code.BEFORE_JOINING, Code.FAR_AHEAD, Code.LATE_CONTRIBUTION},
     duplicates.duplicate_rows: {Code.DUPLICATE_CONTRIBUTION},
+    partners.unknown_partners: {Code.PARTNER_UNKNOWN},
 }
 _OF_THE_SCHEME: dict[Callable[[Survey], Iterator[Finding]], set[Code]] = {
     dates.rows_of_closed_years: {Code.LATE_CONTRIBUTION},
-    duplicates.duplicate_members: {Code.DUPLICATE_MEMBER, Code.SIMILAR_ID},
+    duplicates.duplicate_members: {Code.DUPLICATE_MEMBER, Code.SIMILAR_ID, Code.NAMESAKE_DIED},
+    partners.forgotten_survivors: {Code.SURVIVOR_UNNAMED},
+    partners.wide_age_gaps: {Code.AGE_GAP},
     transfers.odd_transfers_in: {Code.TRANSFER_AFTER_LEAVING, Code.BEFORE_JOINING, Code.FAR_AHEAD},
     payments.run_without_file: {Code.RUN_WITHOUT_FILE},
     payments.awaiting_restatement: {Code.AWAITS_RESTATING},

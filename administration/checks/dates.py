@@ -30,7 +30,7 @@ def with_doubtful_ages(survey: Survey) -> np.ndarray:
     oldest = min(_VERY_OLD, scheme.mortality.last_age)
     is_odd = or_(
         columns.age_origin < books.open_year + 1 - oldest,
-        ~columns.join_age.between(_YOUNGEST_JOINER, _OLDEST_JOINER),
+        ~columns.join_age.between(_YOUNGEST_JOINER, _OLDEST_JOINER) & (columns.joined != NEVER),
     )
     return books.read(schema.register, books.writing(schema.register), ["member"], is_odd)["member"]
 
@@ -40,6 +40,8 @@ def odd_ages(some: Examined) -> Iterator[Finding]:
     year, status = books.open_year, some.status
     events = take(some.events, some.events["happened"] <= books.calendar.last_day(year))
     stays = ~has_gone(status) & (details.withdrawn == 0)
+    # Nobody reports the death of a partner who draws nothing and whose member has gone.
+    stays &= ~details.is_dependant | (status == Status.RETIRED)
     stays[news.of_kind(books, events, Event.DIE)["place"]] = False
     transfers = news.of_kind(books, events, Event.TRANSFER)
     stays[transfers["place"][transfers["effective"] >= books.opens]] = False
@@ -57,7 +59,7 @@ def odd_ages(some: Examined) -> Iterator[Finding]:
 
     # The age at joining is questioned until a year's valuation has gone by it.
     is_new = (status == Status.PENDING) | ((year == books.first_year) & (status == Status.ACTIVE))
-    odd_joiner = is_new & some.bears(details.joined)
+    odd_joiner = is_new & some.bears(details.joined) & ~details.is_dependant
     odd_joiner &= (details.join_age < _YOUNGEST_JOINER) | (details.join_age > _OLDEST_JOINER)
     for place in np.flatnonzero(stays & ~beyond & ((age > _VERY_OLD) | odd_joiner)).tolist():
         if age[place] > _VERY_OLD:
@@ -80,7 +82,7 @@ def _unsettled(some: Examined) -> Rows:
 
 
 def odd_events(some: Examined) -> Iterator[Finding]:
-    books, joined = some.books, some.details.joined
+    books, joined = some.books, np.where(some.details.is_dependant, -NEVER, some.details.joined)
     # A `defer` is dated by a choice, which may lie years ahead, and which a death can overtake.
     events = take(some.events, some.events["kind"] != books.code(Event.DEFER))
     place, day = events["place"], events["happened"]

@@ -9,6 +9,7 @@ from random import Random
 import numpy as np
 
 from administration.checks.findings import Code, Finding
+from administration.checks.partners import dead_under_one_id
 from administration.checks.survey import Examined, Survey, first_of_each
 from ledger.errors import first_few
 from ledger.register import member_ids, people
@@ -42,7 +43,8 @@ def duplicate_members(survey: Survey) -> Iterator[Finding]:
     if len(twins):
         plain = _without_punctuation(folded_lines(Field.NAME, known.names[twins]).encode())
         words = (tuple(sorted(name.split())) for name in plain.split(b"\n"))
-        both = zip(words, known.births[twins], strict=True)
+        both = list(zip(words, known.births[twins], strict=True))
+        yield from dead_under_one_id(survey, namesakes[twins], both)
         yield from _alike(survey, Code.DUPLICATE_MEMBER, namesakes[twins], both)
     if len(alike := _repeated(ids) + 1):
         plain = "\n".join(member_ids(books, alike)).casefold().encode()
@@ -93,7 +95,7 @@ def _alike(
     details, status = survey.opening(keys)
     # Someone who took their money and came back may well have a new record. The dead may not.
     counts = (details.withdrawn == 0) & (~has_gone(status) | (status == Status.DEAD))
-    counts &= details.joined <= survey.until
+    counts &= (details.joined <= survey.until) & ~details.is_dependant
     is_open = status != Status.DEAD
     # An ID cannot be changed, so it is questioned only until a year's valuation has gone by it.
     if code is Code.SIMILAR_ID and books.open_year > books.first_year:

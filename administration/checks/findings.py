@@ -31,7 +31,11 @@ class Code(StrEnum):
     TRANSFER_AFTER_LEAVING = "transfer-after-leaving"
     REJOINING_ASSUMED = "rejoining-assumed"
     REFUNDED_BUT_ACTIVE = "refunded-but-active"
+    NAMESAKE_DIED = "namesake-died"
+    SURVIVOR_UNNAMED = "survivor-unnamed"
+    PARTNER_UNKNOWN = "partner-unknown"
     IMPLAUSIBLE_AGE = "implausible-age"
+    AGE_GAP = "age-gap"
     EVENT_AFTER_DEATH = "event-after-death"
     BEFORE_JOINING = "before-joining"
     FAR_AHEAD = "far-ahead"
@@ -51,6 +55,8 @@ BEFORE_PAYMENT = frozenset(
         Code.AWAITS_RESTATING,
         Code.AGE_BEYOND_TABLE,
         Code.CONTRIBUTION_AFTER_DEATH,
+        Code.NAMESAKE_DIED,
+        Code.SURVIVOR_UNNAMED,
         Code.IMPLAUSIBLE_AGE,
         Code.EVENT_AFTER_DEATH,
         Code.DUPLICATE_MEMBER,
@@ -64,6 +70,7 @@ BEFORE_VALUATION = frozenset(Code) - {
     Code.PAY_UNKNOWN,
     Code.AGE_BEYOND_TABLE,
     Code.RUN_WITHOUT_FILE,
+    Code.SURVIVOR_UNNAMED,
     Code.LATE_CONTRIBUTION,
     Code.OVERPAID,
     Code.UNSENT,

@@ -24,6 +24,7 @@ _IN_WORDS = {
     Event.LEAVE: "leaving",
     Event.RETIRE: "retirement",
     Event.TRANSFER: "transfer",
+    Event.SURVIVE: "survivor's pension",
     Event.DIE: "death",
 }
 

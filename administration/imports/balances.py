@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from administration.dependants.opening import check_survivors
 from administration.imports.keys import knowing_members, known_keys, with_ids_as_registered
 from file_formats.reading.bad_rows import with_every_bad_row
 from file_formats.reading.kinds.administration.records import FileRecords, read_records
@@ -51,6 +52,8 @@ def _by_member(books: Books, rule: Rule, records: FileRecords) -> Rows:
         balances[name][keys - 1] = records.columns[name]
     by_row = take(balances, keys - 1)
     has_joined = details.joined[keys - 1] < books.calendar.first_day(books.first_year)
+    check_survivors(books, records, details, keys, balances)
+    has_joined |= details.is_dependant[keys - 1]
     has_nothing = sum(by_row.values()) == 0
     cause = "member {} has a balance, but joins after the opening."
     table.require(has_joined | has_nothing, "member_id", cause)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from administration.imports.cash_choices import book_cash_shares
+from administration.dependants.deaths import book_deaths
+from administration.imports.choices import book_choices
 from administration.imports.endings import are_on_record, end_employments, reversed_endings
 from administration.imports.leavers import check_leavings
 from administration.imports.news import book_new, news_rows
@@ -34,13 +35,13 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
     details = register(books)
     whose = whose_rows(batch, records, details, request)
     has_joined = columns["date"] >= details.joined[whose.keys - 1]
-    has_joined |= details.is_dependant[whose.keys - 1] & (columns["event"] == Event.DIE.value)
+    has_joined |= details.is_dependant[whose.keys - 1]
     # Payroll keeps the day of an opt-out after the person has been enrolled again.
     is_old = ~has_joined & records.gives(MAY_HAVE_LEFT) & (columns["event"] == Event.LEAVE.value)
     table.require(has_joined | is_old, "date", "{} is before the member joined.")
     table.warn(is_old, "no event is booked, since this leaving is from before the member joined.")
     rows = news_rows(batch, records, whose.keys, batch.codes(columns["event"]))
-    rows["paid_by"] = whose.employers
+    rows |= {"paid_by": whose.employers, "origin_row": _origins(table.row_numbers)}
     booked = news.in_force(books, schema.events)
 
     unknown = looked_up(*([part[name] for name in _IDENTITY] for part in (rows, booked))) < 0
@@ -61,8 +62,9 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
     had_left = _have_left(batch, records, booked, rows, new)
     new &= ~had_left
     _require_in_order(batch, records, booked, rows, new, put_off)
-    changes = book_cash_shares(batch, records, request, booked, rows, new)
+    changes = book_choices(batch, records, request, booked, rows, new)
     book_new(batch, schema.events, records, rows, new)
+    book_deaths(batch, records, details, rows, new)
     whose.warn_if_off_record(records, new)
     events = joined(
         [{name: part[name] for name in _IDENTITY} for part in (booked, take(rows, new))]
@@ -70,6 +72,12 @@ def book_events(batch: Batch, records: FileRecords, request: Request) -> Outcome
     check_leavings(batch, records, events, rows, new)
     needless = int((is_old | had_moved | had_left).sum())
     return Outcome(new | endings.ended, changes.made, held | changes.held_back, needless=needless)
+
+
+def _origins(lines: np.ndarray) -> np.ndarray:
+    """An origin must be one event's alone, so a line's further ones count as beyond the last."""
+    is_further = np.diff(lines, prepend=0) == 0
+    return np.where(is_further, lines.max(initial=0) + np.cumsum(is_further), lines)
 
 
 def _check_retirements(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from administration.dependants.persons import IS_NO_MEMBER
 from administration.imports.listing import are_strangers
 from administration.imports.payrolls import Numbering, Payrolls, paying_employers
 from administration.imports.whose import by_payroll_number
@@ -35,6 +36,8 @@ def find_joiners(books: Books, payroll: PayrollRecords, employer: str) -> Joiner
         employers = batch.codes(records.columns["employer_name"])
     by_id = keys_of(books, ids)
     by_id[at_keys(details.withdrawn > 0, by_id, False)] = 0
+    is_dependant = at_keys(details.is_dependant, by_id, False)
+    by_id[is_dependant] = 0
     keys = by_payroll_number(books, records, payrolls, employers, by_id)
 
     unknown = keys == 0
@@ -54,6 +57,12 @@ def find_joiners(books: Books, payroll: PayrollRecords, employer: str) -> Joiner
     joining = unknown & np.isin(person, person[payroll.in_scheme])
     table.warn(unknown & ~joining, "passed over: not a member, and neither pays nor is enrolled.")
     outsiders = table.row_numbers[unknown & ~joining]
+    table.require(
+        ~(joining & is_dependant) | records.gives("birth_date"),
+        "member_id",
+        f"{{}} {IS_NO_MEMBER}. If they have joined, import them as a member first.",
+        "conflict",
+    )
     if not joining.any():
         return Joiners(None, outsiders, keys)
 

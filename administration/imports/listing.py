@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from administration.dependants.joining import require_able_to_join
 from administration.imports.names import are_other_names
 from administration.imports.payrolls import Numbering, Payrolls, employer_names
 from administration.imports.whose import by_payroll_number
@@ -102,6 +103,7 @@ def _identified(
                 f"{first_few(dict.fromkeys(ids[apart]))}. Files under these numbers must now name "
                 "their employer.",
             )
+    require_able_to_join(books, records, keys, known)
     table.require(
         ~strangers,
         "member_id",

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from administration.dependants.joining import move_partnerships
+from administration.dependants.persons import copy_details
 from administration.imports.jobs import JobNews, is_news
 from administration.imports.keys import lost_zeros
 from administration.imports.listing import Listing, listing_of
@@ -25,6 +27,7 @@ from ledger.register import (
     register,
     replace_people,
 )
+from ledger.relations import has_dependants
 from ledger.rows import Rows, objects, take
 from ledger.text import tidy
 from ledger.years import NEVER, iso_dates
@@ -43,12 +46,16 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     before = {name: at_keys(getattr(current, name), listing.keys, 0) for name in FIELDS}
     stored = People(*(at_keys(column, listing.keys, "") for column in known))
 
-    # Whoever was entered by mistake is simply entered again.
+    # Whoever was entered by mistake is simply entered again, and so is a dependant who joins.
+    was_dependant = before["joined"] == NEVER
+    is_partner = was_dependant & (before["withdrawn"] == 0)
+    before["withdrawn"] = before["withdrawn"] | was_dependant
     entered = (listing.keys == 0) | (before["withdrawn"] > 0)
     on_record = ~entered & (stored.names != "")
     table.warn(~entered & ~on_record, "this member has been forgotten, so the row is passed over.")
     jobs = JobNews(batch, listing, payrolls, before, on_record, request)
     rows = _register_rows(batch, listing, before, on_record, jobs.are_hirings(), request)
+    rows["sex"] = np.where(is_partner & ~records.gives("sex"), before["sex"], rows["sex"])
     new = first & (listing.keys == 0)
     oldest = _last_age(books)
     table.require(
@@ -88,8 +95,13 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
         corrected = rows | {"born": records.columns["birth_date"]}
         for whose, what in changed_deferrals(books, keys * (first & changed), old, corrected):
             table.warn(whose, f"the {what}")
+    personal = {"member": keys, "name": records.columns["name"], "birth_date": births}
+    if has_dependants(books):
+        whole = rows | personal | {"is_partner": is_partner}
+        move_partnerships(batch, records, whole, first & was_dependant, writes=request.writes)
+        corrected = take(whole, first & (changed | is_partner))
+        copy_details(batch, corrected["member"], corrected, writes=request.writes)
     if request.writes:
-        personal = {"member": keys, "name": records.columns["name"], "birth_date": births}
         add_people(books, take(personal, new_rows))
         replace_people(books, take(personal, first & ~new & (entered | changed)))
     return Outcome.of(listing.opens_a_job & (entered | changed))

@@ -43,7 +43,8 @@ class Payrolls:
         self._books = books
         self._details = details
         stored = stored_employments(books)
-        self.stored = stored.take(details.withdrawn[stored.member - 1] == 0)
+        is_member = (details.withdrawn == 0) & ~details.is_dependant
+        self.stored = stored.take(is_member[stored.member - 1])
 
     @cached_property
     def all(self) -> Employments:

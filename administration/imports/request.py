@@ -29,7 +29,7 @@ class Outcome:
     """What became of a file's rows. Any that no mask selects was booked already."""
 
     new: np.ndarray
-    corrected: np.ndarray  # booked already, but with other pay or another share of cash
+    corrected: np.ndarray  # booked already, but with other pay or another choice
     held_back: np.ndarray  # reversed earlier
     totals: dict[str, int] = field(default_factory=dict)  # of the new rows' money
     second_rows: int = 0  # that are stored for rows of the file which hold two things

@@ -8,7 +8,7 @@ from administration.imports.request import reversals
 from ledger import choices, news, pay_details, schema
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.rows import Rows, last_of_each, looked_up, size, take
+from ledger.rows import Rows, looked_up, size, take
 
 
 class Restored(NamedTuple):
@@ -34,16 +34,29 @@ def restore_pay(reversal: Batch, target: int, only: range | None) -> Restored:
     return Restored(size(changes), size(rows))
 
 
-def restore_cash_shares(reversal: Batch, target: int, only: range | None) -> Restored:
-    """Give the retirements whose share a batch changed the one that they had before it."""
+def restore_choices(reversal: Batch, target: int, only: range | None) -> Restored:
+    """Give the retirements whose cash or cover a batch changed what they had before it."""
     books, table = reversal.books, schema.choices
     changes = books.read(table, [target], None, table.c.origin_batch != target, members=only)
     if not size(changes):
         return Restored()
     stored = books.read(table, books.writing(table), members=np.unique(changes["member"]))
-    latest = last_of_each(_standing(books, stored), *news.ORIGIN)
-    rows = take(latest, (latest["batch_id"] == target) & (latest["origin_batch"] != target))
-    choices.record(reversal, rows, choices.cash_shares(books.through(target - 1), rows))
+    stored = take(stored, np.lexsort([stored[name] for name in ("batch_id", *news.ORIGIN)]))
+    follows = np.all([np.diff(stored[name], prepend=0) == 0 for name in news.ORIGIN], axis=0)
+    undone, values = np.zeros(size(changes), bool), {}
+    # A row holds both choices, but each is undone unless that very one has changed again.
+    for name in ("cash_share", "cover"):
+        changing = take(stored, stored[name] != np.roll(stored[name], 1) * follows)
+        standing = _standing(books, changing)
+        latest = looked_up(*([part[key] for key in news.ORIGIN] for part in (changes, standing)))
+        stands = np.append(standing["batch_id"], 0)[latest] == target
+        was, now = (
+            choices.chosen(one, changes, name) for one in (books.through(target - 1), books)
+        )
+        values[name] = np.where(stands, was, now)
+        undone |= stands
+    rows, values = take(changes, undone), take(values, undone)
+    choices.record(reversal, rows, choices.of_parts(values["cash_share"]), values["cover"])
     return Restored(size(changes), size(rows))
 
 

@@ -31,7 +31,9 @@ def sealed(booking: Booking, batch: Batch, records: FileRecords, outcome: Outcom
     booked = booking.seal(batch, facts) if rows else None
     has_money = batch.kind in _WITH_MONEY
     done = "would be booked" if booked is None else f"booked as batch {booked}"
-    news = f"{_what(books.currency, outcome, has_money)} {done}." if rows else "nothing new."
+    news = (
+        f"{_what(books.currency, records, outcome, has_money)} {done}." if rows else "nothing new."
+    )
     if outcome.repeats:
         where = ", from an earlier row or file" if batch.kind == BatchKind.MEMBERS else ""
         news += f" {counted(outcome.repeats, 'row')} had been booked already{where}."
@@ -52,13 +54,14 @@ def sealed(booking: Booking, batch: Batch, records: FileRecords, outcome: Outcom
     )
 
 
-def _what(currency: Currency, outcome: Outcome, has_money: bool) -> str:
+def _what(currency: Currency, records: FileRecords, outcome: Outcome, has_money: bool) -> str:
+    chosen = "another choice" if "cover" in records.columns else "another share of cash"
     new, corrected = int(outcome.new.sum()), int(outcome.corrected.sum())
     what = counted(new, "row")
     if has_money:
         what += f" for {currency.text(outcome.amount)} {currency.code}"
     if corrected:
-        changed = "corrected pay" if has_money else "another share of cash"
+        changed = "corrected pay" if has_money else chosen
         corrections = f"{changed} for {counted(corrected, 'row')}"
         return f"{what} and {corrections}" if new else corrections
     return what

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from administration.dependants.persons import IS_NO_MEMBER
 from administration.imports.keys import require_known
 from administration.imports.names import are_other_names, could_be_short_for, words
 from administration.imports.payrolls import Numbering, Payrolls, paying_employers
@@ -14,6 +15,8 @@ from ledger import schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.register import Register, at_keys, keys_of, member_id_of, people
+from ledger.relations import has_dependants, persons_of
+from ledger.status import Event
 from ledger.years import iso_dates
 
 _NAME_THE_EMPLOYER = "Name the employer, with --employer or a column employer_name."
@@ -96,13 +99,22 @@ def _keys(
     table, ids = records.table, records.columns["member_id"]
     by_id = keys_of(books, ids)
     by_id[at_keys(details.withdrawn > 0, by_id, False)] = 0
+    # The only news that there can be of a dependant is their death.
+    is_unfit = at_keys(details.is_dependant, by_id, False)
+    if "event" in records.columns:
+        is_unfit &= records.columns["event"] != Event.DIE.value
+    by_id[is_unfit] = 0
     keys = by_payroll_number(books, records, payrolls, employers, by_id)
+    advice = "If they have joined, import them as a member first."
+    if "event" in records.columns:
+        advice = "Their only event is `die`. A separation is an end_date in a file of dependants."
+    table.require(~is_unfit | (keys > 0), "member_id", f"{{}} {IS_NO_MEMBER}. {advice}", "conflict")
     if Numbering.of(table) is Numbering.SCHEME:
         table.warn(
             (by_id > 0) & (keys != by_id),
             "taken for this employer's payroll number, though it is another member's ID too.",
         )
-    return keys
+    return persons_of(books, keys) if at_keys(details.is_dependant, keys, False).any() else keys
 
 
 def by_payroll_number(
@@ -152,7 +164,8 @@ def _hold_against_people(books: Books, records: FileRecords, keys: np.ndarray) -
             taken = set(map(words, everyone.names.tolist()))
             is_anothers = differs.copy()
             is_anothers[differs] = [words(name) in taken for name in given[differs]]
-            cause = f"the name beside {{}} is another member's. {advice}"
+            whose = "member's, or a dependant's" if has_dependants(books) else "member's"
+            cause = f"the name beside {{}} is another {whose}. {advice}"
             table.require(~is_anothers, "member_id", cause, "conflict")
             table.warn(differs, "the register has another name for this member. Check the ID.")
     return confirmed

@@ -4,18 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from administration.dependants.persons import have_drawn
 from administration.lookups.journal import journal_sheet
 from administration.lookups.settled_closing import settled_closing
 from file_formats.writing.sheets import Sheet
 from ledger import queries, schema
 from ledger.accounts import Account
 from ledger.books import MEMBERS_PER_READ, Books
-from ledger.keys import places_in
+from ledger.keys import listed, places_in
 from ledger.kinds import BatchKind
-from ledger.register import SEXES, at_keys, member_ids, people, register, spans
+from ledger.register import SEXES, at_keys, ids_of, member_ids, people, register, spans
+from ledger.relations import has_dependants, heads_of
 from ledger.rows import Rows, empty, groups, last_of_each, objects, summed, take
 from ledger.settled_days import settled_rows
-from ledger.status import in_scheme, status_names
+from ledger.status import Status, in_scheme, status_names
 from ledger.years import FIRST_YEAR, LAST_YEAR, iso_dates
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
@@ -26,7 +28,7 @@ _MEMBERS_BY_HORIZON = 4096  # at once: each has a figure for every year to come
 
 
 def member_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
-    """Each member's position and details."""
+    """Each member's position and details, and those of dependants who draw a pension, or did."""
     if year is None:
         whole = settled_closing(books) or latest_closing(books)
     else:
@@ -55,12 +57,12 @@ def _member_sheet(books: Books, closing: Closing) -> Sheet:
     own_age = details.retirement_age
     columns = {
         "member_id": member_ids(books, closing.span),
-        "status": status_names(position.status),
+        "status": status_names(position.status, details.is_dependant),
         **money,
         **of_the_rule,
         "name": personal.names,
         "birth_date": personal.births,
-        "join_date": iso_dates(details.joined),
+        "join_date": np.where(details.is_dependant, "", iso_dates(details.joined)),
         "sex": objects(SEXES)[details.sex],
         "salary": details.salary,
         "employer": books.names(details.employer),
@@ -69,7 +71,14 @@ def _member_sheet(books: Books, closing: Closing) -> Sheet:
     if closing.books.of_kind(BatchKind.SETTLEMENT):
         columns |= _settled_columns(closing)
         amounts.append("settled_lump_sum")
-    return Sheet(take(columns, details.withdrawn == 0), tuple(amounts), books.currency)
+    is_listed = (details.withdrawn == 0) & (~details.is_dependant | in_scheme(position.status))
+    if has_dependants(closing.books):
+        keys = listed(closing.span)
+        dead = details.is_dependant & (position.status == Status.DEAD)
+        is_listed[dead] = have_drawn(closing.books, keys[dead])
+        heads = heads_of(closing.books, keys)
+        columns["survivor_of"] = ids_of(books, heads * (is_listed & (heads != keys)))
+    return Sheet(take(columns, is_listed), tuple(amounts), books.currency)
 
 
 def _settled_columns(closing: Closing) -> Rows:
@@ -120,9 +129,12 @@ def cohort_sheet(closing: Closing) -> Sheet:
     money = _position_money(closing) | _memorandum_accounts(closing)
     keys = take(keys, counted)
     cohort, first = groups(*keys.values())
+    counts = {"members": inside & ~details.is_dependant}
+    if has_dependants(closing.books):
+        counts["survivors"] = inside & details.is_dependant
     sums = {
         name: summed(cohort, values[counted], len(first))
-        for name, values in ({"members": inside} | money).items()
+        for name, values in (counts | money).items()
     }
     return Sheet(take(keys, first) | sums, tuple(money), closing.books.currency)
 
@@ -131,7 +143,8 @@ def benefit_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
     """The yearly pension by member and year of payment, as far as the books fix it."""
     whole = _as_of(books, year)
     for span in spans(whole.books.everyone, _MEMBERS_BY_HORIZON):
-        members = whole.part(span).members
+        part = whole.part(span)
+        members = part.members
         levels = whole.scheme.rule.levels(members)
         pensions = members.pension[:, None] if levels is None else round_to_minor(levels)
         horizons = np.arange(pensions.shape[1])
@@ -143,6 +156,8 @@ def benefit_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
             "horizon": horizon,
             "pension": pensions[member, horizon],
         }
+        if has_dependants(whole.books):
+            columns["survivor"] = part.register.is_dependant[member]
         yield Sheet(columns, ("pension",), books.currency)
 
 

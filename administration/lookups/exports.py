@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from administration.lookups import export_columns, settlement_sheets
+from administration.lookups import export_columns, partners, settlement_sheets
 from file_formats.writing.beancount import beancount_text
 from file_formats.writing.sheets import Sheet, csv_text, frame, write_table
 from ledger.books import Books, open_books
@@ -18,7 +18,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 What = Literal[
-    "members", "cohorts", "benefits", "reserve", "journal", "settlements", "marks", "transfers"
+    "members",
+    "cohorts",
+    "benefits",
+    "reserve",
+    "journal",
+    "settlements",
+    "marks",
+    "transfers",
+    "dependants",
 ]
 
 _EXPORTERS = {
@@ -30,6 +38,7 @@ _EXPORTERS = {
     "settlements": settlement_sheets.settlement_sheets,
     "marks": settlement_sheets.mark_sheets,
     "transfers": settlement_sheets.transfer_sheets,
+    "dependants": partners.dependant_sheets,
 }
 
 

@@ -114,7 +114,8 @@ def _described(books: Books, best: np.ndarray) -> list[Match]:
     ids, details = member_ids(books, keys), register(books, keys)
     names, births = people(books, keys)
     employers = books.names(details.employer)
-    statuses = np.where(details.withdrawn, "withdrawn", status_names(statuses_today(books, keys)))
+    statuses = status_names(statuses_today(books, keys), details.is_dependant)
+    statuses[details.withdrawn > 0] = "withdrawn"
     return [
         Match(
             member_id=ids[place],

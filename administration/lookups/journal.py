@@ -234,6 +234,8 @@ def _facts_in_words(books: Books, facts: AnyFacts) -> list[str]:
     words += facts.fields
     if undone and undone.kind == BatchKind.TRANSFERS:
         words.append("transfers in")
+    if undone and undone.kind == BatchKind.DEPENDANTS:
+        words.append("dependants")
     if amount := facts.amount or facts.sent:
         words.append(books.currency.text(amount))
     return words

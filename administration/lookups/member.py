@@ -8,6 +8,7 @@ import numpy as np
 
 from administration.lookups.member_years import MemberYear, member_years
 from administration.lookups.owed import owed_today
+from administration.lookups.partners import Partnership, as_a_partner, partners_of
 from administration.lookups.settled import (
     SettlementRecord,
     delay_ends,
@@ -74,7 +75,7 @@ class Member:
     member_id: str
     name: str | None  # None once forgotten
     birth_date: dt.date | None
-    join_date: dt.date
+    join_date: dt.date | None  # None for a dependant
     sex: str
     salary: Decimal
     employer: str
@@ -96,6 +97,8 @@ class Member:
     # With a delayed adjustment, `old_pension` is paid until `pension_from`.
     old_pension: Decimal | None = None
     pension_from: dt.date | None = None
+    partners: list[Partnership] = field(default_factory=list)
+    partner_of: list[Partnership] = field(default_factory=list)  # where they are the dependant
 
 
 def member(db: Database, member: str, *, year: int | None = None) -> Member:
@@ -104,6 +107,7 @@ def member(db: Database, member: str, *, year: int | None = None) -> Member:
         currency = books.currency
         span = one_member(member_key(books, member))
         details = register(books, span)
+        is_dependant = bool(details.is_dependant[0])
         (name,), (birth_date,) = people(books, span)
         owed, warnings = owed_today(books, span)
         status = statuses_today(books, np.array(span))
@@ -120,27 +124,29 @@ def member(db: Database, member: str, *, year: int | None = None) -> Member:
             member_id=member,
             name=name or None,
             birth_date=dt.date.fromisoformat(birth_date) if birth_date else None,
-            join_date=date_of(details.joined[0]),
+            join_date=None if is_dependant else date_of(details.joined[0]),
             sex=SEXES[details.sex[0]],
             salary=currency.major(details.salary[0]),
             employer=books.names(details.employer)[0],
             currency=currency.code,
             owed=currency.major(owed[0]),
-            years=member_years(books, span, last_year, settled),
-            status="withdrawn" if details.withdrawn[0] else status_names(status)[0],
+            years=member_years(books, span, last_year, settled, is_dependant),
+            status="withdrawn" if details.withdrawn[0] else status_names(status, is_dependant)[0],
             open_year=books.open_year,
             value=currency.major(position.value[0]),
             pension=currency.major(pension),
             lump_sum=currency.major(position.lump_sum[0] + since["lump_sum"].sum()),
             restated=bool(restated.covers[0]),
-            salaries=_salaries(books, span, int(details.joined[0])),
-            employments=_employments(books, span),
+            salaries=[] if is_dependant else _salaries(books, span, int(details.joined[0])),
+            employments=[] if is_dependant else _employments(books, span),
             corrections=_corrections(books, span),
             warnings=warnings,
             settlements=settlement_records(books, settled),
             transfers_in=_transfers_in(books, span, last_year),
             old_pension=old_pension,
             pension_from=pension_from,
+            partners=partners_of(books, span),
+            partner_of=as_a_partner(books, span[0]),
         )
 
 

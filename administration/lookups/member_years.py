@@ -9,6 +9,7 @@ import numpy as np
 from ledger import choices, news, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books
+from ledger.choices import Cover
 from ledger.rows import Rows, size, take
 from ledger.status import Event, in_scheme, status_names
 from ledger.years import date_of
@@ -23,6 +24,7 @@ class MemberEvent:
     event: str
     late: bool
     cash_share: float = 0.0  # of the pension, chosen with a retirement
+    cover: bool | None = None  # for a partner, if the member said so on retiring
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class MemberYear:
     floor: Decimal | None = None
 
 
-def member_years(books: Books, span: range, last_year: int, settled: Rows) -> list[MemberYear]:
+def member_years(
+    books: Books, span: range, last_year: int, settled: Rows, is_dependant: bool
+) -> list[MemberYear]:
     """Every year in which the member had an entry or an event, or was in the scheme."""
     major = books.currency.major
     entries = queries.entries(books, members=span)
@@ -73,7 +77,9 @@ def member_years(books: Books, span: range, last_year: int, settled: Rows) -> li
         )
         position = take(valued, valued["batch_id"] == books.valued.get(year))
         position["lump_sum"] = position["lump_sum"] + settled_in_it["lump_sum"].sum()
-        history.append(_with_valuation(books, so_far, position) if size(position) else so_far)
+        history.append(
+            _with_valuation(books, so_far, position, is_dependant) if size(position) else so_far
+        )
     return history
 
 
@@ -82,7 +88,8 @@ def _events(books: Books, rows: Rows, settled: Rows, of_all_years: Rows) -> list
     late = rows["happened"] < rows["effective"]
     dates = map(date_of, rows["happened"])
     shares = choices.cash_shares(books, rows).tolist()
-    events = list(map(MemberEvent, dates, books.names(rows["kind"]), late.tolist(), shares))
+    covers = map({Cover.WITH: True, Cover.WITHOUT: False}.get, choices.covers(books, rows).tolist())
+    events = list(map(MemberEvent, dates, books.names(rows["kind"]), late.tolist(), shares, covers))
     retired = news.of_kind(books, settled, Event.RETIRE)["effective"]
     on_record = news.of_kind(books, of_all_years, Event.RETIRE)["happened"]
     for day in np.setdiff1d(retired, on_record):
@@ -90,12 +97,14 @@ def _events(books: Books, rows: Rows, settled: Rows, of_all_years: Rows) -> list
     return sorted(events, key=lambda one: one.date)
 
 
-def _with_valuation(books: Books, year: MemberYear, position: Rows) -> MemberYear:
+def _with_valuation(
+    books: Books, year: MemberYear, position: Rows, is_dependant: bool
+) -> MemberYear:
     major = books.currency.major
     facts = books.valuation_facts(year.year)
     return replace(
         year,
-        status=status_names(position["status"])[0],
+        status=status_names(position["status"], is_dependant)[0],
         credited=facts.credited,
         adjustment=facts.adjustment,
         pension=major(position["pension"][0]),

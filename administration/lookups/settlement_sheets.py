@@ -11,7 +11,7 @@ from file_formats.writing.sheets import Sheet
 from ledger import news, schema
 from ledger.books import Books
 from ledger.marks import marks
-from ledger.register import member_ids
+from ledger.register import ids_of
 from ledger.rows import Rows, objects, take
 from ledger.settled_days import settled_rows
 from ledger.years import iso_dates
@@ -34,7 +34,10 @@ def _last_year(books: Books) -> int:
 
 def _settlement_sheet(books: Books, rows: Rows) -> Sheet:
     records = settlement_records(books, rows)
-    columns = {"member_id": _ids(books, rows), "year": books.calendar.year_of(rows["effective"])}
+    columns = {
+        "member_id": ids_of(books, rows["member"]),
+        "year": books.calendar.year_of(rows["effective"]),
+    }
     for name in (one.name for one in fields(SettlementRecord)):
         cells = [getattr(record, name) for record in records]
         if name in _SETTLED_MONEY:
@@ -68,7 +71,7 @@ def transfer_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
     rows = news.in_force(books, schema.transfers)
     rows = take(rows, np.lexsort([rows["member"], rows["happened"]]))
     columns = {
-        "member_id": _ids(books, rows),
+        "member_id": ids_of(books, rows["member"]),
         "year": books.calendar.year_of(rows["effective"]),
         "date": iso_dates(rows["happened"]),
         "effective": iso_dates(rows["effective"]),
@@ -81,8 +84,3 @@ def transfer_sheets(books: Books, year: int | None) -> Iterator[Sheet]:
 
 def _of_year(columns: Rows, year: int | None) -> Rows:
     return columns if year is None else take(columns, columns["year"] == year)
-
-
-def _ids(books: Books, rows: Rows) -> np.ndarray:
-    keys, place = np.unique(rows["member"], return_inverse=True)
-    return member_ids(books, keys)[place]

@@ -36,7 +36,8 @@ def statuses_today(books: Books, keys: np.ndarray) -> np.ndarray:
     has_joined = (details.joined <= today) & (details.withdrawn == 0)
     settled = settled_rows(books, books.open_year, members=keys)
     has_joined |= np.isin(keys, settled["member"])
-    statuses[has_joined & (statuses == Status.PENDING)] = Status.ACTIVE
+    starts = has_joined & (statuses == Status.PENDING)
+    statuses[starts] = np.where(details.is_dependant[starts], Status.RETIRED, Status.ACTIVE)
 
     rows = news.in_force(books, schema.events, members=keys)
     rows = take(rows, (rows["happened"] <= today) & (rows["kind"] != books.code(Event.DEFER)))

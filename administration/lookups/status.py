@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
@@ -17,6 +17,8 @@ from ledger.flows import CONTRIBUTION_FLOWS, Flow
 from ledger.kinds import BatchKind
 from ledger.locations import Database, shown
 from ledger.marks import marks
+from ledger.records import to_stored
+from ledger.relations import count_accounts
 from ledger.rows import size, take
 from ledger.years import date_of
 from valuation.restating.late_news import late_news
@@ -31,7 +33,7 @@ class Status:
     rule: str
     currency: str
     books: str
-    registered: int
+    registered: int  # members, without their dependants
     open_year: int
     valued_year: int | None
     assets: Decimal | None
@@ -73,14 +75,14 @@ def status(db: Database, *, year: int | None = None) -> Status:
             rule=scheme.rule_kind,
             currency=books.currency.code,
             books=shown(db),
-            registered=books.member_count,
+            registered=books.member_count - count_accounts(books),
             open_year=books.open_year,
             valued_year=last.year if last else None,
             assets=major(last.assets) if last else None,
             liabilities=major(last.liabilities) if last else None,
             reserve=major(last.reserve) if last else None,
             funding_ratio=last.funding_ratio if last else None,
-            members=asdict(last.members) if last else {},
+            members=to_stored(last.members) if last else {},
             contributions=major(sum(paid_in.get(flow, 0) for flow in CONTRIBUTION_FLOWS)),
             paid_through=payments.paid_through(books),
             unsent=major(owed.net),

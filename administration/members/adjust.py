@@ -5,11 +5,13 @@ import datetime as dt
 import numpy as np
 
 from administration.booking import Booking, with_booking
+from administration.dependants.persons import IS_NO_MEMBER, have_drawn
 from administration.receipts import Receipt
 from ledger import queries, schema
 from ledger.errors import Refusal
 from ledger.facts import BenefitCorrectionFacts
 from ledger.flows import Flow
+from ledger.keys import listed
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.money import Amount
@@ -95,8 +97,21 @@ def _require_adjustable(closing: Closing, member: str) -> None:
     details = register(books, closing.span)
     if details.withdrawn[0]:
         raise Refusal("conflict", f"Member {member} was withdrawn.")
-    if details.joined[0] > books.calendar.last_day(books.open_year):
+    if details.is_dependant[0]:
+        _require_a_survivor(closing, member)
+    elif details.joined[0] > books.calendar.last_day(books.open_year):
         raise Refusal("conflict", f"Member {member} only joins after {books.open_year}.")
+
+
+def _require_a_survivor(closing: Closing, member: str) -> None:
+    books = closing.books
+    is_waiting = closing.position.status[0] == Status.PENDING
+    if is_waiting or not have_drawn(books, listed(closing.span))[0]:
+        raise Refusal(
+            "conflict",
+            f"{member} {IS_NO_MEMBER}, and drew no pension when {books.open_year} began. One that "
+            "starts since follows from the member's: adjust that, or wait for the valuation.",
+        )
 
 
 def _pension_starts(closing: Closing) -> dt.date | None:

@@ -5,6 +5,12 @@ import datetime as dt
 import numpy as np
 
 from administration.booking import Booking, with_booking
+from administration.dependants.persons import (
+    copy_details,
+    keys_of_person,
+    person_of,
+    require_a_member,
+)
 from administration.members.deferrals import changed_deferrals
 from administration.members.details import day_of_change, register_rows
 from administration.members.job_change import JobChange
@@ -20,6 +26,7 @@ from ledger.locations import Database
 from ledger.money import Amount
 from ledger.register import (
     JOINING_AGES,
+    PARTNER_AGES,
     RETIREMENT_AGES,
     SEXES,
     given_text,
@@ -29,8 +36,9 @@ from ledger.register import (
     register,
     replace_people,
 )
+from ledger.relations import has_dependants, heads_of, relations
 from ledger.rows import Rows, objects
-from ledger.years import date_of, given_day, iso_dates
+from ledger.years import NEVER, date_of, given_day, iso_dates, whole_years
 from valuation.scheme.stored import keeps_birthdays
 
 # As a correction's record names them, in this order.
@@ -60,6 +68,8 @@ def correct(
     `employer` moves the member, and `add_employer` gives them a second. Either of these, and a
     salary, counts from `from_date`. With `add_employer`, even one that they have already, the
     salary is that job's alone. A retirement age of 0 is the scheme's.
+
+    A dependant has only a name, a date of birth and a sex, which hold under all of a person's IDs.
     """
     if from_date is not None and (salary, employer, add_employer) == (None, None, None):
         raise Refusal("bad-argument", "--from goes with --salary, --employer or --add-employer.")
@@ -69,6 +79,11 @@ def correct(
     def work(booking: Booking) -> Receipt:
         books = booking.books
         key = member_key(books, member)
+        of_members = (join_date, salary, employer, add_employer, payroll_number, retirement_age)
+        if any(one is not None for one in of_members):
+            require_a_member(books, key, member, "join date, salary, employer or retirement age")
+        if not register(books, one_member(key)).withdrawn[0]:
+            key = person_of(books, key)
         keys = np.array([key])
         names, births = people(books, one_member(key))
         old = vars(register(books, one_member(key))) | {"name": names, "birth_date": births}
@@ -92,6 +107,7 @@ def correct(
         if name is not None:
             new["name"] = objects([given_text(name, "The name")])
         _require_possible(given, new)
+        _require_a_partners_age(books, key, given["birth_date"], old, new)
         jobs = job.record(
             batch,
             key,
@@ -120,6 +136,8 @@ def correct(
             replace_people(
                 books, {"member": keys, "name": new["name"], "birth_date": new["birth_date"]}
             )
+        if {"name", "birth_date", "sex"} & set(changed):
+            copy_details(batch, keys, new, writes=booking.writes)
         booked = booking.seal(batch, CorrectionFacts(member=key, fields=changed))
 
         what = f"{', '.join(changed)} of member {member}"
@@ -147,7 +165,7 @@ def _require_on_record(member: str, details: Rows, enters_again: bool) -> None:
 
 def _require_possible(given: Rows, new: Rows) -> None:
     retirement_age = new["retirement_age"][0]
-    if new["join_age"][0] not in JOINING_AGES:
+    if new["join_age"][0] not in JOINING_AGES and new["joined"][0] != NEVER:
         cause = f"The age at joining must be from {JOINING_AGES[0]} to {JOINING_AGES[-1]}."
     elif "sex" in given and given["sex"][0] not in SEXES:
         cause = "The sex must be male, female or unknown."
@@ -160,6 +178,19 @@ def _require_possible(given: Rows, new: Rows) -> None:
     else:
         return
     raise Refusal("bad-argument", cause)
+
+
+def _require_a_partners_age(books: Books, key: int, born: np.ndarray, old: Rows, new: Rows) -> None:
+    if new["birth_date"][0] == old["birth_date"][0] or not has_dependants(books):
+        return
+    accounts = keys_of_person(books, key)
+    theirs = relations(books, np.unique(heads_of(books, accounts)))
+    days = theirs.first_day[np.isin(theirs.dependant, accounts) & (theirs.dated > 0)]
+    if new["joined"][0] == NEVER:
+        days = np.append(days, books.calendar.last_day(books.open_year))
+    if not np.isin(whole_years(born, days), PARTNER_AGES).all():
+        ages = f"from {PARTNER_AGES[0]}, at the partnership's start, to {PARTNER_AGES[-1]}"
+        raise Refusal("bad-argument", f"A partner's age must be {ages}.")
 
 
 def _warnings(

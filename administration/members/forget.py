@@ -1,7 +1,7 @@
 """Erasing a member's personal details, down to the bytes of the database's files."""
 
-import numpy as np
-
+from administration.dependants.erasing import awaits_a_pension, still_covered
+from administration.dependants.persons import keys_of_person, person_of
 from administration.receipts import Receipt
 from ledger import erasure, news, queries, schema
 from ledger.batch import Batch
@@ -10,7 +10,7 @@ from ledger.errors import Refusal, first_few
 from ledger.facts import ErasureFacts
 from ledger.kinds import BatchKind
 from ledger.locations import Database
-from ledger.register import erase_people, member_key, one_member, people, register
+from ledger.register import erase_people, member_id_of, member_key, one_member, people, register
 from ledger.rows import size, take
 from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
@@ -30,12 +30,14 @@ _ON_THE_SERVER = (
 
 
 def forget(db: Database, member: str, *, reason: str = "", by: str | None = None) -> Receipt:
-    """Erase the name and date of birth of a member who is owed nothing.
+    """Erase the name and date of birth of a member or a dependant who is owed nothing.
 
     For a member whose details are gone already, it clears the database's files again.
     """
     with open_books(db, write=True) as books:
         key = member_key(books, member)
+        if not register(books, one_member(key)).withdrawn[0]:
+            key = person_of(books, key)
         names, births = people(books, one_member(key))
         if names[0]:
             receipt = _erase(books, key, member, erasure.Details(names[0], births[0]), reason, by)
@@ -49,8 +51,10 @@ def forget(db: Database, member: str, *, reason: str = "", by: str | None = None
 def _erase(
     books: Books, key: int, member: str, details: erasure.Details, reason: str, by: str | None
 ) -> Receipt:
-    _require_owed_nothing(books, key, member)
-    warnings = [_ELSEWHERE]
+    keys, warnings = keys_of_person(books, key), [_ELSEWHERE]
+    for one, is_dependant in zip(keys.tolist(), register(books, keys).is_dependant, strict=True):
+        _require_owed_nothing(books, one, is_dependant)
+        warnings += still_covered(books, one) if is_dependant else []
     if books.connection.dialect.name != "sqlite":
         warnings.append(_ON_THE_SERVER)
     if register(books, one_member(key)).born[0] != NEVER:
@@ -66,14 +70,14 @@ def _erase(
         warnings.append(
             f"Sealed text cannot be erased, and has the details in {first_few(places)}."
         )
-    erase_people(books, np.array([key]))
+    erase_people(books, keys)
     batch = Batch(books, BatchKind.ERASURE, by=by, reason=reason)
     batch.seal(ErasureFacts(member=key))
     summary = f"Erased the details of member {member}, as batch {batch.id}."
     return Receipt(batch.id, summary, 1, warnings=warnings)
 
 
-def _require_owed_nothing(books: Books, key: int, member: str) -> None:
+def _require_owed_nothing(books: Books, key: int, is_dependant: bool) -> None:
     span = one_member(key)
     balances = queries.member_balances(books, members=span)
     held = sum(int(balance[0]) for balance in balances.values())
@@ -91,11 +95,14 @@ def _require_owed_nothing(books: Books, key: int, member: str) -> None:
         cause = "is still in the scheme"
     elif held or owed_after_dues(Batch.trial(books), members=span)[0]:
         cause = "has money in the books, or payments that are not settled"
-    elif any(map(size, waiting)):
+    elif is_dependant and awaits_a_pension(books, key):
+        cause = "has outlived their partner, and may be due a pension"
+    elif not is_dependant and any(map(size, waiting)):
         cause = "has news that the next valuation must settle"
     else:
         return
-    raise Refusal("conflict", f"Member {member} {cause}, so their details are still needed.")
+    who = f"{'Dependant' if is_dependant else 'Member'} {member_id_of(books, key)}"
+    raise Refusal("conflict", f"{who} {cause}, so their details are still needed.")
 
 
 def _empty_the_log(db: Database, member: str) -> list[str]:

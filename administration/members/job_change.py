@@ -155,7 +155,8 @@ def _require_free(books: Books, key: int, employer: str, number: str) -> None:
     held = stored_employments(books, np.setdiff1d(ever["member"], [key]))
     same = (held.payroll_number == number) & (books.names(held.employer) == employer)
     holders = np.unique(held.member[same])
-    holders = holders[register(books, holders).withdrawn == 0]
+    details = register(books, holders)
+    holders = holders[(details.withdrawn == 0) & ~details.is_dependant]
     if len(holders):
         cause = f"At this employer, {number} is the payroll number of {named(books, holders)}."
         raise Refusal("conflict", cause)

@@ -2,25 +2,32 @@
 
 import numpy as np
 
+from administration.dependants.persons import further_accounts
 from ledger import news, schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.positions import positions
 from ledger.register import erase_people, named, register
+from ledger.relations import relations
 from ledger.status import Status
+from ledger.years import NEVER
 
 
 def withdraw(batch: Batch, target: int, member: range | None) -> int:
     """Undo an import of members, or one member's row of it. Returns how many were withdrawn."""
     books = batch.books
-    keys = books.read(schema.register, [target], ["member"], members=member)["member"]
+    columns = schema.register.c
+    rows = books.read(
+        schema.register, [target], ["member"], columns.joined != NEVER, members=member
+    )
+    keys, current = rows["member"], register(books)
     _require_all_new(books, target, keys)
-    current = register(books)
-    keys = keys[current.withdrawn[keys - 1] == 0]
+    keys = keys[(current.withdrawn[keys - 1] == 0) & ~current.is_dependant[keys - 1]]
     if not len(keys):
         raise Refusal("conflict", f"Batch {target} has no such members that are not reversed yet.")
     _require_unused(books, keys, member)
+    _require_no_partners(books, keys)
     batch.add(schema.register, member=keys, **vars(current.take(keys - 1)) | {"withdrawn": 1})
     erase_people(books, keys)
     return len(keys)
@@ -33,6 +40,13 @@ def _require_all_new(books: Books, target: int, keys: np.ndarray) -> None:
     if len(corrected):
         cause = f"Batch {target} corrected {named(books, corrected)}"
         raise Refusal("not-applicable", f"{cause}. Use `cdc correct` instead.")
+
+
+def _require_no_partners(books: Books, keys: np.ndarray) -> None:
+    in_a_pair = np.append(relations(books, keys).member, further_accounts(books, keys)["person"])
+    if len(in_a_pair):
+        cause = f"A file of dependants has rows about {named(books, in_a_pair)}"
+        raise Refusal("conflict", f"{cause}. Reverse those first.")
 
 
 def _require_unused(books: Books, keys: np.ndarray, member: range | None) -> None:

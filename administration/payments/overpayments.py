@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from administration.booking import Booking, with_booking
+from administration.payments.estates import survivors_of_the_overpaid
 from administration.receipts import Receipt
 from file_formats.writing.sheets import Sheet, frame
 from ledger import news, schema
@@ -19,7 +20,8 @@ from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.money import Amount
-from ledger.register import member_ids, member_key, people
+from ledger.register import at_keys, member_ids, member_key, people
+from ledger.relations import has_dependants
 from ledger.rows import take
 from ledger.years import NEVER, iso_dates
 from valuation.dues import owed_after_dues
@@ -29,7 +31,10 @@ if TYPE_CHECKING:
 
 
 def overpayments(db: Database) -> "pd.DataFrame":
-    """Members who have been sent more than fell due, with the date of any death."""
+    """Members who have been sent more than fell due, with the date of any death.
+
+    Where there are dependants, any survivor is named with what is due to them and not sent yet.
+    """
     with open_books(db) as books:
         owed = owed_after_dues(Batch.trial(books))
         deaths = news.days_of_death(books, news.in_force(books, schema.events))
@@ -39,7 +44,14 @@ def overpayments(db: Database) -> "pd.DataFrame":
             "died": np.where(deaths == NEVER, "", iso_dates(deaths)),
             "overpaid": -owed,
         }
-        return frame([Sheet(take(columns, owed < 0), ("overpaid",), books.currency)])
+        money = ["overpaid"]
+        if has_dependants(books):
+            pairs, survivor = survivors_of_the_overpaid(books, owed), np.zeros(len(owed), np.int64)
+            survivor[pairs["member"] - 1] = pairs["survivor"]
+            columns["survivor"] = at_keys(columns["member_id"], survivor, "")
+            columns["owed_to_survivor"] = at_keys(np.maximum(owed, 0), survivor, 0)
+            money.append("owed_to_survivor")
+        return frame([Sheet(take(columns, owed < 0), tuple(money), books.currency)])
 
 
 def recover(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from administration.booking import Booking, with_booking
+from administration.dependants.persons import require_a_member
 from administration.payments.refund_limits import refundable, restates_members
 from administration.receipts import Receipt
 from ledger import news, queries, schema
@@ -44,6 +45,7 @@ def refund(
         books = booking.books
         currency = books.currency
         key = member_key(books, member)
+        require_a_member(books, key, member, "contributions to refund")
         day = given_day(date, "The date")
         own = currency.minor(employee, "The refund")
         employers = currency.minor(employer, "The refund")

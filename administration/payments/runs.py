@@ -10,6 +10,7 @@ import numpy as np
 
 from administration.booking import Booking, with_booking
 from administration.checks.warnings import before_payment
+from administration.payments.estates import paid_in_full
 from administration.payments.files import deliver, file_path, lacks_record
 from administration.payments.recovering import least_to_send, most_recovered
 from administration.settlements.waiting import before_paying
@@ -67,8 +68,8 @@ def pay(
             raise Refusal("wrong-year", cause)
 
         batch = booking.batch(BatchKind.PAYMENT)
-        facts, limited = _book(batch, day)
-        notes = [*booking.warnings, *before_paying(books, day), *before_payment(books), *limited]
+        facts, own = _book(batch, day)
+        notes = [*booking.warnings, *before_paying(books, day), *before_payment(books), *own]
         if dry_run or not (facts.payments or size(batch.rows(schema.entries))):
             return _described(currency, facts, None, None, notes)
         _require_no_record(books, batch.id)
@@ -103,7 +104,7 @@ def payment_file(db: Database, run: int, *, out: FilePath = ".") -> PaymentRun:
 def _book(batch: Batch, day: int) -> tuple[RunFacts, list[str]]:
     """Send each member what is due and not yet sent. An overpayment is carried forward.
 
-    Also returns a note, if the scheme's limit has left part of one to later runs.
+    Also returns notes: on estates that stay overpaid, and on what the scheme's limit leaves over.
     """
     books = batch.books
     owed = owed_after_dues(batch, day)
@@ -122,11 +123,13 @@ def _book(batch: Batch, day: int) -> tuple[RunFacts, list[str]]:
         overpaid_members=int((carried < 0).sum()),
         provisional=books.calendar.year_of_day(day) > books.open_year,
     )
+    notes = paid_in_full(books, sent, carried)
     if not (limited := int((sent > payable).sum())):
-        return facts, []
+        return facts, notes
     share = f"{most_recovered(books, day) * 100:g}%"
     whom = counted(limited, "member")
-    return facts, [f"Only {share} of each instalment is kept back from {whom}, as the scheme says."]
+    note = f"Only {share} of each instalment is kept back from {whom}, as the scheme says."
+    return facts, [*notes, note]
 
 
 def _refunds_after(books: Books, day: int) -> np.ndarray:

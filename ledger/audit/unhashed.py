@@ -12,6 +12,7 @@ from ledger.errors import first_few
 from ledger.facts import ErasureFacts, RunFacts
 from ledger.kinds import BatchKind
 from ledger.register import member_ids, people, register
+from ledger.relations import persons_of
 from ledger.text import printable
 from ledger.years import stamps, whole_years
 
@@ -98,6 +99,8 @@ def _people_problems(books: Books) -> list[str]:
     may_be_erased = members.withdrawn > 0
     for batch in books.of_kind(BatchKind.ERASURE):
         may_be_erased[books.header(batch).facts(ErasureFacts).member - 1] = True
+    person = persons_of(books, np.array(books.everyone)) - 1
+    may_be_erased |= may_be_erased[person]
     if (lost := (~known | (names == "")) & ~may_be_erased).any():
         problems.append(
             f"The details of member {first_few(ids[lost])} are gone, though nobody erased them. "
@@ -110,4 +113,8 @@ def _people_problems(books: Books) -> list[str]:
     if wrong.any():
         who = first_few(ids[known][wrong])
         problems.append(f"The date of birth of member {who} disagrees with the register.")
+    differs = ((names != names[person]) | (births != births[person])) & (members.withdrawn == 0)
+    if differs.any():
+        who = first_few(ids[differs])
+        problems.append(f"The details of {who} disagree with those under the person's own ID.")
     return problems

@@ -84,7 +84,7 @@ def odd_values(column):
 @pytest.fixture(scope="module")
 def smallest_books(tmp_path_factory):
     """With a row in every table."""
-    plan = Plan(tmp_path_factory.mktemp("smallest"), "return-smoothing")
+    plan = Plan(tmp_path_factory.mktemp("smallest"), "reserve-ratio")
     plan.members(A=40, B=40)
     plan.book("contributions", ("A", "2023-01-01", 100, 0), ("B", "2023-01-01", 100, 0))
     plan.book("cash", ("2023-02-01", "expense", 1))

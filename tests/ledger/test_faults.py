@@ -19,6 +19,7 @@ from ledger.books import open_books
 from ledger.locations import is_url
 
 ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
+OF_PARTNERS = ("dependants", "reverse dependants")
 
 
 class Stage:
@@ -26,6 +27,8 @@ class Stage:
 
     def __init__(self, folder, new_db, job):
         settings = ON_THE_DAY if job in ON_THEIR_DAY else {}
+        if job in OF_PARTNERS:
+            settings = {"survivors": {"share": 0.5}}
         self.plan = Plan(folder, "reserve-ratio", payments_per_year=4, **settings)
         self.new_db, self.job, self.out = new_db, job, folder / "payments"
         self.plan.members(saver=40, retiring=64, pensioner=70)
@@ -45,6 +48,8 @@ class Stage:
             self.file = self.plan.file("member_id,date,event", [("retiring", "2023-11-05", "die")])
         if job in ON_THEIR_DAY:
             self.prepare_to_settle()
+        if job in OF_PARTNERS:
+            self.prepare_partners()
         db = self.fresh()
         self.before, started = contents(db), time.perf_counter()
         self.run(db)
@@ -62,6 +67,15 @@ class Stage:
         if self.job == "transfer in":
             self.file = self.plan.file("member_id,date,amount", [("retiring", "2023-02-01", 9000)])
 
+    def prepare_partners(self):
+        """One comes forward late, and the other is a member who has died."""
+        self.plan.book("events", ("pensioner", "2023-05-05", "die"), ("saver", "2023-06-06", "die"))
+        self.plan.value(2023, 0.05)
+        rows = [("pensioner", "widow", "Sample W", "1955-03-03"), ("retiring", "saver", "", "")]
+        self.file = self.plan.file("member_id,dependant_id,name,birth_date", rows)
+        if self.job == "reverse dependants":
+            self.imported = cdc.import_file(self.plan.db, "dependants", self.file).batch
+
     def fresh(self):
         shutil.rmtree(self.out, ignore_errors=True)
         db = self.new_db()
@@ -75,6 +89,10 @@ class Stage:
             return cdc.import_file(db, "events", self.file)
         if self.job == "transfer in":
             return cdc.import_file(db, "transfers", self.file)
+        if self.job == "dependants":
+            return cdc.import_file(db, "dependants", self.file)
+        if self.job == "reverse dependants":
+            return cdc.reverse(db, self.imported, reason="a test")
         if self.job == "mark":
             return cdc.mark(db, "2023-07-31", assets=610_000)
         if self.job == "settle":
@@ -108,7 +126,7 @@ class Stage:
         "value",
         slow("pay"),
         slow("restate"),
-        *map(slow, ON_THEIR_DAY),
+        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS)),
     ]
 )
 def stage(request, tmp_path, new_db):

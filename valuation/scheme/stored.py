@@ -1,5 +1,6 @@
 """Quick looks at the stored scheme, for commands that have no need to load its rule."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -36,6 +37,10 @@ class SchemeRecord:
     def on_the_day(self) -> bool:
         return self.settlement.get("timing") == "on-the-day"
 
+    @property
+    def pays_survivors(self) -> bool:
+        return bool(self.written.get("survivors", {}).get("share"))
+
 
 class FileSettings(NamedTuple):
     """How the scheme's files are to be read."""
@@ -55,14 +60,17 @@ def scheme_record(books: Books, year: int) -> SchemeRecord:
     return from_stored(SchemeRecord, books.body(schema.schemes, scheme_batch(books, year)))
 
 
+def scheme_records(books: Books) -> Iterator[SchemeRecord]:
+    """Every scheme that was ever stored."""
+    for batch in books.writing(schema.schemes):
+        yield from_stored(SchemeRecord, books.body(schema.schemes, batch))
+
+
 def keeps_birthdays(books: Books) -> bool:
     """Once a scheme has needed exact days of birth, they are kept up for all its members."""
-    records = (
-        from_stored(SchemeRecord, books.body(schema.schemes, batch))
-        for batch in books.writing(schema.schemes)
-    )
     return any(
-        one.on_the_day or one.written.get("basis", {}).get("ages") == "exact" for one in records
+        one.on_the_day or one.written.get("basis", {}).get("ages") == "exact"
+        for one in scheme_records(books)
     )
 
 

@@ -12,7 +12,7 @@ from file_formats.reading.tables.table import FileTable
 from ledger.money import Currency
 
 _NOBODY = re.compile(r"(?i)|none|no (partner|spouse|depend[ae]nt)|nil|null|n/a|[-–—]+")
-YES_OR_NO = {"yes": "y true 1 x", "no": "n false 0"}
+_YES_OR_NO = {"yes": "y true 1 x", "no": "n false 0"}
 
 
 def read_dependants(table: FileTable, currency: Currency) -> FileRecords:
@@ -43,7 +43,7 @@ def read_dependants(table: FileTable, currency: Currency) -> FileRecords:
         "{} is before the partnership's start.",
     )
     if "in_payment" in table:
-        given["in_payment"] = choices(table, "in_payment", YES_OR_NO, empty="no") == "yes"
+        given["in_payment"] = choices(table, "in_payment", _YES_OR_NO, empty="no") == "yes"
         columns["in_payment"] = given["in_payment"]
         cause = "{} goes only with a dependant."
         table.require(has_an_id | ~given["in_payment"], "in_payment", cause)

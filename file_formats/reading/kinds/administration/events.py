@@ -8,6 +8,7 @@ from file_formats.reading.columns.dates import dates
 from file_formats.reading.columns.text import identifiers, texts
 from file_formats.reading.kinds.administration import layouts
 from file_formats.reading.kinds.administration.cash_shares import with_cash_shares
+from file_formats.reading.kinds.administration.cover import with_cover
 from file_formats.reading.kinds.administration.file_records import (
     FileRecords,
     refusal_of_missing,
@@ -68,7 +69,7 @@ def with_dates_told_apart(table: FileTable, date_is: str) -> FileTable:
 
 
 def read_events(table: FileTable) -> FileRecords:
-    return with_cash_shares(table, _read_events(table))
+    return with_cover(with_cash_shares(table, _read_events(table)))
 
 
 def _read_events(table: FileTable) -> FileRecords:

@@ -44,6 +44,8 @@ _PERSON = {
     "surname": "lastname familyname employeelastname employeesurname",
     "birth_date": "dateofbirth dob birthday born employeedateofbirth",
 }
+_PARTNERS = "dependant dependent partner spouse survivor"
+_PARTNERS += f" {_pairs(_PARTNERS, 's')} beneficiary"
 _EVIDENCE = ("employer_name", *_PERSON)
 _PERIOD = "period payperiod earningsperiod contributionperiod payrollperiod prp"
 _PERIOD_END = _pairs(_PERIOD, "end enddate ending to")
@@ -169,6 +171,7 @@ EVENTS = Layout(
         **LEAVING_DATES,
         "leaving_reason": f"{_LEAVING_REASON} reason",
         "cash_share": "cashpercent cashpercentage cashsharepercent cashsharepercentage",
+        "cover": f"withcover {_pairs(_PARTNERS, 'cover')}",
         "employer_name": _EMPLOYER_NAME,
         **_PERSON,
     },
@@ -237,8 +240,6 @@ TRANSFERS = Layout(
     suspects=suspects.IN_TRANSFERS,
     harmless=suspects.HARMLESS,
 )
-_PARTNERS = "dependant dependent partner spouse survivor"
-_PARTNERS += f" {_pairs(_PARTNERS, 's')} beneficiary"
 _OF_THE_PARTNER = {
     "name": "name fullname",
     "forename": "forename forenames firstname givenname",
