@@ -48,6 +48,9 @@ def settle(db: str, as_json: bool, **arguments: Any) -> None:
 @click.argument("member_id", metavar="ID")
 @click.option("--retire", metavar="DATE", help="The day on which they would retire.")
 @click.option("--cash", type=float, metavar="SHARE", help="Of the pension, as a lump sum: 0.25.")
+@click.option(
+    "--cover", type=click.Choice(["yes", "no"]), help="For a partner. Else as on record, or yes."
+)
 @click.option("--transfer", metavar="DATE", help="The day on which they would transfer out.")
 @click.option("--die", metavar="DATE", help="The day of a death.")
 @click.option("--out", metavar="PATH", help="Write a letter: an .html or .pdf file, or a folder.")

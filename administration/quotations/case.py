@@ -1,65 +1,38 @@
-"""The question that a quotation answers, and one member's life with its event supposed."""
+"""One member's life, with the event that a quotation asks about supposed."""
 
-import datetime as dt
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
+from administration.quotations.household import Household, supposing
+from administration.quotations.question import Question
+from administration.quotations.refusals import (
+    no_choice_of_cover,
+    not_there,
+    of_other_news,
+    require_a_survivor,
+    require_cash_allowed,
+    require_unsettled,
+    require_within_life,
+)
 from administration.settlements.timing import is_near, require_open, require_values_within_a_year
 from ledger import choices, news, schema
 from ledger.books import Books
+from ledger.choices import Cover
 from ledger.errors import Refusal
-from ledger.register import Register, member_id_of, member_key, register
+from ledger.register import member_id_of, member_key, register
 from ledger.rows import Rows, size, take
 from ledger.settled_days import settled_rows
-from ledger.status import GONE, Event, Status
-from ledger.years import NEVER, date_of, given_day
+from ledger.status import Event, Status
+from ledger.years import NEVER
 from valuation.ages import members_at
 from valuation.closing import latest_closing
 from valuation.history.working_year import Exits, together
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
 from valuation.settling.span import Span
-
-_OLDEST = 120  # beyond this age a date is a slip, whatever the table
-_NOUNS = {Event.RETIRE: "retirement", Event.TRANSFER: "transfer", Event.DIE: "death"}
-_WHAT_HAPPENED = {
-    Status.LEFT: "has left with a lump sum",
-    Status.TRANSFERRED: "has transferred out",
-    Status.DEAD: "has died",
-    Status.RETIRED: "has retired",
-    Status.RETIRED_OUT: "has retired, and the scheme holds nothing more for them",
-}
-
-
-class Question(NamedTuple):
-    """What would be paid if this happened on that day?"""
-
-    event: Event
-    day: int
-    cash: float | None
-
-
-def question(dates: dict[Event, dt.date | str | None], cash: float | None) -> Question:
-    """From a caller's arguments, of which one date must be given."""
-    given = [(event, date) for event, date in dates.items() if date is not None]
-    if len(given) != 1:
-        raise Refusal("bad-argument", "Give just one of --retire, --transfer and --die.")
-    event, date = given[0]
-    if cash is not None and event is not Event.RETIRE:
-        raise Refusal("bad-argument", "--cash is a share of a pension, so it goes with --retire.")
-    return Question(event, given_day(date, "The date"), None if cash is None else _share(cash))
-
-
-def _share(cash: float) -> float:
-    try:
-        if 0 <= float(cash) <= 1:
-            return choices.as_stored(float(cash))
-    except (TypeError, ValueError):
-        pass
-    cause = f"The cash share {cash} is not a number from 0 to 1"
-    raise Refusal("bad-argument", f"{cause}. A quarter is written 0.25.")
+from valuation.survivors.on_record import PartnerStatus, partner_statuses
 
 
 @dataclass(frozen=True)
@@ -70,7 +43,9 @@ class Case:
     event: Event
     day: int
     cash_share: float
-    span: Span
+    cover: Cover  # NOT_SAID where there is no such choice
+    span: Span  # of them alone
+    household: Household
     exits: Exits  # theirs, of which the last is the one that is asked about
     was_retired: bool  # by then
     warnings: list[str]
@@ -100,7 +75,7 @@ class Case:
     @property
     def can_be_settled(self) -> bool:
         """Whether `cdc settle` could do it today."""
-        return is_near(self.books, self.day) and self.day in self.span.exits().day
+        return is_near(self.books, self.day) and self.day in self.household.span.exits().day
 
     @property
     def buys_a_pension(self) -> bool:
@@ -109,6 +84,42 @@ class Case:
     @property
     def ends_a_pension_for_life(self) -> bool:
         return self.event is Event.DIE and self.was_retired and not self.scheme.rule.pension_years
+
+    @property
+    def is_survivor(self) -> bool:
+        return bool(self.span.details.is_dependant[0])
+
+    @property
+    def partner(self) -> PartnerStatus | None:
+        """Whom their pension would pass to, if the scheme pays survivors and that matters here."""
+        if not self.scheme.settings.cover or self.is_survivor or self.event is Event.TRANSFER:
+            return None
+        status: PartnerStatus = partner_statuses(self.span.partnerships, self.day)[0]
+        return status
+
+    @property
+    def heir(self) -> int | None:
+        """The key of the partner on record to whom this leaves a pension."""
+        return self.household.heir if self.event is Event.DIE else None
+
+    @cached_property
+    def widowed(self) -> Household | None:
+        """The household in which this leaves a pension, to that partner or else the assumed one."""
+        if self.event is not Event.DIE or self.partner is None:
+            return None
+        household = self.household
+        if self.partner is PartnerStatus.ASSUMED:
+            household = household.with_the_assumed_partner(self.day)
+        return household if household.heir else None
+
+    def choosing(self, cover: Cover) -> "Case":
+        """The same retirement, with or without a pension for a partner."""
+
+        def chosen(span: Span) -> Span:
+            return replace(span, partnerships=span.partnerships.supposing(cover))
+
+        household = replace(self.household, span=chosen(self.household.span))
+        return replace(self, cover=cover, span=chosen(self.span), household=household)
 
     @property
     def usual_start(self) -> int:
@@ -122,77 +133,67 @@ class Case:
 
 def case_of(books: Books, member_id: str, asked: Question) -> Case:
     """Refuses what could not happen to this member, or could not be settled."""
-    event, day, cash = asked
-    keys = np.array([member_key(books, member_id)])
-    member_id = member_id_of(books, int(keys[0]))
+    event, day, cash, _ = asked
+    key = member_key(books, member_id)
+    keys, member_id = np.array([key]), member_id_of(books, key)
     require_open(books, day, "A quotation")
     open_scheme = stored_scheme(books, books.open_year)
     require_values_within_a_year(open_scheme)
-    _require_within_life(member_id, register(books, keys), day, open_scheme)
+    details = register(books, keys)
+    require_within_life(member_id, details, day, open_scheme)
+    if details.is_dependant[0] and event is not Event.DIE:
+        raise Refusal(
+            "conflict",
+            f"{member_id} is on record as a member's partner, and can neither retire nor transfer. "
+            "Only a survivor's death can be quoted, with --die.",
+        )
     settled = settled_rows(books, books.open_year, members=keys)
-    _require_unsettled(member_id, asked, settled)
+    require_unsettled(member_id, asked, settled)
 
     year = books.calendar.year_of_day(day)
-    span = Span.from_the_books(latest_closing(books).part(keys), year, open_scheme)
+    closing = latest_closing(books)
+    household = Household.of(closing, key, year, open_scheme)
+    span = household.span
+    if len(span.keys) > 1:
+        span = Span.from_the_books(closing.part(keys), year, open_scheme)
+    if details.is_dependant[0]:
+        require_a_survivor(member_id, asked, household)
     events = news.in_force(books, schema.events, members=keys)
     events = take(events, events["happened"] >= books.opens)
     if cash is None:  # they may have chosen already
         cash = float(span.history.cash_shares(keys, np.array([day]))[0]) * (event is Event.RETIRE)
-    _require_cash_allowed(span.schemes[-1], cash, year)
-    span = replace(span, history=span.history.supposing(0, day, event, cash))
+    require_cash_allowed(span.schemes[-1], cash, year)
+    span = replace(supposing(span, key, event, day, cash), with_heirs=False)
+    household = household.supposing(event, day, cash)
 
-    exits = _exits(span)
+    exits = _exits(household.span)
+    exits = exits.take(exits.member == key)
     asked_about = np.flatnonzero((exits.day == day) & (exits.event == event))
     if not len(asked_about):
-        raise _not_there(member_id, asked, span, exits.take(exits.day <= day))
+        raise not_there(member_id, asked, span, exits.take(exits.day <= day))
     exits = exits.take(np.arange(asked_about[0] + 1))
-    was_retired = _status_as_the_year_begins(span) is Status.RETIRED
-    was_retired |= bool((exits.event[:-1] == Event.RETIRE).any())
-    warnings = _of_other_news(member_id, asked, news.of_kind(books, events, event))
-    case = Case(member_id, event, day, cash, span, exits, was_retired, warnings)
+    was_retired = _status_as_the_year_begins(span) is Status.RETIRED or bool(
+        details.is_dependant[0]
+    )
+    # At year end, someone who retires and dies within one year has never drawn a pension.
+    if event is not Event.DIE or span.schemes[-1].settings.settlement.on_the_day:
+        was_retired |= bool((exits.event[:-1] == Event.RETIRE).any())
+    warnings = of_other_news(member_id, asked, news.of_kind(books, events, event))
+    case = Case(
+        member_id, event, day, cash, Cover.NOT_SAID, span, household, exits, was_retired, warnings
+    )
+    if cover := _cover(case, asked.cover, news.of_kind(books, events, Event.RETIRE)):
+        case = case.choosing(cover)
     if event is Event.TRANSFER and was_retired:
         # As in an import, only a retirement by age that is not settled yet leaves room for one.
         has_chosen = size(news.of_kind(books, events, Event.RETIRE)) or span.rights.retired[0]
         if has_chosen or not case.can_be_settled:
-            raise _not_there(member_id, asked, span, exits.take(np.arange(len(exits) - 1)))
+            raise not_there(member_id, asked, span, exits.take(np.arange(len(exits) - 1)))
         warnings.append(
             f"Member {member_id} retires by age before this transfer. If they put that off, book "
             "a `defer` that is dated on their birthday or before."
         )
     return case
-
-
-def _require_within_life(member_id: str, details: Register, day: int, scheme: Scheme) -> None:
-    dated = f"A quotation cannot be dated {date_of(day)}, since member {member_id}"
-    if details.withdrawn[0]:
-        raise Refusal("conflict", f"Member {member_id} was withdrawn, as entered by mistake.")
-    if day < details.joined[0]:
-        raise Refusal("conflict", f"{dated} joins only on {date_of(details.joined[0])}.")
-    oldest = min(scheme.mortality.last_age, _OLDEST)
-    if date_of(day).year - details.birth_year[0] > oldest:
-        raise Refusal("bad-argument", f"{dated} would be over {oldest - 1}. Check the date.")
-
-
-def _require_unsettled(member_id: str, asked: Question, settled: Rows) -> None:
-    """A settlement stands even against an earlier day. Only a death can come before a pension."""
-    for status, day, batch in zip(
-        map(Status, settled["status"]), settled["effective"], settled["batch_id"], strict=True
-    ):
-        has_gone = status in GONE and day >= asked.day
-        if has_gone or (status is Status.RETIRED and asked.event is not Event.DIE):
-            cause = f"That was settled for {date_of(day)}, in batch {batch}"
-            raise _cannot(member_id, asked, _WHAT_HAPPENED[status], f" {cause}.")
-
-
-def _require_cash_allowed(scheme: Scheme, cash: float, year: int) -> None:
-    most = scheme.settings.settlement.most_cash
-    if cash > choices.as_stored(most):
-        allowed = f"at most {most:g} of a pension" if most else "no part of a pension"
-        raise Refusal(
-            "bad-argument",
-            f"A cash share of {cash:g} is too much: in {year} {allowed} can be taken as cash "
-            "([settlement] most_cash).",
-        )
 
 
 def _exits(span: Span) -> Exits:
@@ -203,7 +204,7 @@ def _exits(span: Span) -> Exits:
         exits = work.exits
         if not scheme.settings.settlement.on_the_day:
             members = members_at(span.details, scheme, year + 1)
-            no_birthday = replace(members, retires_on=np.array([NEVER]))
+            no_birthday = replace(members, retires_on=np.full(len(members), NEVER))
             exits = span.history.year(year, scheme.rule, no_birthday, status, holdings).exits
         by_year.append(exits)
         status = work.moved.status
@@ -216,32 +217,12 @@ def _status_as_the_year_begins(span: Span) -> Status:
     return Status([span.status, *(work.moved.status for work in span.work)][-2][0])
 
 
-def _not_there(member_id: str, asked: Question, span: Span, earlier: Exits) -> Refusal:
-    """Why the event could not happen, from the exits before it."""
-    if len(earlier):
-        verb = {Event.RETIRE: "retires", Event.TRANSFER: "transfers out", Event.DIE: "dies"}
-        what = verb.get(earlier.event[-1], "leaves with a lump sum")
-        return _cannot(member_id, asked, f"{what} on {date_of(earlier.day[-1])}, by today's news")
-    if (status := Status(span.status[0])) in _WHAT_HAPPENED:
-        return _cannot(member_id, asked, _WHAT_HAPPENED[status])
-    retiring = [work.moved.movements.retiring[0] for work in span.work]
-    last_day = span.closing.books.calendar.last_day(span.years[int(np.argmax(retiring))])
-    return _cannot(member_id, asked, f"retires by age with the valuation of {date_of(last_day)}")
-
-
-def _cannot(member_id: str, asked: Question, what: str, more: str = "") -> Refusal:
-    quoted = f"no {_NOUNS[asked.event]} on {date_of(asked.day)} can be quoted"
-    return Refusal("conflict", f"Member {member_id} {what}, so {quoted}.{more}")
-
-
-def _of_other_news(member_id: str, asked: Question, on_record: Rows) -> list[str]:
-    """`on_record` has their events of the kind that is asked about."""
-    others = take(on_record, on_record["happened"] != asked.day)
-    if asked.event is not Event.RETIRE:  # an earlier one was followed by a rejoining
-        others = take(others, others["happened"] > asked.day)
-    if not size(others):
-        return []
-    return [
-        f"Member {member_id} has a {_NOUNS[asked.event]} on record for "
-        f"{date_of(others['happened'].max())}. This quotation is for {date_of(asked.day)} instead."
-    ]
+def _cover(case: Case, asked: Cover, retirements: Rows) -> Cover:
+    """The choice that leads: the one asked for, else the one on record, else with the cover."""
+    scheme = case.scheme
+    if case.buys_a_pension and scheme.settings.cover and not scheme.rule.holds_pensions:
+        on_record = choices.covers(case.books, retirements)
+        return asked or (Cover.WITHOUT if Cover.WITHOUT in on_record else Cover.WITH)
+    if asked:
+        raise no_choice_of_cover(scheme, case.year)
+    return Cover.NOT_SAID

@@ -30,11 +30,18 @@ class Working:
     worth: int = 0  # if all were paid out
     lump_sum: int = 0
     pension: int = 0
+    survivor_pension: int = 0  # that a death starts
+    for_survivor: int = 0  # its value, if that is known
 
     @property
     def price(self) -> float | None:
         """Of a yearly pension of 1."""
         return (self.worth - self.lump_sum) / self.pension if self.pension else None
+
+    @property
+    def survivor_price(self) -> float | None:
+        """The same, for a partner whose pension starts."""
+        return self.for_survivor / self.survivor_pension if self.for_survivor else None
 
     def lines(self) -> list[Line]:
         """Down to the lump sum, or to the money that stands behind the pension."""

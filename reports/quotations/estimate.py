@@ -24,6 +24,7 @@ from projection.simulation import Simulation
 from projection.source import Question, StudyKind, StudySource, record_of, source_of_the_books
 from projection.studies.outlook import PERCENTILES, SCENARIOS, SEED
 from reports.quotations.answer import Estimate
+from reports.quotations.left_to_a_partner import left_to_a_partner
 from reports.quotations.probes import Probe, is_converted, retired_after, simulation_of, years_to
 from valuation.roll import Roll, refusing_undefined
 from valuation.scheme.storing import stored_scheme
@@ -35,6 +36,7 @@ class _Scenarios(NamedTuple):
     value: np.ndarray
     worth: np.ndarray
     pension: np.ndarray  # if no cash is taken
+    left_to_a_partner: np.ndarray
     prices: np.ndarray  # for 1 at the last valuation
     fund: np.ndarray  # the same, at the end of that year
 
@@ -48,7 +50,7 @@ def estimate(case: Case, in_todays_prices: bool) -> Estimate:
         simulation = simulation_of(case, initial, paying, SEED)
     days = stretches(case)
     parts = [
-        _run(case, simulation, days, simulation.generator.draw(*block))
+        _run(case, simulation, paying, days, simulation.generator.draw(*block))
         for block in blocks(source.at_most(SCENARIOS))
     ]
     found = _Scenarios(*np.hstack(parts))
@@ -60,7 +62,9 @@ def estimate(case: Case, in_todays_prices: bool) -> Estimate:
 
     as_cash = case.cash_share if case.buys_a_pension else 1.0
     pensions = percentiles(found.pension * (1 - as_cash))
-    lump_sums = percentiles(found.worth * as_cash)
+    is_paid_out = not (case.heir or case.ends_a_pension_for_life)
+    lump_sums = percentiles(found.worth * as_cash * is_paid_out)
+    left = percentiles(found.left_to_a_partner)
     working = _working_so_far(case, paying)
     # What the reserve adds or keeps differs by scenario, and has no line among middle outcomes.
     held = found.worth if working.difference_is == "reserve" else found.value
@@ -70,12 +74,14 @@ def estimate(case: Case, in_todays_prices: bool) -> Estimate:
         worth=int(percentiles(found.worth)[1]),
         lump_sum=int(lump_sums[1]),
         pension=int(pensions[1]),
+        survivor_pension=int(left[1]),
     )
     years = len(case.span.years)
     return Estimate(
         working=working,
         pensions=pensions,
         lump_sums=lump_sums,
+        left_to_a_partner=left,
         paying=paying,
         scenarios=len(found.fund),
         middle_return=float(np.median(found.fund)) ** (1 / years) - 1,
@@ -99,6 +105,8 @@ def _working_so_far(case: Case, paying: PayingIn) -> Working:
     difference_is = "reserve" if rule.has_reserve else "released"
     if case.exits.service[-1] < getattr(rule, "vesting_years", 0):
         difference_is = "unvested"
+    if case.heir:
+        difference_is = "passed_on"
     return Working(
         opening=int(case.span.rights.value[0]),
         contributions=paying.booked,
@@ -109,7 +117,9 @@ def _working_so_far(case: Case, paying: PayingIn) -> Working:
     )
 
 
-def _run(case: Case, simulation: Simulation, days: list[Stretch], market: Market) -> _Scenarios:
+def _run(
+    case: Case, simulation: Simulation, paying: PayingIn, days: list[Stretch], market: Market
+) -> _Scenarios:
     """One block of scenarios."""
     last = len(days) - 1
     rest = len(days) - years_to(case, case.day + 1) if case.on_the_day else 0.0
@@ -119,12 +129,14 @@ def _run(case: Case, simulation: Simulation, days: list[Stretch], market: Market
         growth = stretch.mark.growth if stretch.mark else 1.0
         unmarked, market = market, _in_year(market, year, growth, marked, at_risk)
     output = simulation.run(market)
-    calm = simulation.run(_in_year(unmarked, last, 1.0, 0, 0)) if case.on_the_day else output
+    calm_market = _in_year(unmarked, last, 1.0, 0, 0) if case.on_the_day else market
+    calm = simulation.run(calm_market) if case.on_the_day else output
 
     value, worth = _value_and_worth(case, output, calm, rest)
     prices = market.inflation.prod(axis=0) / market.inflation[-1] ** rest
     fund = output.series.fund_return.prod(axis=0)
-    return _Scenarios(value, worth, _pension(case, calm, rest), prices, fund)
+    left = left_to_a_partner(case, simulation, calm_market, value, paying)
+    return _Scenarios(value, worth, _pension(case, calm, rest), left, prices, fund)
 
 
 def _in_year(market: Market, year: int, growth: float, marked: float, at_risk: float) -> Market:

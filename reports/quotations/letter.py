@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from administration.quotations.working import Working
+from ledger.choices import Cover
 from ledger.errors import Refusal
 from ledger.files import FilePath, private_folder, write_file
 from ledger.register import people
@@ -14,8 +15,9 @@ from ledger.status import Event
 from ledger.years import date_of
 from reports.quotations import sentences
 from reports.quotations.answer import Answer
+from reports.quotations.partner import of_a_partner
 from reports.quotations.quotation import range_of
-from reports.quotations.sentences import Phrases
+from reports.quotations.said import Phrases
 from reports.rendering.locales import LocaleFormats
 from reports.rendering.pages import templates
 from reports.statements.page import (
@@ -32,6 +34,13 @@ from reports.statements.parts import Outcomes, as_an_estimate, logo_of, paper_of
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
 from valuation.scheme.wording import require_wording, wording_for
+from valuation.survivors.on_record import PartnerStatus
+
+_PENSIONS = {
+    Cover.NOT_SAID: "pension",
+    Cover.WITH: "pension_with_cover",
+    Cover.WITHOUT: "pension_without_cover",
+}
 
 
 def write_letter(answer: Answer, file: Path, fonts: Sequence[FilePath]) -> None:
@@ -78,6 +87,7 @@ class _Letter:
         # Not today, so that the same books give the same letter.
         last_booked = dt.date.fromisoformat(case.books.headers[-1].recorded_at[:10])
         caution = "settlement" if answer.settled else "projection" if answer.estimate else "plain"
+        of_partner = self._phrases.texts(of_a_partner(answer))
         return Page(
             language=locale.language,
             direction=locale.text_direction,
@@ -89,13 +99,15 @@ class _Letter:
             period=self._say(f"period_{case.event}"),
             name=people(case.books, case.span.keys).names[0] or case.member_id,
             details=[
-                Labelled(self._wording["member"], case.member_id),
+                Labelled(
+                    self._wording["survivor" if case.is_survivor else "member"], case.member_id
+                ),
                 Labelled(self._say("news_until"), self._formats.date(last_booked)),
             ],
             tiles=self._tiles(),
-            settled=None,
+            settled=Paragraphs(self._say("partner"), of_partner) if of_partner else None,
             outlook=self._range(),
-            facts=self._first_instalment(),
+            facts=[*self._first_instalment(), *self._after_the_pension()],
             fact_notes=[],
             warning=Labelled(self._say("caution"), self._say(f"caution_{caution}")),
             why=Paragraphs(self._say("meaning"), self._phrases.texts(sentences.meaning(answer))),
@@ -120,10 +132,12 @@ class _Letter:
         """Each figure says itself whether it is paid every year or once."""
         case, working = self._case, self._answer.working
         if case.buys_a_pension:
-            tiles = [self._tile("pension", working.pension, "a_year", "pension_note")]
+            tiles = [self._tile(_PENSIONS[case.cover], working.pension, "a_year", "pension_note")]
             if working.lump_sum:
                 tiles.append(self._tile("cash", working.lump_sum, "once", "lump_sum_note"))
-            return tiles
+            return [*tiles, *self._other_choice()]
+        if working.survivor_pension:
+            return self._tiles_with_a_partner()
         key = "transfer_value" if case.event is Event.TRANSFER else "lump_sum"
         if not working.lump_sum:
             return [Tile(self._say(key), self._say("no_lump_sum"), "")]
@@ -131,6 +145,32 @@ class _Letter:
         if annuity := self._answer.annuity:
             tiles.append(self._tile("annuity", annuity, "a_year", "annuity_note"))
         return tiles
+
+    def _other_choice(self) -> list[Tile]:
+        other = self._answer.other_choice
+        if other is None or other.working.pension == self._answer.working.pension:
+            return []
+        return [
+            self._tile(_PENSIONS[other.case.cover], other.working.pension, "a_year", "choice_note")
+        ]
+
+    def _tiles_with_a_partner(self) -> list[Tile]:
+        """For a death. With nobody on record, the lump sum is what would really be paid."""
+        case, working = self._case, self._answer.working
+        tiles = []
+        if working.lump_sum:
+            tiles.append(self._tile("lump_sum", working.lump_sum, "once", "lump_sum_note"))
+        key = "partner_pension"
+        if case.partner is PartnerStatus.ASSUMED:
+            key = "assumed_pension" if case.was_retired or not tiles else "assumed_instead"
+        return [*tiles, self._tile(key, working.survivor_pension, "a_year", "pension_note")]
+
+    def _after_the_pension(self) -> list[Labelled]:
+        amount = self._answer.survivor_pension
+        if not amount or not self._case.buys_a_pension:
+            return []
+        label = self._phrases.text(sentences.label_of(self._answer, "survivor_pension"))
+        return [Labelled(label, self._say("a_year", amount=self._amount(amount)))]
 
     def _first_instalment(self) -> list[Labelled]:
         first = self._answer.first_instalment
@@ -144,6 +184,7 @@ class _Letter:
             return None
         found = range_of(answer.estimate, self._currency)
         kinds = {"range_pension": found.pension, "range_lump_sum": found.lump_sum}
+        kinds["range_survivor_pension"] = found.survivor_pension
         cases = [Case(self._say(key), self._bars(one)) for key, one in kinds.items() if one]
         if not cases:
             return None
@@ -176,11 +217,16 @@ class _Letter:
             label = self._phrases.text(sentences.label_of(answer, key))
             totals += [len(rows)] * is_total
             rows.append(Labelled(label, money(major(amount), whole=whole, signed=not is_total)))
-        if working.price is not None:
-            price = self._formats.decimal(working.price, 2 if whole else 6)
-            pension = self._say("a_year", amount=money(major(working.pension), whole=whole))
-            rows.append(Labelled(self._say("line_price"), price))
-            rows.append(Labelled(self._say("line_pension"), pension))
+        for key, figure in answer.purchase(working):
+            if key == "survivor_pension" and working.pension:
+                continue  # it stands above, and the working ends with the member's own
+            if isinstance(figure, float):
+                text = self._formats.decimal(figure, 2 if whole else 6)
+            else:
+                text = money(major(figure), whole=whole)
+            if key.endswith("pension"):
+                text = self._say("a_year", amount=text)
+            rows.append(Labelled(self._phrases.text(sentences.label_of(answer, key)), text))
         title = self._say("working_projection" if whole else "working")
         return AccountPanel(title, rows, [], totals)
 
@@ -194,7 +240,14 @@ class _Letter:
         def whole(minor: int) -> int:
             return int(round(Decimal(minor) / scale) * scale)
 
-        estimates = ("contributions_to_come", "value", "worth", "lump_sum", "pension")
+        estimates = (
+            "contributions_to_come",
+            "value",
+            "worth",
+            "lump_sum",
+            "pension",
+            "survivor_pension",
+        )
         known = ("opening", "contributions", "transfers_in")
         rounded = {name: estimate(getattr(working, name)) for name in estimates}
         rounded |= {name: whole(getattr(working, name)) for name in known}
@@ -209,5 +262,6 @@ class _Letter:
         if answer.estimate:
             title = self._say("assumptions_range" if answer.settled else "assumptions")
             blocks.append(Paragraphs(title, texts(sentences.assumptions(answer, answer.estimate))))
-        contact = [self._say("contact_text"), *self._settings.statements.contact.splitlines()]
+        ask = "contact_survivor" if self._case.is_survivor else "contact_text"
+        contact = [self._say(ask), *self._settings.statements.contact.splitlines()]
         return [*blocks, Paragraphs(self._wording["contact"], [text for text in contact if text])]

@@ -10,12 +10,14 @@ from typing import Literal
 import numpy as np
 
 from administration.quotations.todays_news import OnTodaysNews, stretches
+from ledger.choices import Cover
 from ledger.money import Currency
 from ledger.register import people
 from ledger.years import date_of
 from reports.quotations import sentences
 from reports.quotations.answer import Answer, Estimate
-from reports.quotations.sentences import Phrases
+from reports.quotations.partner import of_a_partner
+from reports.quotations.said import Phrases
 from reports.statements.parts import Outcomes
 from valuation.scheme.quotation_wording import QUOTATION_WORDING
 from valuation.summary import Quantity
@@ -28,6 +30,7 @@ class Range:
     pension: Outcomes | None
     lump_sum: Outcomes | None
     scenarios: int
+    survivor_pension: Outcomes | None = None  # that a death starts
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Quotation:
     in_todays_prices: bool  # those of the last valuation; else all is in the money of the day
     pension: Decimal  # yearly
     lump_sum: Decimal
-    survivor_pension: Decimal  # yearly
+    survivor_pension: Decimal  # yearly, for a partner: from this death, or after this pension
     cash_share: float
     first_instalment: Decimal
     annuity: Decimal  # yearly, that a retiree's lump sum is taken to buy outside the scheme
@@ -58,6 +61,11 @@ class Quotation:
     assumptions: list[str]
     letter: Path | None
     warnings: list[str]
+    partner: str | None = None  # on-record, assumed, none or declined, where it matters
+    # Where there is a choice: whether `pension` has the cover for a partner, and it either way.
+    cover: bool | None = None
+    pension_with_cover: Decimal | None = None
+    pension_without_cover: Decimal | None = None
 
 
 class _PlainFormats:
@@ -84,6 +92,11 @@ def quotation_of(answer: Answer, letter: Path | None, warnings: list[str]) -> Qu
     if answer.estimate:
         assumed = phrases.texts(sentences.assumptions(answer, answer.estimate))
         assumptions += [f"For the range: {text}" if answer.settled else text for text in assumed]
+
+    def pension(cover: Cover) -> Decimal | None:
+        chosen = answer.choosing(cover)
+        return currency.major(chosen.working.pension) if chosen else None
+
     return Quotation(
         member_id=case.member_id,
         name=people(case.books, case.span.keys).names[0],
@@ -95,16 +108,20 @@ def quotation_of(answer: Answer, letter: Path | None, warnings: list[str]) -> Qu
         in_todays_prices=answer.in_todays_prices,
         pension=currency.major(working.pension),
         lump_sum=currency.major(working.lump_sum),
-        survivor_pension=currency.major(0),
+        survivor_pension=currency.major(answer.survivor_pension),
         cash_share=case.cash_share,
         first_instalment=currency.major(first.amount if first else 0),
         annuity=currency.major(answer.annuity),
         range=range_of(answer.estimate, currency) if answer.estimate else None,
         working=list(_working(answer, phrases)),
-        notes=phrases.texts(sentences.meaning(answer)),
+        notes=phrases.texts(sentences.meaning(answer)) + phrases.texts(of_a_partner(answer)),
         assumptions=assumptions,
         letter=letter,
         warnings=warnings,
+        partner=case.partner and case.partner.value,
+        cover=case.cover is Cover.WITH if case.cover else None,
+        pension_with_cover=pension(Cover.WITH),
+        pension_without_cover=pension(Cover.WITHOUT),
     )
 
 
@@ -112,7 +129,12 @@ def range_of(estimate: Estimate, currency: Currency) -> Range:
     def outcomes(percentiles: np.ndarray) -> Outcomes | None:
         return Outcomes(*map(currency.major, percentiles)) if percentiles.any() else None
 
-    return Range(outcomes(estimate.pensions), outcomes(estimate.lump_sums), estimate.scenarios)
+    return Range(
+        pension=outcomes(estimate.pensions),
+        lump_sum=outcomes(estimate.lump_sums),
+        scenarios=estimate.scenarios,
+        survivor_pension=outcomes(estimate.left_to_a_partner),
+    )
 
 
 def _working(answer: Answer, phrases: Phrases) -> Iterator[Quantity]:
@@ -122,9 +144,12 @@ def _working(answer: Answer, phrases: Phrases) -> Iterator[Quantity]:
         yield from _rates(answer, answer.settled, phrases)
     for key, amount, _ in working.lines():
         yield Quantity(key, phrases.text(sentences.label_of(answer, key)), major(amount), "money")
-    if working.price is not None:
-        yield Quantity("price", phrases.say("line_price"), working.price, "number")
-        yield Quantity("pension", phrases.say("line_pension"), major(working.pension), "money")
+    for key, figure in answer.purchase(working):
+        label = phrases.text(sentences.label_of(answer, key))
+        if isinstance(figure, float):
+            yield Quantity(key, label, figure, "number")
+        else:
+            yield Quantity(key, label, major(figure), "money")
 
 
 def _rates(answer: Answer, settled: OnTodaysNews, phrases: Phrases) -> Iterator[Quantity]:

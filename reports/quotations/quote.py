@@ -2,11 +2,14 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from administration.quotations.case import Case, case_of, question
+from administration.quotations.case import Case, case_of
 from administration.quotations.paying_in import has_more_to_pay
+from administration.quotations.question import question
 from administration.quotations.todays_news import OnTodaysNews, on_todays_news
 from ledger.books import open_books
+from ledger.choices import Cover
 from ledger.files import FilePath
 from ledger.locations import Database
 from ledger.status import Event
@@ -25,20 +28,25 @@ def quote(
     transfer: dt.date | str | None = None,
     die: dt.date | str | None = None,
     cash: float | None = None,
+    cover: bool | str | None = None,
     out: FilePath | None = None,
     format: LetterFormat | None = None,
     fonts: Sequence[FilePath] = (),
 ) -> Quotation:
     """What a member would get on retiring, transferring out or dying on a day. It books nothing.
 
-    `cash` is the share of a pension to take as a lump sum. `out` is an .html or .pdf file for a
+    `cash` is the share of a pension to take as a lump sum. Where a pension can be had with or
+    without `cover` for a partner, that says which leads. `out` is an .html or .pdf file for a
     letter, or a folder for one in that `format`.
     """
-    asked = question({Event.RETIRE: retire, Event.TRANSFER: transfer, Event.DIE: die}, cash)
+    asked = question({Event.RETIRE: retire, Event.TRANSFER: transfer, Event.DIE: die}, cash, cover)
     with open_books(db) as books:
         case = case_of(books, member_id, asked)
         letter = letter_file(case, out, format, fonts)
         answer = _answer(case)
+        if case.cover:
+            other = Cover.WITH if case.cover is Cover.WITHOUT else Cover.WITHOUT
+            answer = replace(answer, other_choice=_answer(case.choosing(other)))
         if letter:
             # Only a letter waits for the templates and the locales to load.
             from reports.quotations.letter import write_letter
@@ -61,7 +69,7 @@ def _answer(case: Case) -> Answer:
 def _needs_a_range(case: Case, settled: OnTodaysNews | None) -> bool:
     """A later year can be settled on today's news, but may have more news to come."""
     if case.ends_a_pension_for_life:
-        return False
+        return settled is None and case.widowed is not None
     if settled is None:
         return True
     return case.year > case.books.open_year and (settled.is_stale or has_more_to_pay(case))

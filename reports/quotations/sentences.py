@@ -3,83 +3,17 @@
 The quoted names are keys of the wording: see valuation/scheme/quotation_wording.py.
 """
 
-import datetime as dt
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from decimal import Decimal
-from typing import Protocol
 
 from administration.quotations.paying_in import has_more_to_pay
 from administration.quotations.todays_news import OnTodaysNews, stretches
 from ledger.status import Event
 from ledger.years import date_of
 from reports.quotations.answer import Answer, Estimate
+from reports.quotations.said import Said, said
 from reports.statements.parts import as_an_estimate
-from valuation.scheme.quotation_wording import PREFIX
-
-_FIGURE = re.compile(r"\{(\w+)\}")
-
-Figure = Decimal | dt.date | float | int | str  # money, a day, a rate, a count, or finished text
-
-
-@dataclass(frozen=True)
-class Said:
-    """A key of the wording, with the figures of its own."""
-
-    key: str
-    figures: Mapping[str, Figure] = field(default_factory=dict)
-
-
-def said(key: str, **figures: Figure) -> Said:
-    return Said(key, figures)
-
-
-class Formats(Protocol):
-    """How the reader writes figures."""
-
-    def money(self, amount: Decimal, *, whole: bool = False) -> str: ...
-    def percent(self, rate: float, decimals: int = 1) -> str: ...
-    def date(self, date: dt.date) -> str: ...
-
-
-class Phrases:
-    """Puts what is said of one answer into a wording."""
-
-    def __init__(self, answer: Answer, wording: Mapping[str, str], formats: Formats) -> None:
-        case = answer.case
-        self._wording = wording
-        self._formats = formats
-        self._common: dict[str, Figure] = {
-            "scheme": case.scheme.settings.name,
-            "date": date_of(case.day),
-            "due": date_of(case.due),
-            "valued_on": date_of(case.books.opens - 1),
-        }
-
-    def text(self, one: Said) -> str:
-        """Figures go in once, so that braces in a scheme's name stay as they are."""
-        figures = {**self._common, **one.figures}
-        return _FIGURE.sub(
-            lambda found: self._written(figures[found[1]]), self._wording[PREFIX + one.key]
-        )
-
-    def say(self, key: str, **figures: Figure) -> str:
-        return self.text(Said(key, figures))
-
-    def texts(self, each: Iterator[Said]) -> list[str]:
-        """A scheme drops a sentence by making it empty."""
-        return [text for text in map(self.text, each) if text]
-
-    def _written(self, figure: Figure) -> str:
-        if isinstance(figure, Decimal):  # an estimate has been rounded to a whole number
-            return self._formats.money(figure, whole=int(figure.as_tuple().exponent) >= 0)
-        if isinstance(figure, dt.date):
-            return self._formats.date(figure)
-        if isinstance(figure, float):
-            decimals = len(f"{figure * 100:.2f}".rstrip("0").partition(".")[2])
-            return self._formats.percent(figure, decimals)
-        return str(figure)
+from valuation.survivors.on_record import PartnerStatus
 
 
 def label_of(answer: Answer, key: str) -> Said:
@@ -88,6 +22,12 @@ def label_of(answer: Answer, key: str) -> Said:
         return said(f"line_{key}", settled_on=date_of(answer.case.exits.day[-2]))
     if key.startswith("projected") and answer.in_todays_prices:
         return said(f"line_{key}_todays_prices")
+    if key == "released" and answer.case.widowed:
+        return said("line_released_covered")
+    if key == "ended" and answer.case.widowed:
+        return said("line_ended_covered")
+    if key == "survivor_pension" and answer.case.partner is PartnerStatus.ASSUMED:
+        return said("line_assumed_pension")
     return said(f"line_{key}")
 
 
@@ -151,11 +91,16 @@ def _of_a_death(answer: Answer) -> Iterator[Said]:
             yield said("returned" if answer.settled else "returned_later")
     elif case.was_retired:
         yield said("death_account")
+    elif case.heir:
+        yield said("death_no_lump_sum")
     elif lapses or working.released:
         yield said("death_contributions")
     else:
         yield said("death_value")
-    yield said("no_survivor")
+    if case.is_survivor:
+        yield said("survivor_ends")
+    elif case.partner is None:
+        yield said("no_survivor")
 
 
 def basis(answer: Answer, settled: OnTodaysNews) -> Iterator[Said]:
@@ -178,15 +123,16 @@ def basis(answer: Answer, settled: OnTodaysNews) -> Iterator[Said]:
         yield said("declared", rate=settled.own_return)
         if working.pension and getattr(rule, "retrospective", False):
             yield said("may_be_lowered")
-    if working.pension and rule.needs_mortality and case.span.closing.batch is not None:
+    is_bought = working.pension or (working.survivor_pension and not case.was_retired)
+    if is_bought and rule.needs_mortality and case.span.closing.batch is not None:
         yield said("priced")
-    if working.pension and rule.needs_curve and case.span.closing.batch is None:
+    if is_bought and rule.needs_curve and case.span.closing.batch is None:
         yield said("no_curve")
-    if working.pension and settled.is_provisional:
+    if (working.pension or case.heir) and settled.is_provisional:
         yield said("provisional")
     if case.year > books.open_year:
         year_end = date_of(books.calendar.last_day(case.year - 1))
-        if working.pension:
+        if working.pension or case.heir:
             yield said("awaited_both" if working.lump_sum else "awaited_pension", year_end=year_end)
         elif working.lump_sum:
             yield said("awaited_lump_sum", year_end=year_end)

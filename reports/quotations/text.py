@@ -46,12 +46,30 @@ def _results(quotation: Quotation) -> Iterator[tuple[str, object]]:
         yield f"First instalment, on {due}", quotation.first_instalment
     if quotation.lump_sum or not quotation.pension:
         yield f"Lump sum, once, on {due}", quotation.lump_sum
+    yield from _for_a_partner(quotation)
     if quotation.annuity:
         yield "Pension that it could buy elsewhere, a year", quotation.annuity
 
 
+def _for_a_partner(quotation: Quotation) -> Iterator[tuple[str, object]]:
+    whose = "An assumed partner's" if quotation.partner == "assumed" else "Partner's"
+    if quotation.partner == "assumed" and quotation.event == "die" and quotation.lump_sum:
+        whose = "Or instead an assumed partner's"
+    if quotation.survivor_pension and quotation.event == "die":
+        yield f"{whose} pension, a year, from {quotation.due}", quotation.survivor_pension
+        if quotation.first_instalment:
+            yield f"First instalment, on {quotation.due}", quotation.first_instalment
+    elif quotation.survivor_pension:
+        yield f"{whose} pension after it, a year", quotation.survivor_pension
+    if quotation.cover and quotation.pension:
+        yield "Or a pension without the cover, a year", quotation.pension_without_cover
+    elif quotation.cover is False and quotation.pension:
+        yield "Or a pension with the cover, a year", quotation.pension_with_cover
+
+
 def _range_lines(found: Range) -> list[str]:
     kinds = {"Pension, a year": found.pension, "Lump sum": found.lump_sum}
+    kinds["Partner's pension, a year"] = found.survivor_pension
     rows = [[label, *map(float, vars(one).values())] for label, one in kinds.items() if one]
     columns = {"": Notation.TEXT} | dict.fromkeys(("5%", "Middle", "95%"), Notation.AMOUNT)
     title = f"Range over {found.scenarios:,} scenarios"

@@ -10,6 +10,7 @@ from typing import Any
 from ledger.flows import Flow
 from ledger.years import date_of
 from reports.rendering.locales import LocaleFormats
+from reports.statements import sentences
 from reports.statements.figures import Statement
 from reports.statements.page import (
     AccountPanel,
@@ -53,12 +54,12 @@ class _MemberPage:
         self._year_end = composer.year_end
         self._statement = statement
         self._figures = composer.phrasebook.figures_for(statement)
-        self._is_pensioner = statement.in_scheme and statement.status == "retired"
+        self._is_pensioner = statement.draws_a_pension
 
     def page(self) -> Page:
         statement = self._statement
         settings = self._run.scheme.settings
-        locale = self._formats.locale
+        locale, reason = self._formats.locale, self._run.closing.record.reason
         return Page(
             language=locale.language,
             direction=locale.text_direction,
@@ -69,18 +70,14 @@ class _MemberPage:
             title=self._say("title"),
             period=self._say("period"),
             name=statement.name or statement.member_id,
-            details=[
-                Labelled(self._say("member"), statement.member_id),
-                Labelled(self._say("joined"), self._formats.date(statement.join_date)),
-                Labelled("", self._say(f"status_{statement.status}")),
-            ],
+            details=self._who(),
             tiles=self._tiles() if statement.in_scheme else self._tiles_after_leaving(),
             settled=self._settled(),
             outlook=self._outlook(),
             facts=self._rule_facts(),
             fact_notes=self._say_each([f"{key}_note" for key in statement.details]),
             warning=self._warning(),
-            why=self._why(),
+            why=self._paragraphs("why", sentences.of_the_adjustment(statement, reason)),
             account=self._account(),
             tables=self._rule_tables(),
             blocks=self._closing_paragraphs(),
@@ -96,6 +93,17 @@ class _MemberPage:
     def _paragraphs(self, title_key: str, keys: list[str]) -> Paragraphs:
         return Paragraphs(self._say(title_key), self._say_each(keys))
 
+    def _who(self) -> list[Labelled]:
+        statement, survivor = self._statement, self._statement.survivor
+        key, day = (
+            ("began", survivor.pension_began) if survivor else ("joined", statement.join_date)
+        )
+        return [
+            Labelled(self._say("survivor" if survivor else "member"), statement.member_id),
+            *([Labelled(self._say(key), self._formats.date(day))] if day else []),
+            Labelled("", self._say(f"status_{statement.status}")),
+        ]
+
     def _tile(self, key: str, amount: Decimal, note_key: str, *, signed: bool = False) -> Tile:
         return Tile(self._say(key), self._formats.money(amount, signed=signed), self._say(note_key))
 
@@ -109,11 +117,12 @@ class _MemberPage:
             return [self._tile("built_up", statement.built_up, note), change, value]
         pension = self._tile("pension", statement.pension, "a_year")
         payments = self._run.scheme.settings.payments_per_year
+        tiles = [pension, change] if statement.took_part else [pension]
         if payments == 1:
-            return [pension, change, value]
+            return [*tiles, value]
         label = "instalment_delayed" if statement.pension_from else "instalment"
         instalment = self._tile(label, statement.pension / payments, f"paid_{payments}")
-        return [pension, change, instalment]
+        return [*tiles, instalment]
 
     def _tiles_after_leaving(self) -> list[Tile]:
         statement = self._statement
@@ -139,10 +148,13 @@ class _MemberPage:
         return self._phrasebook.phrase(key, self._figures | self._phrasebook.figures_of(settled))
 
     def _settled(self) -> Paragraphs | None:
+        keys_of = sentences.of_a_settlement
         texts = [
-            " ".join(filter(None, (self._say_of(one, key) for key in _keys_of(one))))
+            " ".join(filter(None, (self._say_of(one, key) for key in keys_of(one))))
             for one in self._statement.settlements
         ]
+        if new := self._say_each(sentences.of_a_new_survivor(self._statement)):
+            texts.insert(0, " ".join(new))
         return Paragraphs(self._say("settled"), texts) if any(texts) else None
 
     def _outlook(self) -> OutlookPanel | None:
@@ -210,29 +222,8 @@ class _MemberPage:
     def _warning(self) -> Labelled | None:
         if not self._statement.in_scheme:
             return None
-        return Labelled(self._say("warning"), self._say("warning_text"))
-
-    def _why(self) -> Paragraphs:
-        """What the adjustment did to this member, the rule's reason for it, and what comes next."""
-        statement = self._statement
-        if not statement.took_part:
-            key = "changed_settled" if statement.settlements else "changed_no_part"
-            return self._paragraphs("why", [key])
-        keys = []
-        if statement.adjusted_from is None:
-            keys.append("changed_account")
-        elif statement.adjusted_from != 0:
-            keys.append("changed_pension" if self._is_pensioner else "changed_built_up")
-        elif statement.in_scheme:
-            keys.append("changed_nothing")
-        if statement.pension_from:
-            keys.append("delayed")
-        keys.append(f"reason_{self._run.closing.record.reason}")
-        if self._is_pensioner and statement.adjusted_from is not None:
-            keys.append("reason_new_pensioner" if statement.settlements else "reason_pensioner")
-        if statement.in_scheme:
-            keys.append("next")
-        return self._paragraphs("why", keys)
+        text = "warning_survivor" if self._statement.survivor else "warning_text"
+        return Labelled(self._say("warning"), self._say(text))
 
     def _account(self) -> AccountPanel:
         statement = self._statement
@@ -258,32 +249,27 @@ class _MemberPage:
             key += "_not_due"  # more was taken back than was paid out in the year
         if key == "flow_mortality" and self._statement.status == "dead":
             key = "flow_released"  # what the living share is what the dead leave
+            key += "_covered" if self._run.closing.scheme.settings.cover else ""
+        if key == "flow_survivor_pension" and not self._statement.survivor:
+            key = "flow_passed_on"
         return self._say(key) or self._say("flow_other")
 
     def _closing_paragraphs(self) -> list[Paragraphs]:
         scheme = self._run.scheme
         funding = "scheme_funding" if scheme.rule.has_reserve else "scheme_no_reserve"
         blocks = [self._paragraphs("scheme_heading", [funding, "scheme_costs"])]
+        statement, on_death = self._statement, sentences.of_a_death(self._statement)
         if self._is_pensioner:
-            blocks.append(self._paragraphs("leaving_retired", ["death_retired"]))
-        elif self._statement.in_scheme:
+            blocks.append(self._paragraphs("leaving_retired", on_death))
+        elif statement.in_scheme:
             transfer = "transfer_on_the_day" if self._run.settles_on_the_day else "transfer"
-            blocks.append(self._paragraphs("leaving", ["death", transfer]))
+            blocks.append(self._paragraphs("leaving", [*on_death, transfer]))
+        if statement.partner and (cover := self._run.cover):
+            keys = sentences.of_a_partner(statement, cover, scheme.rule.holds_pensions)
+            blocks.append(self._paragraphs("partner", keys))
         assumed = "assumptions_text" if self._statement.if_stopped else "assumptions_plain"
         blocks.append(self._paragraphs("assumptions", [assumed]))
-        contact = self._say_each(["contact_text"]) + scheme.settings.statements.contact.splitlines()
+        ask = "contact_survivor" if statement.survivor else "contact_text"
+        contact = self._say_each([ask]) + scheme.settings.statements.contact.splitlines()
         blocks.append(Paragraphs(self._say("contact"), contact))
         return blocks
-
-
-def _keys_of(settled: StatedSettlement) -> list[str]:
-    """The sentences about one settlement."""
-    if not settled.pension:
-        return [
-            f"settled_{settled.event}",
-            "settled_paid" if settled.lump_sum else "settled_unpaid",
-        ]
-    keys = ["settled_pension", "settled_first_payment"]
-    if settled.pension_from:
-        keys.append("settled_delayed")
-    return [*keys, "settled_cash"] if settled.lump_sum else keys

@@ -13,6 +13,7 @@ from ledger.files import replacing
 from ledger.rows import objects
 from reports.rendering.plain import as_dict
 from reports.statements.figures import Outcomes, Statement
+from reports.statements.partners import StatedPartner, StatedSurvivor
 from reports.statements.settled import StatedSettlement
 from valuation.closing import Closing
 from valuation.flow_names import FLOW_NAMES, flow_place
@@ -22,6 +23,7 @@ _ROWS_AT_ONCE = 2048
 # `Accounts` posts these for every rule, and they leave a member's value as it is.
 _FLOWS_BESIDE_THE_VALUE = ("memorandum", "retirement")
 _OUTCOMES = [field.name for field in fields(Outcomes)]
+_OF_HOUSEHOLDS = {"partner": StatedPartner, "survivor": StatedSurvivor}
 
 
 def write_json(statements: Iterator[Statement], path: Path) -> int:
@@ -86,6 +88,9 @@ def _flat_row(
             row |= {key: value.get(key) for key in details}
         elif name == "settlements":
             row |= _flat_settlements(value, zero)
+        elif name in _OF_HOUSEHOLDS:
+            parts = [field.name for field in fields(_OF_HOUSEHOLDS[name])]
+            row |= {f"{name}_{part}": getattr(value, part, None) for part in parts}
         elif name != "tables":
             row[name] = value
     return row

@@ -22,6 +22,7 @@ from policies.holdings import Holding
 from policies.year import Figure, Workings
 from projection.studies.outlook import Outlook
 from reports.statements.adjustments import adjustments
+from reports.statements.partners import MembersPartners, StatedPartner, StatedSurvivor, Survivors
 from reports.statements.parts import Outcomes
 from reports.statements.settled import (
     StatedSettlement,
@@ -48,8 +49,8 @@ class Statement:
     year: int
     status: str
     in_scheme: bool
-    join_date: dt.date
-    retirement_age: int
+    join_date: dt.date | None  # None for a survivor, as is the next
+    retirement_age: int | None
     opening_value: Decimal
     flows: dict[str, Decimal]
     closing_value: Decimal
@@ -64,7 +65,7 @@ class Statement:
     if_stopped: Outcomes | None  # if they stop now, or have stopped
     details: dict[str, Any]  # the rule's own figures
     tables: dict[str, list[dict[str, Any]]]  # and its own tables
-    took_part: bool  # in the year's adjustment; not if they had gone before it was made
+    took_part: bool  # in the year's adjustment; not if they had gone, or came after it
     restated: bool  # whether late news or a refund changed what earlier years had given them
     earlier_lump_sum: Decimal  # what that, or a correction, added to their earlier lump sums
     pension_correction: Decimal  # what `cdc adjust` added, where it was given as yearly pension
@@ -73,6 +74,12 @@ class Statement:
     old_pension: Decimal | None = None
     pension_from: dt.date | None = None
     works_on: bool = False  # past the birthday on which they would have retired
+    partner: StatedPartner | None = None  # where the scheme pays survivors
+    survivor: StatedSurvivor | None = None
+
+    @property
+    def draws_a_pension(self) -> bool:
+        return self.in_scheme and self.status in ("retired", "survivor")
 
 
 def statements_of(closing: Closing, outlook: Outlook, born: np.ndarray) -> list[Statement]:
@@ -117,6 +124,12 @@ class _MemberFigures:
         self._built_up = round_to_minor(members.held(Holding.BUILT_UP))
         self._statuses = status_names(closing.position.status)
         self._inside = in_scheme(closing.position.status)
+        self._is_dependant = closing.register.is_dependant
+        self._statuses[self._is_dependant & self._inside] = "survivor"
+        self._statuses[self._is_dependant & (closing.position.status == Status.PENDING)] = "partner"
+        self._survivors = Survivors(closing, entries, as_valued.status == Status.RETIRED)
+        cover = outlook.initial.source.scheme_in(0).settings.cover
+        self._partners = MembersPartners(closing, cover) if cover else None
 
         # The years ahead.
         self._paying = closing.position.status == Status.ACTIVE
@@ -137,6 +150,11 @@ class _MemberFigures:
         self._took_part = self._inside | in_scheme(before.status) | ~restated.restated
         self._took_part |= self._adjustments.amount != 0
         self._took_part &= self._inside | (self._settled.last_day == -NEVER)
+        # Where a pension passes on at the year's end, neither of the two has had it adjusted.
+        passed_on = (self._flows.get(Flow.SURVIVOR_PENSION, nothing) != 0) | self._is_dependant
+        passed_on &= (self._settled.last_day == -NEVER) & (before.status != Status.RETIRED)
+        self._took_part &= ~passed_on
+        self._passed_on = passed_on
         self.has_statement = self._inside | in_scheme(as_valued.status) | in_scheme(before.status)
         for amounts in self._flows.values():
             self.has_statement |= amounts != 0
@@ -144,10 +162,10 @@ class _MemberFigures:
     def statement(self, place: int) -> Statement:
         closing = self._closing
         major = self._currency.major
-        join_date = date_of(closing.service_began[place])
+        join_date, is_member = date_of(closing.service_began[place]), not self._is_dependant[place]
 
         adjusted_from = None
-        if self._adjustments.is_to_pension[place]:
+        if self._adjustments.is_to_pension[place] and not self._passed_on[place]:
             adjusted_from = major(self._adjustments.pension_before[place])
 
         birthday, delayed = self._birthdays[place], self._delayed[place]
@@ -171,15 +189,15 @@ class _MemberFigures:
             year=closing.year,
             status=self._statuses[place],
             in_scheme=bool(self._inside[place]),
-            join_date=join_date,
-            retirement_age=int(self._retirement_ages[place]),
+            join_date=join_date if is_member else None,
+            retirement_age=int(self._retirement_ages[place]) if is_member else None,
             opening_value=major(self._opening_value[place]),
             flows=self._flows_of(place),
             closing_value=major(self._closing_value[place]),
             pension=major(closing.position.pension[place]),
             lump_sum=major(self._lump_sums[place]),
             built_up=major(self._built_up[place]),
-            adjustment=major(self._adjustments.amount[place]),
+            adjustment=major(self._adjustments.amount[place] * ~self._passed_on[place]),
             adjustment_rate=self._adjustment_rate(place),
             adjusted_from=adjusted_from,
             outlook_date=outlook_date,
@@ -195,6 +213,8 @@ class _MemberFigures:
             old_pension=major(closing.position.pension[place] + delayed) if delayed else None,
             pension_from=date_of(adjustment_day(closing)) if delayed else None,
             works_on=bool(works_on),
+            partner=self._partners.of(place) if self._partners else None,
+            survivor=self._survivors.of(place),
         )
 
     def _flows_of(self, place: int) -> dict[str, Decimal]:
@@ -202,7 +222,8 @@ class _MemberFigures:
         return {flow: self._currency.major(amount) for flow, amount in amounts.items() if amount}
 
     def _adjustment_rate(self, place: int) -> float | None:
-        if not self._inside[place] and self._settled.last_day[place] != -NEVER:
+        has_gone = not self._inside[place] and self._settled.last_day[place] != -NEVER
+        if has_gone or self._passed_on[place]:
             return None
         if not self._adjustments.is_to_pension[place]:
             return self._closing.facts.credited

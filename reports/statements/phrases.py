@@ -35,6 +35,9 @@ class Phrasebook:
             **_outlook_figures(run, formats),
             "scheme": run.scheme.settings.name,
         }
+        if run.cover:
+            decimals = len(f"{run.cover.share * 100:.2f}".rstrip("0").partition(".")[2])
+            self._figures["partner_share"] = formats.percent(run.cover.share, decimals)
 
     def figures_for(self, statement: Statement) -> dict[str, str]:
         """All that the wording can quote to this member."""
@@ -42,6 +45,7 @@ class Phrasebook:
         if statement.pension_from and statement.old_pension is not None:
             figures["pension_date"] = self._formats.date(statement.pension_from)
             figures["old_pension"] = self._formats.money(statement.old_pension)
+        figures |= _partners_figures(statement, self._formats)
         if statement.settlements:
             figures |= self.figures_of(statement.settlements[-1])
         return figures
@@ -130,7 +134,7 @@ def _member_figures(statement: Statement, formats: LocaleFormats) -> dict[str, s
     old_pension = statement.adjusted_from or Decimal(0)
     correction = formats.money(statement.pension_correction, signed=True)
     return {
-        "retirement_age": str(statement.retirement_age),
+        "retirement_age": str(statement.retirement_age or ""),
         "retirement_date": formats.date(statement.outlook_date) if statement.outlook_date else "",
         "amount": _unbroken(amount),
         "pension_correction": _unbroken(correction),
@@ -138,6 +142,18 @@ def _member_figures(statement: Statement, formats: LocaleFormats) -> dict[str, s
         "old": formats.money(old_pension),
         "new": formats.money(old_pension + statement.adjustment),
     }
+
+
+def _partners_figures(statement: Statement, formats: LocaleFormats) -> dict[str, str]:
+    figures = {}
+    if partner := statement.partner:
+        figures["partner"] = partner.name or partner.dependant_id or ""
+        figures["partner_pension"] = formats.money(partner.pension)
+        figures["early_pension"] = formats.money(partner.pension_before_retirement or Decimal(0))
+    if (survivor := statement.survivor) and survivor.pension_began:
+        figures["pension_began"] = formats.date(survivor.pension_began)
+        figures["survivor_payment"] = formats.money(survivor.first_payment or Decimal(0))
+    return figures
 
 
 def _unbroken(amount: str) -> str:

@@ -25,6 +25,7 @@ from reports.statements.figures import Statement, statements_of
 from valuation.closing import Closing, closing_of
 from valuation.scheme.changing import with_changes
 from valuation.scheme.model import Scheme
+from valuation.scheme.settings import SurvivorSettings
 from valuation.scheme.storing import stored_scheme
 
 _CHANGEABLE_SECTIONS = ("statements.", "market.", "population.", "files.")
@@ -49,6 +50,11 @@ class StatementRun:
         """In the coming year."""
         return self.outlook.initial.source.scheme_in(0).settings.settlement.on_the_day
 
+    @property
+    def cover(self) -> SurvivorSettings | None:
+        """The coming year's terms for survivors."""
+        return self.outlook.initial.source.scheme_in(0).settings.cover
+
     def statements(self) -> Iterator[Statement]:
         """Each member's in turn. Only a bounded number are in memory at once."""
         for span in spans(self.members, _STATEMENTS_AT_ONCE):
@@ -59,6 +65,8 @@ class StatementRun:
             found = statements_of(closing, self.outlook, born)
             if self.member_id is not None and not found:
                 cause = f"Member {self.member_id} was not in the scheme in {self.closing.year}."
+                if closing.register.is_dependant[0]:
+                    cause = f"{self.member_id} is a partner, and drew no pension in {closing.year}."
                 raise Refusal("not-found", cause)
             yield from found
 

@@ -85,7 +85,8 @@ def _with_progress(run: StatementRun, progress: Progress | None) -> Iterator[Sta
         yield statement
         if progress and done % _STATEMENTS_BETWEEN_REPORTS == 0:
             # Those who left in the year get a statement too, and are not among its members.
-            progress(done, max(run.closing.facts.members.total, done))
+            counts = run.closing.facts.members
+            progress(done, max(counts.total + (counts.survivors or 0), done))
 
 
 def _write_web_pages(run: StatementRun, each: Iterable[Statement], folder: Path) -> StatementFiles:

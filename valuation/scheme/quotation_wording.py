@@ -31,6 +31,12 @@ _WORDING = {
     "annuity_note": "outside the scheme, as an illustration",
     "todays_prices_note": "{note}, in today's prices",
     "first_instalment": "First payment, on {due}",
+    "pension_with_cover": "Pension with cover for a partner",
+    "pension_without_cover": "Pension without cover for a partner",
+    "choice_note": "if you choose that instead",
+    "partner_pension": "Your partner's pension",
+    "assumed_pension": "Pension for a partner, if you have one",
+    "assumed_instead": "Or instead, if you have a partner",
     "caution": "This is a quotation, not a promise",
     "caution_settlement": "It is what the scheme would settle on what it knows today. The figures "
     "are worked out again when the time comes, and later news can change them.",
@@ -69,12 +75,43 @@ _WORDING = {
     "death_contributions": "What your pension was worth stays in the scheme for the other members. "
     "Only what was paid in during that scheme year is paid out, with its return.",
     "no_survivor": "The scheme pays no pension to a partner or a child.",
+    "death_no_lump_sum": "No lump sum is paid, since your partner gets a pension instead.",
+    "survivor_ends": "It is a partner's pension, and does not pass on again.",
     "unvested": "You would have less than {years} years of service, so you would get your own "
     "part of the account only.",
     "shortfall": "The sum is {shortfall} below the scheme's floor. After the year's valuation, the "
     "shared reserve adds as much of that as it can.",
     "top_up_included": "The sum includes any top-up from the shared reserve, which is paid only "
     "after that year's valuation.",
+    # Where the scheme pays survivors
+    "partner": "For your partner",
+    "partner_on_record": "Our records show {partner} as your partner.",
+    "partner_assumed": "We have no partner on record for you. Please tell us whether you have one, "
+    "since we can pay only a partner whom we know of.",
+    "partner_none": "Our records show that you have no partner. Please tell us if that changes.",
+    "partner_declined": "You retired without the cover for a partner, so no pension passes on.",
+    "after_you": "After your death, a partner gets {share} of your pension for the rest of their "
+    "life. Of your first pension, that is {amount} a year.",
+    "after_you_later": "A later partner would get {share} of your pension after your death.",
+    "cover_with": "You can choose to do without that cover, for a pension of {pension} a year. "
+    "Nothing then goes to a partner, not even to a later one.",
+    "cover_without": "This pension is without the cover, so nothing goes to a partner, not even to "
+    "a later one. With the cover it would be {pension} a year. After your death, a partner would "
+    "then get {share} of it for life, which is {amount} a year.",
+    "cover_is_free": "Your pension is the same with the cover for a partner as without. Unless you "
+    "decline it, a partner would get {share} of your pension after your death.",
+    "assumed_price": "Until we know, the price of your pension allows for a chance of {chance} "
+    "that you have a partner. Your answer can change the figures.",
+    "earlier_price": "The price goes by what was on record of your partner on {valued_on}.",
+    "only_after_retiring": "A partner gets a pension only if you die after your own has started.",
+    "partner_dies_too": "They are on record as dying in that scheme year, so no pension starts.",
+    "left_share": "A partner gets {share} of your pension from {due}, for the rest of their life.",
+    "left_built_up": "In place of any lump sum, a partner gets a pension from {due}, for the rest "
+    "of their life. It is {share} of the pension that you have built up, and whatever is bought by "
+    "money that has not bought you pension yet.",
+    "left_account": "In place of a lump sum, a partner gets the pension that your account buys for "
+    "them, from {due} and for the rest of their life.",
+    "assumed_age": "The figure is an illustration, for a partner who was {age} on {valued_on}.",
     # The range
     "range": "What it could come to",
     "range_beside": "The figures above go by what is known today. These also allow for what may "
@@ -83,6 +120,7 @@ _WORDING = {
     "range_own_prices": "Before tax, in the money of that time.",
     "range_pension": "Pension, every year",
     "range_lump_sum": "One sum, paid once",
+    "range_survivor_pension": "A partner's pension, every year",
     "range_note": "We tried {scenarios} possible futures. One in twenty was worse than the "
     "unfavourable outcome, and one in twenty better than the favourable one.",
     # The working
@@ -105,6 +143,9 @@ _WORDING = {
     "to you",
     "line_released": "Stays in the scheme for the other members",
     "line_ended": "Paid as pension by then, or stays in the scheme",
+    "line_released_covered": "Ends with your own pension",
+    "line_ended_covered": "Paid as pension by then, or ends with your own pension",
+    "line_passed_on": "Goes to your partner's pension instead",
     "line_value": "Held for you by then",
     "line_reserve": "To or from the shared reserve",
     "line_unvested": "Difference from what has vested",
@@ -114,6 +155,11 @@ _WORDING = {
     "line_for_pension": "Value of your pension",
     "line_price": "Divided by the price of 1 a year",
     "line_pension": "Yearly pension",
+    "line_cover_price": "Of that price, the cover for a partner",
+    "line_for_survivor": "Value of a partner's pension",
+    "line_survivor_price": "Divided by the price of 1 a year for them",
+    "line_survivor_pension": "Your partner's yearly pension",
+    "line_assumed_pension": "Yearly pension for a partner, if you have one",
     "line_mark": "The fund's return from {first} to {marked_on}, as marked",
     "line_expected_return": "Yearly rate for days without a mark",
     "line_interim_return": "The fund's return taken, from {first} to {date}",
@@ -160,6 +206,7 @@ _WORDING = {
     "tables": "Today's rules and life tables stay, but for any changes that are decided already.",
     "stand_ins": "Until the first valuation, typical new members stand in for the scheme's own.",
     "contact_text": "Ask the administrator of {scheme}, and quote your member number.",
+    "contact_survivor": "Ask the administrator of {scheme}, and quote the reference above.",
 }
 
 QUOTATION_WORDING = {PREFIX + key: text for key, text in _WORDING.items()}

@@ -19,6 +19,8 @@ FIGURES = (
     "old", "new", "pension_correction", "adjustment_date", "pension_date", "old_pension",
     "settled_date", "settled_pension", "settled_lump_sum", "cash_share",
     "first_payment", "first_payment_until", "starting_pension", "settled_pension_date",
+    "partner", "partner_share", "partner_pension", "early_pension", "pension_began",
+    "survivor_payment",
 )  # fmt: skip
 
 WORDING = {
@@ -26,6 +28,10 @@ WORDING = {
     "period": "For the year to {year_end}",
     "member": "Member",
     "joined": "Joined",
+    "survivor": "Reference",
+    "began": "Pension from",
+    "status_survivor": "Partner's pension",
+    "status_partner": "No pension is due",
     "status_pending": "Not joined yet",
     "status_active": "Paying in",
     "status_deferred": "No longer paying in",
@@ -69,6 +75,10 @@ WORDING = {
     "settled_die": "The benefits were settled as of {settled_date}, the day of the death.",
     "settled_paid": "A lump sum of {settled_lump_sum} fell due on that day.",
     "settled_unpaid": "No lump sum fell due on that day.",
+    "survivor_starts": "Your pension as the partner of a member starts on {pension_began}.",
+    "survivor_awarded": "A pension as the partner of a member was awarded during this year, with "
+    "effect from {pension_began}.",
+    "survivor_first": "The first payment, due on that day, is {survivor_payment}.",
     "change": "This year's adjustment",
     "change_note": "{rate} on your account",
     "change_pension_note": "{rate} on your yearly pension",
@@ -94,6 +104,10 @@ WORDING = {
     "benefits were not in the scheme when the year began.",
     "changed_settled": "This year's adjustment was made after {settled_date}, when the benefits "
     "were settled, and does not apply to them.",
+    "changed_survivor": "Your pension is new. The figure above already allows for this year's "
+    "adjustment.",
+    "changed_passed_on": "These benefits have passed to a partner, as a pension. This year's "
+    "adjustment is made to that pension.",
     "delayed": "The new level is paid from {pension_date}. Until then your pension is paid at "
     "{old_pension} a year, and the difference is neither made up nor taken back.",
     "reason_pensioner": "",
@@ -119,6 +133,10 @@ WORDING = {
     "flow_adjustment": "Effect of the adjustment on the value",
     "flow_mortality": "Sharing of life expectancy",
     "flow_released": "Stays in the scheme, as the pension has ended",
+    "flow_released_covered": "Ended with the death",
+    "flow_survivor_pension": "Value of the pension that passed to you",
+    "flow_passed_on": "Passed to a partner, as a pension",
+    "flow_partners": "Effect of a change of partner on the value",
     "flow_experience": "Share of the scheme's other gains and losses",
     "flow_basis": "Change in assumptions",
     "flow_delay": "Effect of first paying the old level",
@@ -149,6 +167,36 @@ WORDING = {
     "leaving_retired": "If you die",
     "death": "If you die before you retire, the value of your account is paid as a lump sum.",
     "death_retired": "",
+    "death_partner": "If you die before you retire, your partner gets a pension. No lump sum is "
+    "paid.",
+    "death_assumed": "But if you leave a partner, they get a pension, and no lump sum is paid.",
+    "survivor_ends": "It does not pass on to anyone else.",
+    "partner": "For your partner",
+    "partner_on_record": "On {year_end}, our records showed {partner} as your partner. Please tell "
+    "us if that changes.",
+    "partner_assumed": "On {year_end}, we had no partner on record for you. Please tell us whether "
+    "you have one, since we can pay only a partner whom we know of.",
+    "partner_none": "On {year_end}, our records showed that you had no partner. Please tell us if "
+    "that changes.",
+    "partner_declined": "You retired without the cover for a partner, so no pension passes on when "
+    "you die.",
+    "partner_later": "The scheme pays pensions to partners, and a later one would be covered too.",
+    "partner_of_pensioner": "When you die, a partner gets {partner_share} of your pension for the "
+    "rest of their life. Today that is {partner_pension} a year.",
+    "partner_at_any_time": "When you die, before or after you retire, a partner gets "
+    "{partner_share} of your pension for the rest of their life. Of what you have built up so far, "
+    "that is {partner_pension} a year.",
+    "partner_account": "If you die before you retire, your account buys your partner a pension for "
+    "life. Today it would buy {early_pension} a year.",
+    "partner_account_assumed": "If you die before you retire, your account buys a partner a "
+    "pension for life. For one of the age that we assume, it would buy {early_pension} a year "
+    "today.",
+    "partner_not_before": "A partner gets no pension if you die before you retire.",
+    "partner_after_retiring": "If you die after you retire, a partner gets {partner_share} of your "
+    "pension for the rest of their life. Of what you have built up so far, that is "
+    "{partner_pension} a year.",
+    "partner_choice": "When you retire, you can choose to do without this cover, for a higher "
+    "pension.",
     "transfer": "If you transfer to another scheme, it receives what your pension is worth at the "
     "end of that scheme year. That may be more or less than it is worth today.",
     "transfer_on_the_day": "If you transfer to another scheme, it receives what your pension is "
@@ -157,6 +205,8 @@ WORDING = {
     "warning": "Nothing here is guaranteed",
     "warning_text": "Your pension depends on how the scheme's investments do. It can fall as well "
     "as rise, also after you have retired.",
+    "warning_survivor": "Your pension depends on how the scheme's investments do. It can fall as "
+    "well as rise.",
     "assumptions": "What we assumed",
     "assumptions_text": "The figures stand at {year_end}. The outlook assumes that prices rise by "
     "{inflation} a year and pay by {pay_growth}, and that the investments earn {fund_return} a "
@@ -165,6 +215,7 @@ WORDING = {
     "assumptions_plain": "The figures stand at {year_end}.",
     "contact": "Questions?",
     "contact_text": "Ask the administrator of {scheme}, and quote your member number.",
+    "contact_survivor": "Ask the administrator of {scheme}, and quote the reference above.",
 }
 
 

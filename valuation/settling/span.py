@@ -36,6 +36,7 @@ class Span:
     history: History
     partnerships: Partnerships
     schemes: Sequence[Scheme]  # in force in each year
+    with_heirs: bool = True  # else each member is followed alone, and leaves no pension
 
     @classmethod
     def from_the_books(
@@ -110,7 +111,9 @@ class Span:
         for year, scheme in zip(self.years, self.schemes, strict=True):
             members = members_at(self.details, scheme, year + 1)
             work = self.history.year(year, scheme.rule, members, status, holdings)
-            years.append(with_survivors(work, self.partnerships, scheme, year))
+            if self.with_heirs:
+                work = with_survivors(work, self.partnerships, scheme, year)
+            years.append(work)
             status = years[-1].moved.status
             holdings = {str(name): figures for name, figures in years[-1].holdings().items()}
         return years

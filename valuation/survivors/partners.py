@@ -12,7 +12,7 @@ from ledger.choices import Cover
 from ledger.keys import Keys, listed, places_in
 from ledger.register import Register, register
 from ledger.relations import NO_PARTNER, NOT_KNOWN, Relations, relations
-from ledger.rows import Rows, looked_up
+from ledger.rows import Rows, joined, looked_up
 from ledger.status import Event
 from ledger.years import NEVER, whole_years
 from policies.actuarial.mortality import FEMALE, MALE
@@ -34,11 +34,27 @@ class Partnerships:
         self.members = members
         self.details = details
         self._supposed: Cover | None = None
+        self._supposed_death = (NO_PARTNER, NEVER)  # a key and a day
 
     def supposing(self, cover: Cover) -> "Partnerships":
         """As if they had all made that choice on retiring, for a quotation."""
         other = copy(self)
         other._supposed = cover
+        return other
+
+    def with_death(self, key: int, day: int) -> "Partnerships":
+        """As if one of them died on a day at the latest, for a quotation."""
+        other = copy(self)
+        other._supposed_death = (key, day)
+        other.deaths = other.days_of_death(listed(self.members))
+        return other
+
+    def with_partner(self, member: int, dependant: int) -> "Partnerships":
+        """As if one of them, whom the books do not have, were recorded today without a date."""
+        row = Relations(*np.array([[member], [dependant], [self._books.opens], [NEVER], [0]]))
+        other = Partnerships(self._books, self.members, self.details)
+        other._relations = Relations(**joined([vars(self._relations), vars(row)]))
+        other._theirs = self.details.take(places_in(self.members, other._dependants))
         return other
 
     @cached_property
@@ -49,7 +65,9 @@ class Partnerships:
     def days_of_death(self, keys: np.ndarray) -> np.ndarray:
         """Of any of these members or their dependants."""
         rows = news.of_kind(self._books, self._events, Event.DIE)
-        return np.append(rows["happened"], NEVER)[looked_up([keys], [rows["member"]])]
+        days = np.append(rows["happened"], NEVER)[looked_up([keys], [rows["member"]])]
+        key, day = self._supposed_death
+        return np.where(keys == key, np.minimum(days, day), days)
 
     def on(self, days: np.ndarray | int, deaths: np.ndarray | None = None) -> np.ndarray:
         """The key of each one's living partner at the end of a day, NO_PARTNER or NOT_KNOWN.
@@ -62,7 +80,7 @@ class Partnerships:
         found = self._relations.on(listed(self.members), days, dying=days == deaths)
         found[(found > 0) & (self.days_of_death(found) <= days)] = NO_PARTNER
         found[self.details.is_dependant] = NO_PARTNER
-        found[self._declined_on <= days] = NO_PARTNER
+        found[self.declined_on <= days] = NO_PARTNER
         return found
 
     def beside(
@@ -121,7 +139,7 @@ class Partnerships:
         return news.in_force(self._books, schema.events, members=keys)
 
     @property
-    def _declined_on(self) -> np.ndarray:
+    def declined_on(self) -> np.ndarray:
         if self._supposed is None:
             return self._declined_on_record
         return np.full(len(self.members), -NEVER if self._supposed is Cover.WITHOUT else NEVER)
