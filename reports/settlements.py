@@ -18,6 +18,7 @@ EVENTS_IN_WORDS = {
     "retire": "Retired",
     "transfer": "Transferred out",
     "die": "Died",
+    "survive": "Survivor's pension",
 }
 _MOST_LISTED = 40
 _LARGEST_LISTED = 10  # of a longer run

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.books import Books
+from ledger.errors import counted
 from ledger.facts import ValuationFacts
 from ledger.header import Header
 from ledger.money import Currency
@@ -15,6 +16,7 @@ from valuation.closing import Closing
 from valuation.flow_names import flow_place
 from valuation.record import AccountBalances, Inputs, ValuationRecord
 from valuation.scheme.model import Scheme
+from valuation.scheme.settings import SurvivorSettings
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,9 @@ class Valuation:
     movements: dict[str, int]
     basis: dict[str, str]
     warnings: list[str]
+    # Where the scheme pays survivors: the value of what living members would leave to partners.
+    cover: Decimal | None = None
+    cover_share: float | None = None  # of the liabilities
 
 
 def in_major(value: Any, unit: str, currency: Currency) -> Any:
@@ -111,6 +116,10 @@ def summarise(
     """`header` is None in a dry run."""
     currency = books.currency
     after = _balance_sheet(record.sheets.after, currency)
+    cover = None
+    if scheme.settings.cover:
+        values = (line.value for line in record.working if line.key == "cover")
+        cover = in_major(next(values, None), "money", currency)
     return Valuation(
         scheme=scheme.settings.name,
         rule=scheme.rule.kind,
@@ -138,11 +147,20 @@ def summarise(
             FlowLine(line.flow, *map(currency.major, (line.assets, line.liabilities, line.reserve)))
             for line in sorted(record.flows, key=lambda line: flow_place(line.flow))
         ],
-        members=asdict(facts.members),
+        members=member_counts(facts),
         movements=asdict(facts.movements) if facts.movements else {},
         basis=_basis_in_words(scheme, record.inputs),
         warnings=record.warnings,
+        cover=cover,
+        cover_share=float(cover / after.liabilities)
+        if cover is not None and after.liabilities
+        else None,
     )
+
+
+def member_counts(facts: ValuationFacts) -> dict[str, int]:
+    """By status, with `survivors` only where there can be any."""
+    return {name: count for name, count in asdict(facts.members).items() if count is not None}
 
 
 def _balance_sheet(balances: AccountBalances, currency: Currency) -> BalanceSheet:
@@ -176,4 +194,24 @@ def _basis_in_words(scheme: Scheme, inputs: Inputs) -> dict[str, str]:
         beyond = scheme.settings.basis.curve_extrapolation.replace("-", " ")
         between = "constant forward rates between maturities"
         basis["curve"] = f"{inputs.curve.description}; {between}, {beyond} beyond"
+    if cover := scheme.settings.cover:
+        basis |= _cover_in_words(cover, scheme.rule.holds_pensions)
     return basis | {key: str(value) for key, value in inputs.assumptions.items()}
+
+
+def _cover_in_words(cover: SurvivorSettings, holds_pensions: bool) -> dict[str, str]:
+    share = f"{cover.share * 100:g}%"
+    earlier = "no pension to a partner"
+    if cover.before_retirement == "pension":
+        earlier = f"{share} of the pension built up" if holds_pensions else "what the capital buys"
+        earlier = f"a partner's pension in place of the lump sum: {earlier}"
+    years = counted(abs(cover.age_gap), "year")
+    ages = f"the {'woman' if cover.age_gap > 0 else 'man'} is the younger by {years}"
+    if cover.age_gap:
+        ages += ", or of the same age if the member's sex is not known"
+    return {
+        "survivors": f"a partner gets {share} of the member's pension, for life",
+        "death_before_retirement": earlier,
+        "partners_not_on_record": f"{cover.with_partner * 100:g}% have one, of the other sex; "
+        + (ages if cover.age_gap else "both are of the same age"),
+    }

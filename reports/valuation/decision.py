@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from ledger.errors import counted
 from ledger.flows import Flow
 from policies.rules.flows import RuleFlow
 from reports.rendering.document import (
@@ -35,6 +36,10 @@ _FLOW_NOTES: dict[str, str] = {
     "or loss",
     Flow.SETTLING: "what they got beyond that, or less, such as a share of the reserve or a loss "
     "of unvested rights",
+    Flow.SURVIVOR_PENSION: "the value of the pensions that passed to partners, less what was held "
+    "for members who died before retiring. What ended with a pensioner is under mortality",
+    RuleFlow.PARTNERS: "what the cover came to cost more, or less, because partners were recorded, "
+    "died or separated",
     RuleFlow.DELAY: "the value of paying the coming year's first instalments at the old level",
     Flow.RESTATEMENT: "what the scheme bore or gained by working out closed years again for "
     "members whose news or refund came after them. Their arrears are under pensions and lump sums",
@@ -57,6 +62,7 @@ def valuation_document(valuation: Valuation) -> Document:
             _decision_sentence(valuation),
             _funding_sentences(valuation),
             *_interim_sentence(valuation),
+            *_survivors_sentences(valuation),
         ],
         headlines=_headlines(valuation),
         warnings=valuation.warnings,
@@ -102,6 +108,18 @@ def _interim_sentence(valuation: Valuation) -> list[str]:
         f"By paying lump sums on their own days, on interim terms, the scheme {effect} "
         f"{abs(gain):,f} against settling them at the year's end."
     ]
+
+
+def _survivors_sentences(valuation: Valuation) -> list[str]:
+    texts = []
+    if (count := valuation.members.get("survivors")) is not None:
+        texts.append(f"The scheme pays a pension to {counted(count, 'survivor')}.")
+    if valuation.cover is not None and valuation.cover_share is not None:
+        texts.append(
+            f"The cover for living members' partners costs {valuation.cover:,f}, or "
+            f"{valuation.cover_share:.1%} of the liabilities."
+        )
+    return [" ".join(texts)] if texts else []
 
 
 def _headlines(valuation: Valuation) -> list[Headline]:

@@ -19,6 +19,7 @@ from reports.rendering.notation import Notation
 from reports.rendering.writing import write_document
 from reports.settlements import settled_table
 from reports.valuation.decision import valuation_document
+from reports.valuation.survivors import survivors_section
 from valuation.closing import Closing, closing_of
 from valuation.flow_names import flow_name
 from valuation.scheme.model import Scheme
@@ -50,6 +51,7 @@ def _report_document(closing: Closing) -> Document:
         *figures,
         _reserve_flows(valuation, closing),
         _membership(valuation, closing),
+        *survivors_section(valuation, closing),
         *_settlements(closing),
         _cohorts(closing),
         ReportSection("Assumptions", [_parameters(closing.scheme), *basis.parts]),
@@ -78,12 +80,12 @@ def _reserve_flows(valuation: Valuation, closing: Closing) -> ReportSection:
 
 
 def _membership(valuation: Valuation, closing: Closing) -> ReportSection:
-    now = valuation.members
+    now = {status: count for status, count in valuation.members.items() if status != "survivors"}
     a_year_ago = dict.fromkeys(now, 0)
     if valuation.year - 1 in closing.books.valued:
         a_year_ago = asdict(closing.books.valuation_facts(valuation.year - 1).members)
     rows = [(status.capitalize(), a_year_ago[status], count) for status, count in now.items()]
-    rows.append(("Members", sum(a_year_ago.values()), sum(now.values())))
+    rows.append(("Members", sum(a_year_ago[status] for status in now), sum(now.values())))
     members = ReportTable(
         "Members",
         {"Status": Notation.TEXT, "A year ago": Notation.COUNT, "Now": Notation.COUNT},
@@ -129,7 +131,9 @@ def _cohorts(closing: Closing) -> ReportSection:
             notations[header] = Notation.MONEY
             cells[header] = [sheet.currency.major(amount) for amount in column]
         else:
-            notations[header] = Notation.COUNT if name == "members" else Notation.PLAIN
+            notations[header] = (
+                Notation.COUNT if name in ("members", "survivors") else Notation.PLAIN
+            )
             cells[header] = column.tolist()
     table = ReportTable("Cohorts", notations, list(zip(*cells.values(), strict=True)), folded=True)
 
@@ -157,6 +161,8 @@ def _parameters(scheme: Scheme) -> ReportTable:
     }
     parameters |= scheme.settings.settlement.model_dump(exclude_defaults=True)
     parameters |= scheme.settings.basis.model_dump(include={"ages"}, exclude_defaults=True)
+    if survivors := scheme.settings.survivors:
+        parameters |= {f"survivors.{key}": one for key, one in survivors.model_dump().items()}
     of_the_rule = rule.model_dump(exclude_none=True, exclude=set(rule.projection_only))
     rows = [(key, str(value)) for key, value in [*parameters.items(), *of_the_rule.items()]]
     return ReportTable("Parameters", {"Key": Notation.TEXT, "Value": Notation.TEXT}, rows)
@@ -174,6 +180,8 @@ def _history(closing: Closing) -> ReportSection:
         "Funding": Notation.RATIO,
         "Members": Notation.COUNT,
     }
+    has_survivors = any(facts.members.survivors is not None for facts in history)
+    columns |= {"Survivors": Notation.COUNT} if has_survivors else {}
     rows = [
         (
             facts.year,
@@ -183,6 +191,7 @@ def _history(closing: Closing) -> ReportSection:
             books.currency.major(facts.liabilities),
             facts.funding_ratio,
             facts.members.total,
+            *[facts.members.survivors] * has_survivors,
         )
         for facts in history
     ]
