@@ -39,7 +39,9 @@ class YearOfService(NamedTuple):
 
 
 @dataclass
-class _Person:
+class Person:
+    """A member."""
+
     id: str
     born: dt.date
     joined: dt.date
@@ -71,7 +73,7 @@ class SampleMembers:
         self._on_the_day = settling_on_the_day(rule) is not None
         self._random = np.random.default_rng(2016)
         self._chances_of_dying = chances_of_dying()
-        self._people: list[_Person] = []
+        self.people: list[Person] = []
 
     def at_the_start(self) -> Lines:
         """The file of those who are members when the books begin."""
@@ -85,7 +87,7 @@ class SampleMembers:
         """The balances of the members at the start, in the columns that the rule takes."""
         columns = self._rule.opening_columns
         lines: Lines = [("member_id", *columns)]
-        for person in self._people:
+        for person in self.people:
             balances = self._opening_balances_of(person)
             lines.append((person.id, *(balances[column] for column in columns)))
         return lines
@@ -95,11 +97,11 @@ class SampleMembers:
         contributions: Lines = [("member_id", "date", "employee", "employer", "salary")]
         events: Lines = [("member_id", "date", "event", "cash_share")]
         transfers: Lines = [("member_id", "date", "amount", "reference")]
-        for person in self._people:
+        for person in self.people:
             if not person.in_scheme:
                 continue
             fate = self._random.random()
-            event_date = max(self._day_in(year), person.joined)
+            event_date = max(day_in(year, self._random), person.joined)
             retires = person.retires if self._on_the_day else dt.date(person.retires.year, 12, 31)
             is_of_age = event_date >= retires
             event = self._event(fate, person.age(year), person.in_service and not is_of_age)
@@ -125,11 +127,11 @@ class SampleMembers:
 
     def next_to_retire(self, after: dt.date) -> tuple[str, dt.date]:
         """The ID of the working member whose day comes first, and that day."""
-        working = (one for one in self._people if one.in_service and one.retires > after)
+        working = (one for one in self.people if one.in_service and one.retires > after)
         first = min(working, key=lambda one: one.retires)
         return first.id, first.retires
 
-    def _cash_share(self, person: _Person) -> float | str:
+    def _cash_share(self, person: Person) -> float | str:
         takes_cash = int(person.id) % _ONE_TAKES_CASH_IN == 0 and not person.has_retired
         return MOST_CASH if takes_cash and self._on_the_day and self._rule.keeps_retirees else ""
 
@@ -137,30 +139,27 @@ class SampleMembers:
         lines: Lines = [_MEMBER_COLUMNS]
         for _ in range(count):
             person = self._draw_person(year, is_new=are_new)
-            self._people.append(person)
+            self.people.append(person)
             name = f"Sample Member {person.id}"
             salary = f"{person.salary(year):.2f}"
             lines.append((person.id, name, person.born, person.joined, salary, person.employer))
         return lines
 
-    def _draw_person(self, year: int, *, is_new: bool) -> _Person:
+    def _draw_person(self, year: int, *, is_new: bool) -> Person:
         entry_age = int(min(22 + self._random.exponential(7), 58))
         age_limit = RETIREMENT_AGE
         may_be_a_pensioner = self._random.random() < 0.75
         if may_be_a_pensioner and self._rule.keeps_retirees:
             age_limit += min(self._rule.pension_years or _LONGEST_RETIREMENT, _LONGEST_RETIREMENT)
         age = entry_age if is_new else int(self._random.integers(entry_age + 1, age_limit))
-        born = self._day_in(year - age - 1)
+        born = day_in(year - age - 1, self._random)
         salary = round(self._random.lognormal(10.6, 0.25), -2)
-        joined = self._day_in(born.year + entry_age + 1)
-        number = len(self._people) + 1
+        joined = day_in(born.year + entry_age + 1, self._random)
+        number = len(self.people) + 1
         employer = "Sample Employer B" if number % 2 else "Sample Employer A"
-        return _Person(f"{number:05}", born, joined, employer, salary)
+        return Person(f"{number:05}", born, joined, employer, salary)
 
-    def _day_in(self, year: int) -> dt.date:
-        return dt.date(year, 1, 2) + dt.timedelta(int(self._random.integers(363)))
-
-    def _opening_balances_of(self, person: _Person) -> dict[str, object]:
+    def _opening_balances_of(self, person: Person) -> dict[str, object]:
         """Rough figures for every column that a rule may ask for."""
         # 1 for someone whose pension starts with the first year, and 0 before retirement.
         year_of_pension = max(person.age(FIRST_YEAR) - RETIREMENT_AGE + 1, 0)
@@ -210,7 +209,12 @@ class SampleMembers:
         return False
 
 
-def _transfer_in(person: _Person, year: int, last_day: dt.date) -> Lines:
+def day_in(year: int, random: np.random.Generator) -> dt.date:
+    """Any but the first and the last."""
+    return dt.date(year, 1, 2) + dt.timedelta(int(random.integers(363)))
+
+
+def _transfer_in(person: Person, year: int, last_day: dt.date) -> Lines:
     """Some bring half a year's pay from an earlier scheme, a month after they join."""
     day = person.joined + dt.timedelta(30)
     if int(person.id) % _ONE_TRANSFERS_IN or day.year != year or day >= last_day:
@@ -218,7 +222,7 @@ def _transfer_in(person: _Person, year: int, last_day: dt.date) -> Lines:
     return [(person.id, day, f"{person.salary(year) / 2:.2f}", "Sample Earlier Scheme")]
 
 
-def _payroll(person: _Person, year: int, last_day: dt.date) -> Lines:
+def _payroll(person: Person, year: int, last_day: dt.date) -> Lines:
     pay = person.salary(year) / 12
     amounts = (f"{pay * _EMPLOYEE_RATE:.2f}", f"{pay * _EMPLOYER_RATE:.2f}", f"{pay:.2f}")
     pay_days = [dt.date(year, month, _PAY_DAY) for month in range(1, 13)]

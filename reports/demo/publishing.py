@@ -14,7 +14,7 @@ from reports.valuation.report import write_report
 from valuation.summary import Valuation
 
 _STATEMENTS_FOLDER = "statements"
-_STATUSES_SHOWN = ("active", "deferred", "retired", "left", "transferred", "dead")
+_STATUSES_SHOWN = ("active", "deferred", "retired", "survivor", "left", "transferred", "dead")
 
 
 class _Link(NamedTuple):
@@ -32,7 +32,8 @@ def publish(db: Path, folder: Path, last: Valuation, commands: list[str]) -> Pat
         db, last.year, folder / _STATEMENTS_FOLDER, format="pdf", member=as_pdf.member_id
     )
     for_members = [_Link(f"Statement: {one.status}", _file_of(one, "html")) for one in examples]
-    if new := next((one for one in everyone if one.pension and one.settlements), None):
+    members = (one for one in everyone if not one.survivor)
+    if new := next((one for one in members if one.pension and one.settlements), None):
         for_members.append(_Link("Statement: retired this year", _file_of(new, "html")))
     for_members.append(_Link("A statement as PDF", _file_of(as_pdf, "pdf")))
     for_trustees = _write_reports(db, folder, last.year)

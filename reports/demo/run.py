@@ -23,6 +23,7 @@ from policies.rule import Rule
 from projection.engine import Progress
 from reports.demo import sample
 from reports.demo.members import SampleMembers
+from reports.demo.partners import SamplePartners
 from reports.demo.publishing import publish
 from valuation.summary import Valuation
 
@@ -101,6 +102,7 @@ class _SampleScheme:
         self._folder = folder
         self._rule = rule(**tomllib.loads(rule.sample))
         self._members = SampleMembers(self._rule)
+        self._partners = SamplePartners() if sample.pays_survivors(self._rule) else None
 
     def take_on(self) -> None:
         """Create the books, and open them with assets that suit the members' balances."""
@@ -110,6 +112,9 @@ class _SampleScheme:
         init(self.db, write_file(self._folder / "scheme.toml", scheme_text))
         members = self._write("inputs/members.csv", self._members.at_the_start())
         import_file(self.db, "members", members)
+        if self._partners:
+            told = self._partners.told(self._members.people, sample.FIRST_YEAR - 1)
+            import_file(self.db, "dependants", self._write("inputs/dependants.csv", told))
 
         balances = self._write("inputs/opening.csv", self._members.opening_balances())
         curve = self._write_curve(sample.FIRST_YEAR - 1)
@@ -157,10 +162,16 @@ class _SampleScheme:
         """A year's files, in the order in which they are imported."""
         joiners = self._members.joiners(year)
         service = self._members.live_through(year)
+        dependants, events = [], service.events
+        if self._partners:
+            separations, deaths = self._partners.live_through(year)
+            dependants = self._partners.told(self._members.people, year) + separations
+            events = events + deaths
         news: dict[Kind, sample.Lines] = {
             "members": joiners,
+            "dependants": dependants,
             "contributions": service.contributions,
-            "events": service.events,
+            "events": events,
             "transfers": service.transfers,
             "cash": sample.cash(year),
         }

@@ -19,6 +19,11 @@ YEARS = range(FIRST_YEAR, FIRST_YEAR + len(RETURNS))
 _LONG_RATES = (0.026, 0.023, 0.024, 0.023, 0.02, 0.018, 0.02, 0.03, 0.029, 0.028, 0.029, 0.03)
 _MATURITIES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50)
 _YOUNGEST_AGE = 18
+_SURVIVORS = """
+[survivors]
+share = 0.5
+before_retirement = "pension"
+"""
 
 Lines = list[tuple[object, ...]]  # of a CSV file, from its header on
 
@@ -38,7 +43,7 @@ mortality = "mortality.csv"
 [policy]
 kind = "{rule.kind}"
 {rule.sample}
-
+{_SURVIVORS * pays_survivors(rule)}
 [statements]
 contact = "Write to pensions@example.org."
 
@@ -49,6 +54,11 @@ equity_volatility = 0.18
 rate_volatility = 0.006
 history = "history.csv"  # made up, like everything here
 """
+
+
+def pays_survivors(rule: Rule) -> bool:
+    """The one demo does whose rule is that of Royal Mail's scheme, which pays them too."""
+    return rule.kind == "sustainable-increase"
 
 
 def _keys_for_days(rule: Rule) -> str:
