@@ -30,12 +30,17 @@ class Bequest(NamedTuple):
     rights: Rights  # their part of a pension in payment. It has no value yet.
     pension: np.ndarray  # their part of one that had not started
     money: np.ndarray  # capital, and contributions that have bought nothing yet
+    provisional: np.ndarray  # their part of a pension that the next valuation was to buy anew
 
     def take(self, which: np.ndarray) -> "Bequest":
-        return Bequest(self.rights.take(which), self.pension[which], self.money[which])
+        return Bequest(
+            self.rights.take(which), self.pension[which], self.money[which], self.provisional[which]
+        )
 
 
-def bequest(own: Rule, rights: Rights, share: float, terms: DeclaredTerms) -> Bequest:
+def bequest(
+    own: Rule, rights: Rights, share: float, terms: DeclaredTerms, provisional: np.ndarray | int = 0
+) -> Bequest:
     """`rights` and `terms` are those of the members who die, as if they had lived."""
     rule, is_saver = cast(Settles, own), ~rights.retired
     nothing = np.zeros(len(is_saver))
@@ -50,7 +55,8 @@ def bequest(own: Rule, rights: Rights, share: float, terms: DeclaredTerms) -> Be
         uninvested=nothing,
         lump_sum=nothing.astype(np.int64),
     )
-    return Bequest(in_payment, pension, (capital + rights.uninvested) * is_saver)
+    money = (capital + rights.uninvested) * is_saver
+    return Bequest(in_payment, pension, money, nothing + provisional * share)
 
 
 def step_in(own: Rule, left: Bequest, is_saver: np.ndarray, terms: DeclaredTerms) -> Rights:
@@ -66,15 +72,12 @@ def step_in(own: Rule, left: Bequest, is_saver: np.ndarray, terms: DeclaredTerms
     return rights.changed(value=np.zeros(len(is_saver), np.int64))
 
 
-def inherit(own: Rule, left: Bequest, provisional: np.ndarray, part: PartYear) -> Settlement:
-    """Start survivors' pensions on the day.
-
-    `provisional` is their part of a pension that the next valuation was still to buy anew.
-    """
+def inherit(own: Rule, left: Bequest, part: PartYear) -> Settlement:
+    """Start survivors' pensions on the day."""
     rule, rights = cast(Settles, own), left.rights
     in_payment = cost_of(rule, rights, rights.pension, part)
     rights = rights.changed(value=in_payment)
-    money = left.money + cost_of(rule, rights, provisional, part)
+    money = left.money + cost_of(rule, rights, left.provisional, part)
     to_invest = money + cost_of(rule, rights, left.pension, part)
     to_buy_anew = money * own.buys_at_valuations
     after = rule.award(rights, to_invest, part)

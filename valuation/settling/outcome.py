@@ -12,10 +12,11 @@ from ledger.settled_days import SettlementTerms
 from policies.on_the_day import SettlesOnTheDay
 from policies.settling import DeclaredTerms
 from valuation.history.working_year import Exits
-from valuation.settling.days import Requests, SettledDays, exits_of_heirs, settle_days
+from valuation.settling.days import settle_days
 from valuation.settling.interim import NO_PROMISE, InterimTerms
 from valuation.settling.span import Span
 from valuation.settling.standing import declared_terms, nothing_happens
+from valuation.settling.steps import Requests, SettledDays
 
 # Those of `Steps` that a settlement's working shows.
 _FIGURES = ("opening", "paid_in", "drawn", "carried", "worth")
@@ -44,7 +45,7 @@ class Settlements:
         interim = InterimTerms(closing.books, closing.batch or 0, span.years[0], expected)
         end_of_the_day = closing.books.calendar.years_from(span.years[0], exits.day + 1)
         terms, promised = interim.of(exits, stored)
-        heir_exits = exits_of_heirs(span, exits)
+        heir_exits = span.exits_of_heirs(exits)
         for death in np.flatnonzero(heir_exits >= 0).tolist():  # whenever the survivor was known
             terms[heir_exits[death]] = terms[death]
         return cls(span, exits, terms, promised, end_of_the_day)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ledger.keys import listed
 from ledger.register import Register, register
-from ledger.status import has_gone
+from ledger.rows import looked_up
+from ledger.status import Event, has_gone
 from ledger.years import whole_years
 from policies.settling import Rights
 from policies.year import Members
@@ -69,6 +70,9 @@ class Span:
     @property
     def years(self) -> range:
         return range(self.closing.year + 1, self.closing.year + 1 + len(self.schemes))
+
+    def scheme_of(self, year: int) -> Scheme:
+        return self.schemes[year - self.years[0]]
 
     def members(self, scheme: Scheme) -> Members:
         """As the span begins, by the ages and the day of retirement that a year's scheme takes.
@@ -134,3 +138,10 @@ class Span:
                 waiting |= np.isin(self.keys, work.successions.heir)
         exits = together(by_year)
         return exits.take(np.argsort(exits.member, kind="stable"))
+
+    def exits_of_heirs(self, exits: Exits) -> np.ndarray:
+        """For each exit, the place among them of the survivor's pension that it starts, or -1."""
+        found = together([work.successions for work in self.work])
+        heir = np.append(found.heir, 0)[looked_up([exits.member], [found.member])]
+        starting = exits.member * (exits.event == Event.SURVIVE)
+        return np.where((exits.event == Event.DIE) & (heir > 0), looked_up([heir], [starting]), -1)
