@@ -167,6 +167,8 @@ class Settled:
     # and the money that bought it, with the fund's return and less the instalments that it paid.
     provisional_pension: np.ndarray | int = 0
     provisional_money: np.ndarray | float = 0.0
+    # At whose price that money buys, by place. A pensioner's survivor takes the pensioner's.
+    priced_as: np.ndarray | None = field(kw_only=True, default=None)
     # What went into a pension that began in the year, before any cash was taken: the value as the
     # year began, and the money since. A flow's fraction is the time for which it earned until then.
     converted_value: np.ndarray | int = 0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ledger.books import Books
-from ledger.errors import counted
+from ledger.errors import counted, first_few
 from ledger.money import Currency
 from ledger.register import named
 from ledger.status import has_gone, in_scheme
@@ -64,11 +64,41 @@ def outcome_warnings(draft: DraftValuation) -> Iterator[str]:
     scheme = draft.terms.scheme
     yield from draft.outcome.notes
     if scheme.rule.needs_mortality and scheme.mortality.by_sex:
-        unknown = in_scheme(draft.members.status) & (draft.given.members.sex == UNKNOWN)
-        if unknown.any():
-            yield (
-                f"{counted(int(unknown.sum()), 'member')} of unknown sex: valued on the mean of "
-                "men's and women's mortality."
-            )
+        yield from _unknown_sexes(draft)
+    yield from _partners_beyond_the_table(draft)
     for name in sorted(draft.outcome.holdings.keys() & draft.members.holdings.keys()):
         yield f"The rule's holding {name} replaces the one that is kept under every rule."
+
+
+def _unknown_sexes(draft: DraftValuation) -> Iterator[str]:
+    members, is_dependant = draft.given.members, draft.members.register.is_dependant
+    unknown = in_scheme(draft.members.status) & (members.sex == UNKNOWN)
+    whose = {"member": unknown & ~is_dependant, "survivor": unknown & is_dependant}
+    if members.partners:
+        whose["partner"] = _have_a_partner_on_record(draft) & (members.partners.sex == UNKNOWN)
+    for noun, which in whose.items():
+        if which.any():
+            yield (
+                f"{counted(int(which.sum()), noun)} of unknown sex: valued on the mean of "
+                "men's and women's mortality."
+            )
+
+
+def _partners_beyond_the_table(draft: DraftValuation) -> Iterator[str]:
+    """Nothing is paid to them yet, so the year can be valued all the same."""
+    partners, last_age = draft.given.members.partners, draft.terms.scheme.mortality.last_age
+    if partners is None or not (partners.age > last_age).any():
+        return
+    beyond = _have_a_partner_on_record(draft) & (partners.age > last_age)
+    if beyond.any():
+        roll = draft.roll
+        yield (
+            f"The partner of member {first_few(roll.ids[roll.order[beyond]])} is older than the "
+            f"mortality table, which ends at {last_age}, so their cover is valued at next to "
+            "nothing. Book the death, or correct the date of birth."
+        )
+
+
+def _have_a_partner_on_record(draft: DraftValuation) -> np.ndarray:
+    last_day = draft.terms.scheme.calendar.last_day(draft.year)
+    return in_scheme(draft.members.status) & (draft.partnerships.on(last_day) > 0)[draft.roll.order]

@@ -29,6 +29,7 @@ from valuation.history.two_jobs import earnings_by_job
 from valuation.history.working_year import Exits, WorkingYear, for_a_whole_year, year_pay
 from valuation.life_events import MemberEvent, in_order_of_time
 from valuation.movements import Lives, joining_days
+from valuation.scheme.storing import stored_scheme
 
 
 class History:
@@ -69,7 +70,6 @@ class History:
             calendar.last_day(last_year or books.open_year),
             can_be_taken=(slips.day >= start) | restated[slips.place],
         )
-        self.money = counted_money(self.payslips, payroll, calendar, accrues_on_pay)
         self.booked = take(
             payroll.booked, calendar.year_of(payroll.booked["effective"]) == books.open_year
         )
@@ -87,6 +87,9 @@ class History:
         if retiring.any():
             events["cash_share"][retiring] = choices.cash_shares(books, take(events, retiring))
         self._with_choices = events
+        self.money = counted_money(
+            self.payslips, payroll, calendar, accrues_on_pay, self._passed_on_in
+        )
 
         self._transfers = counted_transfers(books, members)
         booked = news.standing(books, schema.transfers, books.open_year, members)
@@ -143,6 +146,19 @@ class History:
         days = np.full(len(self._keys), NEVER)
         days[deaths["place"]] = deaths["happened"]
         return days
+
+    def _passed_on_in(self, places: np.ndarray) -> np.ndarray:
+        """The year of each one's death, if a saver's rights then went to a survivor, or else 0."""
+        books, deaths = self._books, self.days_of_death()[places]
+        years = np.where(
+            deaths == NEVER, 0, books.calendar.year_of(np.minimum(deaths, books.opens))
+        )
+        passing_on = [
+            year
+            for year in np.unique(years[years >= books.first_year]).tolist()
+            if (cover := stored_scheme(books, year).settings.cover) and cover.pays_before_retirement
+        ]
+        return years * np.isin(years, passing_on)
 
     def has_late_rows(self) -> np.ndarray:
         """Who has contributions or events of closed years that were booked in the open one."""

@@ -1,10 +1,11 @@
 """In which year, and from which day, each contribution earns.
 
 Money earns from its own day. Money that came after its year was valued earned nothing until then:
-it joins the member's rights at face value, at the close of the year before it came.
+it joins the member's rights at face value, at the close of the year before it came. If their
+rights had passed to a survivor by then, it goes along with those.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,9 +30,16 @@ class CountedMoney:
 
 
 def counted_money(
-    slips: Payslips, payroll: Payroll, calendar: Calendar, accrues_on_pay: bool
+    slips: Payslips,
+    payroll: Payroll,
+    calendar: Calendar,
+    accrues_on_pay: bool,
+    passed_on_in: Callable[[np.ndarray], np.ndarray],
 ) -> CountedMoney:
-    """`slips` are the payroll's rows in force, less what has been taken back from them."""
+    """`slips` are the payroll's rows in force, less what has been taken back from them.
+
+    `passed_on_in` gives, for some places, the year of a death that can leave money to a survivor.
+    """
     place, day, arrived = slips.place, slips.day, slips.arrived
     employee, employer = slips.employee, slips.employer
     for sign, paid, (rows, part, since) in _standing_in(payroll, calendar):
@@ -51,7 +59,8 @@ def counted_money(
     if len(late):
         # Where pay earns the pension, the money must stay beside it, or it would count twice.
         if not accrues_on_pay:
-            year[late] = calendar.year_of(arrived[late]) - 1
+            joins, last = calendar.year_of(arrived[late]) - 1, passed_on_in(place[late])
+            year[late] = np.where(year[late] <= last, np.minimum(joins, last), joins)
         day = day.copy()
         for one in np.unique(year[late]).tolist():
             day[late[year[late] == one]] = calendar.first_day(one + 1)

@@ -236,6 +236,9 @@ class _Replay:
         """Those made in the year after the closing, which count from its first day."""
         rows, count = self._corrections, len(status)
         rows = take(rows, self._books.calendar.year_of(rows["happened"]) == closing.year + 1)
+        # The correction of a survivor's pension lapses, if it turns out that they had none yet.
+        has_none = self._details.is_dependant & (status == Status.PENDING)
+        rows = take(rows, ~has_none[self.roll.places(rows["member"])])
         self._corrected = np.zeros(count, np.int64)
         if not len(rows["member"]):
             return rights

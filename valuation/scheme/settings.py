@@ -162,6 +162,10 @@ class SurvivorSettings(Section):
     age_gap: int = Field(default=3, ge=-30, le=30)  # by which a man's is younger, a woman's older
     before_retirement: Literal["lump-sum", "pension"] = "lump-sum"
 
+    @property
+    def pays_before_retirement(self) -> bool:
+        return self.before_retirement == "pension"
+
 
 class StatementSettings(Section):
     """`[statements]`."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import cast
 
 import numpy as np
@@ -49,6 +50,12 @@ class Settlements:
         for death in np.flatnonzero(heir_exits >= 0).tolist():  # whenever the survivor was known
             terms[heir_exits[death]] = terms[death]
         return cls(span, exits, terms, promised, end_of_the_day)
+
+    def take(self, which: np.ndarray) -> "Settlements":
+        """As if there were only the exits that are marked."""
+        terms = list(compress(self.terms, which))
+        promised, until = self.promised[which], self.earn_until[which]
+        return Settlements(self.span, self.exits.take(which), terms, promised, until)
 
     @cached_property
     def outcome(self) -> SettledDays:

@@ -14,6 +14,7 @@ from policies.settling import Rights, Settles
 from policies.year import Flows, Members, Settled
 from valuation.cash_flows import DatedAmounts
 from valuation.history.working_year import WorkingYear
+from valuation.settling import new_pensions
 from valuation.settling.outcome import Settlements, terms_at_the_start
 from valuation.settling.span import Span
 from valuation.survivors.year_end import Handover
@@ -58,33 +59,24 @@ class RestOfYear:
         count = pensions.members
         of_exit = places[places_in(self.keys, exits.member)]
         lump_sums, retiring = outcome.steps.lump_sum, exits.event == Event.RETIRE
-        rest, money = np.ones(count), np.zeros(count)
+        rest, money, priced_as = np.ones(count), np.zeros(count), np.arange(count)
         rest[places] = 1 - outcome.stands_at
-        provisional = outcome.rights.pension - outcome.firm.pension
-        if outcome.provisional.any():
-            share = provisional / np.maximum(outcome.rights.pension, 1)
-            money[places] = self.settlements.at_the_years_end(fund_return).outcome.provisional
-            money[places] -= pensions.grown(fund_return)[places] * share
-        # What a survivor's pension was bought with is taken to have been there all year.
-        is_bought = (exits.event == Event.SURVIVE) & (rest[of_exit] < 1)
-        converted = outcome.steps.opening * retiring + outcome.steps.value * is_bought
+        drawn = pensions.grown(fund_return)[places]
+        provisional = new_pensions.provisional(self.settlements, drawn, fund_return)
+        money[places], priced_as[places] = provisional.money, places[provisional.priced_as]
+        value, paid_in = new_pensions.converted(self.settlements)
         return Settled(
             rest=rest,
             lump_sums=summed(of_exit, lump_sums, count),
             on_retiring=summed(of_exit, lump_sums * retiring, count),
-            provisional_pension=summed(places, provisional, count),
+            provisional_pension=summed(
+                places, outcome.rights.pension - outcome.firm.pension, count
+            ),
             provisional_money=money,
-            converted_value=summed(of_exit, converted, count),
-            converted_contributions=self._converted(places, count),
+            priced_as=priced_as,
+            converted_value=summed(places, value, count),
+            converted_contributions=replace(paid_in, member=places[paid_in.member], members=count),
         )
-
-    def _converted(self, places: np.ndarray, count: int) -> Flows:
-        span, outcome = self.settlements.span, self.settlements.outcome
-        rows = outcome.converted.netted()
-        own = places_in(self.keys, rows.member)
-        paid_at = span.closing.books.calendar.years_from(span.years[0], rows.day)
-        years = np.maximum(outcome.stands_at[own] - paid_at, 0)
-        return Flows(places[own], years, rows.amount, count)
 
     def work_left(self, work: WorkingYear, places: np.ndarray) -> WorkingYear:
         """Without what the settlements took in. Whoever has retired counts as a pensioner."""

@@ -126,16 +126,19 @@ class Span:
     def exits(self) -> Exits:
         """By member, and then in the order of time.
 
-        Whoever an awaited valuation is to settle at its year's end has none until it is made.
+        Whoever an awaited valuation is to settle at its year's end has none until it is made,
+        and nor has their survivor.
         """
         waiting = np.zeros(len(self.keys), bool)
         by_year = []
         for scheme, work in zip(self.schemes, self.work, strict=True):
+            found = work.successions
+            waiting |= np.isin(self.keys, found.heir[np.isin(found.member, self.keys[waiting])])
             by_year.append(work.exits.take(~np.isin(work.exits.member, self.keys[waiting])))
             if not scheme.settings.settlement.on_the_day:
                 moves = work.moved.movements
                 waiting |= moves.retiring | (moves.leaving & ~has_gone(self.status))
-                waiting |= np.isin(self.keys, work.successions.heir)
+                waiting |= np.isin(self.keys, found.heir)
         exits = together(by_year)
         return exits.take(np.argsort(exits.member, kind="stable"))
 

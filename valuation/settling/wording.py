@@ -1,14 +1,21 @@
 """What a command says when its news has changed settlements that were made."""
 
+import numpy as np
+
 from ledger.books import Books
-from ledger.errors import counted
-from ledger.register import member_id_of
 from ledger.rows import Rows, take
 from ledger.years import date_of
 from valuation.settling.settle import SettlementBatch
+from valuation.survivors.wording import how_many, who_is
 
 _MOST_NAMED = 5
-_IN_WORDS = {"retire": "retired", "transfer": "transferred", "die": "died", "leave": "left"}
+_IN_WORDS = {
+    "retire": "retired",
+    "transfer": "transferred",
+    "die": "died",
+    "leave": "left",
+    "survive": "a survivor's pension started",
+}
 
 
 def in_words(books: Books, settled: SettlementBatch) -> list[str]:
@@ -17,12 +24,14 @@ def in_words(books: Books, settled: SettlementBatch) -> list[str]:
     was, now = (_by_member(books, rows) for rows in (settled.before, settled.after))
     changed = [key for key in keys if was.get(key) != now.get(key)]
     lines = [
-        f"Member {member_id_of(books, key)} is settled anew: {now.get(key, 'nothing is settled')}. "
+        f"{who_is(books, key)} is settled anew: {now.get(key, 'nothing is settled')}. "
         f"It was: {was.get(key, 'nothing')}."
         for key in changed[:_MOST_NAMED]
     ]
-    if others := len(changed[_MOST_NAMED:]):
-        lines.append(f"So {'is' if others == 1 else 'are'} {counted(others, 'other member')}.")
+    if len(others := np.array(changed[_MOST_NAMED:])):
+        lines.append(
+            f"So {'is' if len(others) == 1 else 'are'} {how_many(books, others, 'other')}."
+        )
     return lines
 
 

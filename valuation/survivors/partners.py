@@ -141,7 +141,7 @@ def assumed_partners(cover: SurvivorSettings, members: Members) -> Partners:
     is_man, is_woman = members.sex == MALE, members.sex == FEMALE
     return Partners(
         share=cover.share,
-        before_retirement=cover.before_retirement == "pension",
+        before_retirement=cover.pays_before_retirement,
         chance=np.full(len(members), cover.with_partner),
         age=members.age + np.select([is_man, is_woman], [-cover.age_gap, cover.age_gap]),
         sex=np.select([is_man, is_woman], [FEMALE, MALE], members.sex),

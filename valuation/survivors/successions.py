@@ -69,7 +69,7 @@ def _successions(
 
     heirs = partnerships.on(NEVER, deaths)
     passes_on = moves.died & (heirs > 0)
-    if cover is None or cover.before_retirement != "pension":
+    if cover is None or not cover.pays_before_retirement:
         passes_on &= was_retired
     if not scheme.settings.settlement.on_the_day:
         passes_on &= partnerships.days_of_death(heirs) > scheme.calendar.last_day(year)

@@ -93,7 +93,7 @@ def close_year(rule: FairHorizon, year: Year) -> Outcome:
     # contributions are set aside with the fund's return: they take no part in the adjustment.
     last_years = Levels.stored(year, moves.was_retired)
     unadjusted = last_years.a_year_on()
-    set_aside = year.contributions.grown(year.fund_return) + year.settled.provisional_money
+    set_aside = year.contributions.grown(year.fund_return) + pricing.provisional_money(year.settled)
     held = pricing.values(unadjusted) * alive + set_aside
     if (as_before := year.with_earlier_partners) is None:
         accounts.bring_to(RuleFlow.INTEREST, held, alive)

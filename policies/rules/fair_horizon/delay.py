@@ -7,7 +7,6 @@ import numpy as np
 
 from policies.actuarial.annuities import first_instalments
 from policies.actuarial.cents import round_to_minor
-from policies.rules.benefits import bought_with
 from policies.rules.fair_horizon.levels import Levels
 from policies.rules.fair_horizon.pricing import Pricing
 from policies.settling import PastYear
@@ -37,7 +36,8 @@ class Delay:
 
     def excess(self, year: Year | PastYear, adjusted: Levels, pricing: Pricing) -> np.ndarray:
         """`Holding.DELAYED`. A provisional pension, too, stays as it was."""
-        money = year.settled.provisional_money + np.zeros(len(self.price))
-        bought_anew = bought_with(money, pricing.of_a_level())
+        bought_anew = pricing.provisional_money(year.settled)
+        theirs = np.flatnonzero(bought_anew)
+        bought_anew[theirs] /= pricing.of_some(theirs).of_a_level()
         old_level = self.old_level + year.settled.provisional_pension
         return (old_level - round_to_minor(adjusted.first() + bought_anew)) * (self.price > 0)

@@ -9,7 +9,7 @@ from policies.actuarial import sums
 from policies.actuarial.annuities import by_horizon, from_each_horizon
 from policies.actuarial.joint_lives import Couples, over_all_horizons
 from policies.rules.fair_horizon.levels import Levels
-from policies.year import Basis, Members
+from policies.year import Basis, Members, Settled
 
 
 class _Cover(NamedTuple):
@@ -36,6 +36,19 @@ class Pricing:
         if cover := self._cover(start):
             price = price + cover.couples.members.of(over_all_horizons(cover.prices))
         return price
+
+    def provisional_money(self, settled: Settled) -> np.ndarray:
+        """[member] What it takes, at their own price, to buy a provisional pension anew."""
+        money = settled.provisional_money + np.zeros(len(self.members))
+        if (priced_as := settled.priced_as) is not None:
+            heirs = np.flatnonzero(priced_as != np.arange(len(money)))
+            if len(heirs):
+                money[heirs] *= self.of_some(heirs).of_a_level()
+                money[heirs] /= self.of_some(priced_as[heirs]).of_a_level()
+        return money
+
+    def of_some(self, places: np.ndarray) -> "Pricing":
+        return Pricing(self.basis, self.members.take(places), self.log_prices)
 
     def values(self, levels: Levels) -> np.ndarray:
         """[member] What their levels are worth."""

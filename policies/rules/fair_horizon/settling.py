@@ -39,7 +39,7 @@ def carry(rule: FairHorizon, rights: Rights, year: PastYear) -> Rights:
     if delay := Delay.of(year, pricing.log_prices, last_years, rights.pension):
         value += (delay.old_level - after.first()) * delay.price
         rights = rights.changed({Holding.DELAYED: delay.excess(year, after, pricing)})
-    set_aside = year.contributions.grown(year.fund_return) + year.settled.provisional_money
+    set_aside = year.contributions.grown(year.fund_return) + pricing.provisional_money(year.settled)
     return rights.changed(
         {Holding.UNADJUSTED: before.first() * alive, Holding.ADJUSTED: after.first() * alive},
         value=value,
