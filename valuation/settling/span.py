@@ -8,7 +8,8 @@ import numpy as np
 
 from ledger.keys import listed
 from ledger.register import Register, register
-from ledger.status import has_gone
+from ledger.rows import looked_up
+from ledger.status import Event, has_gone
 from ledger.years import whole_years
 from policies.settling import Rights
 from policies.year import Members
@@ -71,6 +72,9 @@ class Span:
     def years(self) -> range:
         return range(self.closing.year + 1, self.closing.year + 1 + len(self.schemes))
 
+    def scheme_of(self, year: int) -> Scheme:
+        return self.schemes[year - self.years[0]]
+
     def members(self, scheme: Scheme) -> Members:
         """As the span begins, by the ages and the day of retirement that a year's scheme takes.
 
@@ -125,15 +129,25 @@ class Span:
     def exits(self) -> Exits:
         """By member, and then in the order of time.
 
-        Whoever an awaited valuation is to settle at its year's end has none until it is made.
+        Whoever an awaited valuation is to settle at its year's end has none until it is made,
+        and nor has their survivor.
         """
         waiting = np.zeros(len(self.keys), bool)
         by_year = []
         for scheme, work in zip(self.schemes, self.work, strict=True):
+            found = work.successions
+            waiting |= np.isin(self.keys, found.heir[np.isin(found.member, self.keys[waiting])])
             by_year.append(work.exits.take(~np.isin(work.exits.member, self.keys[waiting])))
             if not scheme.settings.settlement.on_the_day:
                 moves = work.moved.movements
                 waiting |= moves.retiring | (moves.leaving & ~has_gone(self.status))
-                waiting |= np.isin(self.keys, work.successions.heir)
+                waiting |= np.isin(self.keys, found.heir)
         exits = together(by_year)
         return exits.take(np.argsort(exits.member, kind="stable"))
+
+    def exits_of_heirs(self, exits: Exits) -> np.ndarray:
+        """For each exit, the place among them of the survivor's pension that it starts, or -1."""
+        found = together([work.successions for work in self.work])
+        heir = np.append(found.heir, 0)[looked_up([exits.member], [found.member])]
+        starting = exits.member * (exits.event == Event.SURVIVE)
+        return np.where((exits.event == Event.DIE) & (heir > 0), looked_up([heir], [starting]), -1)
