@@ -202,7 +202,7 @@ def _basis_in_words(scheme: Scheme, inputs: Inputs) -> dict[str, str]:
 def _cover_in_words(cover: SurvivorSettings, holds_pensions: bool) -> dict[str, str]:
     share = f"{cover.share * 100:g}%"
     earlier = "no pension to a partner"
-    if cover.before_retirement == "pension":
+    if cover.pays_before_retirement:
         earlier = f"{share} of the pension built up" if holds_pensions else "what the capital buys"
         earlier = f"a partner's pension in place of the lump sum: {earlier}"
     years = counted(abs(cover.age_gap), "year")

@@ -88,6 +88,8 @@ class _Letter:
         last_booked = dt.date.fromisoformat(case.books.headers[-1].recorded_at[:10])
         caution = "settlement" if answer.settled else "projection" if answer.estimate else "plain"
         of_partner = self._phrases.texts(of_a_partner(answer))
+        partner = [Paragraphs(self._say("partner"), of_partner)] if of_partner else []
+        leads = partner.pop() if partner and case.widowed else None
         return Page(
             language=locale.language,
             direction=locale.text_direction,
@@ -105,15 +107,15 @@ class _Letter:
                 Labelled(self._say("news_until"), self._formats.date(last_booked)),
             ],
             tiles=self._tiles(),
-            settled=Paragraphs(self._say("partner"), of_partner) if of_partner else None,
+            settled=leads,
             outlook=self._range(),
-            facts=[*self._first_instalment(), *self._after_the_pension()],
+            facts=[*self._first_instalment(), *self._beside_the_pension()],
             fact_notes=[],
             warning=Labelled(self._say("caution"), self._say(f"caution_{caution}")),
             why=Paragraphs(self._say("meaning"), self._phrases.texts(sentences.meaning(answer))),
             account=self._account(),
             tables=[],
-            blocks=self._closing_paragraphs(),
+            blocks=[*partner, *self._closing_paragraphs()],
         )
 
     def _amount(self, minor: int) -> str:
@@ -133,9 +135,9 @@ class _Letter:
         case, working = self._case, self._answer.working
         if case.buys_a_pension:
             tiles = [self._tile(_PENSIONS[case.cover], working.pension, "a_year", "pension_note")]
-            if working.lump_sum:
-                tiles.append(self._tile("cash", working.lump_sum, "once", "lump_sum_note"))
-            return [*tiles, *self._other_choice()]
+            if not working.lump_sum:
+                return [*tiles, *self._other_choice()]
+            return [*tiles, self._tile("cash", working.lump_sum, "once", "lump_sum_note")]
         if working.survivor_pension:
             return self._tiles_with_a_partner()
         key = "transfer_value" if case.event is Event.TRANSFER else "lump_sum"
@@ -165,12 +167,18 @@ class _Letter:
             key = "assumed_pension" if case.was_retired or not tiles else "assumed_instead"
         return [*tiles, self._tile(key, working.survivor_pension, "a_year", "pension_note")]
 
-    def _after_the_pension(self) -> list[Labelled]:
-        amount = self._answer.survivor_pension
-        if not amount or not self._case.buys_a_pension:
-            return []
-        label = self._phrases.text(sentences.label_of(self._answer, "survivor_pension"))
-        return [Labelled(label, self._say("a_year", amount=self._amount(amount)))]
+    def _beside_the_pension(self) -> list[Labelled]:
+        """A partner's, and the other choice if a cash sum has taken its tile."""
+        answer, facts = self._answer, []
+        if answer.survivor_pension and self._case.buys_a_pension:
+            label = self._phrases.text(sentences.label_of(answer, "survivor_pension"))
+            yearly = self._say("a_year", amount=self._amount(answer.survivor_pension))
+            facts.append(Labelled(label, yearly))
+        if answer.working.lump_sum:
+            facts += [
+                Labelled(f"{one.label}, {one.note}", one.figure) for one in self._other_choice()
+            ]
+        return facts
 
     def _first_instalment(self) -> list[Labelled]:
         first = self._answer.first_instalment

@@ -64,7 +64,7 @@ def _if_priced_otherwise(case: Case) -> Iterator[Said]:
 
 def _on_a_death(answer: Answer, cover: SurvivorSettings) -> Iterator[Said]:
     case = answer.case
-    if not case.was_retired and cover.before_retirement != "pension":
+    if not case.was_retired and not cover.pays_before_retirement:
         yield said("only_after_retiring")
         return
     yield _on_record(case)

@@ -97,6 +97,8 @@ def _of_a_death(answer: Answer) -> Iterator[Said]:
         yield said("death_contributions")
     else:
         yield said("death_value")
+    if case.widowed and not case.heir and not case.was_retired:
+        yield said("unless_a_partner")
     if case.is_survivor:
         yield said("survivor_ends")
     elif case.partner is None:

@@ -66,7 +66,7 @@ class MembersPartners:
         retired = position.status == Status.RETIRED
         own = np.where(retired, position.pension, closing.members.held(Holding.BUILT_UP))
         self._pensions = self._early = round_to_minor(own * cover.share)
-        self._passes_early = ~retired & (cover.before_retirement == "pension")
+        self._passes_early = ~retired & cover.pays_before_retirement
         if self._passes_early.any() and not rule.holds_pensions:
             lives, scheme = closing.lives, closing.scheme
             partners = partnerships.priced(cover, lives, scheme, closing.year + 1, day)

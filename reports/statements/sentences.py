@@ -77,9 +77,9 @@ def of_a_partner(statement: Statement, cover: SurvivorSettings, holds_pensions: 
         return [*keys, "partner_later"]
     if statement.draws_a_pension:
         return [*keys, "partner_of_pensioner"]
-    if holds_pensions and cover.before_retirement == "pension":
+    if holds_pensions and cover.pays_before_retirement:
         return [*keys, "partner_at_any_time"]
-    if cover.before_retirement == "pension":
+    if cover.pays_before_retirement:
         keys.append("partner_account" if partner.dependant_id else "partner_account_assumed")
     else:
         keys.append("partner_not_before")

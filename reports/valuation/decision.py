@@ -113,7 +113,8 @@ def _interim_sentence(valuation: Valuation) -> list[str]:
 def _survivors_sentences(valuation: Valuation) -> list[str]:
     texts = []
     if (count := valuation.members.get("survivors")) is not None:
-        texts.append(f"The scheme pays a pension to {counted(count, 'survivor')}.")
+        whom = counted(count, "survivor") if count else "no survivor"
+        texts.append(f"The scheme pays a pension to {whom}.")
     if valuation.cover is not None and valuation.cover_share is not None:
         texts.append(
             f"The cover for living members' partners costs {valuation.cover:,f}, or "

@@ -76,6 +76,7 @@ _WORDING = {
     "Only what was paid in during that scheme year is paid out, with its return.",
     "no_survivor": "The scheme pays no pension to a partner or a child.",
     "death_no_lump_sum": "No lump sum is paid, since your partner gets a pension instead.",
+    "unless_a_partner": "That holds if you leave no partner.",
     "survivor_ends": "It is a partner's pension, and does not pass on again.",
     "unvested": "You would have less than {years} years of service, so you would get your own "
     "part of the account only.",
