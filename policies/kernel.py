@@ -6,13 +6,14 @@ keep it innermost, so that the processor takes several scenarios at once.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from policies.actuarial.mortality import AGES, Mortality
 from policies.formula import Number, formula
+from policies.kernel_partners import Cover, PartnerLives, no_cover
 from policies.year import Declared
 
 FINAL_PAY_YEARS = 5  # final pay is the mean of so many last years
@@ -62,6 +63,9 @@ class Cells(NamedTuple):
     early: np.ndarray  # [cell] the years by which it retires before the valuation `start`, up to 1
     on_the_day: np.ndarray  # [year] whether those who go are settled within the year
     delayed: np.ndarray  # [year] so many of its first instalments are paid at the old level
+    # For `policies.kernel_survivors`.
+    first_heir: int  # the cells from this one on take in the survivors of those before it
+    widowing: np.ndarray  # [year, cell] the share of savers' deaths that leave no lump sum
 
 
 class Market(NamedTuple):
@@ -108,6 +112,8 @@ class ProjectionBasis:
     inflation: float  # the expected rate
     exact_ages: bool = False
     delayed: int = 0  # instalments, in each year that follows a valuation on these terms
+    cover: Cover = field(default_factory=no_cover)
+    heirs: Sequence[PartnerLives] = ()  # the lives of each set of those cells
 
     @property
     def payments_per_year(self) -> int:
@@ -116,10 +122,17 @@ class ProjectionBasis:
 
     def q(self, assumptions: Sequence[Mortality], years_older: int = 0) -> np.ndarray:
         """[assumption, cell, age] The chance of dying, in the year when a cell has that age."""
-        ages = np.arange(AGES) + np.zeros_like(self.sex)[:, None]
-        years = self.first_year + ages - self.cells.age[:, None]
-        ages = np.minimum(ages + years_older, AGES - 1)
-        return np.stack([one.rates(self.sex[:, None], ages, years) for one in assumptions])
+        return np.stack([self._dying(one, years_older) for one in assumptions])
+
+    def _dying(self, mortality: Mortality, years_older: int) -> np.ndarray:
+        def rates(sex: np.ndarray, age: np.ndarray, time: np.ndarray) -> np.ndarray:
+            return mortality.rates(sex, age, self.first_year + time)
+
+        members = slice(self.cells.first_heir)
+        sex, age = self.sex[members, None], self.cells.age[members, None]
+        ages = np.arange(AGES) + np.zeros_like(sex)
+        own = rates(sex, np.minimum(ages + years_older, AGES - 1), ages - age)
+        return np.concatenate([own, *(lives.dying(rates) for lives in self.heirs)])
 
 
 @formula

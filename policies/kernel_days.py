@@ -105,6 +105,12 @@ def awaiting(cells: Cells, t: int, heads: float) -> float:
 
 
 @formula
+def owed_lump_sums(cells: Cells, t: int, c: int) -> float:
+    """Of a cell's savers who die, those to whom the valuation pays one."""
+    return 0.0 if cells.on_the_day[t] else cells.died[t, c] * (1 - cells.widowing[t, c])
+
+
+@formula
 def savers_contributions(cells: Cells, t: int) -> float:
     """The year's contributions that no settlement has taken in."""
     if not cells.on_the_day[t]:
@@ -120,13 +126,13 @@ def savers_contributions(cells: Cells, t: int) -> float:
 def pay_lump_sums(
     cells: Cells, t: int, c: int, state: State, heads: float, amounts: np.ndarray, day: Day
 ) -> None:
-    """Pay some heads `amounts` each, on a day."""
-    stopped = contribution(cells, t, c)
+    """Pay some heads `amounts` each, on a day, but for what `Cells.widowing` keeps for partners."""
+    stopped, own = contribution(cells, t, c), 1 - cells.widowing[t, c]
     for s in range(len(amounts)):
-        by_the_years_end = heads * (amounts[s] * day.onward[s] + stopped * day.unpaid[s])
+        by_the_years_end = heads * (own * amounts[s] * day.onward[s] + stopped * day.unpaid[s])
         state.lump[c, s] += by_the_years_end
         state.fund[ASSETS, s] -= by_the_years_end
-    add_scaled(state.paid, heads, amounts)
+    add_scaled(state.paid, heads * own, amounts)
 
 
 @formula

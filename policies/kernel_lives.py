@@ -46,6 +46,13 @@ class Lives(NamedTuple):
 
 
 @formula
+def first_horizon(cells: Cells, c: int, time: int, is_older: bool) -> int:
+    """At which the pension of one of a cell's two lives starts, as of a valuation."""
+    early = cells.early[c] if cells.on_the_day[max(time - 1, 0)] else 0.0
+    return cells.start[c] - time - (early == 1 or (is_older and early > 0))
+
+
+@formula
 def fill_chances(
     q: Lives, cells: Cells, c: int, time: int, from_its_start: bool, chances: np.ndarray
 ) -> None:
@@ -54,13 +61,12 @@ def fill_chances(
     They are as of a valuation. With `from_its_start`, nobody dies before the pension starts.
     """
     chances[:] = 0.0
-    early = cells.early[c] if cells.on_the_day[max(time - 1, 0)] else 0.0
     for is_older in (False, True):
         alive = cells.part_age[c] if is_older else 1 - cells.part_age[c]
         if alive == 0:
             continue
         rates = q.older if is_older else q.younger
-        first = cells.start[c] - time - (early == 1 or (is_older and early > 0))
+        first = first_horizon(cells, c, time, is_older)
         for k in range(max(first, 0) if from_its_start else 0, chances.shape[1]):
             dying = alive * rates[cells.assumed[time], c, age_at(cells, c, time + k)]
             if k >= first:

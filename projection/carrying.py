@@ -22,6 +22,7 @@ from projection.population.model_points import (
     new_points,
     pooled,
 )
+from projection.population.survivors import with_survivors
 from projection.population.timeline import timeline
 from projection.simulation import Simulation
 from projection.source import StudySource
@@ -89,11 +90,12 @@ def carried_to(source: StudySource, initial: InitialState, probes: ModelPoints) 
 
     # 3. The scheme as that leaves it. It still owes the lump sums of the last valuation.
     value, pension, held = points.value.copy(), points.pension.copy(), points.held.copy()
-    value[paying_in] = state.value[:, 0]
-    pension[paying_in] = state.pension[:, 0] * (points.retires[paying_in] == 0)
-    held[paying_in] = state.held[:, :, 0]
+    own = slice(paying_in.sum())  # any heirs come after these cells, and are empty
+    value[paying_in] = state.value[own, 0]
+    pension[paying_in] = state.pension[own, 0] * (points.retires[paying_in] == 0)
+    held[paying_in] = state.held[own, :, 0]
     delayed = np.zeros(len(points))
-    delayed[paying_in] = state.delayed[:, 0]
+    delayed[paying_in] = state.delayed[own, 0]
     points = points.with_columns(value=value, pension=pension, held=held, delayed=delayed)
     fund = state.fund[:, 0].copy()
     fund[[kernel.ASSETS, kernel.LIABILITIES, kernel.LUMP_SUMS]] += lump_sums
@@ -134,6 +136,7 @@ def _pay_in(
         employer=0,
         pay=0,
         value=0,
+        partners=np.roll(points.partners, -1, axis=1),  # each a year younger
     )
     demography = replace(
         demography_of(source, initial.population, years=1),
@@ -142,6 +145,7 @@ def _pay_in(
         timing=0.0,
     )
     year = timeline(buying.rule, a_year_before, demography, years=1)
+    year = with_survivors(source, year, demography)
     # The valuation must look to a usual year's contributions, and not to these sums again.
     real_contributions = (points.heads * points.active) @ points.contributions
     cells = year.cells._replace(expected_contributions=np.full(2, real_contributions))

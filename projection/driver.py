@@ -80,7 +80,8 @@ def _pensions_due(cells: Cells, t: int, state: State, equality: float) -> _Pensi
             pension = state.pension[c]
             add_scaled(total, heads, pension)
             add_scaled(of_the_dying, cells.died[t, c], pension)
-            add_scaled(continuing, cells.staying[t, c], pension)
+            if c < cells.first_heir:  # an heir's mean pension also moves with who joins it
+                add_scaled(continuing, cells.staying[t, c], pension)
             if equality != 1:
                 for s in range(scenarios):
                     powers[s] += heads * pension[s] ** equality
@@ -129,7 +130,7 @@ def _clear_last_valuation(cells: Cells, t: int, state: State) -> None:
     _set_to_zero(state.fund[kernel.LUMP_SUMS])
     _set_to_zero(state.paid)
     for c in live(cells, t):
-        if _pays_beyond(cells, t) or _pays_beyond(cells, max(t - 1, 0)):
+        if _pays_beyond(cells, t, c) or _pays_beyond(cells, max(t - 1, 0), c):
             _set_to_zero(state.beyond[c])
         # Clearing all cells would cost a pass over memory, and the others' are never read.
         if cells.died[t, c] + cells.left[t, c] + cells.retired[t, c] > 0:
@@ -137,8 +138,8 @@ def _clear_last_valuation(cells: Cells, t: int, state: State) -> None:
 
 
 @formula
-def _pays_beyond(cells: Cells, t: int) -> bool:
-    return cells.on_the_day[t] or cells.delayed[t] > 0
+def _pays_beyond(cells: Cells, t: int, c: int) -> bool:
+    return cells.on_the_day[t] or cells.delayed[t] > 0 or c >= cells.first_heir
 
 
 @formula
@@ -157,7 +158,7 @@ def _record_valuation(
     still_to_come = cells.contributions[t + 1]
     for c in live(cells, t):
         still_to_come += cells.staying[t, c]
-        if t >= cells.start[c]:
+        if t >= cells.start[c] and c < cells.first_heir:
             add_scaled(new_pensions, cells.staying[t, c], state.pension[c])
     condition = Condition.RUNNING if still_to_come > _NEXT_TO_NOTHING else Condition.ENDED
     for s in range(len(new_pensions)):
@@ -190,13 +191,14 @@ def _record_cells(cells: Cells, t: int, state: State, watch: Watch, output: Outp
     for place in range(len(watch.traced_cells)):
         c = watch.traced_cells[place]
         has_lump_sums = cells.died[t, c] + cells.left[t, c] + cells.retired[t, c] > 0
+        pays_beyond = _pays_beyond(cells, t, c)
         for s in range(len(solvency)):
             if not is_over(solvency[s]):
                 trace.value[t, place, s] = state.value[c, s]
                 trace.pension[t, place, s] = state.pension[c, s]
                 if has_lump_sums:
                     trace.lump[t, place, s] = state.lump[c, s]
-                if _pays_beyond(cells, t):
+                if pays_beyond:
                     trace.beyond[t, place, s] = state.beyond[c, s]
 
 

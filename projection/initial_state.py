@@ -16,6 +16,7 @@ from projection.population.assumptions import (
 )
 from projection.population.members import entrants, members_of_the_books
 from projection.population.model_points import ModelPoints
+from projection.population.survivors import with_survivors
 from projection.population.timeline import Timeline, timeline
 from projection.simulation import Simulation
 from projection.source import BooksSnapshot, StudySource
@@ -95,9 +96,11 @@ def _of_a_model(source: StudySource, population: PopulationAssumptions) -> Initi
     points = history.closing_points
 
     if settings.start == "steady":
+        # A model knows nobody's sex, so the survivors that its past leaves have the members' age.
+        history = with_survivors(source, history, demography)
         state = _run_through_the_past(source, history, past)
         fund = state.fund[:, 0]
-        points = points.with_columns(
+        points = history.closing_points.with_columns(
             value=state.value[history.cell_of, 0],
             pension=state.pension[history.cell_of, 0],
             delayed=state.delayed[history.cell_of, 0],

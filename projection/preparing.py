@@ -7,6 +7,7 @@ from projection.initial_state import InitialState
 from projection.population.assumptions import demography_of
 from projection.population.members import entrants
 from projection.population.model_points import OWN_CELL, ModelPoints, pooled
+from projection.population.survivors import with_survivors
 from projection.population.timeline import timeline
 from projection.simulation import Simulation
 from projection.source import StudySource
@@ -32,7 +33,13 @@ def prepare(
     members = initial.members
     if source.books and rule.keeps_leavers:
         # Active and deferred members can share a cell, in which only some pay in.
-        alike = (members.age, members.sex, members.retires, members.pension_ends)
+        alike = (
+            members.age,
+            members.sex,
+            members.retires,
+            members.pension_ends,
+            members.is_survivor,
+        )
         members = pooled(members, *alike, birthday_groups(members.early, members.retires))
     points = members + entrants(source, initial.population, range(years + 1))
     if by_age:
@@ -49,12 +56,14 @@ def prepare(
         ]
         demography = replace(demography, mortality=actual)
     laid_out = timeline(rule, _with_amended_terms(source, points), demography, years)
+    probe_cells = laid_out.cell_of[first_probe:]
+    laid_out = with_survivors(source, laid_out, demography)
     return Simulation(
         stages=stages_of(source, laid_out, source.first_year, event),
         cell_points=laid_out.cell_points,
         fund=initial.fund,
         generator=replace(source.scenario_generator(years, seed), event=event),
-        probe_cells=laid_out.cell_of[first_probe:],
+        probe_cells=probe_cells,
     )
 
 

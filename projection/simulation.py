@@ -65,6 +65,11 @@ class Simulation:
         """With the times at which they really retire, which only the last stage knows for all."""
         return self.stages[-1].basis.cells
 
+    def heirs_of(self, cells: np.ndarray) -> list[np.ndarray]:
+        """The cells that take in their survivors: one array for each set of those, if any."""
+        count = self.cells.first_heir
+        return [cells + first for first in range(count, len(self.cell_points), max(count, 1))]
+
     def with_keys(self, keys: Mapping[str, Any]) -> Self:
         """The same, with other values for some keys of the rule that move no member."""
         stages = [replace(one, rule=one.rule.model_copy(update=keys)) for one in self.stages]
@@ -82,6 +87,10 @@ class Simulation:
     def tracing(self, cells: np.ndarray) -> Self:
         """The same, recording these cells in every year."""
         return replace(self, watch=self.watch._replace(traced_cells=_indices(cells)))
+
+    def tracing_probes(self) -> Self:
+        """The same, recording the probes in every year, and after them each set of their heirs."""
+        return self.tracing(np.concatenate([self.probe_cells, *self.heirs_of(self.probe_cells)]))
 
     def tallying(self, tallies: Sequence[Tally]) -> Self:
         """The same, recording these sums in every year."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from policies.kernel import Cells, ProjectionBasis
+from policies.kernel_partners import no_cover
 from projection.events import NO_EVENT, Event
 from projection.population.timeline import Timeline
 from projection.simulation import Stage
@@ -34,6 +35,8 @@ def stages_of(
             inflation=scheme.settings.market.inflation,
             exact_ages=scheme.settings.basis.ages == "exact",
             delayed=scheme.settings.delayed_instalments,
+            cover=timeline.cover_from.get(year) or no_cover(),
+            heirs=timeline.heirs,
         )
         stages.append(Stage(year, scheme.rule, basis, scheme.settings.market))
     return stages

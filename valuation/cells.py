@@ -15,18 +15,21 @@ from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.records import from_stored, optional, to_stored
+from ledger.relations import has_dependants
 from ledger.rows import groups
 from ledger.status import Status, in_scheme
 from ledger.years import anniversaries, whole_years
 from policies.actuarial.sums import total
 from policies.holdings import Holding
 from policies.rule import ClosingMembers
+from valuation.cell_partners import CellPartners, KnownPartners
 from valuation.draft import DraftValuation
 
 _DOCUMENT = "cells"
 _RECENT_YEARS = 5  # of service: whom new entrants are taken to resemble
 _NEAR_RETIREMENT = 10  # years
 _ENTRY_AGES = (16, 100)
+_A_LITTLE = 1e-6  # the weight of those who hold nothing yet
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,9 @@ class CellColumns:
     part_service: list[float] | None = optional()
     term_left: list[float] | None = optional()  # `payments_left`, with its part of a year
     delayed: list[float] | None = optional()  # a sum, in one that delays its adjustments
+    # Once any dependants are on record.
+    is_survivor: list[int] | None = optional()
+    partners: CellPartners | None = optional()
 
 
 @dataclass(frozen=True)
@@ -132,6 +138,10 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
         keys.append(birthday_groups(part_age, members.years_to_pension(closing.retired)))
         # Those born on a year's first day retire after a valuation, and the others before it.
         keys.append((part_age == 0) & ~closing.retired)
+    is_survivor = draft.members.register.is_dependant
+    knows_partners = has_dependants(draft.before.books)
+    if knows_partners:
+        keys.append(is_survivor)
     # Everyone outside the scheme falls into one cell, which is dropped.
     inside = in_scheme(status)
     cell, first = groups(*(np.where(inside, key, 0) for key in keys))
@@ -149,6 +159,11 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
 
     def of_payers(holding: Holding) -> list[float]:
         return added(np.where(status == Status.ACTIVE, closing.held(holding), 0))
+
+    def partners() -> CellPartners:
+        weights = np.where(closing.retired | rule.holds_pensions, draft.outcome.built_up, value)
+        places = (np.cumsum(kept) - 1)[cell[inside]]
+        return CellPartners.of(_partners(draft).take(inside), places, weights[inside] + _A_LITTLE)
 
     return CellColumns(
         status=shared(status),
@@ -170,7 +185,16 @@ def _columns(draft: DraftValuation, closing: ClosingMembers) -> CellColumns:
         part_service=None if members.retires_in is None else by_value(_part_service(draft)),
         term_left=by_value(term_left) if (term_left != payments_left).any() else None,
         delayed=added(closing.held(Holding.DELAYED)) if draft.given.basis.delayed else None,
+        is_survivor=shared(is_survivor.astype(np.int64)) if knows_partners else None,
+        partners=partners() if knows_partners else None,
     )
+
+
+def _partners(draft: DraftValuation) -> KnownPartners:
+    scheme = draft.terms.scheme
+    last_day = scheme.calendar.last_day(draft.year)
+    known = KnownPartners.of(draft.partnerships, scheme, draft.year + 1, last_day)
+    return known.take(draft.roll.order)
 
 
 def _part_service(draft: DraftValuation) -> np.ndarray:

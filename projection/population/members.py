@@ -7,10 +7,12 @@ import numpy as np
 
 from ledger.status import Status
 from policies.actuarial.mortality import AGES
+from policies.kernel_partners import LIVES
 from projection.population.assumptions import PopulationAssumptions
 from projection.population.birthdays import retiring_on_birthdays, usual_part_age
 from projection.population.model_points import OWN_CELL, ModelPoints, new_points, pension_ends
 from projection.source import BooksSnapshot, StudySource
+from valuation.cell_partners import KnownPartners
 
 
 def members_of_the_books(
@@ -64,6 +66,9 @@ def members_of_the_books(
         pay=per_head(cells.pay) * rise,
         value=per_head(cells.value),
         pension=per_head(cells.pension),
+        is_survivor=cells.is_survivor or False,
+        unrecorded=cells.partners.unrecorded if cells.partners else 1,
+        partners=cells.partners.recorded if cells.partners and source.pays_survivors else [],
     )
     points = retiring_on_birthdays(source, points, retirement_age * has_own_age)
     first_age = age + points.retires - (points.early > 0)
@@ -71,6 +76,15 @@ def members_of_the_books(
     if earlier.any():
         rule.starting_earlier(held, np.where(earlier, first_age, AGES))
     return points.with_columns(held=held / heads[:, None] / books.scale)
+
+
+def with_own_partners(probes: ModelPoints, known: KnownPartners) -> ModelPoints:
+    """Probes for single members, who are priced with the same partner in every year."""
+    partners = np.zeros((len(probes), LIVES))
+    each = np.arange(len(probes))
+    partners[each, np.minimum(known.life + 1, LIVES - 1)] = known.part_age
+    partners[each, known.life] += known.recorded - known.part_age
+    return probes.with_columns(unrecorded=known.unrecorded, partners=partners, partner_stays=True)
 
 
 def retirement_times(
@@ -106,6 +120,7 @@ def entrants(source: StudySource, population: PopulationAssumptions, years: rang
         employee=population.entrant.employee,
         employer=population.entrant.employer,
         pay=population.entrant.pay,
+        unrecorded=1,
     )
     return retiring_on_birthdays(source, points)
 

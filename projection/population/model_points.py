@@ -51,6 +51,11 @@ class ModelPoints:
     pension: np.ndarray
     delayed: np.ndarray  # see `State`
     held: np.ndarray  # [model point, slot] the rule's own figures
+    is_survivor: np.ndarray  # whether their pension was left to them
+    # Shares of them, by their pensions. All others leave no pension.
+    unrecorded: np.ndarray  # for whom a partner is assumed
+    partners: np.ndarray  # [model point, kind of life] on record. Without any, it has no columns.
+    partner_stays: np.ndarray  # for a probe that is to be priced with today's partner in every year
 
     def __len__(self) -> int:
         return len(self.age)
@@ -59,23 +64,35 @@ class ModelPoints:
         return ModelPoints(**{name: getattr(self, name)[rows] for name in _COLUMNS})
 
     def __add__(self, other: "ModelPoints") -> "ModelPoints":
-        columns = {
-            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _COLUMNS
-        }
+        lives = max(self.partners.shape[1], other.partners.shape[1])
+        both = [one._with_columns_for(lives) for one in (self, other)]
+        columns = {name: np.concatenate([getattr(one, name) for one in both]) for name in _COLUMNS}
         return ModelPoints(**columns)
+
+    def _with_columns_for(self, lives: int) -> "ModelPoints":
+        if self.partners.shape[1] == lives:
+            return self
+        return replace(self, partners=np.zeros((len(self), lives)))
 
     def with_columns(self, **columns: ArrayLike) -> "ModelPoints":
         """A copy with these columns replaced. A single value fills its column."""
         filled = {}
         for name, values in columns.items():
             old = getattr(self, name)
-            filled[name] = np.broadcast_to(values, old.shape).astype(old.dtype)
+            shape = (len(old), np.shape(values)[-1]) if name == "partners" else old.shape
+            filled[name] = np.broadcast_to(values, shape).astype(old.dtype)
         return replace(self, **filled)
 
     def with_term(self, years: int, which: np.ndarray) -> "ModelPoints":
         """A copy in which some pensions, none of which has begun, last for so many years."""
         ends = self.retires + years - (self.early == 1)
         return self.with_columns(pension_ends=np.where(which, ends, self.pension_ends))
+
+    def as_survivors(self) -> "ModelPoints":
+        """A copy for their partners once widowed, of whom there are none yet."""
+        money = ("employee", "employer", "pay", "value", "pension", "delayed", "held")
+        nothing = dict.fromkeys((*money, "heads", "active", "early", "unrecorded"), 0)
+        return self.with_columns(is_survivor=True, partners=[], **nothing)
 
     @property
     def contributions(self) -> np.ndarray:
@@ -116,6 +133,10 @@ def new_points(rule: Rule, age: np.ndarray, **columns: ArrayLike) -> ModelPoints
         pension=np.zeros(count),
         delayed=np.zeros(count),
         held=np.zeros((count, rule.slots())),
+        is_survivor=np.zeros(count, bool),
+        unrecorded=np.zeros(count),
+        partners=np.zeros((count, 0)),
+        partner_stays=np.zeros(count, bool),
     )
     points = blank.with_columns(age=age, **columns)
     if rule.pension_years and "pension_ends" not in columns:
@@ -152,6 +173,8 @@ def pooled(points: ModelPoints, *keys: np.ndarray) -> ModelPoints:
     payers = points.heads * points.active
     by_value = heads * (points.value + _A_LITTLE)
     retiring_together = by_value * (points.retires == points.retires[largest][pool])
+    pensions = points.held.sum(axis=1)
+    by_pension = heads * (np.where(pensions > 0, pensions, points.value) + _A_LITTLE)
     return points[largest].with_columns(
         heads=np.bincount(pool, heads, pools),
         active=mean(points.active, heads),
@@ -164,4 +187,6 @@ def pooled(points: ModelPoints, *keys: np.ndarray) -> ModelPoints:
         employee=mean(points.employee, payers),
         employer=mean(points.employer, payers),
         pay=mean(points.pay, payers),
+        unrecorded=mean(points.unrecorded, by_pension),
+        partners=mean(points.partners, by_pension),
     )

@@ -1,8 +1,9 @@
 """Following model points through the years: who dies, leaves, retires and pays in."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ledger.rows import groups
 from policies.actuarial.mortality import AGES, Mortality
 from policies.kernel import FINAL_PAY_YEARS, Cells
+from policies.kernel_partners import Cover, PartnerLives
 from policies.rule import Rule
 from projection.population.model_points import OWN_CELL, ModelPoints
 
@@ -44,6 +46,15 @@ class Demography:
             return rates
         return rates + (mortality.rates(sex, age + 1, when) - rates) * part_age
 
+    def rates(self, sex: np.ndarray, age: np.ndarray, year: np.ndarray) -> np.ndarray:
+        """The same at whole ages, for many years at once."""
+        rates = self.mortality[0].rates(sex, age, self.first_year + year)
+        alike = groupby(enumerate(self.mortality), lambda one: (id(one[1].male), one[1].shift))
+        for first, mortality in [next(years) for _, years in alike][1:]:
+            later = mortality.rates(sex, age, self.first_year + year)
+            rates = np.where(year >= first, later, rates)
+        return rates
+
     def mortality_of(self, year: int) -> Mortality:
         return _of_year(self.mortality, year)
 
@@ -67,6 +78,9 @@ class Timeline:
     cell_of: np.ndarray  # [model point]
     cell_points: ModelPoints  # the first model point of each cell
     closing_points: ModelPoints  # all of them, with their heads after the last year
+    # In a scheme that pays survivors:
+    heirs: Sequence[PartnerLives] = ()  # the lives of each set of those cells
+    cover_from: Mapping[int, Cover] = field(default_factory=dict)  # by the first year of its terms
 
 
 class _YearNumbers(NamedTuple):
@@ -204,6 +218,8 @@ def timeline(rule: Rule, points: ModelPoints, demography: Demography, years: int
         early=cell_points.early,
         on_the_day=np.array([_of_year(demography.on_the_day, t) for t in range(years + 2)]),
         delayed=np.array([_of_year(demography.delayed, t) for t in range(years + 2)], np.int64),
+        first_heir=len(first),
+        widowing=np.zeros(table.heads.shape),
         **table._asdict(),
     )
     return Timeline(cells, cell_of, cell_points, closing_points)

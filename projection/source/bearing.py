@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from policies.abilities import CreditsInSteps, ability
 from policies.rule import Rule
+from projection.source.assumed_partners import why_not_assumed
 from projection.source.question import Question, StudyKind
 from projection.source.study_source import StudySource
 from valuation.scheme.study_settings import MarketSettings, Population, objective_kind
@@ -31,6 +32,7 @@ def why_unused(name: str, source: StudySource, question: Question) -> str | None
         "policy": bearing.policy,
         "basis": bearing.basis,
         "settlement": bearing.settlement,
+        "survivors": bearing.survivors,
         "market": bearing.market,
         "population": bearing.population,
         "objective": bearing.objective,
@@ -86,6 +88,13 @@ class _Bearing:
         if key == "adjustment_delay_months" and not (self._pays_pensions and self._follows_members):
             return self._no_use
         return None if self._follows_members else self._no_use
+
+    def survivors(self, key: str) -> str | None:
+        if self._goes_in_steps:
+            return self._no_use
+        if key != "share" and not self.source.pays_survivors:
+            return "survivors.share is 0"
+        return why_not_assumed(key, self.source, self.study)
 
     def objective(self, key: str) -> str | None:
         if key in ("years", "scenarios"):

@@ -134,6 +134,8 @@ def _terms(scheme: Scheme) -> dict[str, Any]:
     terms: dict[str, Any] = {"retirement_age": scheme.settings.retirement_age}
     terms["basis.ages"] = scheme.settings.basis.ages
     sections |= {"policy": scheme.rule, "settlement": scheme.settings.settlement}
+    if scheme.settings.survivors:
+        sections["survivors"] = scheme.settings.survivors
     for section, keys in sections.items():
         terms |= {f"{section}.{key}": value for key, value in keys.model_dump().items()}
     return terms

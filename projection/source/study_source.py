@@ -111,6 +111,11 @@ class StudySource:
         """As it holds in a year of the projection."""
         return next(one for first, one in reversed(self.terms) if first <= max(year, 0))
 
+    @property
+    def pays_survivors(self) -> bool:
+        """Whether a death leaves a pension under any year's terms."""
+        return any(scheme.settings.cover for _, scheme in self.terms)
+
     def as_it_stands(self) -> "StudySource":
         """Without the amendments of later years, for a study that has no calendar of its own."""
         return replace(self, later=())

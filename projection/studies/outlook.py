@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger.accounts import Account
-from ledger.rows import groups
 from ledger.status import in_scheme
 from policies.abilities import ProtectsPensions, ability
 from policies.closing import ClosingMembers, Prospects
@@ -21,7 +20,7 @@ from projection.engine import Threads
 from projection.initial_state import InitialState
 from projection.output import Output
 from projection.population.birthdays import retiring_on_birthdays, usual_part_age
-from projection.population.members import retirement_times
+from projection.population.members import with_own_partners
 from projection.population.model_points import (
     LONG_SERVICE,
     ModelPoints,
@@ -30,8 +29,8 @@ from projection.population.model_points import (
 )
 from projection.population.timeline import final_pay_factor
 from projection.preparing import prepare
-from projection.source import StudySource
 from projection.studies.measures import price_index
+from projection.studies.outlook_kinds import Kinds, distinct, kinds_around, years_to_pension
 from valuation.cells import part_ages
 from valuation.closing import Closing
 
@@ -43,32 +42,7 @@ _PENSIONER_YEARS = 5  # how far ahead a pension in payment is shown
 # Where birthdays count, each kind has probes of these two ages, between which a member lies.
 _PART_AGES = (0.001, 0.999)
 _RETURN_YEARS = 10  # over which the statement's middle return is taken
-
-
-class _Kinds(NamedTuple):
-    """All that a member's probes depend on. These are the columns of `kinds_of`."""
-
-    age: np.ndarray
-    sex: np.ndarray
-    retires: np.ndarray  # after so many years; 0 for pensioners
-    payments_left: np.ndarray
-    is_overdue: np.ndarray  # past their retirement age
-
-
-def kinds_of(source: StudySource, closing: Closing) -> np.ndarray:
-    """[member, 5] Members whose rows are equal can share their probes."""
-    valued = closing.members
-    members = valued.members
-    years = _years_to_pension(source, closing)
-    is_overdue = (members.age >= members.retirement_age) & ~valued.retired
-    kinds = _Kinds(members.age, members.sex, years, valued.payments_left, is_overdue)
-    return np.stack(kinds, 1).astype(np.int64)
-
-
-def _years_to_pension(source: StudySource, closing: Closing) -> np.ndarray:
-    valued = closing.members
-    own_age = closing.register.retirement_age
-    return retirement_times(source, valued.members.age, own_age, valued.retired)
+_PROBES_AT_ONCE = 2000  # partners make for many kinds, and a probe can take 100 kB on each thread
 
 
 class FuturePensions(NamedTuple):
@@ -101,7 +75,7 @@ class Outlook:
         """Each member's own, or the scheme's as it is amended by the time that they retire."""
         source = self.initial.source
         valued = valuation.members
-        years = _years_to_pension(source, valuation)
+        years = years_to_pension(source, valuation)
         by_year = [
             source.scheme_in(t).settings.retirement_age for t in range(years.max(initial=1) + 1)
         ]
@@ -115,7 +89,7 @@ class Outlook:
         rise = 1 + self.initial.population.pay_growth
         timing = self.initial.population.contribution_timing
         closing = valuation.members
-        years = _years_to_pension(self.initial.source, valuation)
+        years = years_to_pension(self.initial.source, valuation)
         own = closing.held(Holding.EMPLOYEE) * paying
         both = _contributions(closing) * paying
 
@@ -132,8 +106,14 @@ class Outlook:
         """These members' pensions, if those who are `paying` go on doing so."""
         rule = self.initial.source.scheme.rule
         closing = valuation.members
-        kinds = kinds_of(self.initial.source, valuation).tolist()
-        place = np.array([self.places.get(tuple(kind), -1) for kind in kinds], np.int64)
+        around = [
+            (
+                np.array([self.places.get(tuple(kind), -1) for kind in kinds.tolist()], np.int64),
+                near,
+            )
+            for kinds, near in kinds_around(self.initial.source, valuation)
+        ]
+        place = around[0][0]
         years = np.where(place < 0, 0, self.years[place])  # those who have gone have no probes
 
         yearly = closing.held(Holding.PAY) if rule.accrues_on_pay else _contributions(closing)
@@ -142,8 +122,9 @@ class Outlook:
         weights = self._weights(closing)
         pensions = np.zeros((len(place), self.scenarios))
         for age, weight in enumerate(weights):
-            pensions += (weight * held)[:, None] * self.from_holding[age, place]
-            pensions += (weight * next_year)[:, None] * self.from_paying[age, place]
+            for kind, near in around:
+                pensions += (weight * near * held)[:, None] * self.from_holding[age, kind]
+                pensions += (weight * near * next_year)[:, None] * self.from_paying[age, kind]
         if protecting := ability(rule, ProtectsPensions):
             prospects = self.prospects(valuation, paying)
             pensions = protecting.protected(pensions, self.protection[years - 1], prospects)
@@ -185,19 +166,25 @@ def _holding(rule: Rule, closing: ClosingMembers, years: np.ndarray) -> np.ndarr
 def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
     """Project the scheme with probes for these rows of `kinds_of`, which may be repeated."""
     rule = initial.source.scheme.rule
-    kinds = _distinct(kinds)
+    kinds = distinct(initial.source, kinds)
     ages = _PART_AGES if usual_part_age(initial.source) else (0.0,)
-    each = _Kinds(*np.tile(kinds.T, len(ages)))
+    each = Kinds(*np.tile(kinds.T, len(ages)))
     blank = _blank_probes(initial, each, np.repeat(ages, len(kinds)))
     paying = blank.with_columns(pay=1) if rule.accrues_on_pay else blank.with_columns(employee=1)
     probes = _holding_one(initial, blank) + paying
     years = max(int(probes.followed_until.max()), _RETURN_YEARS)
-    simulation = prepare(initial, years, SEED, probes)
-    simulation = simulation.watching_probes(probes.followed_until, as_they_began=True)
 
-    blocks = list(Threads().run(simulation, initial.source.at_most(SCENARIOS), _extract))
-    pensions = np.hstack([block.pensions for block in blocks])
-    from_holding, from_paying = pensions.reshape(2, len(ages), len(kinds), -1)
+    # Probes move nothing, so each run has the same scheme in the same scenarios.
+    pensions = []
+    for rows in np.array_split(np.arange(len(probes)), -(-len(probes) // _PROBES_AT_ONCE)):
+        some = probes[rows]
+        if each.partner.any():
+            some = with_own_partners(some, each.partners.take(rows % len(blank)))
+        simulation = prepare(initial, years, SEED, some)
+        simulation = simulation.watching_probes(some.followed_until, as_they_began=True)
+        blocks = list(Threads().run(simulation, initial.source.at_most(SCENARIOS), _extract))
+        pensions.append(np.hstack([block.pensions for block in blocks]))
+    from_holding, from_paying = np.vstack(pensions).reshape(2, len(ages), len(kinds), -1)
     growth = np.concatenate([block.growth for block in blocks])
     return Outlook(
         initial=initial,
@@ -211,13 +198,6 @@ def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
         middle_return=float(np.median(growth)) ** (1 / _RETURN_YEARS) - 1,
         inflation=simulation.generator.expected_inflation,
     )
-
-
-def _distinct(kinds: np.ndarray) -> np.ndarray:
-    if not len(kinds):
-        return np.zeros((1, len(_Kinds._fields)), np.int64)  # the middle return is still needed
-    _, first = groups(*kinds.T)
-    return kinds[first]
 
 
 class _BlockOutlook(NamedTuple):
@@ -236,7 +216,7 @@ def _extract(market: Market, output: Output) -> _BlockOutlook:
     )
 
 
-def _blank_probes(initial: InitialState, kinds: _Kinds, part_age: np.ndarray) -> ModelPoints:
+def _blank_probes(initial: InitialState, kinds: Kinds, part_age: np.ndarray) -> ModelPoints:
     """A probe of each kind without any money, followed until the pension that is to be shown."""
     scheme = initial.source.scheme
     retired = kinds.retires == 0

@@ -17,6 +17,7 @@ from policies.on_the_day import SettlesOnTheDay
 from policies.settling import Settles, correct_benefit
 from projection.initial_state import InitialState
 from projection.population.birthdays import usual_part_age
+from projection.population.members import with_own_partners
 from projection.population.model_points import (
     NEGLIGIBLE_HEADS,
     ModelPoints,
@@ -25,6 +26,7 @@ from projection.population.model_points import (
 )
 from projection.preparing import prepare
 from projection.simulation import Simulation
+from valuation.cell_partners import KnownPartners
 from valuation.cells import part_ages
 from valuation.settling.outcome import terms_at_the_start
 
@@ -62,6 +64,10 @@ def simulation_of(case: Case, initial: InitialState, paying: PayingIn, seed: int
         retires=retires,
         followed_until=years,
     )
+    if initial.source.pays_survivors:
+        span = case.span
+        known = KnownPartners.of(span.partnerships, span.schemes[0], span.years[0], case.day)
+        probes = with_own_partners(probes, known.take(np.zeros(len(probes), np.int64)))
     employee = paying.employee + paying.transfers_in
     paid = {"employee": employee, "employer": paying.employer, "pay": pay}
     simulation = prepare(initial, years, seed, probes)

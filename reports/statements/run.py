@@ -20,7 +20,8 @@ from projection.source import (
     record_of,
     source_of_the_books,
 )
-from projection.studies.outlook import Outlook, kinds_of, outlook
+from projection.studies.outlook import Outlook, outlook
+from projection.studies.outlook_kinds import kinds_of
 from reports.statements.figures import Statement, statements_of
 from valuation.closing import Closing, closing_of
 from valuation.scheme.changing import with_changes

@@ -55,6 +55,7 @@ class Replay:
 
     dying = DYING
     entrants = ENTRANTS
+    payments = 12
 
     def __init__(
         self, folder, kind, policy=None, *, monthly=False, prudent=False, ages=None, **settings
@@ -79,7 +80,7 @@ class Replay:
             "contribution_timing": timing,
         }
         self.plan = Plan(
-            folder, kind, policy, basis=basis, year_end="03-31", payments_per_year=12,
+            folder, kind, policy, basis=basis, year_end="03-31", payments_per_year=self.payments,
             population=population, **settings,
         )  # fmt: skip
         self.keys = self.plan.settings["policy"]

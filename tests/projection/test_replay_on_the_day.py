@@ -32,10 +32,12 @@ class DayReplay(Replay):
     dying = DYING
     entrants = 32
 
-    def __init__(self, folder, kind, policy=None, *, timing, ages, delay):
+    def __init__(self, folder, kind, policy=None, *, timing, ages, delay, **settings):
         self.exact, self.on_the_day = ages == "exact", timing == "on-the-day"
         settlement = {"timing": timing, "adjustment_delay_months": delay}
-        super().__init__(folder, kind, policy, monthly=True, ages=ages, settlement=settlement)
+        super().__init__(
+            folder, kind, policy, monthly=True, ages=ages, settlement=settlement, **settings
+        )
 
     def born(self, age, count):
         if age == BORN_ON_THE_FIRST_DAY:

@@ -17,11 +17,20 @@ from policies.kernel_days import (
     years_at_work,
 )
 from policies.kernel_lives import Lives, fill_chances
+from policies.kernel_partners import Cover
+from policies.kernel_survivors import AFTER_THE_START, fill_cover, is_covered
 
 
 @formula
 def settle(
-    q: Lives, ages: int, cells: Cells, t: int, state: State, prices: np.ndarray, left: np.ndarray
+    q: Lives,
+    cover: Cover,
+    ages: int,
+    cells: Cells,
+    t: int,
+    state: State,
+    prices: np.ndarray,
+    left: np.ndarray,
 ) -> None:
     """A saver's death pays their contributions. At retirement those buy a provisional pension.
 
@@ -31,7 +40,7 @@ def settle(
     fractions = cells.fractions[t]
     m = len(fractions)
     usual_days = (day_at(cells, t, state, EVENLY[0]), day_at(cells, t, state, EVENLY[1]))
-    chances = np.empty((2, ages))
+    chances, partners = np.empty((2, ages)), np.empty((2, 2, ages))
     money = np.empty(state.fund.shape[1])
     for c in live(cells, t):
         if t >= cells.start[c]:
@@ -46,6 +55,10 @@ def settle(
 
         day = day_at(cells, t, state, years)
         fill_chances(q, cells, c, t, False, chances)
+        if is_covered(cover, cells, c, t):
+            fill_cover(cover, q, cells, c, t, False, partners)
+            for row in range(2):
+                add_scaled(chances[row], 1.0, partners[AFTER_THE_START, row])
         price = np.zeros(len(money))
         for k in range(ages):  # a death saves about half of its year's instalments
             add_scaled(price, chances[0, k] - chances[1, k] * (m - 1) / (2 * m), prices[k])
@@ -85,12 +98,11 @@ def value_the_old_level(
     state: State,
     first_months: np.ndarray,
     share: float,
-    chances: np.ndarray,
+    dying: float,
     still_old: np.ndarray,
 ) -> None:
     """Turn `still_old` from that level into its value, and take those months out of the cell's."""
     level = state.held[c, age_at(cells, c, t + 1)]
-    dying = chances[1, 0] / chances[0, 0] if chances[0, 0] > 0 else 0.0
     for s in range(len(still_old)):
         price = (first_months[0, s] - dying * first_months[1, s]) * share
         still_old[s] *= price

@@ -1,7 +1,4 @@
-"""A projected year of `fair-horizon`.
-
-The books keep levels as purchases. Here a cell holds one level for each age, in `State.held`.
-"""
+"""A projected year of `fair-horizon`."""
 
 from __future__ import annotations
 
@@ -12,13 +9,11 @@ import numpy as np
 
 from policies.actuarial.annuities import first_prices
 from policies.actuarial.mortality import AGES
-from policies.closing import ClosingMembers
 from policies.formula import formula
 from policies.kernel import (
     ADJUSTMENT,
     ASSETS,
     LIABILITIES,
-    OWN,
     RETURN,
     UNDEFINED,
     Cells,
@@ -34,36 +29,31 @@ from policies.kernel import (
     set_scaled,
 )
 from policies.kernel_days import (
-    awaiting,
     contribution,
+    owed_lump_sums,
     saves,
 )
 from policies.kernel_lives import Lives, fill_chances
+from policies.kernel_partners import Cover
+from policies.kernel_survivors import AFTER_THE_START, BEFORE_THE_START, fill_cover, is_covered
 from policies.rules.fair_horizon.formulas import (
     Design,
     adjust,
     blank_prices,
     fill_prices,
     no_adjustment,
-    prices_on,
 )
-from policies.rules.fair_horizon.levels import Levels
+from policies.rules.fair_horizon.projected_cover import bequeath, price_of
 from policies.rules.fair_horizon.projected_days import (
     note_the_old_level,
     settle,
     share_delayed,
     value_the_old_level,
 )
-from policies.rules.fair_horizon.stored import Declaration
+from policies.rules.fair_horizon.projected_state import CASH, MARKET_PRICES, OWN_PRICES, VALUES
 
 if TYPE_CHECKING:
     from policies.rules.fair_horizon.rule import FairHorizon
-
-# Rows of `State.fund`, as of the last valuation. After CASH, each has a row per horizon.
-CASH = OWN  # the one-year rate, as a factor
-VALUES = CASH + 1  # of all members' payments
-OWN_PRICES = VALUES + AGES
-MARKET_PRICES = OWN_PRICES + AGES
 
 
 class Terms(NamedTuple):
@@ -74,6 +64,7 @@ class Terms(NamedTuple):
     log_inflation: float  # expected, which makes a nominal curve a real one; 0 unless indexed
     q: Lives
     ages: int  # nobody reaches this age
+    cover: Cover
 
 
 class _Horizons(NamedTuple):
@@ -93,61 +84,9 @@ def terms_of(rule: FairHorizon, plan: ProjectionBasis) -> Terms:
         indexed=rule.indexed,
         log_inflation=math.log1p(plan.inflation) if rule.indexed else 0.0,
         q=Lives.chances_of_dying(plan, plan.mortality),
-        ages=min(oldest + 1, AGES),
+        ages=AGES if plan.heirs else min(oldest + 1, AGES),  # a partner can outlive the table
+        cover=plan.cover,
     )
-
-
-def gather(valued: ClosingMembers, cell: np.ndarray, cells: int) -> np.ndarray:
-    """[cell, age] The sum of the levels of each cell's members."""
-    by_horizon = Levels.stored(valued, valued.retired).totals(cell, cells)
-    age_now = np.zeros(cells, np.int64)
-    age_now[cell] = valued.members.age
-    horizon = np.arange(AGES) - np.clip(age_now, 0, AGES - 1)[:, None]
-    return np.take_along_axis(by_horizon, np.maximum(horizon, 0), axis=1) * (horizon >= 0)
-
-
-def fund_rows(rule: FairHorizon, declared: Declaration, scale: int) -> list[float]:
-    """The rows from CASH to the last of MARKET_PRICES."""
-    prices = prices_on(rule.design(declared.payments_per_year), np.array(declared.curve))
-    values = np.array(declared.values) / scale
-    cash = math.exp(-declared.curve[1])
-    return [cash, *values.tolist(), *prices.own.tolist(), *prices.market.tolist()]
-
-
-def market_curve(rule: FairHorizon, declared: Declaration, inflation: float) -> np.ndarray | None:
-    """The last valuation's curve in nominal terms, or None if there has been no valuation."""
-    if not declared.factors:
-        return None
-    curve = np.array(declared.curve)
-    if rule.indexed:
-        return curve - math.log1p(inflation) * np.arange(AGES + 1)
-    return curve
-
-
-def extend_levels(held: np.ndarray, first_age: np.ndarray) -> None:
-    """Give each cell its first level from `first_age` on, if that is earlier than it began.
-
-    The books would also give those years the past adjustments of their own horizons.
-    """
-    for levels, age in zip(held, first_age.tolist(), strict=True):
-        in_use = np.flatnonzero(levels.reshape(AGES, -1).any(axis=1))
-        if len(in_use):
-            levels[max(age, 0) : in_use[0]] = levels[in_use[0]]
-
-
-def take_up_amendment(
-    rule: FairHorizon, plan: ProjectionBasis, market: Market, t: int, state: State
-) -> None:
-    """Put last year's prices under today's design, so that a change counts as experience."""
-    cells = plan.cells
-    first_age = cells.age + cells.start - (cells.early > 0)
-    extend_levels(state.held, np.where(cells.start > t, first_age, AGES))
-    design = rule.design(plan.payments_per_year)
-    inflation = math.log1p(plan.inflation) * np.arange(AGES + 1) * rule.indexed
-    for s in range(state.fund.shape[1]):
-        prices = prices_on(design, market.curve[t, :, s] + inflation)
-        state.fund[OWN_PRICES : OWN_PRICES + AGES, s] = prices.own
-        state.fund[MARKET_PRICES : MARKET_PRICES + AGES, s] = prices.market
 
 
 @formula
@@ -159,14 +98,16 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     # 1. Contributions are set aside with the fund's return, but for what settlements take.
     money = np.zeros(state.value.shape)  # [cell, scenario] for each head
     if cells.on_the_day[t]:
-        settle(terms.q, terms.ages, cells, t, state, fund[OWN_PRICES:], money)
+        settle(terms.q, terms.cover, terms.ages, cells, t, state, fund[OWN_PRICES:], money)
     earned = part_year(fund[RETURN], cells.timing[t])
+    if terms.cover.share > 0:
+        bequeath(terms.cover, cells, t, state, earned, money)
     for_levels = fund[ASSETS].copy()
     for c in live(cells, t):
         heads = cells.staying[t, c]
         if saves(cells, t, c):
             set_scaled(money[c], contribution(cells, t, c), earned)
-            heads += awaiting(cells, t, cells.died[t, c])
+            heads += owed_lump_sums(cells, t, c)
         add_scaled(for_levels, -heads, money[c])
 
     # 2. Each horizon takes its share of what the fund earned beyond matching bonds (Eq. C8).
@@ -176,15 +117,30 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     still_old = np.zeros(state.value.shape)
     all_values = np.zeros(count)
     chances = np.empty((len(state.value), 2, terms.ages))
+    partners = np.empty((2, 2, terms.ages))
+    # [cell, scenario] The price of what a saver's death leaves, for each 1 of their first level.
+    left_early = np.zeros((cells.first_heir * terms.cover.before_retirement, count))
     for c in live(cells, t):
         fill_chances(terms.q, cells, c, t + 1, False, chances[c])
+        dying = chances[c, 1, 0] / chances[c, 0, 0] if chances[c, 0, 0] > 0 else 0.0
+        covered = is_covered(terms.cover, cells, c, t + 1)
+        if covered:
+            fill_cover(terms.cover, terms.q, cells, c, t + 1, False, partners)
+            for row in range(2):
+                add_scaled(chances[c, row], 1.0, partners[AFTER_THE_START, row])
         share = share_delayed(cells, t, c)
         if share > 0:
             note_the_old_level(cells, t, c, state, still_old[c])
         _adjust_and_value(terms, cells, t, c, state, horizons, chances[c], unit_prices[c])
+        if covered and c < len(left_early) and t + 1 < cells.start[c]:
+            price_of(partners[BEFORE_THE_START], horizons.price, horizons.saved, left_early[c])
+            add_scaled(unit_prices[c], 1.0, left_early[c])
+            for s in range(count):
+                first_level = state.held[c, age_at(cells, c, cells.start[c]), s]
+                state.value[c, s] += first_level * left_early[c, s]
         if share > 0:
             first = horizons.first_months
-            value_the_old_level(cells, t, c, state, first, share, chances[c], still_old[c])
+            value_the_old_level(cells, t, c, state, first, share, dying, still_old[c])
             add_scaled(for_levels, -cells.staying[t, c], still_old[c])
         add_scaled(all_values, cells.staying[t, c], state.value[c])
 
@@ -200,11 +156,17 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund[VALUES : VALUES + AGES] = 0.0
     bought = np.empty(count)
     for c in live(cells, t):
-        pay_out(state, c, awaiting(cells, t, cells.died[t, c]), money[c])
+        if saves(cells, t, c):
+            pay_out(state, c, owed_lump_sums(cells, t, c), money[c])
         for s in range(count):
             bought[s] = money[c, s] / unit_prices[c, s] if money[c, s] > 0 else 0.0
             state.value[c, s] = state.value[c, s] * experience[s] + money[c, s]
         _set_levels(terms, cells, t, c, state, horizons, chances[c], experience, bought)
+        if c < len(left_early) and t + 1 < cells.start[c]:
+            values = fund[VALUES + min(cells.start[c] - t - 1, AGES - 1)]
+            for s in range(count):
+                first_level = state.held[c, age_at(cells, c, cells.start[c]), s]
+                values[s] += cells.staying[t, c] * first_level * left_early[c, s]
         if share_delayed(cells, t, c) > 0:
             add_scaled(state.value[c], 1.0, still_old[c])
             add_scaled(state.delayed[c], -1.0, state.held[c, age_at(cells, c, t + 1)])
@@ -263,9 +225,12 @@ def _adjust_and_value(
     age = age_at(cells, c, t + 1)
     value = state.value[c]
     value[:] = 0.0
+    in_use = False
     for k in range(terms.ages - age):
         alive, dying = chances[0, k], chances[1, k]
-        if alive > 0:
+        # Levels beyond the member's own life are kept for a partner whom an amendment may cover.
+        in_use = alive > 0 or (in_use and cells.first_heir < len(cells.age))
+        if in_use:
             level = state.held[c, age + k]
             price = horizons.price[k]
             saved = horizons.saved[k]
@@ -291,8 +256,10 @@ def _set_levels(
 ) -> None:
     """Give a cell its final levels and its pension, and add what they are worth to VALUES."""
     age = age_at(cells, c, t + 1)
+    in_use = False
     for k in range(terms.ages - age):
-        if chances[0, k] > 0:
+        in_use = chances[0, k] > 0 or (in_use and cells.first_heir < len(cells.age))
+        if in_use:
             level = state.held[c, age + k]
             price = horizons.price[k]
             saved = horizons.saved[k]

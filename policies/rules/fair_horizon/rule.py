@@ -16,7 +16,14 @@ from policies.fields import Rates, Section
 from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
-from policies.rules.fair_horizon import books, formulas, projection, settling, statements
+from policies.rules.fair_horizon import (
+    books,
+    formulas,
+    projected_state,
+    projection,
+    settling,
+    statements,
+)
 from policies.rules.fair_horizon.levels import Levels
 from policies.rules.fair_horizon.stored import Declaration
 from policies.rules.fair_horizon.wording import WORDING
@@ -141,24 +148,24 @@ class FairHorizon(Rule):
         return AGES
 
     def gather(self, valued: ClosingMembers, cell: np.ndarray, cells: int) -> np.ndarray:
-        return projection.gather(valued, cell, cells)
+        return projected_state.gather(valued, cell, cells)
 
     def unit_holding(self) -> np.ndarray:
         return np.ones(AGES)
 
     def fund_rows(self, declared: Declared, scale: int) -> list[float]:
-        return projection.fund_rows(self, from_stored(Declaration, declared), scale)
+        return projected_state.fund_rows(self, from_stored(Declaration, declared), scale)
 
     def market_curve(self, declared: Declared, inflation: float) -> np.ndarray | None:
-        return projection.market_curve(self, from_stored(Declaration, declared), inflation)
+        return projected_state.market_curve(self, from_stored(Declaration, declared), inflation)
 
     def starting_earlier(self, held: np.ndarray, first_age: np.ndarray) -> None:
-        projection.extend_levels(held, first_age)
+        projected_state.extend_levels(held, first_age)
 
     def take_up_amendment(
         self, plan: kernel.ProjectionBasis, market: kernel.Market, t: int, state: kernel.State
     ) -> None:
-        projection.take_up_amendment(self, plan, market, t, state)
+        projected_state.take_up_amendment(self, plan, market, t, state)
 
     # Studies and statements
 

@@ -33,12 +33,12 @@ from policies.kernel import (
     set_scaled,
 )
 from policies.kernel_days import (
-    awaiting,
     begins,
     carried,
     contribution,
     day_at,
     earnings,
+    owed_lump_sums,
     savers_contributions,
     saves,
     settle_deaths,
@@ -46,6 +46,7 @@ from policies.kernel_days import (
     years_at_work,
 )
 from policies.kernel_lives import Lives
+from policies.kernel_partners import Cover
 from policies.rules.reserve_ratio.formulas import (
     Steering,
     affordable,
@@ -54,13 +55,18 @@ from policies.rules.reserve_ratio.formulas import (
     steer,
     stock_effect,
 )
+from policies.rules.reserve_ratio.projected_cover import (
+    BASE_PENSION,
+    Prices,
+    bequeath,
+    convert_bequests,
+    with_cover,
+)
 from policies.rules.reserve_ratio.stored import Declaration
 
 if TYPE_CHECKING:
     from policies.rules.reserve_ratio.rule import ReserveRatio
 
-# The slot of `State.held`: the pension before the multiplier.
-BASE_PENSION = 0
 # Rows of `State.fund`: the fields of a `Declaration`.
 CREDIT, DRIFT, MULTIPLIER, RISK = range(OWN, OWN + 4)
 
@@ -77,8 +83,9 @@ class Terms(NamedTuple):
     on_retiring: np.ndarray  # [assumption, cell] the price of a pension from its birthday
     annuity: np.ndarray  # [assumption, cell, age], on the prudent table
     first_months: np.ndarray  # the part of it that is in a year's delayed instalments
-    q: np.ndarray  # the same axes
-    prudent_q: np.ndarray
+    lapsing: np.ndarray  # the same axes; see `Prices`
+    prudent_lapsing: np.ndarray
+    cover: Cover
 
 
 class _InPayment(NamedTuple):
@@ -95,6 +102,8 @@ def terms_of(rule: ReserveRatio, plan: ProjectionBasis) -> Terms:
     prudent = Lives.chances_of_dying(plan, plan.prudent)
     annuities = prudent.each(lambda q: whole_life(q, rule.actuarial_rate, m))
     prudent_q = prudent.blended(plan.cells)
+    q = Lives.chances_of_dying(plan, plan.mortality).blended(plan.cells)
+    prices = with_cover(plan, Prices(annuities, q, prudent_q), prudent, rule.actuarial_rate)
     first, saved = first_prices(0.0, -log_rate, m, plan.delayed)
     return Terms(
         steering=rule.steering,
@@ -103,11 +112,12 @@ def terms_of(rule: ReserveRatio, plan: ProjectionBasis) -> Terms:
         actuarial_rate=log_rate,
         min_funding=rule.enforced_funding or 0.0,
         reserve_neutral=rule.reserve_neutral,
-        on_retiring=annuities.on_retiring(plan.cells),
-        annuity=annuities.blended(plan.cells),
+        on_retiring=prices.annuities.on_retiring(plan.cells),
+        annuity=prices.annuities.blended(plan.cells),
         first_months=first - prudent_q * saved,
-        q=Lives.chances_of_dying(plan, plan.mortality).blended(plan.cells),
-        prudent_q=prudent_q,
+        lapsing=prices.lapsing,
+        prudent_lapsing=prices.prudent_lapsing,
+        cover=plan.cover,
     )
 
 
@@ -131,6 +141,8 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund = state.fund
     if cells.on_the_day[t]:
         _settle(terms, cells, t, state)
+    if terms.cover.share > 0:
+        bequeath(terms.cover, cells, t, state)
     if terms.min_funding > 0:
         _lower_credit(terms, cells, t, state)
     in_payment = _credit(terms, cells, t, state)
@@ -171,7 +183,7 @@ def _settle(terms: Terms, cells: Cells, t: int, state: State) -> None:
             for s in range(len(growth)):
                 state.held[c, BASE_PENSION, s] = state.pension[c, s] / fund[MULTIPLIER, s]
             start_pension(cells, t, c, state, day_at(cells, t, state, years), True)
-        elif t < cells.start[c] and terms.reserve_neutral:
+        if t < cells.start[c] and terms.reserve_neutral:
             for s in range(len(growth)):
                 state.value[c, s] /= fund[MULTIPLIER, s]
 
@@ -189,7 +201,8 @@ def _lower_credit(terms: Terms, cells: Cells, t: int, state: State) -> None:
         heads, base = cells.staying[t, c], state.held[c, BASE_PENSION]
         annuity = terms.annuity[cells.assumed[t + 1], c, age_at(cells, c, t + 1)]
         if saves(cells, t, c):
-            add_scaled(capital, heads + awaiting(cells, t, cells.died[t, c]), state.value[c])
+            dead = owed_lump_sums(cells, t, c) + cells.died[t, c] * cells.widowing[t, c]
+            add_scaled(capital, heads + dead, state.value[c])
         elif begins(cells, t, c):
             add_scaled(new_values, heads * annuity, base)
             new_heads += heads
@@ -224,6 +237,8 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
 
     assumed = cells.assumed[t + 1]
     annuity = terms.annuity[assumed]
+    if terms.cover.before_retirement:
+        convert_bequests(terms.cover, cells, t, state, annuity, growth, earned, pension_change)
     in_payment = _InPayment(np.zeros(count), np.zeros(count), np.zeros(count))
     delayed = np.empty(count)  # a cell's old base pension, less its new one
     for c in live(cells, t):
@@ -236,7 +251,7 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
             copy_into(delayed, base)
         if saves(cells, t, c):
             roll(value, growth, contribution(cells, t, c), earned)
-            pay_out(state, c, awaiting(cells, t, cells.died[t, c]), value)
+            pay_out(state, c, owed_lump_sums(cells, t, c), value)
             if t + 1 == cells.start[c]:  # the capital buys a pension, at the price that was quoted
                 set_scaled(base, 1 / terms.annuity[cells.quoted[t + 1], c, age], value)
         elif begins(cells, t, c):  # it takes the change in proportion to the time since
@@ -246,8 +261,8 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
         if t + 1 >= cells.start[c]:
             set_scaled(value, annuity[c, age], base)
             later = heads * annuity[c, age_at(cells, c, t + 2)]
-            expected = later * (1 - terms.q[assumed, c, age])
-            prudent = later * (1 - terms.prudent_q[assumed, c, age])
+            expected = later * (1 - terms.lapsing[assumed, c, age])
+            prudent = later * (1 - terms.prudent_lapsing[assumed, c, age])
             add_scaled(in_payment.pensions, heads, base)
             add_scaled(in_payment.expected_value, expected, base)
             add_scaled(in_payment.prudent_value, prudent, base)

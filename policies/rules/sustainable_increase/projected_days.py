@@ -19,11 +19,13 @@ ACCRUED = 0
 
 
 @formula
-def settle(accrual_rate: float, cells: Cells, t: int, state: State, usual: np.ndarray) -> None:
+def settle(
+    accrual_rate: float, cells: Cells, t: int, state: State, usual: np.ndarray, at_death: np.ndarray
+) -> None:
     """Each is worth their last value at the fund's return, with what they have gained since.
 
     A cell's value shows the last valuation's price of a pension. `usual` is that price, by live
-    cell, for one that holds nothing yet.
+    cell, for one that holds nothing yet. `at_death` is what it would be for a lump sum at death.
     """
     usual_days = (day_at(cells, t, state, EVENLY[0]), day_at(cells, t, state, EVENLY[1]))
     price = np.empty(state.fund.shape[1])
@@ -41,6 +43,7 @@ def settle(accrual_rate: float, cells: Cells, t: int, state: State, usual: np.nd
             day = usual_days[half] if years == 1 else day_at(cells, t, state, years * part)
             for s in range(len(price)):
                 worth[s] = (value[s] + earned * part * price[s]) * day.so_far.of_an_account[s]
+                worth[s] *= at_death[i] / usual[i] if usual[i] > 0 else 1.0
                 worth[s] += buying * day.so_far.of_contributions[s]
             pay_lump_sums(cells, t, c, state, cells.died[t, c] * years / 2, worth, day)
 

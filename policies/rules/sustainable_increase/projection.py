@@ -27,8 +27,10 @@ from policies.kernel import (
     part_year,
     pay_out,
 )
-from policies.kernel_days import awaiting, contribution, savers_contributions, saves
+from policies.kernel_days import contribution, owed_lump_sums, savers_contributions, saves
 from policies.kernel_lives import Lives, fill_chances
+from policies.kernel_partners import Cover
+from policies.kernel_survivors import AFTER_THE_START, BEFORE_THE_START, fill_cover, is_covered
 from policies.rules.sustainable_increase.formulas import (
     MOST_CUTS,
     Position,
@@ -37,6 +39,7 @@ from policies.rules.sustainable_increase.formulas import (
     in_line_with_inflation,
     still_planned,
 )
+from policies.rules.sustainable_increase.projected_cover import bequeath
 from policies.rules.sustainable_increase.projected_days import ACCRUED, settle
 from policies.rules.sustainable_increase.stored import Declaration, Estimate
 
@@ -56,6 +59,14 @@ class Terms(NamedTuple):
     log_returns: np.ndarray  # [valuation, horizon] central estimates
     inflation: np.ndarray  # the same axes
     q: Lives
+    cover: Cover
+
+
+class _Prices(NamedTuple):
+    """At a valuation, for a pension of 1 in each of a year's cells."""
+
+    by_horizon: np.ndarray  # [live cell, horizon] of what it pays at that adjustment's level
+    still_old: np.ndarray  # [live cell] of what it pays before the first takes effect
 
 
 def terms_of(rule: SustainableIncrease, plan: ProjectionBasis) -> Terms:
@@ -77,6 +88,7 @@ def terms_of(rule: SustainableIncrease, plan: ProjectionBasis) -> Terms:
         log_returns=np.log1p(at_each_valuation(Estimate.EXPECTED_RETURN)),
         inflation=at_each_valuation(Estimate.INFLATION),
         q=Lives.chances_of_dying(plan, plan.mortality),
+        cover=plan.cover,
     )
 
 
@@ -86,9 +98,20 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund = state.fund
     count = fund.shape[1]
     horizons = terms.inflation.shape[1]
+    # Where a saver's partner gets a pension, a lump sum is for those who leave none.
+    alone = terms.cover.before_retirement
     if cells.on_the_day[t]:
-        settle(terms.accrual_rate, cells, t, state, _usual_prices(terms, cells, market, t))
-    prices, still_old = _prices(terms, cells, market, t, t + 1)
+        usual = _usual(terms.inflation[t], _prices(terms, cells, market, t, t, True))
+        paid_out = usual
+        if alone:
+            paid_out = _usual(terms.inflation[t], _prices(terms, cells, market, t, t, False))
+        settle(terms.accrual_rate, cells, t, state, usual, paid_out)
+    inherited = np.zeros(len(cells.age))  # contributions, for each head
+    if terms.cover.share > 0:
+        bequeath(terms.cover, terms.accrual_rate, cells, t, state, inherited)
+    prices, still_old = _prices(terms, cells, market, t, t + 1, True)
+    single = _prices(terms, cells, market, t, t + 1, False) if alone else _Prices(prices, still_old)
+    earned = part_year(fund[RETURN], cells.timing[t])
 
     # 1. Pay earns pension, and all pensions are valued as they stand.
     payments = np.zeros((horizons, count))
@@ -99,14 +122,21 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
         if saves(cells, t, c):
             for s in range(count):
                 accrued[s] += terms.accrual_rate * cells.pay[t, c]
-            heads += awaiting(cells, t, cells.died[t, c])  # they take their value with them
+            dead = owed_lump_sums(cells, t, c)  # they take their value with them
+            if alone:
+                add_scaled(available, -dead * single.still_old[i], accrued)
+                for k in range(horizons):
+                    add_scaled(payments[k], dead * single.by_horizon[i, k], accrued)
+            else:
+                heads += dead
+        elif cells.on_the_day[t]:  # at year end, `savers_contributions` has these too
+            add_scaled(available, -heads * inherited[c], earned)
         add_scaled(available, -heads * still_old[i], accrued)
         for k in range(horizons):
             add_scaled(payments[k], heads * prices[i, k], accrued)
 
     # 2. The adjustments that the assets can pay for. Money that is to buy pension stays out of it.
     buying = terms.accrual_rate == 0
-    earned = part_year(fund[RETURN], cells.timing[t])
     add_scaled(available, -savers_contributions(cells, t) * buying, earned)
     levels = _adjust(terms, t, fund, payments, available)
 
@@ -115,7 +145,14 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     for i, c in enumerate(live(cells, t)):
         accrued = state.held[c, ACCRUED]
         value = state.value[c]
-        paid = contribution(cells, t, c) if buying and saves(cells, t, c) else 0.0
+        paid = contribution(cells, t, c) if buying and saves(cells, t, c) else inherited[c]
+        if alone and saves(cells, t, c):
+            unit_value[:] = single.still_old[i]
+            for k in range(horizons):
+                add_scaled(unit_value, single.by_horizon[i, k], levels[k])
+            for s in range(count):
+                value[s] = accrued[s] * unit_value[s] + paid * earned[s]
+            pay_out(state, c, owed_lump_sums(cells, t, c), value)
         unit_value[:] = still_old[i]
         for k in range(horizons):
             add_scaled(unit_value, prices[i, k], levels[k])
@@ -126,8 +163,8 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
         if cells.delayed[t + 1]:
             for s in range(count):
                 state.delayed[c, s] = accrued[s] * (1 / levels[0, s] - 1)
-        if saves(cells, t, c):
-            pay_out(state, c, awaiting(cells, t, cells.died[t, c]), value)
+        if saves(cells, t, c) and not alone:
+            pay_out(state, c, owed_lump_sums(cells, t, c), value)
         add_scaled(fund[LIABILITIES], cells.staying[t, c], value)
         if t + 1 >= cells.start[c]:
             copy_into(state.pension[c], accrued)
@@ -135,13 +172,10 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
 
 @formula
 def _prices(
-    terms: Terms, cells: Cells, market: Market, t: int, time: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """At a valuation, for the cells of year t. Nobody dies before their pension starts.
-
-    Returns by [live cell, horizon] the value of what 1 a year pays at that adjustment's level, and
-    by [live cell] that of what it pays before the first takes effect.
-    """
+    terms: Terms, cells: Cells, market: Market, t: int, time: int, with_cover: bool
+) -> _Prices:
+    """For the cells of year t. A death before the start that pays a lump sum saves nothing."""
+    cover = terms.cover
     horizons = terms.inflation.shape[1]
     m = cells.fractions.shape[1]
     whole, first = np.empty((horizons, 2)), np.empty((horizons, 2))
@@ -154,8 +188,17 @@ def _prices(
     prices = np.zeros((len(live(cells, t)), horizons))
     still_old = np.zeros(len(prices))
     chances = np.empty((2, horizons))
+    partners = np.empty((2, 2, horizons))
     for i, c in enumerate(live(cells, t)):
         fill_chances(terms.q, cells, c, time, True, chances)
+        if with_cover and is_covered(cover, cells, c, time):
+            widowed = fill_cover(
+                cover, terms.q, cells, c, time, not cover.before_retirement, partners
+            )
+            for row in range(2):
+                for k in range(horizons):
+                    theirs = partners[AFTER_THE_START, row, k] + partners[BEFORE_THE_START, row, k]
+                    chances[row, k] = chances[row, k] * (1 - widowed) + theirs
         for k in range(horizons):
             delayed = chances[0, k] * first[k, 0] - chances[1, k] * first[k, 1]
             prices[i, k] += chances[0, k] * whole[k, 0] - chances[1, k] * whole[k, 1] - delayed
@@ -163,16 +206,16 @@ def _prices(
                 still_old[i] = delayed
             else:
                 prices[i, k - 1] += delayed
-    return prices, still_old
+    return _Prices(prices, still_old)
 
 
 @formula
-def _usual_prices(terms: Terms, cells: Cells, market: Market, t: int) -> np.ndarray:
-    """[live cell] As year t begins, of a pension of 1 that rises with inflation."""
-    prices, usual = _prices(terms, cells, market, t, t)
+def _usual(inflation: np.ndarray, of_a_level: _Prices) -> np.ndarray:
+    """[live cell] The price of a pension of 1 that rises with inflation."""
+    prices, usual = of_a_level
     level = 1.0
     for k in range(prices.shape[1]):
-        level *= 1 + terms.inflation[t, k] * (k > 0)
+        level *= 1 + inflation[k] * (k > 0)
         for i in range(len(usual)):
             usual[i] += prices[i, k] * level
     return usual

@@ -102,7 +102,7 @@ class Cohorts:
 def _cohort_points(initial: InitialState, years: int) -> ModelPoints:
     """Those who retire within so many years, as `project` has them, and today's pensioners."""
     members = initial.members
-    retired = members[(members.retires == 0) & (members.heads > 0)]
+    retired = members[(members.retires == 0) & (members.heads > 0) & ~members.is_survivor]
     # A pensioner's value goes with their sex and term, so the commonest kind stands for an age.
     kinds = pooled(retired, retired.age, retired.sex, retired.pension_ends)
     kinds = kinds[np.argsort(-kinds.heads, kind="stable")]

@@ -3,7 +3,9 @@
 import numpy as np
 
 from projection.output import Condition, Output
+from projection.population.model_points import NEGLIGIBLE_HEADS
 from projection.simulation import Simulation
+from projection.studies.claims import Claims
 from projection.studies.compare.accounts import AccountTerms
 from projection.studies.compare.payouts import Block, Payouts, discounts, instalment_values
 
@@ -16,7 +18,8 @@ def under_a_rule(
     cells = simulation.cells
     probes = simulation.probe_cells
     years = cohorts.years
-    trace = output.trace
+    claims = Claims.of_probes(simulation, cells, output.trace)
+    trace = claims.trace
     growth = output.series.fund_return
     discount = discounts(growth)
     going_on = output.series.condition != Condition.EXHAUSTED  # [year, scenario]
@@ -35,6 +38,10 @@ def under_a_rule(
     estates += trace.value * (cohorts.outlasting * still_held)[..., None]
     left_at_death = (estates / block.prices[1:, None]).sum(axis=0)
     estates_worth = (estates * discount[1:, None]).sum(axis=0)
+    for heirs in claims.survivors:
+        to_partners = _paid_to(heirs, growth) / NEGLIGIBLE_HEADS * going_on[:, None]
+        left_at_death += (to_partners / block.prices[1:, None]).sum(axis=0)
+        estates_worth += (to_partners * discount[1:, None]).sum(axis=0)
 
     opening = simulation.cell_points.pension[probes, None]
     pensions = np.concatenate(
@@ -67,6 +74,14 @@ def under_a_rule(
     income_worth = (income * block.annuity_prices).sum(axis=0) * to_today
     all_worth = income_worth + (taken - at_cost) * to_today + estates_worth
     return Payouts(income, left_at_death, money_worth, income_worth, all_worth)
+
+
+def _paid_to(heirs: Claims, growth: np.ndarray) -> np.ndarray:
+    """[year, cohort, scenario] As of the year's end. The last year has all that they still hold."""
+    pensions = heirs.trace.pension
+    paid = np.array([heirs.net_payments(t, pensions[t - 1], one) for t, one in enumerate(growth)])
+    paid[-1] += heirs.holdings(len(growth) - 1)
+    return paid
 
 
 def _summed(amounts: np.ndarray, factors: np.ndarray) -> np.ndarray:

@@ -36,6 +36,8 @@ _MAY_VARY = (
     "population.funding",
     "population.foresight",
     "basis.prudent_mortality",
+    "survivors.share",
+    "survivors.before_retirement",
 )
 
 
@@ -208,7 +210,9 @@ class DesignMaker:
         self, name: str, description: str, initial: InitialState, probes: ModelPoints
     ) -> RuleDesign:
         simulation = prepare(initial, self.cohorts.years, probes=probes)
-        simulation = tallying_generations(simulation.tracing(simulation.probe_cells))
+        simulation = tallying_generations(simulation.tracing_probes())
+        if self._source.pays_survivors and not initial.source.pays_survivors:
+            description += ". It pays no survivors' pensions"
         if not simulation.rule.keeps_retirees:
             description += ". Its lump sums buy an annuity"
         # Another rule has no key for the scheme's costs, and must bear them all the same.

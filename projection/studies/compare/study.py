@@ -78,6 +78,7 @@ def compare(
     sources = [design.initial.source for design in compared if isinstance(design, RuleDesign)]
     inputs, warnings = record_of(study_source, question, cohorts.years, size.scenarios, sources)
     warnings += [*left_out, *initial.warnings, *_of_lifetimes(study_source)]
+    warnings += _of_survivors(compared)
     warnings += _of_a_scenario_file(study_source, compared)
     as_expected = Block(cohorts, generator.central())
     preferences = _preferences(study_source, compared[0], as_expected)
@@ -221,6 +222,24 @@ def _of_a_scenario_file(source: StudySource, designs: Sequence[Design]) -> list[
             "market.risk_free_rate or the books' curve, whatever the scenario's returns are."
         )
     return warnings
+
+
+def _of_survivors(designs: Sequence[Design]) -> list[str]:
+    """Income is the member's own, so a design that also provides for a partner pays less of it."""
+    paying = [
+        design.name
+        for design in designs
+        if isinstance(design, RuleDesign) and design.initial.source.pays_survivors
+    ]
+    if not paying:
+        return []
+    warning = (
+        f"Survivors' pensions are paid under {', '.join(paying)}. They count as left at death, and "
+        "not as the member's income, on which the verdict rests."
+    )
+    if others := [design.name for design in designs if design.name not in paying]:
+        warning += f" None are paid under {', '.join(others)}, where that money is the member's."
+    return [warning]
 
 
 def _of_lifetimes(source: StudySource) -> list[str]:

@@ -105,7 +105,7 @@ class Experiment:
         )
 
     def _claims(self, output: Output) -> Claims:
-        return Claims(self.weighed_cells, self.simulation.probe_cells, output.trace)
+        return Claims.of_probes(self.simulation, self.weighed_cells, output.trace)
 
     def _zero_bonds(self, market: Market) -> np.ndarray:
         if not self.simulation.rule.needs_curve:
@@ -124,7 +124,7 @@ def experiment_with(initial: InitialState, probes: Probes, seed: int) -> Experim
     points = points.with_columns(heads=np.where(unpaid, 0, points.heads))
     simulation = prepare(initial, probes.years, seed, points)
     simulation = replace(simulation, generator=replace(simulation.generator, calm_years=1))
-    return Experiment(probes, simulation.tracing(simulation.probe_cells), weighed_cells)
+    return Experiment(probes, simulation.tracing_probes(), weighed_cells)
 
 
 def joined(blocks: list[Gains]) -> Gains:

@@ -105,7 +105,8 @@ def _young_saver(scheme: Scheme) -> ModelPoints:
 def _cohorts(initial: InitialState) -> ModelPoints:
     """The average member of each age that holds something, and stays long enough to measure."""
     scheme = initial.source.scheme
-    cohorts = pooled(initial.members, initial.members.age)
+    members = initial.members[~initial.members.is_survivor]
+    cohorts = pooled(members, members.age)
     years_left = np.minimum(cohorts.pension_ends, scheme.mortality.last_age + 1 - cohorts.age)
     measurable = (cohorts.value > 0) & (years_left > 2)
     if not scheme.rule.keeps_retirees:

@@ -28,6 +28,12 @@ from projection.studies.project.cohorts import (
     cohort_probes,
     summarise_cohorts,
 )
+from projection.studies.project.survivors import (
+    ProjectedSurvivors,
+    summarise_survivors,
+    survivors_block,
+    tallying_survivors,
+)
 from projection.studies.project.workforce import Workforce, workforce
 from projection.studies.project.years import (
     ProjectedYear,
@@ -62,6 +68,7 @@ class Projection:
     event: dict[str, float | str] | None = field(default=None, metadata={"optional": True})
     effect: list[YearEffect] | None = field(default=None, metadata={"optional": True})
     cuts_of: Benefits = Benefits.PENSIONS  # or accounts, under a rule that pays no pensions
+    survivors: list[ProjectedSurvivors] | None = field(default=None, metadata={"optional": True})
 
 
 def project(
@@ -96,10 +103,11 @@ def project(
     initial = initial_state(study_source)
     probes = cohort_probes(initial, size.years)
     simulation = prepare(initial, size.years, seed, probes, event=event)
-    simulation = simulation.watching_probes(probes.retires)
+    simulation = tallying_survivors(simulation.watching_probes(probes.retires))
 
     by_year = Spool()
     by_cohort = Spool()
+    of_survivors = Spool()
     warnings += [*event.unused_arguments(), *initial.warnings]
     effect = None
     cut_short = 0
@@ -107,6 +115,8 @@ def project(
         for block in runner.run(simulation, size.scenarios, partial(_to_spool, probes.retires)):
             by_year.add(block.by_year)
             by_cohort.add(block.by_cohort)
+            if block.of_survivors is not None:
+                of_survivors.add(block.of_survivors)
             cut_short += block.cut_short
             if progress:
                 progress(by_year.scenarios, size.scenarios)
@@ -136,6 +146,7 @@ def project(
         event=event.described() | {"year": study_source.first_year + event.year} if event else None,
         effect=effect,
         cuts_of=Benefits.PENSIONS if simulation.rule.keeps_retirees else Benefits.ACCOUNTS,
+        survivors=summarise_survivors(simulation, study_source.first_year, of_survivors),
     )
 
 
@@ -161,12 +172,14 @@ def _scheduled_benefits(
 class _SpoolBlocks(NamedTuple):
     by_year: np.ndarray
     by_cohort: np.ndarray
+    of_survivors: np.ndarray | None
     cut_short: int  # the scenarios in which the last members of a closed scheme were
 
 
 def _to_spool(retires: np.ndarray, market: Market, output: Output) -> _SpoolBlocks:
     cut_short = int((output.solvency == Solvency.RUN_OFF).sum())
-    return _SpoolBlocks(year_block(output.series), cohort_block(retires, market, output), cut_short)
+    by_cohort = cohort_block(retires, market, output)
+    return _SpoolBlocks(year_block(output.series), by_cohort, survivors_block(output), cut_short)
 
 
 def _ending_warnings(summaries: YearSummaries, cut_short: float) -> list[str]:

@@ -122,6 +122,7 @@ def _by_cohort(
     in_the_study = points.joins <= last_year
     at_the_event = cells.staying[0] + cells.retired[0] + cells.left[0]
     heads = np.where(points.joins > 0, points.heads, at_the_event) * in_the_study
+    heads[cells.first_heir :] = 0  # what survivors get counts for the members whom they follow
     set_in = np.maximum(cells.start, 1) - 1  # the year that sets their next or first pension
 
     def pensions(path: Path) -> np.ndarray:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from projection.statistics import Distribution
-from projection.studies.project import ProjectedCohort, Projection
+from projection.studies.project import ProjectedCohort, ProjectedSurvivors, Projection
 from reports.rendering.document import (
     Cell,
     Chart,
@@ -31,6 +31,8 @@ class _Series(NamedTuple):
 def projection_document(result: Projection) -> Document:
     """The years ahead, the risks, what each cohort gets, and the members that were assumed."""
     sections = [_years_ahead(result), _risks(result), _cohorts(result), _workforce(result)]
+    if result.survivors:
+        sections.insert(-1, _survivors(result.survivors))
     if result.effect:
         levels = _Series("Benefits", Notation.RATIO, [row.level for row in result.effect])
         table = _series_table([row.year for row in result.effect], levels)
@@ -190,6 +192,19 @@ def _cohort_table(result: Projection) -> ReportTable:
         for cohort in result.cohorts
     ]
     return ReportTable("Pensions by cohort", columns, rows, on_terminal=thinned(len(rows), 8))
+
+
+def _survivors(rows: list[ProjectedSurvivors]) -> ReportSection:
+    columns = {"Year": Notation.PLAIN, "Survivors": Notation.SHORT_NUMBER}
+    columns |= dict.fromkeys(("Their pensions, 5%", "Median", "95%"), Notation.AMOUNT)
+    table = ReportTable(
+        "Survivors by year",
+        columns,
+        [(row.year, row.number, *_low_middle_high(row.pensions)) for row in rows],
+        on_terminal=thinned(len(rows), 8),
+    )
+    introduction = "Partners who draw a pension at each year's end. The payouts include theirs."
+    return ReportSection("Survivors", [table], introduction=introduction)
 
 
 def _workforce(result: Projection) -> ReportSection:
