@@ -68,7 +68,8 @@ def _successions(
     was_retired[places_in(members, before["member"])] = before["event"] == Event.RETIRE
 
     heirs = partnerships.on(NEVER, deaths)
-    passes_on = moves.died & (heirs > 0)
+    # Whoever was taken on as a survivor has their pension already.
+    passes_on = moves.died & (heirs > 0) & ~np.isin(heirs, listed(members)[moves.was_retired])
     if cover is None or not cover.pays_before_retirement:
         passes_on &= was_retired
     if not scheme.settings.settlement.on_the_day:
