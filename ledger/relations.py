@@ -55,7 +55,9 @@ class Relations:
         came_forward = is_partner & (rows.dated == 0) & dying[place] & (rows.last_day >= day)
         found = np.full(len(keys), NOT_KNOWN)
         found[place[has_begun]] = NO_PARTNER
-        for counts in (came_forward, is_partner & has_begun & (rows.last_day >= day)):
+        # The last to be written wins: of those who came forward, that must be the earliest.
+        is_current = is_partner & has_begun & (rows.last_day >= day)
+        for counts in (np.flatnonzero(came_forward)[::-1], is_current):
             found[place[counts]] = rows.dependant[counts]
         return found
 

@@ -40,7 +40,7 @@ def odd_ages(some: Examined) -> Iterator[Finding]:
     year, status = books.open_year, some.status
     events = take(some.events, some.events["happened"] <= books.calendar.last_day(year))
     stays = ~has_gone(status) & (details.withdrawn == 0)
-    # Nobody reports the death of a partner who draws nothing and whose member has gone.
+    # A partner who draws nothing may be long past, and no money depends on their being alive.
     stays &= ~details.is_dependant | (status == Status.RETIRED)
     stays[news.of_kind(books, events, Event.DIE)["place"]] = False
     transfers = news.of_kind(books, events, Event.TRANSFER)

@@ -6,12 +6,13 @@ import numpy as np
 
 from administration.imports.names import are_other_names
 from administration.members.details import register_rows
+from file_formats.reading.columns.cells import distinct
 from file_formats.reading.kinds.administration.records import FileRecords
 from file_formats.reading.tables.table import quoted
 from ledger import birthdays, relations, schema
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.register import SEXES, People, Register, at_keys, keys_of, replace_people
+from ledger.register import SEXES, People, Register, add_people, at_keys, keys_of
 from ledger.rows import Rows, groups, looked_up, objects, take
 from ledger.text import LONGEST
 from ledger.years import NEVER, iso_dates
@@ -49,7 +50,7 @@ class Dependants:
         return known.astype("datetime64[D]").astype(np.int64)
 
     def open(self, batch: Batch, *, writes: bool) -> None:
-        """Register the new accounts, and enter again any that had been withdrawn."""
+        """Register the new accounts, and enter again any that were withdrawn, and so erased."""
         books, new = batch.books, Dependants(**take(vars(self), self.opens))
         keys = new.account
         is_unheard_of = keys > books.member_count
@@ -63,7 +64,7 @@ class Dependants:
             birthdays.record(batch, keys, new.birth_date)
         relations.open_accounts(batch, keys, new.person, new.partner_of)
         if writes:
-            replace_people(books, {"member": keys, "name": new.name, "birth_date": new.birth_date})
+            add_people(books, {"member": keys, "name": new.name, "birth_date": new.birth_date})
 
 
 def further_ids(dependant_ids: np.ndarray, member_ids: np.ndarray) -> np.ndarray:
@@ -88,7 +89,7 @@ def dependants_in(
     cause = "{} is the member themselves."
     table.require(~is_known | (person != members), "dependant_id", cause, "conflict")
 
-    _, first, who = np.unique(ids.astype(str), return_index=True, return_inverse=True)
+    who, first = groups(distinct(ids.tolist()).place_of_row)
     personal = _details(records, known, person, who)
     place = looked_up([person, members], [stored["person"], stored["partner_of"]])
     account = np.append(stored["account"], 0)[place]
@@ -104,7 +105,7 @@ def dependants_in(
     _require_free(records, account_id, is_further, at_keys(is_in_use, keys, False))
     # New keys go in the order of their IDs, whatever the order of the file.
     unheard_of = np.flatnonzero(opens & (keys == 0))
-    unheard_of = unheard_of[np.argsort(account_id[unheard_of].astype(str))]
+    unheard_of = unheard_of[sorted(range(len(unheard_of)), key=account_id[unheard_of].__getitem__)]
     keys[unheard_of] = books.member_count + 1 + np.arange(len(unheard_of))
     account = np.where(is_somebody & (account == 0), keys[first_of_pair[pair]], account)
     person = np.where(is_known, person, account[first[who]])

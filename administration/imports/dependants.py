@@ -187,6 +187,7 @@ def _require_possible_ages(
     is_young[is_young] = whole_years(own_birth, start[is_young]) < youngest
     table.require(~is_young, "start_date", f"on {{}} the member was under {youngest}.")
     is_same = can_tell & (births == found.birth_date)
+    table.warn(is_same & found.opens, "this is the member's own date of birth. Check whose it is.")
     is_same[is_same] = ~are_other_names(found.name[is_same], names[is_same])
     cause = "{} has the member's own name and date of birth. Those of the partner are wanted."
     table.require(~is_same, "dependant_id", cause, "conflict")

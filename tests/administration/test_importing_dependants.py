@@ -98,8 +98,18 @@ def test_nobody_displaces_the_partner_whom_a_member_left(plan):
         plan.book("dependants", partner("A", "Q"))
 
 
+def test_a_death_long_ago_goes_to_the_first_of_those_recorded_since(tmp_path):
+    plan = partnered(tmp_path)
+    plan.value(2023, 0.03)
+    plan.book("dependants", partner("A", "P", end="2024-02-02"), partner("A", "Q"))
+    plan.book("events", ("A", "2023-06-06", "die"))
+    assert statuses(plan, "P", "Q") == ["survivor", "dependant"]
+
+
 def test_other_headers_a_preview_and_a_dry_run(plan):
-    header = "Member No,Name,Spouse ID,Spouse Name,Spouse DOB,Gender,Date of marriage,Relationship"
+    header = (
+        "Member No,Name,Spouse ID,Spouse Name,Spouse DOB,Spouse's sex,Date of marriage,Relationship"
+    )
     row = ("A", "Sample A", "007", "Sample P", "23/03/1956", "F", "14/06/1980", "Wife")
     file = plan.file(header, [row])
     shown = cdc.preview("dependants", file).rows.iloc[0]
@@ -111,6 +121,8 @@ def test_other_headers_a_preview_and_a_dry_run(plan):
         run("import", "dependants", file, "--db", plan.db, "--dry-run", "--json").stdout
     )
     assert (receipt["batch"], receipt["rows"], contents(plan.db)) == (None, 1, before)
+    with refused("ambiguous", "Gender could be the member's"):
+        cdc.preview("dependants", plan.file(header.replace("Spouse's sex", "Gender"), [row]))
     with refused("ambiguous", "no partner"):
         cdc.import_file(plan.db, "dependants", plan.file(header, [(*row[:-1], "Daughter")]))
 

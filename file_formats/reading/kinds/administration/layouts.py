@@ -240,7 +240,7 @@ TRANSFERS = Layout(
     suspects=suspects.IN_TRANSFERS,
     harmless=suspects.HARMLESS,
 )
-_OF_THE_PARTNER = {
+OF_THE_PARTNER = {
     "name": "name fullname",
     "forename": "forename forenames firstname givenname",
     "surname": "surname lastname familyname",
@@ -257,7 +257,7 @@ DEPENDANTS = Layout(
         # A header that says whose it is comes first, since a plain one may then be the member's.
         **{
             name: f"{_pairs(_PARTNERS, one)} {OWN_NAME} {one}"
-            for name, one in _OF_THE_PARTNER.items()
+            for name, one in OF_THE_PARTNER.items()
         },
         "start_date": f"{_pairs(_PARTNERSHIP, 'start startdate from')} start from since datefrom "
         "fromdate validfrom effectivefrom effectivedate dateofmarriage marriagedate datemarried",
