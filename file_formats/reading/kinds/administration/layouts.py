@@ -44,6 +44,8 @@ _PERSON = {
     "surname": "lastname familyname employeelastname employeesurname",
     "birth_date": "dateofbirth dob birthday born employeedateofbirth",
 }
+_PARTNERS = "dependant dependent partner spouse survivor"
+_PARTNERS += f" {_pairs(_PARTNERS, 's')} beneficiary"
 _EVIDENCE = ("employer_name", *_PERSON)
 _PERIOD = "period payperiod earningsperiod contributionperiod payrollperiod prp"
 _PERIOD_END = _pairs(_PERIOD, "end enddate ending to")
@@ -169,6 +171,7 @@ EVENTS = Layout(
         **LEAVING_DATES,
         "leaving_reason": f"{_LEAVING_REASON} reason",
         "cash_share": "cashpercent cashpercentage cashsharepercent cashsharepercentage",
+        "cover": f"withcover {_pairs(_PARTNERS, 'cover')}",
         "employer_name": _EMPLOYER_NAME,
         **_PERSON,
     },
@@ -237,9 +240,7 @@ TRANSFERS = Layout(
     suspects=suspects.IN_TRANSFERS,
     harmless=suspects.HARMLESS,
 )
-_PARTNERS = "dependant dependent partner spouse survivor"
-_PARTNERS += f" {_pairs(_PARTNERS, 's')} beneficiary"
-_OF_THE_PARTNER = {
+OF_THE_PARTNER = {
     "name": "name fullname",
     "forename": "forename forenames firstname givenname",
     "surname": "surname lastname familyname",
@@ -256,7 +257,7 @@ DEPENDANTS = Layout(
         # A header that says whose it is comes first, since a plain one may then be the member's.
         **{
             name: f"{_pairs(_PARTNERS, one)} {OWN_NAME} {one}"
-            for name, one in _OF_THE_PARTNER.items()
+            for name, one in OF_THE_PARTNER.items()
         },
         "start_date": f"{_pairs(_PARTNERSHIP, 'start startdate from')} start from since datefrom "
         "fromdate validfrom effectivefrom effectivedate dateofmarriage marriagedate datemarried",
