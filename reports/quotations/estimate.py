@@ -16,6 +16,7 @@ from administration.quotations.todays_news import Stretch, stretches
 from administration.quotations.working import Working
 from ledger.status import Event
 from policies.kernel import Market
+from policies.rules.sustainable_increase.rule import SustainableIncrease
 from projection.engine import blocks
 from projection.initial_state import initial_state
 from projection.output import Output
@@ -176,7 +177,9 @@ def _value_and_worth(
         return own[-1, Probe.OWN] - in_a_calm_year[-1, Probe.UNPAID] * taken_back
 
     value = on_the_day(output.trace.value, calm.trace.value)
-    if case.scheme.rule.holds_pensions and case.event is not Event.DIE:
+    # With nobody on record, this rule's books pay for the assumed cover too. Its engine does not.
+    pays_the_value = case.widowed is not None and isinstance(case.scheme.rule, SustainableIncrease)
+    if case.scheme.rule.holds_pensions and (case.event is not Event.DIE or pays_the_value):
         return value, value
     worth = on_the_day(output.trace.lump, calm.trace.lump) / NEGLIGIBLE_HEADS
     # Where the two are alike, the last digits must not make a line of the working.

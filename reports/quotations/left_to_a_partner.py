@@ -14,7 +14,10 @@ from administration.quotations.paying_in import PayingIn
 from policies.kernel import Market
 from projection.simulation import Simulation
 from reports.quotations.probes import Probe, retired_after, years_to
+from valuation.settling.outcome import Settlements
 from valuation.survivors.on_record import pension_prices
+
+_TINY = 1e-12  # in place of nothing, as a divisor
 
 
 def left_to_a_partner(
@@ -52,19 +55,27 @@ def _pension_then(case: Case, simulation: Simulation, calm: Market) -> np.ndarra
     kept = 1 - case.span.history.cash_shares(retirements.member, retirements.day).sum()
     if rule.holds_pensions:
         return kept * pension[Probe.OWN] * _moved(case, max(math.ceil(began), 1), began)
+    if began < 1:  # no probe retires a year sooner, but the books can settle it
+        first = Settlements.of(case.span, retirements).outcome.pensions.yearly[0]
+        at_the_first_valuation = first * (1 + output.series.pension_change[0]) ** (1 - began)
+        since = pension[Probe.OWN] / np.maximum(output.trace.pension[0, Probe.OWN], _TINY)
+        return at_the_first_valuation / case.books.currency.scale * since
     sooner = -began % 1
     return kept * (pension[Probe.OWN] + sooner * (pension[Probe.EARLIER] - pension[Probe.UNPAID]))
 
 
 def _built_up_then(case: Case, simulation: Simulation, calm: Market) -> np.ndarray:
     """Without what the year's money would buy. A rule holds one level, or one for each age."""
+    on_pay = case.scheme.rule.accrues_on_pay
+    if case.on_the_day and not on_pay:  # then it is what the valuation before left
+        calm = calm._replace(equity=calm.equity[:-1], bonds=calm.bonds[:-1])
     state = simulation.opening_state(calm)
     output = simulation.advance(state, calm)
-    cell = simulation.probe_cells[Probe.OWN if case.scheme.rule.accrues_on_pay else Probe.UNPAID]
+    cell = simulation.probe_cells[Probe.OWN if on_pay else Probe.UNPAID]
     points = simulation.cell_points
     levels = state.held[cell]
     level = levels[min(points.age[cell] + points.retires[cell], len(levels) - 1)]
-    if case.on_the_day:  # the adjustment at the year's end is still to come
+    if case.on_the_day and on_pay:  # the adjustment at the year's end is still to come
         level = level / (1 + output.series.adjustment[-1])
     return level * _moved(case, points.retires[cell], max(years_to(case, case.usual_start), 0))
 
