@@ -132,7 +132,8 @@ class _Run:
             paid_in = cash.both + cash.transfers_in
             self._converted += paid_in.take(np.isin(paid_in.member, exits.member[converting]))
         standing = Standing(self._rights.retired[places], self._stands_at[places])
-        pay = self._intake.take_pay(year, exits)
+        is_for_survivors = (exits.event == Event.SURVIVE).all()
+        pay = np.zeros(len(exits)) if is_for_survivors else self._intake.take_pay(year, exits)
         return part_year(span, year, exits, requests, standing, cash, pay)
 
     def _book(

@@ -1,20 +1,15 @@
 """What members' levels are worth, with the pensions that they leave to partners."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from policies.actuarial import sums
 from policies.actuarial.annuities import by_horizon, from_each_horizon
-from policies.actuarial.joint_lives import Couples, over_all_horizons
+from policies.actuarial.mortality import AGES
+from policies.rules.fair_horizon.cover import Cover
 from policies.rules.fair_horizon.levels import Levels
 from policies.year import Basis, Members, Settled
-
-
-class _Cover(NamedTuple):
-    couples: Couples
-    prices: np.ndarray  # [kind of couple, horizon] of what the member's level there leaves
 
 
 @dataclass(frozen=True)
@@ -24,6 +19,7 @@ class Pricing:
     basis: Basis
     members: Members
     log_prices: np.ndarray
+    _covers: dict[bytes, Cover] = field(default_factory=dict, init=False)  # by the members' starts
 
     @property
     def _prices(self) -> np.ndarray:
@@ -34,7 +30,7 @@ class Pricing:
         """[member] The price of 1 in every year from their start, or from now."""
         price = self.members.lookup(start).of(from_each_horizon(self._prices))
         if cover := self._cover(start):
-            price = price + cover.couples.members.of(over_all_horizons(cover.prices))
+            price = price + cover.values(np.ones(AGES))
         return price
 
     def provisional_money(self, settled: Settled) -> np.ndarray:
@@ -63,7 +59,7 @@ class Pricing:
         total = np.zeros(len(self.members))
         if cover := self._cover(levels.start):
             for bought, factor in levels.purchases():
-                total += bought * cover.couples.members.of(over_all_horizons(cover.prices * factor))
+                total += bought * cover.values(factor)
         return total
 
     def by_horizon(self, levels: Levels) -> np.ndarray:
@@ -73,17 +69,13 @@ class Pricing:
         total = sums.column_totals(held * prices)
         if cover := self._cover(levels.start):
             for bought, factor in levels.purchases():
-                total += sums.column_totals(cover.couples.totals(bought) * cover.prices) * factor
+                total += cover.by_horizon(bought) * factor
         return total
 
-    def _cover(self, start: np.ndarray | None) -> _Cover | None:
-        partners, m = self.members.partners, self.basis.payments_per_year
-        if partners is None:
+    def _cover(self, start: np.ndarray | None) -> Cover | None:
+        if (partners := self.members.partners) is None:
             return None
-        couples = partners.with_members(self.members.lookup(start), self.basis.q, m)
-        prices = couples.after_the_start().prices(self.log_prices, m)
-        if partners.before_retirement:
-            # An earlier death leaves a share of the first level, so that level bears its cost.
-            earlier = over_all_horizons(couples.before_the_start().prices(self.log_prices, m))
-            prices[np.arange(len(prices)), couples.start] += earlier
-        return _Cover(couples, partners.share * prices)
+        if (key := b"" if start is None else start.tobytes()) not in self._covers:
+            lookup = self.members.lookup(start)
+            self._covers[key] = Cover.of(self.basis, lookup, partners, self.log_prices)
+        return self._covers[key]

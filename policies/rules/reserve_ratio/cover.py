@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from policies.actuarial.joint_lives import given, over_all_horizons
+from policies.actuarial.joint_lives import given
 from policies.actuarial.lookups import lookup
 from policies.actuarial.mortality import AGES
 from policies.year import Basis, Members
@@ -30,7 +30,7 @@ def cover_of(
         basis.payments_per_year,
     )
     log_prices = -math.log1p(rule.actuarial_rate) * np.arange(AGES + 1)
-    today = over_all_horizons(couples.after_the_start().prices(log_prices, couples.m))
+    today = couples.values(couples.after_the_start(), couples.prices(log_prices))
     then = given(today, couples.both_reach_it * np.exp(log_prices[couples.start]))
     return partners.share * couples.members.of(then)
 

@@ -3,14 +3,14 @@
 Nobody is taken to die before their pension starts, since such a death pays its value.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from policies.actuarial import sums
 from policies.actuarial.annuities import by_horizon, first_instalments, from_each_horizon, survival
-from policies.actuarial.joint_lives import given, over_all_horizons
+from policies.actuarial.joint_lives import given
 from policies.rules.sustainable_increase.cover import Cover
 from policies.settling import DeclaredTerms
 from policies.year import Basis, Members, ValuationInput
@@ -38,6 +38,7 @@ class Pricing:
     alive: np.ndarray  # [life, horizon] the chance of reaching it
     members: Members
     basis: Basis
+    _covers: dict[bytes, Cover | None] = field(default_factory=dict, init=False)  # by `start`
 
     @classmethod
     def at(
@@ -62,34 +63,32 @@ class Pricing:
         delayed = sums.column_totals(in_payment * self.first_months)
         others = sums.column_totals(in_payment * (self.prices - self.first_months))
         if cover:
-            covered = cover.couples.totals(pensions)
-            delayed += sums.column_totals(covered * cover.first_months)
-            others += sums.column_totals(covered * (cover.prices - cover.first_months))
+            delayed += cover.payments(pensions, cover.first_months) if self.basis.delayed else 0
+            others += cover.payments(pensions, cover.later_months)
         return Payments(others + np.append(delayed[1:], 0), float(delayed[0]))
 
     def unit_values(self, factors: np.ndarray, start: np.ndarray) -> np.ndarray:
         """[member] The value of a pension of 1 that has had the first of these adjustments."""
-        values = _adjusted(self.prices, self.first_months, factors)
+        a_year_behind, later = _levels(factors)
+        values = self.prices * later + self.first_months * (a_year_behind - later)
         own = self.members.lookup(start).of(given(from_each_horizon(values), self.alive))
         cover = self._cover(start)
-        return own * cover.own_part + _value_of(cover, factors) if cover else own
+        return own * cover.own_part + cover.values(a_year_behind, later) if cover else own
 
     def of_the_cover(self, factors: np.ndarray, start: np.ndarray) -> np.ndarray | float:
         """[member] The part of that which is their partner's."""
         cover = self._cover(start)
-        return _value_of(cover, factors) if cover else 0.0
+        return cover.values(*_levels(factors)) if cover else 0.0
 
     def _cover(self, start: np.ndarray) -> Cover | None:
-        return Cover.of(self.basis, self.members, start, self.log_prices)
+        if self.members.partners is None:
+            return None
+        if (key := start.tobytes()) not in self._covers:
+            self._covers[key] = Cover.of(self.basis, self.members, start, self.log_prices)
+        return self._covers[key]
 
 
-def _adjusted(prices: np.ndarray, first_months: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """With each horizon's payments at the level that they will have."""
+def _levels(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """[horizon] Of a pension of 1 that has had the first factor: in delayed months, and later."""
     later = np.cumprod(factors) / factors[0]
-    a_year_behind = np.append(1 / factors[0], later[:-1])
-    return prices * later + first_months * (a_year_behind - later)
-
-
-def _value_of(cover: Cover, factors: np.ndarray) -> np.ndarray:
-    values = _adjusted(cover.prices, cover.first_months, factors)
-    return cover.couples.members.of(over_all_horizons(values))
+    return np.append(1 / factors[0], later[:-1]), later

@@ -68,7 +68,8 @@ def carry_to_day(rule: SustainableIncrease, rights: Rights, part: PartYear) -> R
     earned, set_aside = accrual(rule, part, new_money, transferred_in, lapsed)
     earned = np.maximum(earned, -rights.held(Held.ACCRUED))
     rights = rights.changed(value=rights.value * fund.over(part.years) - fund.on(part.pensions))
-    rights = _with_pension(rights, earned, earned * _price(rule, rights, part), part)
+    value = earned * _price(rule, rights, part) if earned.any() else earned
+    rights = _with_pension(rights, earned, value, part)
     return reduce(rights, lapsed.astype(float)).changed(uninvested=set_aside)
 
 
@@ -82,7 +83,8 @@ def award(
     rule: SustainableIncrease, rights: Rights, money: np.ndarray, terms: DeclaredTerms
 ) -> Rights:
     """Money buys pension at equal value, whatever the scheme's way of accruing."""
-    rights = _with_pension(rights, bought_with(money, _price(rule, rights, terms)), money, terms)
+    bought = bought_with(money, _price(rule, rights, terms)) if money.any() else money
+    rights = _with_pension(rights, bought, money, terms)
     accrued = round_to_minor(rights.held(Held.ACCRUED))
     return rights.changed(
         {Holding.BUILT_UP: accrued, Held.TRANSFER_VALUE: round_to_minor(rights.value)},
