@@ -10,6 +10,7 @@ from ledger.books import Books
 from ledger.bulk import MisshapenRows
 from ledger.errors import first_few
 from ledger.facts import ErasureFacts, RunFacts
+from ledger.keys import listed
 from ledger.kinds import BatchKind
 from ledger.register import member_ids, people, register
 from ledger.relations import persons_of
@@ -99,7 +100,7 @@ def _people_problems(books: Books) -> list[str]:
     may_be_erased = members.withdrawn > 0
     for batch in books.of_kind(BatchKind.ERASURE):
         may_be_erased[books.header(batch).facts(ErasureFacts).member - 1] = True
-    person = persons_of(books, np.array(books.everyone)) - 1
+    person = persons_of(books, listed(books.everyone)) - 1
     may_be_erased |= may_be_erased[person]
     if (lost := (~known | (names == "")) & ~may_be_erased).any():
         problems.append(

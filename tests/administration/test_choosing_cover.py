@@ -1,7 +1,7 @@
 """The choice of a pension with or without its cover, in a file of events."""
 
 import pytest
-from helpers import Plan, refused, slow
+from helpers import Plan, refused
 from partnered_plans import partner, partnered, said, statuses, verified
 
 import cdc
@@ -19,7 +19,8 @@ def chosen(plan):
     return event.cover, event.cash_share
 
 
-@pytest.mark.parametrize("on_the_day", [False, slow(True)])
+@pytest.mark.parametrize("on_the_day", [False, True])
+@pytest.mark.slow
 def test_without_cover_the_pension_is_that_of_a_single_life(tmp_path, on_the_day):
     pensions = {}
     for name, row in (("single", ("C", "none")), ("married", partner("C", "P"))):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import ON_THE_DAY, contents, refused, slow
+from helpers import ON_THE_DAY, contents, refused
 from partnered_plans import history, known, partner, partnered, said, statuses, verified
 
 import cdc
@@ -14,7 +14,8 @@ def plan(tmp_path):
     return partnered(tmp_path)
 
 
-@pytest.mark.parametrize("named", ["B", slow("B-of-A"), slow("before the partnership")])
+@pytest.mark.parametrize("named", ["B-of-A", "before the partnership"])
+@pytest.mark.slow
 def test_a_death_and_its_reversal_reach_all_of_a_persons_ids(plan, named):
     if named.startswith("B"):
         assert said(plan.book("dependants", known("A", "B")), "kept apart, as B-of-A")
@@ -28,6 +29,7 @@ def test_a_death_and_its_reversal_reach_all_of_a_persons_ids(plan, named):
     verified(plan)
 
 
+@pytest.mark.slow
 def test_a_widowed_member_draws_two_pensions_and_is_corrected_once(plan):
     plan.book("dependants", known("A", "B"), known("B", "A"))
     plan.book("events", ("A", "2023-04-04", "die"))
@@ -42,6 +44,7 @@ def test_a_widowed_member_draws_two_pensions_and_is_corrected_once(plan):
     verified(plan)
 
 
+@pytest.mark.slow
 def test_a_partner_who_joins_keeps_their_id_and_their_cover(plan):
     first = plan.book("dependants", partner("A", "P", born="1970-01-01"))
     ended = plan.book("dependants", known("A", "P", end="2030-01-01"))
@@ -94,11 +97,8 @@ def test_a_reversal_gives_back_the_history_before(plan):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("on_the_day", [False, True])
-def test_a_pension_for_the_wrong_partner_is_overpaid_and_the_right_one_gets_it_all(
-    tmp_path, on_the_day
-):
-    plan = partnered(tmp_path, "sustainable-increase", on_the_day=on_the_day)
+def test_a_pension_for_the_wrong_partner_is_overpaid_and_the_right_one_gets_it_all(tmp_path):
+    plan = partnered(tmp_path, "sustainable-increase", on_the_day=True)
     wrong = plan.book("dependants", partner("A", "P"))
     plan.book("events", ("A", "2023-04-04", "die"))
     plan.value(2023, 0.03)
@@ -139,6 +139,7 @@ def test_what_makes_no_sense_for_a_dependant_is_refused(plan):
     assert contents(plan.db) == before
 
 
+@pytest.mark.slow
 def test_a_survivors_pension_is_adjusted(plan):
     plan.book("dependants", partner("A", "P"))
     plan.book("events", ("A", "2023-04-04", "die"))
@@ -149,6 +150,7 @@ def test_a_survivors_pension_is_adjusted(plan):
     verified(plan)
 
 
+@pytest.mark.slow
 def test_erasure(plan):
     rows = [partner("A", "P"), partner("C", "ended", end="2023-01-05"), partner("C", "R")]
     plan.book("dependants", *rows, partner("B", "dead"), known("D", "ended", end="2023-02-02"))

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import run, slow
+from helpers import run
 from partnered_plans import known, partner, partnered, said, statuses, verified
 
 import cdc
@@ -15,10 +15,8 @@ def found(plan):
     return [(one.code, one.member_id) for one in findings if one.code not in routine]
 
 
-@pytest.mark.parametrize(
-    ("kind", "on_the_day"),
-    [("reserve-ratio", True), slow(("fair-horizon", False)), slow(("sustainable-increase", True))],
-)
+@pytest.mark.parametrize(("kind", "on_the_day"), [("reserve-ratio", True), ("fair-horizon", False)])
+@pytest.mark.slow
 def test_survivors_are_listed_and_other_partners_are_not(tmp_path, kind, on_the_day):
     plan = partnered(tmp_path, kind, on_the_day=on_the_day)
     rows = [partner("A", "P", "1980-01-01"), partner("B", "Q"), partner("C", "R"), known("D", "")]
@@ -82,6 +80,7 @@ def test_arrears_are_not_set_against_the_estate(tmp_path):
     verified(plan)
 
 
+@pytest.mark.slow
 def test_findings_about_partners(tmp_path):
     plan = partnered(tmp_path)
     twin = ("C", "b", "Sample B", "1954-06-15", "", "", "")

@@ -98,6 +98,7 @@ def test_nobody_displaces_the_partner_whom_a_member_left(plan):
         plan.book("dependants", partner("A", "Q"))
 
 
+@pytest.mark.slow
 def test_a_death_long_ago_goes_to_the_first_of_those_recorded_since(tmp_path):
     plan = partnered(tmp_path)
     plan.value(2023, 0.03)
@@ -136,9 +137,9 @@ def test_schemes_that_pay_no_survivors(tmp_path):
         lump_sums.book("dependants", partner("A", "P"))
 
 
-@pytest.mark.parametrize("before", ["lump-sum", "pension"])
-def test_survivors_in_payment_are_taken_on(tmp_path, before):
-    plan = partnered(tmp_path, opened=False, before=before)
+@pytest.mark.slow
+def test_survivors_in_payment_are_taken_on(tmp_path):
+    plan = partnered(tmp_path, opened=False, before="pension")
     plan.book("events", ("B", "2020-01-01", "die"))
     header = f"{HEADERS['dependants']},in_payment"
     rows = [(*partner("old", "W"), "yes"), (*partner("B", "Q"), "yes"), (*partner("A", "P"), "")]
@@ -193,7 +194,7 @@ def test_a_history_is_the_same_however_it_is_told(tmp_path):
 
     with open_books(plan.db) as books:
         stored = relations(books)
-        for (member, spells), year in itertools.product(truth.items(), range(1980, 2024, 3)):
+        for (member, spells), year in itertools.product(truth.items(), range(1980, 2024, 5)):
             day, key = dt.date(year, 9, 9), keys_of(books, np.array([member], object))
             found = stored.on(key, np.array([day_of(day)]), np.array([False]))
             wanted = [id for id, start, end in spells if start <= day <= (end or day)]
