@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from policies.abilities import CreditsInSteps, ability
 from policies.rule import Rule
-from projection.source.assumed_partners import why_not_assumed
 from projection.source.question import Question, StudyKind
 from projection.source.study_source import StudySource
+from projection.source.survivors_keys import why_idle
 from valuation.scheme.study_settings import MarketSettings, Population, objective_kind
 
 _MODELLED = ("lognormal", "normal", "vasicek")
@@ -90,11 +90,7 @@ class _Bearing:
         return None if self._follows_members else self._no_use
 
     def survivors(self, key: str) -> str | None:
-        if self._goes_in_steps:
-            return self._no_use
-        if key != "share" and not self.source.pays_survivors:
-            return "survivors.share is 0"
-        return why_not_assumed(key, self.source, self.study)
+        return self._no_use if self._goes_in_steps else why_idle(key, self.source, self.study)
 
     def objective(self, key: str) -> str | None:
         if key in ("years", "scenarios"):

@@ -40,7 +40,7 @@ def born(age):
 
 
 def couples(folder, kind, survivors, members=MEMBERS, **settings):
-    """Opened with just what the members hold, under a rule that has a reserve. Women live longer."""
+    """Opened without any reserve, on a table by which women live longer."""
     folder.mkdir(exist_ok=True)
     rows = [(age, q, q if q == 1 else 0.7 * q) for age, q in enumerate(Q.tolist())]
     table = write_csv(folder / "life.csv", "age,male,female", rows).name

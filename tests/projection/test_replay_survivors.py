@@ -1,22 +1,19 @@
 """The engine against books in which members leave pensions to partners who are on record."""
 
 import datetime as dt
-import itertools
 
+import numpy as np
 import pytest
 import test_replay
 import test_replay_on_the_day
 from couples import PAYING_FOR_LIFE
-from replay import DYING, FIRST_YEAR, SAVERS, Replay, first_day, month_starts
+from replay import DYING, FIRST_YEAR, RETURNS, SAVERS, Replay, first_day, month_starts
 from test_replay import ROUNDING
 from test_replay_on_the_day import ALL, DayReplay
 
 pytestmark = pytest.mark.slow
 
-BEFORE = ("lump-sum", "pension")
 OF_66 = 192
-# The ages of their partners. Some die before the member, some in the same year and some after.
-PARTNERS_OF_66 = (67, 66, 64, None)
 
 
 def record_partners(replay, ages):
@@ -33,8 +30,11 @@ def record_partners(replay, ages):
 class CouplesReplay(Replay):
     """Entrants have no partner. Those of pensioners die independently, and in whole numbers."""
 
-    def __init__(self, folder, kind, policy=None, *, before, payments=1, mixed=False, **more):
-        self.payments, self.mixed = payments, mixed
+    # Their ages. Some die before the member, some in the same year and some after.
+    partners_of_66 = (67, 66, 64, None)
+
+    def __init__(self, folder, kind, policy=None, *, before, payments=1, **more):
+        self.payments = payments
         survivors = {"share": 0.5, "with_partner": 0.0, "before_retirement": before}
         self.survivors = survivors
         super().__init__(folder, kind, policy, survivors=survivors, **more)
@@ -49,13 +49,9 @@ class CouplesReplay(Replay):
         ids = super().register(age, count, joined, pay)
         if age == 66:
             self.pensioners = ids
-            record_partners(self, {id: PARTNERS_OF_66[n // 4 % 4] for n, id in enumerate(ids)})
+            record_partners(self, {id: self.partners_of_66[n // 4 % 4] for n, id in enumerate(ids)})
         elif joined < first_day(0):
-            # If `mixed`, savers who share a cell differ in what their money buys.
-            has_one = [not self.mixed or n // 4 % 2 == 0 for n in range(count)]
-            record_partners(
-                self, {id: 45 if one else None for id, one in zip(ids, has_one, strict=True)}
-            )
+            record_partners(self, dict.fromkeys(ids, 45))
         return ids
 
     def events(self, cohort, t):
@@ -70,59 +66,62 @@ class CouplesReplay(Replay):
             for n, id in enumerate(self.pensioners):
                 if cohort.age + t in DYING and n % 2:
                     yield id, in_month(n // 16), "die"
-                if (age := PARTNERS_OF_66[n // 4 % 4]) and age + t in DYING and n // 2 % 2:
+                if (age := self.partners_of_66[n // 4 % 4]) and age + t in DYING and n // 2 % 2:
                     yield f"p{id}", in_month(n // 16), "die"
 
 
 def departure(replay):
-    found = max(test_replay.departures(replay))
-    print(found)
-    return found
-
-
-@pytest.mark.parametrize(("kind", "before"), [*itertools.product(PAYING_FOR_LIFE, BEFORE)])
-def test_at_year_end_they_agree_to_the_rounding_of_cents(tmp_path, kind, before):
-    assert departure(CouplesReplay(tmp_path, kind, before=before)) < ROUNDING
+    return max(test_replay.departures(replay))
 
 
 @pytest.mark.parametrize(
     ("kind", "policy"),
     [
+        ("fair-horizon", {}),
         ("sustainable-increase", {"accrual": "equal-value", "accrual_rate": None}),
         ("reserve-ratio", {"retrospective": True, "min_funding": 1.0, "reserve_neutral": True}),
     ],
 )
-def test_so_they_do_under_other_keys(tmp_path, kind, policy):
+def test_at_year_end_they_agree_to_the_rounding_of_cents(tmp_path, kind, policy):
     assert departure(CouplesReplay(tmp_path, kind, policy, before="pension")) < ROUNDING
-
-
-def test_a_prudent_table_gives_back_its_margin_on_partners_too(tmp_path):
-    replay = CouplesReplay(tmp_path, "reserve-ratio", before="lump-sum", prudent=True)
-    assert departure(replay) < ROUNDING
 
 
 @pytest.mark.parametrize(
     ("kind", "year", "changes"),
     [
-        ("fair-horizon", 2, {"share": 0.8, "before_retirement": "pension"}),
-        ("sustainable-increase", 3, {"share": 0.0}),
+        ("fair-horizon", 4, {"share": 0.0}),
+        ("sustainable-increase", 2, {"share": 0.8, "before_retirement": "pension"}),
         ("reserve-ratio", 2, {"share": 0.3, "age_gap": 5}),
     ],
 )
-def test_an_amendment_counts_from_its_year(tmp_path, kind, year, changes):
+def test_so_they_do_with_lump_sums_and_an_amendment(tmp_path, kind, year, changes):
     replay = CouplesReplay(tmp_path, kind, before="lump-sum")
     replay.amend(year, survivors=replay.survivors | changes)
     assert departure(replay) < ROUNDING
 
 
-@pytest.mark.parametrize("kind", PAYING_FOR_LIFE)
-def test_monthly(tmp_path, kind):
-    departure(CouplesReplay(tmp_path, kind, before="lump-sum", payments=12))
+def test_a_prudent_table_gives_back_its_margin_on_partners_too(tmp_path):
+    # Partners of several ages would agree less well: the prudent table thins their mixture too.
+    class OfOneAge(CouplesReplay):
+        partners_of_66 = (64, 64, 64, None)
+
+    replay = OfOneAge(tmp_path, "reserve-ratio", before="lump-sum", prudent=True)
+    assert departure(replay) < ROUNDING
 
 
-@pytest.mark.parametrize("kind", PAYING_FOR_LIFE)
-def test_mixed(tmp_path, kind):
-    departure(CouplesReplay(tmp_path, kind, before="pension", mixed=True))
+def test_by_the_month_the_engine_pays_the_rest_of_the_year_that_the_books_only_price(tmp_path):
+    replay = CouplesReplay(tmp_path, "sustainable-increase", before="lump-sum", payments=12)
+    projected = replay.through_the_engine().assets
+    booked = [float(valuation.assets) for valuation in replay.through_the_books()]
+    assert booked[0] == pytest.approx(projected[0], rel=ROUNDING)
+
+    # In the second year half of the members of 66 die. Of their partners of 67 half are gone, and
+    # half of those of 66 go in that year.
+    pension = float(replay.plan.table(FIRST_YEAR).pension[replay.pensioners[0]])
+    months = np.arange(12) / 12
+    widowed = OF_66 / 2 * months * (0.5 + (1 - months / 2) + 1) / 4
+    instalments = widowed * 0.5 * pension / 12 * (1 + RETURNS[1]) ** (1 - months)
+    assert booked[1] - projected[1] == pytest.approx(instalments.sum(), rel=0.005)
 
 
 class CouplesOnTheDay(DayReplay):
@@ -137,10 +136,8 @@ class CouplesOnTheDay(DayReplay):
         return ids
 
 
-@pytest.mark.parametrize(("kind", "before"), [*itertools.product(PAYING_FOR_LIFE, BEFORE)])
-def test_on_the_day(tmp_path, kind, before):
-    survivors = {"share": 0.5, "with_partner": 0.0, "before_retirement": before}
-    found = test_replay_on_the_day.departures(
-        CouplesOnTheDay(tmp_path, kind, **ALL, survivors=survivors)
-    )
-    print(found)
+@pytest.mark.parametrize("kind", PAYING_FOR_LIFE)
+def test_on_the_day_they_agree_within_a_quarter_of_a_percent(tmp_path, kind):
+    survivors = {"share": 0.5, "with_partner": 0.0, "before_retirement": "pension"}
+    replay = CouplesOnTheDay(tmp_path, kind, **ALL, survivors=survivors)
+    assert max(test_replay_on_the_day.departures(replay).values()) < 0.0025

@@ -26,14 +26,15 @@ def closed_model(folder, kind, payments=1, **survivors):
 
 
 def departures(source, adjustment):
-    """From a steady adjustment and a funding ratio of 1, and what is left over or unpaid."""
+    """From a steady adjustment and a funding ratio of 1, and what is left over."""
     path = cdc.paths(source, years=LIFETIMES, scenarios=1)
     assert path.condition.iloc[-1] == "ended"
     # Beyond these years, the last digits of the earlier ones are all that there is.
     large = path[path.liabilities > 1e-3 * path.liabilities.max()]
     assert len(large) > 55
-    last = path[path.condition == "running"].iloc[-1]
-    left = max(abs(last.assets), abs(path.assets.iloc[-1])) / path.assets.max()
+    # A scheme that is cut short shows no assets either, so it must have run to its very end.
+    assert path.assets[path.condition == "running"].iloc[-1] < 1e-6 * path.assets.max()
+    left = path.assets[path.condition == "ended"].iloc[0] / path.assets.max()
     return (large.adjustment - adjustment).abs().max(), (large.funding_ratio - 1).abs().max(), left
 
 
@@ -42,7 +43,6 @@ def test_a_model_runs_off(tmp_path, kind, payments, before):
     model = closed_model(tmp_path, kind, payments, share=0.6, before_retirement=before)
     # The adjustment of `fair-horizon` is its experience factor here, less 1.
     steady = {"sustainable-increase": 0.01, "reserve-ratio": RATE, "fair-horizon": 0.0}[kind]
-    print(departures(model, steady))
     assert max(departures(model, steady)) < 1e-9
 
 
@@ -56,7 +56,6 @@ def test_books_run_off_from_their_own_values(tmp_path, kind, payments, before):
     # The books round to cents, and their months begin up to three days from the even twelfths at
     # which they are priced.
     most = 1e-7 if payments == 1 else RATE * 3 / 365
-    print(departures(plan.db, steady))
     assert max(departures(plan.db, steady)) < most
 
 

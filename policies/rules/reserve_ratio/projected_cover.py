@@ -1,4 +1,4 @@
-"""Partners' pensions in a projection of `reserve-ratio`. It mirrors `cover`."""
+"""The price of partners' pensions in a projection of `reserve-ratio`. It mirrors `cover`."""
 
 import math
 from typing import NamedTuple
@@ -8,21 +8,10 @@ import numpy as np
 from policies.actuarial.annuities import year_prices
 from policies.actuarial.joint_lives import given, survivor_chances
 from policies.actuarial.mortality import AGES
-from policies.formula import formula
-from policies.kernel import RETURN, Cells, ProjectionBasis, State, age_at, instalment_cost, live
-from policies.kernel_days import contribution
-from policies.kernel_lives import Lives
-from policies.kernel_partners import Cover
-from policies.kernel_survivors import (
-    has_new_survivors,
-    pass_on,
-    pay_new_survivors,
-    saved_at_face,
-    years_paid_in,
+from policies.kernel import (
+    ProjectionBasis,
 )
-
-# The slot of `State.held`: the pension before the multiplier.
-BASE_PENSION = 0
+from policies.kernel_lives import Lives
 
 
 class Prices(NamedTuple):
@@ -86,41 +75,3 @@ def _reversionary(
         later = (1 - q[..., age]) * values[..., age + 1] + q[..., age] * partners_own[..., age + 1]
         values[..., age] += (1 - partners_q[..., age]) / (1 + rate) * later
     return values
-
-
-@formula
-def bequeath(cover: Cover, cells: Cells, t: int, state: State) -> None:
-    """Pensioners who die leave a share of their pension."""
-    m = cells.fractions.shape[1]
-    _, saved = instalment_cost(state.fund[RETURN], cells.fractions[t])
-    for c in live(cells, t):
-        if has_new_survivors(cover, cells, t, c):
-            pay_new_survivors(cover, t, c, state, state.pension[c], saved, saved_at_face(m, m))
-            pass_on(cover, t, c, state, BASE_PENSION)
-
-
-@formula
-def convert_bequests(
-    cover: Cover,
-    cells: Cells,
-    t: int,
-    state: State,
-    annuity: np.ndarray,
-    growth: np.ndarray,
-    earned: np.ndarray,
-    pension_change: np.ndarray,
-) -> None:
-    """The capital of savers who die buys their partners a pension, at the year's end.
-
-    Capital earns `growth`, and each 1 that was paid in has become `earned`. The heir's pensions
-    have yet to take the year's `pension_change`, so the new ones join them as if before it.
-    """
-    for c in live(cells, t):
-        if c < cells.first_heir and cover.of_savers[t, c] > 0:
-            heir = cover.heirs + c
-            for_1 = cover.of_savers[t, c] / annuity[heir, age_at(cells, c, t + 1)]
-            paid_in = contribution(cells, t, c) * years_paid_in(cells, t, c)
-            for s in range(len(growth)):
-                capital = state.value[c, s] * growth[s] + paid_in * earned[s]
-                state.held[heir, BASE_PENSION, s] += capital * for_1 / pension_change[s]
-                state.pension[heir, s] += capital * for_1 / pension_change[s]

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from policies import kernel
-from policies.actuarial.annuities import first_prices, whole_life
 from policies.formula import formula
 from policies.kernel import (
     ADJUSTMENT,
     ASSETS,
     LIABILITIES,
     LUMP_SUMS,
-    OWN,
     SHARE,
     UNDEFINED,
     Cells,
     Market,
-    ProjectionBasis,
     State,
     add_scaled,
     age_at,
@@ -45,47 +41,22 @@ from policies.kernel_days import (
     start_pension,
     years_at_work,
 )
-from policies.kernel_lives import Lives
-from policies.kernel_partners import Cover
 from policies.rules.reserve_ratio.formulas import (
-    Steering,
     affordable,
     credit_rate,
     safety_margin,
     steer,
     stock_effect,
 )
-from policies.rules.reserve_ratio.projected_cover import (
+from policies.rules.reserve_ratio.projected_bequests import bequeath, convert_bequests
+from policies.rules.reserve_ratio.projected_terms import (
     BASE_PENSION,
-    Prices,
-    bequeath,
-    convert_bequests,
-    with_cover,
+    CREDIT,
+    DRIFT,
+    MULTIPLIER,
+    RISK,
+    Terms,
 )
-from policies.rules.reserve_ratio.stored import Declaration
-
-if TYPE_CHECKING:
-    from policies.rules.reserve_ratio.rule import ReserveRatio
-
-# Rows of `State.fund`: the fields of a `Declaration`.
-CREDIT, DRIFT, MULTIPLIER, RISK = range(OWN, OWN + 4)
-
-
-class Terms(NamedTuple):
-    """The rule's keys and tables, as compiled code can take them."""
-
-    steering: Steering
-    risk_free: float
-    follow_market: bool
-    actuarial_rate: float
-    min_funding: float  # 0 unless the declaration is retrospective
-    reserve_neutral: bool
-    on_retiring: np.ndarray  # [assumption, cell] the price of a pension from its birthday
-    annuity: np.ndarray  # [assumption, cell, age], on the prudent table
-    first_months: np.ndarray  # the part of it that is in a year's delayed instalments
-    lapsing: np.ndarray  # the same axes; see `Prices`
-    prudent_lapsing: np.ndarray
-    cover: Cover
 
 
 class _InPayment(NamedTuple):
@@ -94,36 +65,6 @@ class _InPayment(NamedTuple):
     pensions: np.ndarray
     expected_value: np.ndarray  # a year from now, with the best estimate of who is still alive
     prudent_value: np.ndarray  # the same on the prudent table
-
-
-def terms_of(rule: ReserveRatio, plan: ProjectionBasis) -> Terms:
-    """What the steps need, for one projection."""
-    m, log_rate = plan.payments_per_year, math.log1p(rule.actuarial_rate)
-    prudent = Lives.chances_of_dying(plan, plan.prudent)
-    annuities = prudent.each(lambda q: whole_life(q, rule.actuarial_rate, m))
-    prudent_q = prudent.blended(plan.cells)
-    q = Lives.chances_of_dying(plan, plan.mortality).blended(plan.cells)
-    prices = with_cover(plan, Prices(annuities, q, prudent_q), prudent, rule.actuarial_rate)
-    first, saved = first_prices(0.0, -log_rate, m, plan.delayed)
-    return Terms(
-        steering=rule.steering,
-        risk_free=math.log1p(rule.risk_free_rate),
-        follow_market=rule.follow_market_rate,
-        actuarial_rate=log_rate,
-        min_funding=rule.enforced_funding or 0.0,
-        reserve_neutral=rule.reserve_neutral,
-        on_retiring=prices.annuities.on_retiring(plan.cells),
-        annuity=prices.annuities.blended(plan.cells),
-        first_months=first - prudent_q * saved,
-        lapsing=prices.lapsing,
-        prudent_lapsing=prices.prudent_lapsing,
-        cover=plan.cover,
-    )
-
-
-def fund_rows(declared: Declaration) -> list[float]:
-    """The rows from CREDIT to RISK."""
-    return [declared.credit, declared.drift, declared.multiplier, declared.risk]
 
 
 @formula

@@ -17,7 +17,7 @@ from policies.kernel import ProjectionBasis
 from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
-from policies.rules.reserve_ratio import books, formulas, projection, settling
+from policies.rules.reserve_ratio import books, formulas, projected_terms, projection, settling
 from policies.rules.reserve_ratio.stored import Declaration
 from policies.rules.reserve_ratio.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -156,8 +156,8 @@ actuarial_rate = 0.01"""
     def steps(cls) -> Steps:
         return projection.invest, projection.project_year
 
-    def terms(self, plan: ProjectionBasis) -> projection.Terms:
-        return projection.terms_of(self, plan)
+    def terms(self, plan: ProjectionBasis) -> projected_terms.Terms:
+        return projected_terms.terms_of(self, plan)
 
     def slots(self) -> int:
         return 1
@@ -167,7 +167,7 @@ actuarial_rate = 0.01"""
         return np.bincount(cell, base_pension, cells)[:, None]
 
     def fund_rows(self, declared: Declared, scale: int) -> list[float]:
-        return projection.fund_rows(from_stored(Declaration, declared))
+        return projected_terms.fund_rows(from_stored(Declaration, declared))
 
     def resting_funding(self) -> float:
         return self.target_funding

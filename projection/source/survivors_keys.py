@@ -1,12 +1,14 @@
-"""Whether what is assumed of partners who are not on record can bear on a study."""
+"""Which keys of `[survivors]` can bear on a study that follows members."""
 
 from policies.actuarial.mortality import UNKNOWN
 from projection.source.question import StudyKind
 from projection.source.study_source import StudySource
 
 
-def why_not_assumed(key: str, source: StudySource, study: StudyKind) -> str | None:
-    """Why a key of `[survivors]` is of no use in a scheme that pays them, if it is not."""
+def why_idle(key: str, source: StudySource, study: StudyKind) -> str | None:
+    """Why one is of no use, if it is not."""
+    if key != "share" and not source.pays_survivors:
+        return "survivors.share is 0"
     if key not in ("with_partner", "age_gap"):
         return None
     sexes = _sexes_without_a_record(source, study)
