@@ -9,6 +9,7 @@ They are plain Python, and only `run` and the two offices call the product. Amou
     history      the years in turn, and all that is the same under every rule
     year         what a rule is told of a year, and what it answers
     annuities    the price of a pension
+    joint_lives  the price of a partner's pension
     (six rules)  one file for each rule's opening and year
     sample       the small scheme on which the random run is made
     run          the random run, made on the books and on a model side by side

@@ -37,6 +37,11 @@ class Scheme:
     last_month: int  # the year ends with this month
     payments_per_year: int
     rounded: bool = True  # False leaves every amount unrounded
+    survivors: dict | None = None  # the keys of that section
+
+    @property
+    def pays_before_retirement(self):
+        return self.survivors["before_retirement"] == "pension"
 
     def first_day(self, year):
         if self.last_month == 12:

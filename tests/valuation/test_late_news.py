@@ -5,7 +5,7 @@ muddled with no year reopened. `tests/models/lives` draws them, and works out wh
 """
 
 import random
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import pytest
 from helpers import slow
@@ -14,9 +14,11 @@ from models.lives import telling
 from models.lives.drawing import STORIES, draw_lives
 from models.lives.life import Event
 from models.lives.office import Office, cents
+from models.lives.pairing import pair_off
 from models.lives.rights import rights
 from models.news import Market
 from models.scheme import FIRST_YEAR, Scheme
+from survivor_helpers import MONTHLY, PAY_FOR_LIFE
 
 import cdc
 
@@ -26,6 +28,7 @@ class Design:
     kind: str
     options: dict = field(default_factory=dict)
     has_model: bool = True  # if not, the books are only held against each other
+    before_retirement: str = ""  # if the scheme pays survivors
 
 
 DESIGNS = {kind: Design(kind) for kind in sample.POLICIES} | {
@@ -43,6 +46,15 @@ DESIGNS = {kind: Design(kind) for kind in sample.POLICIES} | {
         has_model=False,
     ),
 }
+WITH_PARTNERS = {
+    f"{name}, {before}": replace(DESIGNS[name], before_retirement=before)
+    for name in (*PAY_FOR_LIFE, "equal-value", "retrospective", "reserve-neutral")
+    for before in ("lump-sum", "pension")
+}
+COUPLES = (
+    *("dies_retired", "dies_retired-2", "dies_retired-3", "dies_retired-4", "pensioner"),
+    *("dies_in_service", "retires_early"),
+)
 
 
 def slack(kind, years):
@@ -69,15 +81,20 @@ class Case:
 
     def __init__(self, folder, name, seed, years, months, stories=STORIES):
         self.folder = folder
-        self.design = design = DESIGNS[name]
+        self.design = design = (DESIGNS | WITH_PARTNERS)[name]
         self.seed = f"{name} {seed}"
         draw = random.Random(self.seed)
         policy = sample.POLICIES[design.kind] | design.options
         policy = {key: value for key, value in policy.items() if value is not None}
         self.scheme = Scheme(design.kind, policy, {}, sample.MORTALITY, 3, 12)
+        if before := design.before_retirement:
+            survivors = {"share": 0.6, "with_partner": 0.7, "before_retirement": before}
+            self.scheme = replace(self.scheme, survivors=survivors)
         self.timetable = timetable = telling.Timetable(self.scheme, draw, years, months)
         taken_on = seed % 2 == 0
         lives = draw_lives(self.scheme, draw, stories, years, timetable.ends[-1], taken_on)
+        if self.scheme.survivors:
+            pair_off(self.scheme, draw, lives, timetable.ends[-1])
         self.openings = {member: life.opening for member, life in lives.items() if life.opening}
         self.markets = {
             year: Market(round(draw.uniform(-0.2, 0.25), 4), sample.zero_rates(draw))
@@ -138,6 +155,10 @@ class Case:
 
     def _hold_against_model(self, office, today, left_out, way):
         on_pension, on_money = slack(self.scheme.kind, office.open_year - FIRST_YEAR)
+        share = 0
+        if self.scheme.survivors:  # a price that is out by that share can tip each year's cent
+            on_pension = office.open_year - FIRST_YEAR
+            on_money, share = 50 * (on_pension + 1), MONTHLY
         allowed = {
             "pension": on_pension,
             "built_up": on_pension,
@@ -145,16 +166,20 @@ class Case:
             "lump_sums": on_money,
             "due": on_money + on_pension * (office.open_year - FIRST_YEAR + 1),
         }
-        wrong = []
-        for member, found in office.rights(today).items():
-            if member in left_out:
-                continue
+        expected = {}
+        for member in office.lives.keys() - left_out:
             life, arrivals = office.lives[member], office.arrivals[member]
-            due = asdict(rights(self.scheme, life, arrivals, office.declared, today))
+            own, of_partners = rights(self.scheme, life, arrivals, office.declared, today)
+            expected |= {member: own} | of_partners
+        wrong, everyones = [], office.rights(today)
+        for member in sorted(expected):
+            found, due = everyones[member], asdict(expected[member])
             if found["status"] != due["status"]:
                 wrong.append(f"{member} is {found['status']}, not {due['status']}")
             for name, most in allowed.items():
-                if due[name] is not None and abs(found[name] - due[name]) > most:
+                if due[name] is not None and abs(found[name] - due[name]) > most + share * abs(
+                    due[name]
+                ):
                     wrong.append(f"{member} has {name} {found[name]}, not {due[name]:.1f}")
         assert not wrong, f"{way}, on {today}: " + "; ".join(wrong)
 
@@ -184,6 +209,11 @@ def assert_named_flows_pay(office):
             if line.flow == "restatement" and line.liabilities
         ]
         assert shown == ([(0, cost, -cost)] if cost else [])
+
+
+def has_survivors(office, case):
+    found = office.rights(case.timetable.ends[-1])
+    return any(found[id]["due"] for id in found.keys() - office.lives.keys())
 
 
 def check(case):
@@ -225,3 +255,12 @@ def test_nor_with_every_story_over_four_years(tmp_path, design, seed):
 @pytest.mark.parametrize("design", ["return-smoothing", "sustainable-increase"])
 def test_nor_when_the_office_works_month_by_month(tmp_path, design):
     check(Case(tmp_path, design, seed=12, years=3, months=1))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("design", "seed"), [("reserve-ratio, pension", 2), ("sustainable-increase, lump-sum", 6)]
+)
+def test_nor_do_those_of_their_partners(tmp_path, design, seed):
+    case = Case(tmp_path, design, seed, years=2, months=6, stories=COUPLES)
+    assert has_survivors(check(case), case)

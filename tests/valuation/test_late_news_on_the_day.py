@@ -14,7 +14,7 @@ from models.lives.drawing import STORIES, days, next_month
 from models.lives.life import Joining, Life, Payslip
 from models.lives.office import Office
 from models.scheme import FIRST_YEAR, ONE_DAY
-from test_late_news import Case
+from test_late_news import COUPLES, Case, has_survivors
 
 import cdc
 
@@ -100,7 +100,7 @@ def check(case):
     assert reopened.rights(last_day) == on_time
     if not case.openings:  # without an anchor, late news moves everyone's terms
         assert cdc.verify(case.muddled().db).problems == []
-        return
+        return reopened
 
     late = case.muddled_but_for_the_money()
     assert "restatement" in set(cdc.batches(late.db).kind), "this seed shows nothing"
@@ -109,9 +109,16 @@ def check(case):
         # In cents. The others are a millionth of the anchor, and a cent of pension is worth 35.
         assert found == pytest.approx(on_time[member], rel=1e-5, abs=70), member
     assert cdc.verify(late.db).problems == []
+    return reopened
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("design", "seed"), [("sustainable-increase", 12), ("capped", 6)])
 def test_rights_do_not_depend_on_the_order_of_news(tmp_path, design, seed):
     check(CaseOnTheDay(tmp_path, design, seed, years=2, months=6))
+
+
+@pytest.mark.slow
+def test_nor_do_those_of_their_partners(tmp_path):
+    case = CaseOnTheDay(tmp_path, "fair-horizon, pension", 4, years=2, months=6, stories=COUPLES)
+    assert has_survivors(check(case), case)

@@ -2,14 +2,19 @@
 
 `open` takes on a row of the opening balances, and `close` goes through a year. On the latest terms,
 `add` raises capital or pension and `keep` leaves a share of all rights. Each rounds where the rule
-does, but cannot share out a total.
+does, but cannot share out a total. `bequeath` gives the account with which a survivor begins
+the year of the member's death.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
+from models.lives.partners import NOBODY
 from models.lives.pay import Deposit
 from models.lives.terms import Terms
 from models.scheme import RETIREMENT_AGE
+
+_LONGEST_LIFE = 85  # years, of the youngest partner
 
 
 @dataclass(frozen=True)
@@ -50,10 +55,12 @@ class Account:
     keeps_leavers = True
     pays_pensions = True
     accrues_on_pay = False
+    partner = NOBODY  # whom the valuation that is next to be made prices
 
     def __init__(self, scheme):
         self.policy = scheme.policy
         self.cents = scheme.cents
+        self.pays_survivors = scheme.survivors is not None
         self.value = self.pension = self.lump_sum = 0
         self.built_up = None  # only where a pension is what the member holds
 
@@ -71,6 +78,11 @@ class Account:
 
     def keep(self, share):
         self.add(self.value * (share - 1), 0)
+
+    def _survivors_copy(self):
+        other = copy(self)
+        other.partner, other.lump_sum = NOBODY, 0
+        return other
 
 
 class Individual(Account):
@@ -177,7 +189,7 @@ class ReserveRatio(Account):
     def open(self, row, terms, age):
         self.value = row["capital"]
         if row["pension"]:
-            self.annuity = sum(terms.prices(age, self.policy["actuarial_rate"]))
+            self.annuity = self._annuity(terms, age)
             self._set_pension(row["pension"])
 
     def close(self, year):
@@ -190,7 +202,7 @@ class ReserveRatio(Account):
         self.value, self.lump_sum = (0, capital) if year.goes else (capital, 0)
         self.pension = 0
         if year.retired:
-            self.annuity = sum(year.terms.prices(year.age, self.policy["actuarial_rate"]))
+            self.annuity = self._annuity(year.terms, year.age)
             self._set_pension(self.cents(in_payment) + exact / self.annuity)
 
     def add(self, capital, pension):
@@ -198,6 +210,19 @@ class ReserveRatio(Account):
             self._set_pension(self.pension + pension + capital / self.annuity)
         else:
             self.value = self.cents(self.value + capital)
+
+    def bequeath(self, share, was_retired):
+        """Capital passes on whole."""
+        survivor = self._survivors_copy()
+        survivor.pension = self.cents(self.pension * share)
+        self.value = 0
+        return survivor
+
+    def _annuity(self, terms, age):
+        rate = self.policy["actuarial_rate"]
+        if self.partner.chance:
+            return sum(terms.prices_with(self.partner, age, 0, rate))
+        return sum(terms.prices(age, rate))
 
     def _set_pension(self, pension):
         self.pension = self.cents(pension)
@@ -220,10 +245,11 @@ class FairHorizon(Account):
             for horizon, level in enumerate(self.levels[1:])
         ]
         money = year.paid_in(year.terms.fund_growth)
-        self._look_ahead(year.terms, year.age, year.retired, levels)
+        self._look_ahead(year.terms, year.age, year.was_retired, levels)
         is_early = year.retired and not year.was_retired and year.age < RETIREMENT_AGE
         if year.status == "transferred" or is_early:
             money += self._worth()
+        self._look_ahead(year.terms, year.age, year.retired, levels)
         if year.goes or is_early:
             self.levels = [0.0] * len(self.prices)
         self.lump_sum = money if year.goes else 0
@@ -241,6 +267,13 @@ class FairHorizon(Account):
         self.levels = [level * share for level in self.levels]
         self.add(0, 0)
 
+    def bequeath(self, share, was_retired):
+        survivor = self._survivors_copy()
+        if self.levels:
+            levels = self.levels if was_retired else [self.levels[self.wait]] * len(self.levels)
+            survivor.levels = [share * level for level in levels]
+        return survivor
+
     def _factor(self, terms, horizon):
         """The table ends where nobody held anything. Further out, only the bond is another."""
         row = terms.horizons[min(horizon, len(terms.horizons) - 1)]
@@ -252,9 +285,13 @@ class FairHorizon(Account):
 
     def _look_ahead(self, terms, age, retired, levels):
         self.terms = terms
-        self.prices = terms.prices(age)
         self.retired = retired
         self.wait = 0 if retired else max(RETIREMENT_AGE - age, 0)
+        self.prices = terms.prices(age)
+        if self.partner.chance:
+            self.prices = terms.prices_with(self.partner, age, self.wait)
+        if self.pays_survivors:  # whose levels can be needed long after the member's own life
+            self.prices = self.prices + [0.0] * (_LONGEST_LIFE - len(self.prices))
         self.levels = levels + [0.0] * (len(self.prices) - len(levels))
 
     def _worth(self):
@@ -296,6 +333,11 @@ class SustainableIncrease(Account):
         self.value = self.built_up * self.price
         self.pension = self.built_up if self.retired else 0
 
+    def bequeath(self, share, was_retired):
+        survivor = self._survivors_copy()
+        survivor.built_up, self.built_up = self.cents(self.built_up * share), 0
+        return survivor
+
     def _price(self, terms, age, retired):
         """Of a pension of 1 with the adjustments to come. A death before it starts pays for it."""
         wait = 0 if retired else max(RETIREMENT_AGE - age, 0)
@@ -306,9 +348,12 @@ class SustainableIncrease(Account):
         else:
             to_come = [lasting - abs(working[cut]) for cut in ("next_cut", "later_cut")]
         total, level = 0.0, 1.0
-        prices = terms.prices(age, self.policy["expected_return"], age + wait)
+        rate = self.policy["expected_return"]
+        prices = [0.0] * wait + terms.prices(age, rate, age + wait)[wait:]
+        if self.partner.chance:
+            prices = terms.prices_with(self.partner, age, wait, rate)
         for horizon, price in enumerate(prices):
-            total += level * price * (horizon >= wait)
+            total += level * price
             level *= to_come[horizon] if horizon < len(to_come) else lasting
         return total
 

@@ -29,12 +29,13 @@ def next_month(day):
 def draw_lives(scheme, draw, stories, years, last_day, taken_on):
     """By story, which is also the member's ID.
 
-    Their events lie in the first `years`, and payroll runs on to `last_day`.
+    A story can be told of several, as `leaves` and `leaves-2`. Their events lie in the first
+    `years`, and payroll runs on to `last_day`.
     """
     writer = _Writer(scheme, draw, years, last_day, taken_on)
     if not taken_on or scheme.kind in ("reserve-fund", "individual"):
-        stories = [story for story in stories if story not in (PENSIONER, "dies_retired")]
-    return {story: getattr(writer, story)() for story in (STAYS, *stories)}
+        stories = [story for story in stories if not story.startswith((PENSIONER, "dies_retired"))]
+    return {story: getattr(writer, story.split("-")[0])() for story in (STAYS, *stories)}
 
 
 class _Writer:

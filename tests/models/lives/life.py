@@ -52,6 +52,34 @@ class Payslip:
 class Event:
     day: dt.date
     kind: str  # leave, rejoin, retire, transfer or die
+    cover: str = ""  # yes or no, where a retirement has that choice
+
+
+@dataclass(frozen=True)
+class Partnership:
+    day: dt.date  # its first
+    partner: str
+    born: dt.date
+
+
+@dataclass(frozen=True)
+class NoPartner:
+    day: dt.date  # from which that is known
+
+
+@dataclass(frozen=True)
+class Separation:
+    day: dt.date  # the last together
+    partner: str
+
+
+@dataclass(frozen=True)
+class PartnerDeath:
+    day: dt.date
+    partner: str
+
+
+AboutPartners = Partnership | NoPartner | Separation | PartnerDeath
 
 
 @dataclass(frozen=True)
@@ -83,7 +111,9 @@ class Money:
 class Life:
     joining: Joining
     opening: dict[str, int] | None = None  # the row of the opening balances
-    facts: list[Rise | Payslip | Event | Refund | Adjustment] = field(default_factory=list)
+    facts: list[Rise | Payslip | Event | Refund | Adjustment | AboutPartners] = field(
+        default_factory=list
+    )
 
     def all(self, kind):
         """The facts of one kind, by date."""

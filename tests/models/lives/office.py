@@ -5,10 +5,24 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from helpers import Plan, write_csv
+from helpers import HEADERS, Plan, write_csv
 
 import cdc
-from models.lives.life import Adjustment, Event, Joining, Life, Money, Payslip, Refund, Rise
+from models.lives.life import (
+    AboutPartners,
+    Adjustment,
+    Event,
+    Joining,
+    Life,
+    Money,
+    NoPartner,
+    PartnerDeath,
+    Partnership,
+    Payslip,
+    Refund,
+    Rise,
+    Separation,
+)
 from models.lives.telling import Item, first_day_of
 from models.lives.terms import Terms
 from models.scheme import FIRST_YEAR
@@ -47,6 +61,8 @@ class Office:
         keys = {"basis": {"mortality": table.name}}
         if settlement:
             keys = {"basis": keys["basis"] | {"ages": "exact"}, "settlement": settlement}
+        if scheme.survivors:
+            keys["survivors"] = scheme.survivors
         self._cash_share = (settlement or {}).get("most_cash")
         self.plan = Plan(
             folder,
@@ -65,16 +81,25 @@ class Office:
         items = self.draw.sample(items, len(items))
         self._register(_about(items, Joining))
         if self.openings and not self.declared:
+            self._partners(known := [item for item in items if self._is_before_the_books(item)])
+            items = [item for item in items if item not in known]
             self._open()
         for item in list(items):
-            if item.wrong is not None and not isinstance(item.wrong, Joining):
+            if item.wrong is not None and not isinstance(item.wrong, Joining | Partnership):
                 items += self._take_back(item)
         steps = [(self._payroll, Payslip), (self._rises, Rise), (self._events, Event)]
+        if self.scheme.survivors:
+            steps.append((self._partners, AboutPartners))
         # A second leaving can need the payslips that show the member to have come back.
         if not any(self._has_left_before(item, items) for item in _about(items, Event)):
             self.draw.shuffle(steps)
         for step, kind in [*steps, (self._refunds, Refund), (self._rulings, Adjustment)]:
             step(_about(items, kind))
+
+    def _is_before_the_books(self, item):
+        return (
+            isinstance(item.fact, AboutPartners) and self.scheme.year_of(item.fact.day) < FIRST_YEAR
+        )
 
     def _has_left_before(self, item, items):
         events = [one.fact for one in _about(items, Event) if one.member == item.member]
@@ -93,7 +118,7 @@ class Office:
         batch = self._batches.pop((member, wrong))
         if isinstance(wrong, Rise) or _differs_only_in_pay(item):
             return []
-        cdc.reverse(self.db, batch, member=member)
+        cdc.reverse(self.db, batch, member=getattr(wrong, "partner", member))
         along = [fact for fact in facts if self._batches[member, fact] == batch]
         for fact in along:
             facts.remove(fact)
@@ -141,7 +166,27 @@ class Office:
         if self._cash_share:  # whoever chooses their day also takes all the cash that they can
             header += ",cash_share"
             rows = [(*row, self._cash_share if row[2] == "retire" else "") for row in rows]
+        if any(item.fact.cover for item in items):
+            header += ",cover"
+            rows = [(*row, item.fact.cover) for row, item in zip(rows, items, strict=True)]
         self._import("events", header, rows, items)
+
+    def _partners(self, items):
+        """In turns, since a member's next partner can be booked only once the last has gone."""
+        for item in [item for item in items if isinstance(item.wrong, Partnership)]:
+            self.lives[item.member].facts.remove(item.wrong)
+            corrected = cdc.correct(self.db, item.fact.partner, birth_date=item.fact.born)
+            self._note([item], corrected.batch)
+        items = [item for item in items if not isinstance(item.wrong, Partnership)]
+        items.sort(key=lambda item: item.fact.day, reverse=True)
+        while items:
+            turn = list({item.member: item for item in items}.values())
+            items = [item for item in items if item not in turn]
+            deaths = _about(turn, PartnerDeath)
+            others = [item for item in turn if item not in deaths]
+            self._import("dependants", HEADERS["dependants"], list(map(_row_of, others)), others)
+            rows = [(item.fact.partner, item.fact.day, "die") for item in deaths]
+            self._import("events", HEADERS["events"], rows, deaths)
 
     def _import(self, kind, header, rows, items):
         if rows:
@@ -218,7 +263,9 @@ class Office:
         """The first valuation that an item bears on."""
         facts = [fact for fact in (item.fact, item.wrong) if fact is not None]
         year = min(self.scheme.year_of(first_day_of(fact)) for fact in facts)
-        is_taken_on = isinstance(item.fact, Joining) and item.member in self.openings
+        is_taken_on = item.member in self.openings and (
+            isinstance(item.fact, Joining) or self._is_before_the_books(item)
+        )
         return OPENING_YEAR if is_taken_on else max(year, FIRST_YEAR)
 
     def reopen(self, back_to):
@@ -247,7 +294,7 @@ class Office:
     # What the books say
 
     def rights(self, today):
-        """By member, under the names of `Rights`, once all that is due has been sent."""
+        """By member and partner, as in `Rights`, once all that is due has been sent."""
         self.pay(today)
         table = cdc.export(self.db, "members").set_index("member_id")
         balances = cdc.balances(self.db, members=True).set_index("member_id")
@@ -256,21 +303,36 @@ class Office:
         signed = journal.amount.where(journal.credit == "assets", -journal.amount)
         lump_sums = signed.groupby(journal.member_id).sum()
         overpaid = cdc.overpayments(self.db).set_index("member_id").overpaid
+        statuses = {member: table.status.get(member, "pending") for member in self.lives} | {
+            one.partner: "survivor" if table.status.get(one.partner) == "survivor" else "dependant"
+            for life in self.lives.values()
+            for one in life.all(Partnership)
+        }
         return {
             member: {
-                "status": table.status.get(member, "pending"),
+                "status": status,
                 "balance": cents(held.get(member, 0)),
                 "pension": cents(table.pension.get(member, 0)),
                 "built_up": cents(table.built_up.get(member, 0)),
                 "lump_sums": cents(lump_sums.get(member, 0)),
                 "due": self.sent[member] - cents(overpaid.get(member, 0)),
             }
-            for member in self.lives
+            for member, status in statuses.items()
         }
 
 
 def _about(items, kind):
     return [item for item in items if isinstance(item.fact, kind)]
+
+
+def _row_of(item):
+    match item.fact:
+        case Partnership(day, partner, born):
+            return item.member, partner, f"Sample {partner}", born, "", day, ""
+        case NoPartner(day):
+            return item.member, "", "", "", "", day, ""
+        case Separation(day, partner):
+            return item.member, partner, "", "", "", "", day
 
 
 def _differs_only_in_pay(item):

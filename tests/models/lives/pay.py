@@ -38,10 +38,11 @@ def refunded(life):
     return taken
 
 
-def deposits(scheme, arrivals, taken, accrues_on_pay):
+def deposits(scheme, arrivals, taken, accrues_on_pay, passed_on_in=None):
     """By year. `arrivals` has the `Money` of each payslip, in the order in which it came.
 
-    Where pay earns the pension, late money has done its work in its own year.
+    Where pay earns the pension, late money has done its work in its own year. Where a saver's
+    rights can pass to a survivor, money from before the death joins them, in `passed_on_in`.
     """
     by_year = {}
     for slip, refunds in taken.items():
@@ -55,6 +56,8 @@ def deposits(scheme, arrivals, taken, accrues_on_pay):
                 by_year.setdefault(own_year, []).append(Deposit(*kept, slip.day))
             else:
                 year = own_year if accrues_on_pay else money.came - 1
+                if passed_on_in and own_year <= passed_on_in:
+                    year = min(year, passed_on_in)
                 by_year.setdefault(year, []).append(Deposit(*kept, None))
     return by_year
 

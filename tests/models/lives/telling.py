@@ -4,7 +4,17 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 from models.lives.drawing import PENSIONER, STAYS, days, next_month
-from models.lives.life import Adjustment, Event, Joining, Payslip, Refund, Rise
+from models.lives.life import (
+    AboutPartners,
+    Adjustment,
+    Event,
+    Joining,
+    PartnerDeath,
+    Partnership,
+    Payslip,
+    Refund,
+    Rise,
+)
 from models.scheme import FIRST_YEAR, ONE_DAY
 
 
@@ -91,7 +101,7 @@ class Muddle:
         muddled = []
         for member in dict.fromkeys(item.member for item in items):
             own = [replace(item) for item in items if item.member == member]
-            muddled += self._of_member(sorted(own, key=lambda item: item.fact.day))
+            muddled += self._of_member(sorted(own, key=_by_day_with_partners_last))
         return muddled
 
     def _of_member(self, items):
@@ -102,6 +112,12 @@ class Muddle:
             *(self._wrong_death, self._wrong_date, self._wrong_date),
             *(self._wrong_birth, self._wrong_joining),
         ]
+        if _of_kind(items, Partnership):
+            mistakes += [
+                self._wrong_partners_birth,
+                self._wrong_partners_death,
+                self._wrong_death,
+            ] * 2
         for mistake in self.draw.sample(mistakes, 3):
             if made := mistake(items):
                 return self._put_right(items, *made)
@@ -145,7 +161,15 @@ class Muddle:
         # What the books would rightly refuse while the mistake stands has to wait.
         for item in items:
             is_too_early = isinstance(wrong, Joining) and item.fact.day < wrong.day
-            if isinstance(item.fact, Event) or _takes_back(item.fact) or is_too_early:
+            is_about_partners = isinstance(item.fact, AboutPartners) and isinstance(
+                wrong, Event | PartnerDeath
+            )
+            if (
+                isinstance(item.fact, Event)
+                or is_about_partners
+                or _takes_back(item.fact)
+                or is_too_early
+            ):
                 item.round = found_in if told_in <= item.round < found_in else item.round
         if true is None:
             more = [Item(member, None, found_in, wrong)]
@@ -229,6 +253,22 @@ class Muddle:
         told_in = self.timetable.round_of(day)
         return (Event(day, "die"), told_in) if told_in >= items[0].round else None
 
+    def _wrong_partners_birth(self, items):
+        older = days(self.draw.choice([100, 2000]))
+        return self._instead_of(
+            _of_kind(items, Partnership), lambda one: {"born": one.born - older}
+        )
+
+    def _wrong_partners_death(self, items):
+        """Of the last partner, before or after the member's own, unless they do die or leave."""
+        last = _of_kind(items, AboutPartners)[-1]
+        first, ends = max(self._in_the_books_from(items), last.fact.day), self.timetable.ends
+        if not isinstance(last.fact, Partnership) or ends[-1] <= first + ONE_DAY:
+            return None
+        day = first + days(self.draw.randrange(1, (ends[-1] - first).days))
+        told_in = self.timetable.round_of(day)
+        return (PartnerDeath(day, last.fact.partner), told_in) if told_in > last.round else None
+
     def _wrong_ruling(self, items):
         timetable = self.timetable
         when = self.draw.randint(timetable.valued_in[FIRST_YEAR] + 1, timetable.last)
@@ -247,12 +287,17 @@ def _of_kind(items, kind, event=None):
     return [item for item in found if event is None or item.fact.kind == event]
 
 
+def _by_day_with_partners_last(item):
+    """So the joining comes first, though a partnership can be older."""
+    return isinstance(item.fact, AboutPartners), item.fact.day
+
+
 def _takes_back(fact):
     return isinstance(fact, Refund) or (isinstance(fact, Payslip) and fact.is_negative)
 
 
 def _keep_possible(items):
-    """Hold back news that makes no sense without earlier news. The items are in order of date."""
+    """Hold back news that makes no sense without earlier news. Items of a kind are by date."""
     registered = 0 if items[0].wrong else items[0].round
     for place, item in enumerate(items[1:], 1):
         earlier = items[1:place]
@@ -266,4 +311,6 @@ def _keep_possible(items):
             isinstance(item.fact, Event) and item.fact.kind == "leave" and _of_kind(earlier, Event)
         ):
             needs = _of_kind(earlier, Event | Payslip)
+        elif isinstance(item.fact, AboutPartners):
+            needs = _of_kind(earlier, AboutPartners)
         item.round = max(item.round, registered, *(one.round for one in needs))

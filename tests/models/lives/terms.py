@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from models import annuities
+from models.joint_lives import Couple, prices_under
 from models.scheme import Scheme
 
 
@@ -28,6 +29,19 @@ class Terms:
         if key not in self._prices:
             price = annuities.on_curve(self.zero_rates) if rate is None else annuities.at_rate(rate)
             self._prices[key] = annuities.yearly_prices(self.scheme, price, age, safe_until)
+        return self._prices[key]
+
+    def prices_with(self, partner, age, wait, rate=None):
+        """The same with the cover for a partner, from a pension's start in `wait` years."""
+        scheme, key = self.scheme, (partner, age, wait, rate)
+        if key not in self._prices:
+            price = annuities.on_curve(self.zero_rates) if rate is None else annuities.at_rate(rate)
+            lives = (
+                [q for x, q in scheme.mortality.items() if x >= one] for one in (age, partner.age)
+            )
+            couple = Couple(*lives, scheme.payments_per_year, wait)
+            cover = scheme.survivors["share"], partner.chance, scheme.pays_before_retirement
+            self._prices[key] = prices_under(scheme.kind, couple, price, *cover)
         return self._prices[key]
 
     def price_of_year(self, horizon):
