@@ -3,6 +3,7 @@
 A dependant has a key of their own, under which a survivor's pension is kept and paid. They never
 join, so their `joined` is NEVER. Each such *account* belongs to one member. Someone who has a key
 already, as a member or as another's partner, gets a further account, with that key as its `person`.
+An account that never held anything can be closed, or go to another member: its latest row counts.
 
 A member's latest batch in `relations` lists all of theirs. Nothing is known of a member before
 their first row. From then on, they have no partner on a day that no row gives one.
@@ -11,13 +12,14 @@ their first row. From then on, they have no partner on a day that no row gives o
 from dataclasses import dataclass, fields
 
 import numpy as np
+from sqlalchemy import func, select
 
 from ledger import schema
 from ledger.batch import Batch
 from ledger.books import MEMBERS_PER_READ, Books
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, looked_up, take
+from ledger.rows import Rows, last_of_each, looked_up, take
 from ledger.years import NEVER
 
 NO_PARTNER = 0  # in place of a dependant's key
@@ -53,7 +55,9 @@ class Relations:
         came_forward = is_partner & (rows.dated == 0) & dying[place] & (rows.last_day >= day)
         found = np.full(len(keys), NOT_KNOWN)
         found[place[has_begun]] = NO_PARTNER
-        for counts in (came_forward, is_partner & has_begun & (rows.last_day >= day)):
+        # The last to be written wins: of those who came forward, that must be the earliest.
+        is_current = is_partner & has_begun & (rows.last_day >= day)
+        for counts in (np.flatnonzero(came_forward)[::-1], is_current):
             found[place[counts]] = rows.dependant[counts]
         return found
 
@@ -96,12 +100,40 @@ def open_accounts(
     batch.add(schema.dependants, member=further["person"], **further)
 
 
+def close_accounts(batch: Batch, keys: np.ndarray) -> None:
+    """These keys are no longer dependants'."""
+    batch.add(schema.dependants, member=keys, account=keys, person=0, partner_of=0)
+
+
 def accounts(books: Books, members: Keys | None = None) -> Rows:
     """Those that some keys are, or are the person of: `account`, `person` and `partner_of`."""
     table = schema.dependants
-    rows = books.read(table, books.writing(table), members=members)
-    _, first = np.unique(rows["account"], return_index=True)
-    return {name: rows[name][first] for name in ("account", "person", "partner_of")}
+    batches = books.writing(table) if has_dependants(books) else []
+    rows = books.read(table, batches, members=members)
+    rows = last_of_each(take(rows, np.argsort(rows["batch_id"], kind="stable")), "account")
+    still_open = rows["person"] != 0
+    return {name: rows[name][still_open] for name in ("account", "person", "partner_of")}
+
+
+def count_accounts(books: Books) -> int:
+    """How many of the keys are dependants', without reading them."""
+    if not has_dependants(books):
+        return 0
+    columns = schema.dependants.c
+    known = columns.batch_id <= books.head
+    ever = books.connection.execute(select(func.count(columns.account.distinct())).where(known))
+    closing = select(columns.account).where(known, columns.person == 0)
+    closed = np.unique(books.connection.execute(closing).scalars().all()).astype(np.int64)
+    return int(ever.scalar_one()) - len(np.setdiff1d(closed, accounts(books, closed)["account"]))
+
+
+def persons_of(books: Books, keys: np.ndarray) -> np.ndarray:
+    """The first key of whoever has each of these. It differs only for a further account."""
+    if not has_dependants(books):
+        return keys
+    rows = accounts(books, np.unique(keys))
+    person = np.append(rows["person"], 0)[looked_up([keys], [rows["account"]])]
+    return np.where(person > 0, person, keys)
 
 
 def heads_of(books: Books, keys: np.ndarray) -> np.ndarray:
@@ -123,7 +155,9 @@ def households(books: Books, keys: np.ndarray) -> np.ndarray:
     heads = np.unique(heads_of(books, keys))
     table = schema.relations
     rows = books.read(table, books.writing(table), ["member", "dependant"], members=heads)
-    return np.unique(np.concatenate([keys, heads, rows["dependant"][rows["dependant"] > 0]]))
+    ever = np.unique(rows["dependant"][rows["dependant"] > 0])
+    # A key under which nothing was ever held can have gone to someone else since.
+    return np.unique(np.concatenate([keys, heads, ever[np.isin(heads_of(books, ever), heads)]]))
 
 
 def by_household(books: Books, keys: np.ndarray) -> list[np.ndarray]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from administration.booking import Booking, with_booking
 from administration.checks.warnings import before_payment
+from administration.payments.estates import paid_in_full
 from administration.payments.files import deliver, file_path, lacks_record
 from administration.payments.formats import Format
 from administration.payments.recovering import least_to_send, most_recovered
@@ -81,9 +82,9 @@ def pay(
         ahead = _require_near(books, day)
 
         batch = booking.batch(BatchKind.PAYMENT)
-        facts, held, limited = _book(batch, day, kind)
+        facts, held, own = _book(batch, day, kind)
         notes = [*booking.warnings, *ahead, *before_paying(books, day), *before_payment(books)]
-        done = _described(books, facts, held, [*notes, *limited])
+        done = _described(books, facts, held, [*notes, *own])
         if dry_run or not (facts.payments or size(batch.rows(schema.entries))):
             return done
         _require_no_record(books, batch.id)
@@ -139,8 +140,8 @@ def _require_near(books: Books, day: int) -> list[str]:
 def _book(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, list[str]]:
     """Send each member what is due and not yet sent. An overpayment is carried forward.
 
-    Also returns what is held, and a note if the scheme's limit has left part of an overpayment to
-    later runs.
+    Also returns what is held, and notes: on estates that stay overpaid, and on what the scheme's
+    limit leaves over.
     """
     books = batch.books
     owed = owed_after_dues(batch, day)
@@ -166,12 +167,13 @@ def _book(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, list
         provisional=books.calendar.year_of_day(day) > books.open_year,
         format=format.value,
     )
+    notes = paid_in_full(books, sent, carried)
     if not (limited := int((sent > payable).sum())):
-        return facts, held, []
+        return facts, held, notes
     share = f"{most_recovered(books, day) * 100:g}%"
     whom = counted(limited, "member")
     note = f"Only {share} of each instalment is kept back from {whom}, as the scheme says."
-    return facts, held, [note]
+    return facts, held, [*notes, note]
 
 
 def _refunds_after(books: Books, day: int) -> np.ndarray:
