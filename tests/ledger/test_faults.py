@@ -68,9 +68,8 @@ class Stage:
             self.file = self.plan.file("member_id,date,amount", [("retiring", "2023-02-01", 9000)])
 
     def prepare_partners(self):
-        """One comes forward late, and the other is a member who has died."""
-        self.plan.book("events", ("pensioner", "2023-05-05", "die"), ("saver", "2023-06-06", "die"))
-        self.plan.value(2023, 0.05)
+        """One is new, and the other is a member who has died, so that every table is written."""
+        self.plan.book("events", ("saver", "2023-06-06", "die"))
         rows = [("pensioner", "widow", "Sample W", "1955-03-03"), ("retiring", "saver", "", "")]
         self.file = self.plan.file("member_id,dependant_id,name,birth_date", rows)
         if self.job == "reverse dependants":
