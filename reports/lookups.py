@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from ledger.status import Event
+from reports.partnerships import partnerships_table
 from reports.rendering.document import Cell, Document, ReportSection, ReportTable, labelled
 from reports.rendering.notation import Notation
 from reports.rendering.terminal import table_lines
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from administration.lookups.find import Matches
     from administration.lookups.member import Member
     from administration.lookups.member_years import MemberYear
-    from administration.lookups.partners import Partnership
     from administration.lookups.reconciliation import Reconciliation
     from administration.lookups.settled import SettlementRecord
     from administration.lookups.status import Status
@@ -82,8 +82,8 @@ def member_document(member: "Member") -> Document:
         findings.append(f"Overpaid: {-member.owed:,f}.")
     tables = [_member_today(member), _employments(member), _salaries(member), _corrections(member)]
     tables += [
-        _partnerships("Partners", member.partners),
-        _partnerships("As a partner", member.partner_of),
+        partnerships_table("Partners", member.partners),
+        partnerships_table("As a partner", member.partner_of),
     ]
     tables += [_transfers_in(member), *map(_settlement, member.settlements)]
     tables += map(_member_year, member.years)
@@ -107,18 +107,6 @@ def _member_today(member: "Member") -> ReportTable:
     if member.lump_sum:
         lines.append((f"Lump sum{remark}", member.lump_sum))
     return _amounts(f"Today: {member.status}", lines)
-
-
-def _partnerships(title: str, partnerships: "list[Partnership]") -> ReportTable:
-    names = ("Member", "Dependant", "Name", "Born", "From", "Until", "Status")
-    rows = []
-    for one in partnerships:
-        status = f"died on {one.died}" if one.status == "dead" else one.status
-        if one.paid_as != one.dependant_id:
-            status += f", as {one.paid_as}"
-        who = (one.member_id or "(not in the books)", one.dependant_id, one.name, one.birth_date)
-        rows.append((*who, one.start_date, one.end_date, status))
-    return ReportTable(title, dict.fromkeys(names, Notation.TEXT), rows)
 
 
 def _transfers_in(member: "Member") -> ReportTable:
