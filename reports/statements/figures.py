@@ -122,11 +122,9 @@ class _MemberFigures:
         self._restated = self._flows.get(Flow.RESTATEMENT, nothing) != 0
         self._restated |= before.status != as_valued.status
         self._built_up = round_to_minor(members.held(Holding.BUILT_UP))
-        self._statuses = status_names(closing.position.status)
-        self._inside = in_scheme(closing.position.status)
         self._is_dependant = closing.register.is_dependant
-        self._statuses[self._is_dependant & self._inside] = "survivor"
-        self._statuses[self._is_dependant & (closing.position.status == Status.PENDING)] = "partner"
+        self._statuses = status_names(closing.position.status, self._is_dependant)
+        self._inside = in_scheme(closing.position.status)
         self._survivors = Survivors(closing, entries, as_valued.status == Status.RETIRED)
         cover = outlook.initial.source.scheme_in(0).settings.cover
         self._partners = MembersPartners(closing, cover) if cover else None

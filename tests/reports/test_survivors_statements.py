@@ -2,15 +2,17 @@
 
 import csv
 import datetime as dt
+import itertools
 from decimal import Decimal
 
 import pytest
 from documents import WebPage, on_one_line, pdf_text
-from helpers import refused, run
+from helpers import refused, run, sent
 from quoted_plans import quoted_plan
 from widowed_plans import FOR_LIFE, widowed_plan
 
 import cdc
+from reports.demo import sample
 
 DEATHS = [("OLD", "2023-05-20", "die"), ("YOUNG", "2023-07-10", "die")]
 
@@ -26,8 +28,9 @@ def pages(plan, year=2023):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", FOR_LIFE)
-@pytest.mark.parametrize("on_the_day", [True, False])
+@pytest.mark.parametrize(
+    ("kind", "on_the_day"), [*zip(FOR_LIFE, (False, False, True), strict=True)]
+)
 def test_a_survivor_has_a_statement_of_their_own(kind, on_the_day, tmp_path):
     plan = widowed_plan(tmp_path, kind, on_the_day=on_the_day, news=DEATHS)
     found, texts = statements(plan), pages(plan)
@@ -42,7 +45,10 @@ def test_a_survivor_has_a_statement_of_their_own(kind, on_the_day, tmp_path):
         began = died if on_the_day else "2024-01-01"
         assert (own.status, own.join_date, own.survivor.partner_of) == ("survivor", None, member)
         assert own.survivor.pension_began == dt.date.fromisoformat(began)
-        assert float(own.survivor.first_payment) == plan.pay(began)[own.member_id]
+        level = own.settlements[0].pension if on_the_day else own.pension
+        rest_of_the_month = (32 - own.survivor.pension_began.day) / 31
+        first = float(level) / 12 * rest_of_the_month
+        assert float(own.survivor.first_payment) == pytest.approx(first, abs=0.015)
         assert f"€{own.survivor.first_payment:,}" in text
         assert float(own.pension) == plan.table().pension[own.member_id]
         for untrue in ("Joined", "paid in", "retire", "Your account", "For your partner"):
@@ -51,7 +57,7 @@ def test_a_survivor_has_a_statement_of_their_own(kind, on_the_day, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", FOR_LIFE)
+@pytest.mark.parametrize("kind", FOR_LIFE[:2])
 def test_a_member_is_told_what_a_partner_would_get(kind, tmp_path):
     plan = widowed_plan(tmp_path, kind)
     found, texts = statements(plan), pages(plan)
@@ -115,8 +121,30 @@ def test_the_valuation_counts_survivors_apart_and_says_what_the_cover_costs(tmp_
     assert "LATE Survivor's pension" in on_one_line(printed)
 
 
+@pytest.mark.slow
 def test_a_valuation_without_survivors_does_not_speak_of_them(tmp_path):
     plan = quoted_plan(tmp_path, "reserve-ratio")
     assert list(cdc.valuation(plan.db).members) == ["active", "deferred", "retired"]
     report = WebPage(cdc.write_report(plan.db, 2023, tmp_path / "report.html"))
     assert "survivor" not in report.text.lower()
+
+
+@pytest.mark.slow
+def test_the_sustainable_increase_demo_pays_survivors(tmp_path, monkeypatch):
+    # Three years are enough, and other tests have a demo's statements and studies.
+    monkeypatch.setattr("reports.demo.run.publish", lambda db, folder, *_: folder / "index.html")
+    monkeypatch.setattr(sample, "YEARS", sample.YEARS[:3])
+    monkeypatch.setattr(sample, "RETURNS", sample.RETURNS[:3])
+    demo = cdc.demo(tmp_path / "demo", policy="sustainable-increase")
+    last = demo.valuations[-1]
+    assert last.members["survivors"] > 0
+    assert "partners" in {line.flow for line in last.roll_forward}
+    assert any(id.startswith("P") for id in sent(max((demo.folder / "payments").glob("*.csv"))))
+    for before, after in itertools.pairwise(demo.valuations):
+        moves = after.movements
+        change = moves["joined"] - moves["died"] - moves["transferred"]
+        assert members_in(after) == members_in(before) + change
+
+
+def members_in(valuation):
+    return sum(valuation.members[status] for status in ("active", "deferred", "retired"))

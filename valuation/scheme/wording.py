@@ -31,7 +31,7 @@ WORDING = {
     "survivor": "Reference",
     "began": "Pension from",
     "status_survivor": "Partner's pension",
-    "status_partner": "No pension is due",
+    "status_dependant": "No pension is due",
     "status_pending": "Not joined yet",
     "status_active": "Paying in",
     "status_deferred": "No longer paying in",
