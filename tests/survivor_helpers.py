@@ -1,7 +1,10 @@
 """Small schemes that pay survivors. Their years are calendar years, from 2023."""
 
+import math
+
 import numpy as np
-from helpers import Plan
+import pytest
+from helpers import Plan, slow
 
 import cdc
 from ledger.books import open_books
@@ -13,6 +16,26 @@ PAY_FOR_LIFE = ["reserve-ratio", "fair-horizon", "sustainable-increase"]
 # Both lives can die within a year, which the product prices as if that year had no interest. With
 # monthly instalments, that leaves out about a millionth of a pension's value.
 MONTHLY = 3e-6
+MILLION = 1_000_000
+AT_5_PERCENT = {
+    "reserve-ratio": {"actuarial_rate": 0.05},
+    "fair-horizon": {},
+    "sustainable-increase": {"inflation": 0.0},
+}
+
+
+def aged(age):
+    """A date of birth, for an age on 1 January 2023."""
+    return f"{2022 - age}-06-15"
+
+
+def makeham(age):
+    a, b, c = 0.00022, 2.7e-6, 1.124
+    return [1 - math.exp(-a - b * c**x * (c - 1) / math.log(c)) for x in range(age, 130)] + [1.0]
+
+
+def rules(*quick):
+    return pytest.mark.parametrize("kind", [k if k in quick else slow(k) for k in PAY_FOR_LIFE])
 
 
 def with_survivors(folder, kind, policy=None, *, share=0.5, before="lump-sum", **settings):

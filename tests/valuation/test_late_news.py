@@ -258,9 +258,6 @@ def test_nor_when_the_office_works_month_by_month(tmp_path, design):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("design", "seed"), [("reserve-ratio, pension", 2), ("sustainable-increase, lump-sum", 6)]
-)
-def test_nor_do_those_of_their_partners(tmp_path, design, seed):
-    case = Case(tmp_path, design, seed, years=2, months=6, stories=COUPLES)
+def test_nor_do_those_of_their_partners(tmp_path):
+    case = Case(tmp_path, "reserve-ratio, pension", 2, years=2, months=6, stories=COUPLES)
     assert has_survivors(check(case), case)

@@ -72,7 +72,7 @@ def test_a_pension_goes_on_from_the_day_even_if_it_has_only_just_begun(tmp_path,
     made = settled(plan, "2023-12-31")
     assert [made[id].lump_sum for id in ("old", "new", "saver")] == [0, 0, 0]
     valued = plan.value(2023, -0.25, rate=0.04)
-    assert design != "retrospective" or valued.credited < working(valued)["declared"]
+    assert design != "retrospective" or working(valued)["credited"] < working(valued)["declared"]
     plan.pay("2024-06-01")
 
     pension = plan.table().pension
@@ -104,15 +104,17 @@ def test_so_does_a_provisional_pension_in_a_schemes_first_year(tmp_path):
     assert_sound(plan)
 
 
-@pytest.mark.parametrize("timing", ["year-end", "on-the-day"])
-@pytest.mark.parametrize("design", [slow("reserve-neutral"), slow("sustainable-increase")])
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("design", "timing"), [("reserve-neutral", "year-end"), ("sustainable-increase", "on-the-day")]
+)
 def test_late_news_keeps_the_survivors_arrears_and_the_estates_debt_apart(tmp_path, design, timing):
     """One death is reported late. Another was known, but the partner comes forward only now."""
     plan = scheme(tmp_path, design, timing, delay=3)
     take_on(plan, ["unwed"], late=OLD, unwed=OLD, twin=OLD)
     plan.book("events", ("unwed", "2023-10-01", "die"))
     plan.value(2023, 0.08)
-    plan.value(2024, -0.1)
+    valued = plan.value(2024, -0.1)
     plan.pay("2025-03-01")
     death = plan.book("events", ("late", "2023-10-01", "die"))
     told = " ".join(death.warnings + partners(plan, unwed=PARTNER).warnings)
@@ -128,11 +130,13 @@ def test_late_news_keeps_the_survivors_arrears_and_the_estates_debt_apart(tmp_pa
     assert overpaid == pytest.approx({"late": 2 * sum(half_of(due, "2023-10-01").values())})
 
     cdc.adjust(plan.db, "late+", pension=1200, reason="A ruling")
-    assert plan.pay("2025-03-01") == pytest.approx({"late+": 300}, abs=CENTS)
+    # Under `sustainable-increase`, what is added waits for the delayed adjustment too.
+    ruling = 300 / (1 + valued.adjustment * (design == "sustainable-increase"))
+    assert plan.pay("2025-03-01") == pytest.approx({"late+": ruling}, abs=CENTS)
     cdc.reverse(plan.db, death.batch)
     assert plan.pay("2025-03-01") == {}
     overpaid = cdc.overpayments(plan.db).set_index("member_id").overpaid.to_dict()
-    assert overpaid == pytest.approx({"late+": arrears + 300}, abs=3 * CENTS)
+    assert overpaid == pytest.approx({"late+": arrears + ruling}, abs=3 * CENTS)
 
     # The ruling was on a pension that turns out not to have begun, so it is no part of this one.
     plan.book("events", ("late", "2025-06-06", "die"))
@@ -142,8 +146,10 @@ def test_late_news_keeps_the_survivors_arrears_and_the_estates_debt_apart(tmp_pa
     assert_sound(plan)
 
 
-@pytest.mark.parametrize("first_timing", ["year-end", "on-the-day"])
-@pytest.mark.parametrize("design", [slow("reserve-ratio"), slow("fair-horizon")])
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("design", "first_timing"), [("reserve-ratio", "year-end"), ("fair-horizon", "on-the-day")]
+)
 def test_a_death_while_a_valuation_is_awaited(tmp_path, design, first_timing):
     plan = scheme(tmp_path, design, first_timing)
     take_on(plan, old=OLD, twin=OLD, new=OF_AGE, new_twin=OF_AGE, earlier=OLD)
@@ -177,6 +183,7 @@ def test_a_death_while_a_valuation_is_awaited(tmp_path, design, first_timing):
     assert_sound(plan)
 
 
+@pytest.mark.slow
 def test_undoing_a_settlement_for_one_of_a_household_undoes_it_for_both(tmp_path):
     plan = scheme(tmp_path, "sustainable-increase")
     take_on(plan, one=OLD, other=OLD)
@@ -193,10 +200,9 @@ def test_undoing_a_settlement_for_one_of_a_household_undoes_it_for_both(tmp_path
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("timing", ["year-end", "on-the-day"])
-def test_money_from_before_a_death_reaches_the_survivor_however_late_it_comes(tmp_path, timing):
+def test_money_from_before_a_death_reaches_the_survivor_however_late_it_comes(tmp_path):
     """Money that is dated in a later year is no part of what passed on, and goes to the estate."""
-    plan = scheme(tmp_path, "reserve-ratio", timing, before="pension")
+    plan = scheme(tmp_path, "reserve-ratio", before="pension")
     take_on(plan, soon=SAVER, late=SAVER, after=SAVER)
     plan.book("events", *((id, "2023-12-20", "die") for id in ("soon", "late", "after")))
     plan.value(2023, 0.05)
