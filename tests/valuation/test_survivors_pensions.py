@@ -227,7 +227,8 @@ def test_warnings_tell_partners_and_survivors_from_members(tmp_path):
     open_with(plan, 500_000, dict.fromkeys(["dies", "lives", "outlived"], 12_000))
     plan.book("events", ("dies", "2023-05-05", "die"))
     plan.pay("2023-01-01")
-    assert [warning.split(",")[0].split(":")[0] for warning in plan.value(2023, 0.05).warnings] == [
+    warnings = [one for one in plan.value(2023, 0.05).warnings if "`cdc check`" not in one]
+    assert [warning.split(",")[0].split(":")[0] for warning in warnings] == [
         "1 survivor of unknown sex",
         "1 partner of unknown sex",
         "The partner of member outlived is older than the mortality table",
