@@ -8,7 +8,7 @@ from helpers import PAPERS, Plan, refused, run, run_years, slow, write_csv
 
 import cdc
 from reports.demo import sample
-from valuation.scheme.settings import Settings, SettlementSettings
+from valuation.scheme.settings import Settings, SettlementSettings, SurvivorSettings
 from valuation.scheme.study_settings import AccountSettings, MarketSettings, Objective, Population
 
 BAMS = PAPERS / "bams.toml"
@@ -26,6 +26,10 @@ OTHER_VALUES = {
     "settlement.adjustment_delay_months": 12,
     "settlement.most_cash": 0.25,
     "settlement.most_recovered": 0.5,
+    "survivors.share": 0.3,
+    "survivors.with_partner": 0.2,
+    "survivors.age_gap": 9,
+    "survivors.before_retirement": "pension",
     "files.rates": "decimal",
     "statements.contact": "Write to us.",
     "market.model": "normal",
@@ -90,6 +94,7 @@ def test_the_list_of_other_values_has_every_key():
         "objective": Objective,
         "accounts": AccountSettings,
         "settlement": SettlementSettings,
+        "survivors": SurvivorSettings,
     }
     keys = {f"{name}.{key}" for name, model in sections.items() for key in model.model_fields}
     keys |= Settings.model_fields.keys() - {*sections, "basis", "files", "statements"}
