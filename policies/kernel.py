@@ -6,14 +6,14 @@ keep it innermost, so that the processor takes several scenarios at once.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from policies.actuarial.mortality import AGES, Mortality
 from policies.formula import Number, formula
-from policies.kernel_partners import Cover, PartnerLives, no_cover
+from policies.kernel_partners import Cover, PartnerLives
 from policies.year import Declared
 
 FINAL_PAY_YEARS = 5  # final pay is the mean of so many last years
@@ -112,13 +112,18 @@ class ProjectionBasis:
     inflation: float  # the expected rate
     exact_ages: bool = False
     delayed: int = 0  # instalments, in each year that follows a valuation on these terms
-    cover: Cover = field(default_factory=no_cover)
+    cover: Cover | None = None  # in a projection without heirs
     heirs: Sequence[PartnerLives] = ()  # the lives of each set of those cells
 
     @property
     def payments_per_year(self) -> int:
         """How many instalments a year's pension is paid in."""
         return int(self.cells.fractions.shape[1])
+
+    @property
+    def savers_leave_pensions(self) -> bool:
+        """Whether a death before retirement does, to a partner."""
+        return bool(self.cover and self.cover.before_retirement)
 
     def q(self, assumptions: Sequence[Mortality], years_older: int = 0) -> np.ndarray:
         """[assumption, cell, age] The chance of dying, in the year when a cell has that age."""

@@ -23,7 +23,7 @@ Rates = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 
 class Cover(NamedTuple):
-    """What members leave to their partners. With a `share` of 0, the arrays are not to be read."""
+    """What members leave to their partners. With a `share` of 0, the arrays are for no cells."""
 
     share: float
     before_retirement: bool  # whether a saver's death leaves a pension too
@@ -36,7 +36,7 @@ class Cover(NamedTuple):
 
 
 def no_cover() -> Cover:
-    """For terms under which nothing passes to a partner."""
+    """For terms under which nothing passes to a partner, though other years have heirs."""
     return Cover(0.0, False, 0, *np.zeros((4, 0, 0)))
 
 

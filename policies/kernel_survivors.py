@@ -1,6 +1,10 @@
 """How a projection prices partners' pensions, and passes pensions on to them.
 
 See `policies.kernel_partners`. As in `policies.kernel`, t is a year, c a cell and s a scenario.
+
+A scheme that never pays survivors has None for its cover. numba leaves out all that follows
+`if cover is None: return`, as long as `cover` is an argument and that is the whole condition. So
+such a scheme does not wait for this code to compile.
 """
 
 import numpy as np
@@ -17,14 +21,16 @@ AFTER_THE_START, BEFORE_THE_START = range(2)
 
 
 @formula
-def is_covered(cover: Cover, cells: Cells, c: int, time: int) -> bool:
+def is_covered(cover: Cover | None, c: int, time: int) -> bool:
     """Whether any of a cell's members would leave a pension."""
-    return cover.share > 0 and c < cells.first_heir and cover.partnered[time, c] > 0
+    if cover is None:
+        return False
+    return c < cover.partnered.shape[1] and cover.partnered[time, c] > 0
 
 
 @formula
 def fill_cover(
-    cover: Cover,
+    cover: Cover | None,
     q: Lives,
     cells: Cells,
     c: int,
@@ -36,6 +42,8 @@ def fill_cover(
 
     Returns the chance that they die before their pension starts, and a partner outlives that year.
     """
+    if cover is None:
+        return 0.0
     chances[:] = 0.0
     widowed = 0.0
     m, assumed = cells.fractions.shape[1], cells.assumed[time]
@@ -84,9 +92,9 @@ def pass_on(cover: Cover, t: int, c: int, state: State, first_slot: int) -> None
 
 
 @formula
-def has_new_survivors(cover: Cover, cells: Cells, t: int, c: int) -> bool:
+def has_new_survivors(cover: Cover, t: int, c: int) -> bool:
     """Whether a cell's deaths leave anyone a pension in this year."""
-    return c < cells.first_heir and cover.drawing[t, c] + cover.of_savers[t, c] > 0
+    return c < cover.drawing.shape[1] and cover.drawing[t, c] + cover.of_savers[t, c] > 0
 
 
 @formula

@@ -35,7 +35,7 @@ def stages_of(
             inflation=scheme.settings.market.inflation,
             exact_ages=scheme.settings.basis.ages == "exact",
             delayed=scheme.settings.delayed_instalments,
-            cover=timeline.cover_from.get(year) or no_cover(),
+            cover=timeline.cover_from.get(year, no_cover()) if timeline.heirs else None,
             heirs=timeline.heirs,
         )
         stages.append(Stage(year, scheme.rule, basis, scheme.settings.market))

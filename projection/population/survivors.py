@@ -60,7 +60,7 @@ def with_survivors(source: StudySource, laid_out: Timeline, demography: Demograp
         for year in (year for year in covers if began[year] == first):
             cover_from[year] = cover._replace(
                 share=float(covers[year].share),
-                before_retirement=covers[year].before_retirement == "pension",
+                before_retirement=covers[year].pays_before_retirement,
             )
     return replace(laid_out, cover_from=cover_from)
 
@@ -117,9 +117,7 @@ def _deaths(cells: Cells, covers: list[SurvivorSettings | None], holds_pensions:
     begins = cells.on_the_day[years] & (years + 1 == cells.start)
     retired = np.where(years >= cells.start, 1.0, cells.early * begins)  # that part of the year
     died = cells.died * np.array([cover is not None for cover in covers])[:, None]
-    earlier = np.array([bool(one and one.before_retirement == "pension") for one in covers])[
-        :, None
-    ]
+    earlier = np.array([bool(one and one.pays_before_retirement) for one in covers])[:, None]
     # Capital buys a saver's survivor their pension at the year's end, so they draw none before.
     drawing = np.where(earlier & holds_pensions, 1.0, retired**2)
     return _Deaths(died * retired, died * (1 - retired) * earlier, died * drawing)

@@ -112,7 +112,7 @@ def steady_cohort(initial: InitialState, log_interest: float, log_growth: float)
     covered, capital_passed_on = np.zeros(len(ages)), 0.0
     if cover := scheme.settings.cover:
         covered[retires:] = cover.share * cover.with_partner * survival(dying[retires:])
-        capital_passed_on = cover.with_partner * (cover.before_retirement == "pension")
+        capital_passed_on = cover.with_partner * cover.pays_before_retirement
     both_alive = whole_life(1 - (1 - dying) ** 2, math.expm1(log_interest), 1)
     return SteadyCohort(
         ages=ages,

@@ -17,17 +17,19 @@ from policies.kernel_survivors import (
 
 @formula
 def bequeath(
-    cover: Cover, cells: Cells, t: int, state: State, earned: np.ndarray, money: np.ndarray
+    cover: Cover | None, cells: Cells, t: int, state: State, earned: np.ndarray, money: np.ndarray
 ) -> None:
     """A pensioner leaves a share of every level.
 
     A saver leaves a share of their first one, as a level pension, and the year's contributions.
     Each 1 of those has become `earned`, and is added to the heir's `money`.
     """
+    if cover is None:
+        return
     m = cells.fractions.shape[1]
     _, saved = instalment_cost(state.fund[RETURN], cells.fractions[t])
     for c in live(cells, t):
-        if not has_new_survivors(cover, cells, t, c):
+        if not has_new_survivors(cover, t, c):
             continue
         heir, age, of_savers = cover.heirs + c, age_at(cells, c, t), cover.of_savers[t, c]
         first = state.held[c, age_at(cells, c, max(cells.start[c], t))]

@@ -24,7 +24,7 @@ from policies.kernel_survivors import AFTER_THE_START, fill_cover, is_covered
 @formula
 def settle(
     q: Lives,
-    cover: Cover,
+    cover: Cover | None,
     ages: int,
     cells: Cells,
     t: int,
@@ -55,7 +55,7 @@ def settle(
 
         day = day_at(cells, t, state, years)
         fill_chances(q, cells, c, t, False, chances)
-        if is_covered(cover, cells, c, t):
+        if is_covered(cover, c, t):
             fill_cover(cover, q, cells, c, t, False, partners)
             for row in range(2):
                 add_scaled(chances[row], 1.0, partners[AFTER_THE_START, row])

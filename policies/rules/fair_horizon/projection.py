@@ -64,7 +64,8 @@ class Terms(NamedTuple):
     log_inflation: float  # expected, which makes a nominal curve a real one; 0 unless indexed
     q: Lives
     ages: int  # nobody reaches this age
-    cover: Cover
+    cover: Cover | None
+    savers_leave_pensions: bool
 
 
 class _Horizons(NamedTuple):
@@ -86,6 +87,7 @@ def terms_of(rule: FairHorizon, plan: ProjectionBasis) -> Terms:
         q=Lives.chances_of_dying(plan, plan.mortality),
         ages=AGES if plan.heirs else min(oldest + 1, AGES),  # a partner can outlive the table
         cover=plan.cover,
+        savers_leave_pensions=plan.savers_leave_pensions,
     )
 
 
@@ -100,8 +102,7 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     if cells.on_the_day[t]:
         settle(terms.q, terms.cover, terms.ages, cells, t, state, fund[OWN_PRICES:], money)
     earned = part_year(fund[RETURN], cells.timing[t])
-    if terms.cover.share > 0:
-        bequeath(terms.cover, cells, t, state, earned, money)
+    bequeath(terms.cover, cells, t, state, earned, money)
     for_levels = fund[ASSETS].copy()
     for c in live(cells, t):
         heads = cells.staying[t, c]
@@ -119,11 +120,11 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     chances = np.empty((len(state.value), 2, terms.ages))
     partners = np.empty((2, 2, terms.ages))
     # [cell, scenario] The price of what a saver's death leaves, for each 1 of their first level.
-    left_early = np.zeros((cells.first_heir * terms.cover.before_retirement, count))
+    left_early = np.zeros((cells.first_heir * terms.savers_leave_pensions, count))
     for c in live(cells, t):
         fill_chances(terms.q, cells, c, t + 1, False, chances[c])
         dying = chances[c, 1, 0] / chances[c, 0, 0] if chances[c, 0, 0] > 0 else 0.0
-        covered = is_covered(terms.cover, cells, c, t + 1)
+        covered = is_covered(terms.cover, c, t + 1)
         if covered:
             fill_cover(terms.cover, terms.q, cells, c, t + 1, False, partners)
             for row in range(2):

@@ -17,19 +17,21 @@ from policies.rules.reserve_ratio.projected_terms import BASE_PENSION, MULTIPLIE
 
 
 @formula
-def bequeath(cover: Cover, cells: Cells, t: int, state: State) -> None:
+def bequeath(cover: Cover | None, cells: Cells, t: int, state: State) -> None:
     """Pensioners who die leave a share of their pension."""
+    if cover is None:
+        return
     m = cells.fractions.shape[1]
     _, saved = instalment_cost(state.fund[RETURN], cells.fractions[t])
     for c in live(cells, t):
-        if has_new_survivors(cover, cells, t, c):
+        if has_new_survivors(cover, t, c):
             pay_new_survivors(cover, t, c, state, state.pension[c], saved, saved_at_face(m, m))
             pass_on(cover, t, c, state, BASE_PENSION)
 
 
 @formula
 def convert_bequests(
-    cover: Cover,
+    cover: Cover | None,
     cells: Cells,
     t: int,
     state: State,
@@ -44,6 +46,8 @@ def convert_bequests(
     Capital earns `growth`, and each 1 that was paid in has become `earned`. The heir's pensions
     have yet to take the year's `pension_change`, so the new ones join them as if before it.
     """
+    if cover is None:
+        return
     drawn = MID_YEAR if cells.on_the_day[t] else 0.0
     for c in live(cells, t):
         if c < cells.first_heir and cover.of_savers[t, c] > 0:

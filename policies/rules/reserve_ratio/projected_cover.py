@@ -26,7 +26,7 @@ class Prices(NamedTuple):
 def with_cover(plan: ProjectionBasis, single: Prices, prudent: Lives, rate: float) -> Prices:
     """From those of single lives. `prudent` are the chances of dying that they rest on."""
     cover, cells = plan.cover, plan.cells
-    if not cover.share:
+    if cover is None or not cover.share:
         return single
     members = slice(cells.first_heir)
     heirs = slice(cover.heirs, cover.heirs + cells.first_heir)

@@ -43,7 +43,8 @@ class Terms(NamedTuple):
     first_months: np.ndarray  # the part of it that is in a year's delayed instalments
     lapsing: np.ndarray  # the same axes; see `Prices`
     prudent_lapsing: np.ndarray
-    cover: Cover
+    cover: Cover | None
+    savers_leave_pensions: bool
 
 
 def terms_of(rule: ReserveRatio, plan: ProjectionBasis) -> Terms:
@@ -68,6 +69,7 @@ def terms_of(rule: ReserveRatio, plan: ProjectionBasis) -> Terms:
         lapsing=prices.lapsing,
         prudent_lapsing=prices.prudent_lapsing,
         cover=plan.cover,
+        savers_leave_pensions=plan.savers_leave_pensions,
     )
 
 

@@ -82,8 +82,7 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     fund = state.fund
     if cells.on_the_day[t]:
         _settle(terms, cells, t, state)
-    if terms.cover.share > 0:
-        bequeath(terms.cover, cells, t, state)
+    bequeath(terms.cover, cells, t, state)
     if terms.min_funding > 0:
         _lower_credit(terms, cells, t, state)
     in_payment = _credit(terms, cells, t, state)
@@ -178,7 +177,7 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State) -> _InPayment:
 
     assumed = cells.assumed[t + 1]
     annuity = terms.annuity[assumed]
-    if terms.cover.before_retirement:
+    if terms.savers_leave_pensions:
         convert_bequests(terms.cover, cells, t, state, annuity, growth, earned, pension_change)
     in_payment = _InPayment(np.zeros(count), np.zeros(count), np.zeros(count))
     delayed = np.empty(count)  # a cell's old base pension, less its new one

@@ -18,17 +18,24 @@ from policies.rules.sustainable_increase.projected_days import ACCRUED
 
 @formula
 def bequeath(
-    cover: Cover, accrual_rate: float, cells: Cells, t: int, state: State, inherited: np.ndarray
+    cover: Cover | None,
+    accrual_rate: float,
+    cells: Cells,
+    t: int,
+    state: State,
+    inherited: np.ndarray,
 ) -> None:
     """Each leaves a share of their pension, and a saver also the contributions that would buy more.
 
     Fills in those as `inherited`, by heir and for each of its heads.
     """
+    if cover is None:
+        return
     m, count = cells.fractions.shape[1], cells.delayed[t]
     _, saved = delayed_cost(state.fund[RETURN], cells.fractions[t], m)
     _, first_saved = delayed_cost(state.fund[RETURN], cells.fractions[t], count)
     for c in live(cells, t):
-        if not has_new_survivors(cover, cells, t, c):
+        if not has_new_survivors(cover, t, c):
             continue
         heir, accrued, of_savers = cover.heirs + c, state.held[c, ACCRUED], cover.of_savers[t, c]
         pay_new_survivors(cover, t, c, state, accrued, saved, saved_at_face(m, m))

@@ -48,6 +48,8 @@ if TYPE_CHECKING:
 
 # Rows of `State.fund`: the factors of the cuts that are planned for the next two adjustments.
 NEXT_CUT, LATER_CUT = range(OWN, OWN + 2)
+# The rows of `_prices`. They are one and the same, unless savers leave pensions.
+_COVERED, _PAID_OUT = 0, -1
 
 
 class Terms(NamedTuple):
@@ -59,14 +61,8 @@ class Terms(NamedTuple):
     log_returns: np.ndarray  # [valuation, horizon] central estimates
     inflation: np.ndarray  # the same axes
     q: Lives
-    cover: Cover
-
-
-class _Prices(NamedTuple):
-    """At a valuation, for a pension of 1 in each of a year's cells."""
-
-    by_horizon: np.ndarray  # [live cell, horizon] of what it pays at that adjustment's level
-    still_old: np.ndarray  # [live cell] of what it pays before the first takes effect
+    cover: Cover | None
+    savers_leave_pensions: bool
 
 
 def terms_of(rule: SustainableIncrease, plan: ProjectionBasis) -> Terms:
@@ -89,6 +85,7 @@ def terms_of(rule: SustainableIncrease, plan: ProjectionBasis) -> Terms:
         inflation=at_each_valuation(Estimate.INFLATION),
         q=Lives.chances_of_dying(plan, plan.mortality),
         cover=plan.cover,
+        savers_leave_pensions=plan.savers_leave_pensions,
     )
 
 
@@ -99,18 +96,16 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     count = fund.shape[1]
     horizons = terms.inflation.shape[1]
     # Where a saver's partner gets a pension, a lump sum is for those who leave none.
-    alone = terms.cover.before_retirement
+    alone = terms.savers_leave_pensions
     if cells.on_the_day[t]:
-        usual = _usual(terms.inflation[t], _prices(terms, cells, market, t, t, True))
-        paid_out = usual
-        if alone:
-            paid_out = _usual(terms.inflation[t], _prices(terms, cells, market, t, t, False))
-        settle(terms.accrual_rate, cells, t, state, usual, paid_out)
+        all_prices, all_old = _prices(terms, cells, market, t, t)
+        usual = _usual_prices(terms.inflation[t], all_prices, all_old)
+        settle(terms.accrual_rate, cells, t, state, usual[_COVERED], usual[_PAID_OUT])
     inherited = np.zeros(len(cells.age))  # contributions, for each head
-    if terms.cover.share > 0:
-        bequeath(terms.cover, terms.accrual_rate, cells, t, state, inherited)
-    prices, still_old = _prices(terms, cells, market, t, t + 1, True)
-    single = _prices(terms, cells, market, t, t + 1, False) if alone else _Prices(prices, still_old)
+    bequeath(terms.cover, terms.accrual_rate, cells, t, state, inherited)
+    all_prices, all_old = _prices(terms, cells, market, t, t + 1)
+    prices, still_old = all_prices[_COVERED], all_old[_COVERED]
+    single, single_old = all_prices[_PAID_OUT], all_old[_PAID_OUT]
     earned = part_year(fund[RETURN], cells.timing[t])
 
     # 1. Pay earns pension, and all pensions are valued as they stand.
@@ -124,9 +119,9 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
                 accrued[s] += terms.accrual_rate * cells.pay[t, c]
             dead = owed_lump_sums(cells, t, c)  # they take their value with them
             if alone:
-                add_scaled(available, -dead * single.still_old[i], accrued)
+                add_scaled(available, -dead * single_old[i], accrued)
                 for k in range(horizons):
-                    add_scaled(payments[k], dead * single.by_horizon[i, k], accrued)
+                    add_scaled(payments[k], dead * single[i, k], accrued)
             else:
                 heads += dead
         elif cells.on_the_day[t]:  # at year end, `savers_contributions` has these too
@@ -147,9 +142,9 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
         value = state.value[c]
         paid = contribution(cells, t, c) if buying and saves(cells, t, c) else inherited[c]
         if alone and saves(cells, t, c):
-            unit_value[:] = single.still_old[i]
+            unit_value[:] = single_old[i]
             for k in range(horizons):
-                add_scaled(unit_value, single.by_horizon[i, k], levels[k])
+                add_scaled(unit_value, single[i, k], levels[k])
             for s in range(count):
                 value[s] = accrued[s] * unit_value[s] + paid * earned[s]
             pay_out(state, c, owed_lump_sums(cells, t, c), value)
@@ -172,10 +167,13 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
 
 @formula
 def _prices(
-    terms: Terms, cells: Cells, market: Market, t: int, time: int, with_cover: bool
-) -> _Prices:
-    """For the cells of year t. A death before the start that pays a lump sum saves nothing."""
-    cover = terms.cover
+    terms: Terms, cells: Cells, market: Market, t: int, time: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """At a valuation, for the cells of year t. An earlier death that pays a lump sum saves nothing.
+
+    Returns by [row, live cell, horizon] the value of what 1 a year pays at that adjustment's level,
+    and by [row, live cell] that of what it pays before the first takes effect.
+    """
     horizons = terms.inflation.shape[1]
     m = cells.fractions.shape[1]
     whole, first = np.empty((horizons, 2)), np.empty((horizons, 2))
@@ -185,39 +183,39 @@ def _prices(
         whole[k, 0], whole[k, 1] = year_prices(log_start, log_end, m)
         first[k, 0], first[k, 1] = first_prices(log_start, log_end, m, cells.delayed[time])
         log_start = log_end
-    prices = np.zeros((len(live(cells, t)), horizons))
-    still_old = np.zeros(len(prices))
-    chances = np.empty((2, horizons))
-    partners = np.empty((2, 2, horizons))
-    for i, c in enumerate(live(cells, t)):
+    rows, present = 1 + terms.savers_leave_pensions, live(cells, t)
+    prices = np.zeros((rows, len(present), horizons))
+    still_old = np.zeros((rows, len(present)))
+    chances, partners = np.empty((2, horizons)), np.empty((2, 2, horizons))
+    for i, c in enumerate(present):
         fill_chances(terms.q, cells, c, time, True, chances)
-        if with_cover and is_covered(cover, cells, c, time):
-            widowed = fill_cover(
-                cover, terms.q, cells, c, time, not cover.before_retirement, partners
-            )
-            for row in range(2):
-                for k in range(horizons):
-                    theirs = partners[AFTER_THE_START, row, k] + partners[BEFORE_THE_START, row, k]
-                    chances[row, k] = chances[row, k] * (1 - widowed) + theirs
-        for k in range(horizons):
-            delayed = chances[0, k] * first[k, 0] - chances[1, k] * first[k, 1]
-            prices[i, k] += chances[0, k] * whole[k, 0] - chances[1, k] * whole[k, 1] - delayed
-            if k == 0:
-                still_old[i] = delayed
-            else:
-                prices[i, k - 1] += delayed
-    return _Prices(prices, still_old)
+        for row in range(rows - 1, -1, -1):  # the cover is added last
+            if row == _COVERED and is_covered(terms.cover, c, time):
+                widowed = fill_cover(terms.cover, terms.q, cells, c, time, rows == 1, partners)
+                for j in range(2):
+                    for k in range(horizons):
+                        theirs = partners[AFTER_THE_START, j, k] + partners[BEFORE_THE_START, j, k]
+                        chances[j, k] = chances[j, k] * (1 - widowed) + theirs
+            own = prices[row, i]
+            for k in range(horizons):
+                delayed = chances[0, k] * first[k, 0] - chances[1, k] * first[k, 1]
+                own[k] += chances[0, k] * whole[k, 0] - chances[1, k] * whole[k, 1] - delayed
+                if k == 0:
+                    still_old[row, i] = delayed
+                else:
+                    own[k - 1] += delayed
+    return prices, still_old
 
 
 @formula
-def _usual(inflation: np.ndarray, of_a_level: _Prices) -> np.ndarray:
-    """[live cell] The price of a pension of 1 that rises with inflation."""
-    prices, usual = of_a_level
+def _usual_prices(inflation: np.ndarray, prices: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """[row, live cell] Of a pension of 1 that rises with inflation, from what `_prices` returns."""
     level = 1.0
-    for k in range(prices.shape[1]):
+    for k in range(prices.shape[2]):
         level *= 1 + inflation[k] * (k > 0)
-        for i in range(len(usual)):
-            usual[i] += prices[i, k] * level
+        for row in range(len(usual)):
+            for i in range(usual.shape[1]):
+                usual[row, i] += prices[row, i, k] * level
     return usual
 
 
