@@ -30,8 +30,9 @@ if _TYPE_CHECKING:
     from administration.payments.cancelling import cancel
     from administration.payments.overpayments import overpayments, recover
     from administration.payments.refunds import refund
+    from administration.payments.results import PaymentRun
     from administration.payments.returns import returned
-    from administration.payments.runs import PaymentRun, pay, payment_file
+    from administration.payments.runs import pay, payment_file
     from administration.payments.suspending import resume, suspend
     from administration.receipts import Receipt
     from administration.safekeeping import Copy, backup, copy_books, upgrade
@@ -83,7 +84,8 @@ else:
         "administration.payments.overpayments": ["overpayments", "recover"],
         "administration.payments.refunds": ["refund"],
         "administration.payments.returns": ["returned"],
-        "administration.payments.runs": ["PaymentRun", "pay", "payment_file"],
+        "administration.payments.results": ["PaymentRun"],
+        "administration.payments.runs": ["pay", "payment_file"],
         "administration.payments.suspending": ["resume", "suspend"],
         "administration.receipts": ["Receipt"],
         "administration.safekeeping": ["Copy", "backup", "copy_books", "upgrade"],

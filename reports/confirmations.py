@@ -9,7 +9,7 @@ from reports.listings import column_lines, totals_line
 
 # A command that prints one of these must not wait for the code behind the others.
 if TYPE_CHECKING:
-    from administration.payments.runs import PaymentRun
+    from administration.payments.results import PaymentRun
     from administration.receipts import Receipt
     from administration.safekeeping import Copy
     from administration.verification import Verification
