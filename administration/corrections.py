@@ -15,6 +15,7 @@ from administration.dependants.reversing import undo_dependants
 from administration.imports.endings import restore_employments
 from administration.imports.restoring import Restored, restore_choices, restore_pay
 from administration.members.withdraw import withdraw
+from administration.payees.reversing import undo_payees
 from administration.payments.overpayments import undo_recovery
 from administration.payments.refund_limits import require_room_to_undo, restates_members
 from administration.receipts import Receipt
@@ -67,6 +68,9 @@ def reverse(
             case BatchKind.DEPENDANTS:
                 reversal = booking.batch(BatchKind.REVERSAL)
                 return _sealed(booking, reversal, batch, *undo_dependants(reversal, batch, only))
+            case BatchKind.PAYEES:
+                reversal = booking.batch(BatchKind.REVERSAL)
+                return _sealed(booking, reversal, batch, *undo_payees(reversal, batch, only))
             case BatchKind.PAYROLL:
                 return _undo_payroll(booking, target, only)
             case BatchKind.LAYOUT:
@@ -93,8 +97,6 @@ def reverse(
                 instead = "What it made owed again goes out with the next `cdc pay`."
             case BatchKind.SUSPENSION | BatchKind.RESUMPTION:
                 instead = "See `cdc resume` and `cdc suspend`."
-            case BatchKind.PAYEES:
-                instead = "Import the right payees."
             case BatchKind.AMENDMENT:
                 instead = "Amend the scheme again, from the same year."
             case BatchKind.CORRECTION:

@@ -54,7 +54,16 @@ def init(db: str, as_json: bool, **arguments: Any) -> None:
 @click.argument(
     "kind",
     type=click.Choice(
-        ["members", "contributions", "events", "cash", "payroll", "transfers", "dependants"]
+        [
+            "members",
+            "contributions",
+            "events",
+            "cash",
+            "payroll",
+            "transfers",
+            "dependants",
+            "payees",
+        ]
     ),
 )
 @click.argument("file")
@@ -86,7 +95,7 @@ def import_file(db: str, as_json: bool, **arguments: Any) -> None:
     Rows that are booked already are passed over, so importing a file twice does no harm. A row
     of contributions that differs only in its pay corrects that pay. A payroll file holds joiners,
     pay, contributions and leavers together. Transfers are those into the scheme, and dependants
-    are members' partners.
+    are members' partners. Payees are the accounts that members' money goes to.
 
     \b
     Example:

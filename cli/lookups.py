@@ -18,6 +18,7 @@ _KINDS_OF_FILE = [
     "cash",
     "transfers",
     "dependants",
+    "payees",
     "balances",
     "mortality",
     "improvement",

@@ -94,7 +94,8 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.CASH:
             return (schema.cash,)
         case BatchKind.REVERSAL:
-            return (*_JOBS, schema.pay_details, schema.choices, schema.relations, *schema.NEWS)
+            restored = (schema.pay_details, schema.choices, schema.relations, schema.payees)
+            return (*_JOBS, *restored, *schema.NEWS)
         case BatchKind.OPENING | BatchKind.VALUATION:
             return (schema.valuations, schema.positions, schema.holdings, schema.documents)
         case BatchKind.REOPENING:

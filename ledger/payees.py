@@ -13,6 +13,7 @@ from enum import IntEnum
 import numpy as np
 
 from ledger import schema
+from ledger.account_numbers import masked
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.bulk import insert
@@ -39,6 +40,11 @@ _ROLES = np.array(["", "member", "estate", "scheme", "nominee"], object)
 def role_names(payees: np.ndarray) -> np.ndarray:
     """As users read and write them."""
     return _ROLES[np.minimum(payees, Payee.FIRST_NOMINEE)]
+
+
+def role_numbers(names: np.ndarray) -> np.ndarray:
+    """The other way. Every nominee's is that of the first."""
+    return np.argmax(names[:, None] == _ROLES, axis=1)
 
 
 class Reach(IntEnum):
@@ -84,12 +90,25 @@ class Accounts:
     def take(self, which: np.ndarray) -> "Accounts":
         return Accounts(**take(vars(self), which))
 
+    def are_like(self, other: "Accounts") -> np.ndarray:
+        """Row by row, in every detail."""
+        return np.all([column == getattr(other, name) for name, column in vars(self).items()], 0)
+
+    def identities(self) -> np.ndarray:
+        """Equal for one account, whether it is given by its British IBAN or by its sort code."""
+        ibans = objects(one[8:] if one[:2] == "GB" else one for one in self.iban.tolist())
+        return np.where(self.iban == "", self.sort_code + self.account_number, ibans)
+
+    def masked(self) -> np.ndarray:
+        """Enough for its holder to know each account by."""
+        return objects(map(masked, np.where(self.iban == "", self.account_number, self.iban)))
+
     def digests(self, salts: np.ndarray) -> np.ndarray:
         rows = zip(salts, *vars(self).values(), strict=True)
         return objects(hashlib.sha256("\0".join(row).encode()).hexdigest()[:32] for row in rows)
 
 
-_DETAILS = tuple(field.name for field in fields(Accounts))
+DETAILS = tuple(field.name for field in fields(Accounts))
 
 
 def has_payees(books: Books) -> bool:
@@ -111,13 +130,21 @@ def payees(books: Books, members: Keys | None = None, *, with_digests: bool = Fa
     return Payees(**rows)
 
 
+def every_version(books: Books, members: Keys | None = None) -> Payees:
+    """In the order of recording, and with the rows that say that a member has none."""
+    table = schema.payees
+    return Payees(
+        **books.read(table, books.writing(table) if has_payees(books) else [], members=members)
+    )
+
+
 def accounts(books: Books, of: Payees) -> tuple[Accounts, np.ndarray]:
     """Their details, and whether each is there just as its digest says."""
     batches = np.unique(of.batch_id).tolist()
     rows = books.read(schema.payee_details, batches, members=np.unique(of.member))
     key = ("batch_id", "member", "payee")
     place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
-    salts, *details = (np.append(rows[name], "")[place] for name in ("salt", *_DETAILS))
+    salts, *details = (np.append(rows[name], "")[place] for name in ("salt", *DETAILS))
     found = Accounts(*details)
     return found, found.digests(salts) == of.digest
 

@@ -63,6 +63,7 @@ HEADERS = {
     "events": "member_id,date,event",
     "cash": "date,kind,amount",
     "dependants": "member_id,dependant_id,name,birth_date,sex,start_date,end_date",
+    "payees": "member_id,name,iban,role,share,bic,sort_code,account_number",
 }
 
 

@@ -1,6 +1,7 @@
 """Booking an administrator's file, whole or not at all."""
 
 import datetime as dt
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Literal, assert_never, get_args
 
@@ -13,6 +14,7 @@ from administration.imports.contributions import book_contributions
 from administration.imports.events import book_events
 from administration.imports.keys import knowing_members, with_ids_as_registered
 from administration.imports.members import book_members
+from administration.imports.payees import book_payees
 from administration.imports.payroll_file import book_payroll
 from administration.imports.request import Outcome, Request
 from administration.imports.saved_layouts import Reading, with_layout
@@ -20,10 +22,12 @@ from administration.imports.sealing import sealed
 from administration.members.details import day_of_change
 from administration.receipts import Receipt
 from file_formats.reading.bad_rows import with_every_bad_row
+from file_formats.reading.kinds.administration.bank_accounts import accounts_masked
 from file_formats.reading.kinds.administration.records import FileRecords, read_records
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source, load_source
 from file_formats.reading.unused_options import note_unused_options
+from ledger.account_numbers import with_ibans_masked
 from ledger.batch import Batch
 from ledger.errors import Refusal, did_you_mean
 from ledger.files import FilePath
@@ -32,7 +36,9 @@ from ledger.locations import Database
 from ledger.register import given_text
 from valuation.scheme.stored import file_settings
 
-_OneKind = Literal["members", "contributions", "events", "cash", "transfers", "dependants"]
+_OneKind = Literal[
+    "members", "contributions", "events", "cash", "transfers", "dependants", "payees"
+]
 Kind = Literal[_OneKind, "payroll"]
 
 
@@ -75,6 +81,9 @@ def import_file(
     )
     _require_applicable(kind, request)
     loaded = load_source(file)
+    if kind == "payees":  # these two are sealed for good
+        loaded = replace(loaded, name=with_ibans_masked(loaded.name))
+        reason = with_ibans_masked(reason)
 
     def work(booking: Booking) -> Receipt:
         source = knowing_members(booking.books, loaded)
@@ -107,8 +116,8 @@ def _require_applicable(kind: Kind, request: Request) -> None:
         cause = "--accept-voluntary goes with contributions or payroll."
     elif request.employer and kind == "cash":
         cause = "The scheme's own cash has no employer."
-    elif request.employer and kind == "dependants":
-        cause = "A file of dependants goes by the scheme's own IDs, and so has no employer."
+    elif request.employer and kind in ("dependants", "payees"):
+        cause = f"A file of {kind} goes by the scheme's own IDs, and so has no employer."
     else:
         return
     raise Refusal("bad-argument", cause)
@@ -126,7 +135,8 @@ def _book_one_kind(
         batch = booking.batch(BatchKind(kind), source.name)
         return batch, records, _book(batch, kind, records, request)
 
-    return sealed(booking, *with_every_bad_row(attempt))
+    with accounts_masked(source) if kind == "payees" else nullcontext():
+        return sealed(booking, *with_every_bad_row(attempt))
 
 
 def _book(batch: Batch, kind: _OneKind, records: FileRecords, request: Request) -> Outcome:
@@ -148,5 +158,7 @@ def _book(batch: Batch, kind: _OneKind, records: FileRecords, request: Request) 
             from administration.imports.dependants import book_dependants  # likewise
 
             return book_dependants(batch, records, request)
+        case "payees":
+            return book_payees(batch, records, request)
         case _:
             assert_never(kind)

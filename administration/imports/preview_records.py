@@ -1,6 +1,7 @@
 """What a preview shows of an administrator's file."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ import numpy as np
 from administration.imports.sealing import columns_taken, in_major_units
 from administration.imports.totals import by_kind, by_payer, transferred_in
 from file_formats.reading.bad_rows import with_every_bad_row
+from file_formats.reading.kinds.administration.bank_accounts import accounts_masked
+from file_formats.reading.kinds.administration.payees import REMOVES
 from file_formats.reading.kinds.administration.payroll import join_dates, read_payroll
 from file_formats.reading.kinds.administration.records import FileRecords, read_records
 from file_formats.reading.options import FileOptions
@@ -16,6 +19,7 @@ from file_formats.reading.source import Source
 from file_formats.reading.tables.table import FileTable
 from ledger.errors import counted
 from ledger.money import Currency
+from ledger.payees import DETAILS, Accounts
 from ledger.rows import Rows
 from ledger.years import iso_dates
 
@@ -32,11 +36,12 @@ def shown_records(
 ) -> Shown:
     if kind == "payroll":
         return with_every_bad_row(lambda out: _payroll(source, currency, options, headers, out))
-    records = with_every_bad_row(
-        lambda left_out: read_records(source, kind, currency, options, headers, left_out)
-    )
+    with accounts_masked(source) if kind == "payees" else nullcontext():
+        records = with_every_bad_row(
+            lambda left_out: read_records(source, kind, currency, options, headers, left_out)
+        )
     table = records.table
-    rows = _readable(records, currency)
+    rows = _payees(records) if kind == "payees" else _readable(records, currency)
     return Shown(_described(table), rows, columns_taken(table), _totals(records, currency))
 
 
@@ -53,6 +58,16 @@ def _readable(records: FileRecords, currency: Currency) -> Rows:
     if "employee" in columns and "salary" in records.table and not records.gives("salary").all():
         columns["pay_given"] = records.gives("salary")  # an empty cell is not a pay of 0
     return columns
+
+
+def _payees(records: FileRecords) -> Rows:
+    columns, removes = records.columns, records.gives(REMOVES)
+    accounts = Accounts(*(columns[name] for name in DETAILS))
+    return {name: columns[name] for name in ("member_id", "role", "name")} | {
+        "account": np.where(removes, "remove", accounts.masked()),
+        "bic": accounts.bic,
+        "share": np.where(removes, 0.0, columns["share"].astype(float)),
+    }
 
 
 def _totals(records: FileRecords, currency: Currency) -> dict[str, Decimal] | None:

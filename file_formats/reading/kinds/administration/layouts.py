@@ -269,6 +269,31 @@ DEPENDANTS = Layout(
     is_booked=True,
     suspects=suspects.IN_DEPENDANTS,
 )
+_HOLDERS = "payee account accountholder bankaccount nominee beneficiary recipient"
+_BANKS = "bank payee nominee beneficiary"
+PAYEES = Layout(
+    "payees",
+    required=("member_id",),
+    headers={
+        "member_id": _MEMBER_ID,
+        "name": f"{_pairs(_HOLDERS, 'name')} accountholdersname nameonaccount accountholder "
+        f"nameofaccountholder payee nominee beneficiary {OWN_NAME} {_PERSON['name']}",
+        **{
+            name: f"{_pairs('payee nominee', OF_THE_PARTNER[name])} {OWN_NAME} {_PERSON[name]}"
+            for name in ("forename", "surname")
+        },
+        "iban": f"ibannumber ibanno ibancode accountiban {_pairs(_BANKS, 'iban')}",
+        "bic": f"biccode swift swiftcode swiftbic bicswift bicswiftcode {_pairs(_BANKS, 'bic')}",
+        "sort_code": f"sortingcode branchsortcode sort {_pairs(_BANKS, 'sortcode')}",
+        "account_number": "accountno accountnum accno acctno acno accnumber acnumber "
+        f"{_pairs(_BANKS, 'accountnumber accountno account')} account",
+        "role": "payeerole payeetype typeofpayee capacity type",
+        "share": "sharepercent sharepercentage percentageshare percentage percent proportion "
+        "allocation split nomineeshare",
+    },
+    is_booked=True,
+    suspects=suspects.IN_PAYEES,
+)
 # The opening balances of every rule, since a file can be previewed without a scheme.
 _BALANCE_AMOUNTS = ("capital", "worker", "floor", "pension")
 BALANCES = Layout(
@@ -302,5 +327,15 @@ CONTROL_TOTALS = Layout(
 # The files that are booked, by kind. A scheme can store its own headers for these.
 BOOKED = {
     layout.name: layout
-    for layout in (MEMBERS, CONTRIBUTIONS, EVENTS, PAYROLL, CASH, TRANSFERS, DEPENDANTS, BALANCES)
+    for layout in (
+        MEMBERS,
+        CONTRIBUTIONS,
+        EVENTS,
+        PAYROLL,
+        CASH,
+        TRANSFERS,
+        DEPENDANTS,
+        PAYEES,
+        BALANCES,
+    )
 }

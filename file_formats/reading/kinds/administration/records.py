@@ -26,6 +26,7 @@ from file_formats.reading.kinds.administration.optional import (
     without_placeholders,
 )
 from file_formats.reading.kinds.administration.pay import read_pay
+from file_formats.reading.kinds.administration.payees import read_payees
 from file_formats.reading.kinds.administration.persons import full_names, read_identity, read_sexes
 from file_formats.reading.kinds.administration.shares import read_shares, with_shares_told_apart
 from file_formats.reading.names import bare_name
@@ -56,6 +57,8 @@ def read_records(
         table = without_placeholders(with_dates_told_apart(table, date_is))
         return read_events(settled(table, currency))
     table = without_placeholders(find_table(source, layout, options, scheme_headers, left_out))
+    if layout is layouts.PAYEES:
+        return read_payees(settled(table, currency), left_out)
     if layout is layouts.CONTRIBUTIONS:
         table = with_shares_told_apart(table)
         _note_leavers(table)

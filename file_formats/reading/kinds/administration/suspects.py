@@ -212,12 +212,15 @@ IN_EVENTS = (
     ),
 )
 
+_RELATIVES = (
+    r"(step|grand)?(child(ren)?|son|daughter)|orphan|parent|mother|father|brother|sister|sibling"
+    r"|niece|nephew|friend"
+)
 IN_DEPENDANTS = (
     Suspect(
         what="someone who is no partner",
         header=r"relation\w*|type|kind|role|category",
-        cells=r"(step|grand)?(child(ren)?|son|daughter)|orphan|parent|mother|father|brother|sister"
-        r"|sibling|niece|nephew|friend",
+        cells=_RELATIVES,
         even_unheaded=True,
         advice="Only a partner gets a pension, so leave the others out.",
     ),
@@ -233,6 +236,23 @@ IN_DEPENDANTS = (
         header=rf"^(?!(member|employee))(.* )?({_DEATH}|dod)",
         cells=rf"\d\d+|{_YES}",
         advice="Book it afterwards, as the event `die` under the dependant's ID.",
+    ),
+)
+
+IN_PAYEES = (
+    Suspect(
+        what="someone other than the member",
+        header=r"relation\w*|type|kind|role|category",
+        cells=rf"{_RELATIVES}|spouse|wife|husband|partner|nominee|beneficiary|estate|executor",
+        even_unheaded=True,
+        unless={"role": r"(?!blank)\w+", "share": r"(?!blank)\w+"},
+        advice="Without a role or a share, the member's own pension goes to this account.",
+    ),
+    Suspect(
+        what="an account that is no longer used",
+        header=r"status|state",
+        cells=r"closed|old|former|previous|inactive|superseded|cancell?ed|revoked",
+        advice="Leave it out.",
     ),
 )
 

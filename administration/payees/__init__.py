@@ -1,0 +1,1 @@
+"""Changing to whom a member's money goes: new versions, undoing them, and erasing old ones."""
