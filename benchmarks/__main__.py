@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from benchmarks import books, engine, finding, gathering, settling
+from benchmarks import books, engine, finding, gathering, paying, settling
 from benchmarks.timing import Line, NewDatabase
 
 # Works in a scratch folder, and gives its lines as it measures them.
@@ -19,6 +19,7 @@ ON_SQLITE: dict[str, Benchmark] = {
     "monthly_million": books.monthly_million,
     "thirty_years": books.thirty_years,
     "finding": finding.finding,
+    "paying": paying.paying,
     "settling": settling.settling,
     "ten_years_of_settlements": settling.ten_years_of_settlements,
     "statements": books.statements,

@@ -20,6 +20,7 @@ _member = click.argument("member", metavar="ID")
     type=click.Choice(["csv", "sepa", "payroll"]),
     help="Of the file: csv unless given.",
 )
+@click.option("--sepa-version", metavar="09|03", help="Of pain.001.001: 09 unless given.")
 @options.dry_run
 @options.by
 @options.books
@@ -39,11 +40,14 @@ def pay(
     \b
     Example:
       cdc pay --through 2025-01-31 --out payments/
+      cdc pay --through 2025-01-31 --format sepa --dry-run
     """
     if through is not None and run is None:
         done = cdc.pay(db, through, out=out, format=format or "csv", **arguments)
     elif run is not None and through is None and not arguments["dry_run"]:
-        done = cdc.payment_file(db, run, out=out, format=format)
+        done = cdc.payment_file(
+            db, run, out=out, format=format, sepa_version=arguments["sepa_version"]
+        )
     else:
         raise click.UsageError("Give either --through DATE, or --run BATCH without --dry-run.")
     show(done, as_json)
@@ -64,15 +68,19 @@ def cancel(db: str, as_json: bool, **arguments: Any) -> None:
 
 
 @click.command()
-@click.argument("payment", metavar="PAYMENT_ID")
+@click.argument("payment", metavar="PAYMENT_ID_OR_FILE...", nargs=-1, required=True)
 @options.dry_run
 @options.correction
 def returned(db: str, as_json: bool, **arguments: Any) -> None:
-    """Make a payment that came back owed again.
+    """Make payments that came back owed again.
+
+    Give their IDs, or the bank's pain.002 or camt.054. Each payment counts once, however often it
+    is reported.
 
     \b
     Example:
       cdc returned P20250131-1-58 --reason "Account closed"
+      cdc returned camt054.xml --dry-run
     """
     show(cdc.returned(db, **arguments), as_json)
 

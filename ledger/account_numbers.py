@@ -11,6 +11,8 @@ from ledger.rows import objects
 _EUROPEAN_UNION = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 _OTHERS_IN_SEPA = "AD AL CH GB GI IS LI MC MD ME MK NO RS SM VA"
 SEPA_COUNTRIES = frozenset(f"{_EUROPEAN_UNION} {_OTHERS_IN_SEPA}".split())
+# Payments that cross its border must carry more about the payer and the payee.
+OUTSIDE_THE_EEA = frozenset(_OTHERS_IN_SEPA.split()) - {"IS", "LI", "NO"}
 
 _SHOWN = 4  # characters at the end
 _STARS = "****"

@@ -158,6 +158,7 @@ class RunFacts(Facts):
     format: str | None = (
         optional()
     )  # of its file. The first release stored no lines, and wrote CSV.
+    sepa_version: str | None = optional()  # of pain.001.001
 
 
 @dataclass(frozen=True, kw_only=True)

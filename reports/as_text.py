@@ -14,7 +14,7 @@ from reports.rendering.terminal import document_text
 # imported, so that `cdc status` does not wait for the code of studies or for pandas.
 _IN_WORDS = {
     "Receipt": "reports.confirmations:receipt_lines",
-    "PaymentRun": "reports.confirmations:payment_run_lines",
+    "PaymentRun": "reports.payment_runs:payment_run_lines",
     "SettlementRun": "reports.settlements:settlement_run_lines",
     "Quotation": "reports.quotations.text:quotation_lines",
     "Verification": "reports.confirmations:verification_lines",

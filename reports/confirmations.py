@@ -9,7 +9,6 @@ from reports.listings import column_lines, totals_line
 
 # A command that prints one of these must not wait for the code behind the others.
 if TYPE_CHECKING:
-    from administration.payments.results import PaymentRun
     from administration.receipts import Receipt
     from administration.safekeeping import Copy
     from administration.verification import Verification
@@ -37,16 +36,6 @@ def receipt_lines(receipt: "Receipt") -> list[str]:
         )
         lines.append(f"Columns: {', '.join(taken)}.")
     return lines
-
-
-def payment_run_lines(run: "PaymentRun") -> list[str]:
-    """What a run sent, or in a dry run would send."""
-    sending = f"{counted(run.payments, 'payment')} for {run.total:,f}, through {run.through}"
-    if run.file:
-        return [f"Run {run.batch}: {sending}, in {run.file}."]
-    if run.payments:
-        return [f"This would send {sending}."]
-    return [f"Nothing more is to be sent through {run.through}."]
 
 
 def verification_lines(found: "Verification") -> list[str]:

@@ -21,7 +21,7 @@ from valuation.dues import owed_after_dues
 def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, list[str]]:
     """Send each member what is due and not yet sent. An overpayment is carried forward.
 
-    Also returns what is held, and notes: on estates that stay overpaid, and on what the scheme's
+    Also returns its lines, and notes: on estates that stay overpaid, and on what the scheme's
     limit leaves over.
     """
     books = batch.books
@@ -33,7 +33,6 @@ def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, l
     # What is held of an instalment goes to any overpayment in full, and is not owed.
     lines = lines.take(is_sent | (payable > sent)[lines.member - 1])
     payment_lines.record(batch, lines)
-    held = lines.take(lines.state != State.SENT)
     concerned = np.flatnonzero((owed != 0) | (sent != 0))
     carried = owed - sent
     batch.add(
@@ -50,11 +49,11 @@ def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, l
     )
     notes = paid_in_full(books, sent, carried)
     if not (limited := int((sent > payable).sum())):
-        return facts, held, notes
+        return facts, lines, notes
     share = f"{most_recovered(books, day) * 100:g}%"
     whom = counted(limited, "member")
     note = f"Only {share} of each instalment is kept back from {whom}, as the scheme says."
-    return facts, held, [*notes, note]
+    return facts, lines, [*notes, note]
 
 
 def _refunds_after(books: Books, day: int) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from file_formats.writing.sheets import Sheet, csv_text
 from ledger import payees, payment_lines, payments
-from ledger.books import MEMBERS_PER_READ, Books
+from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.keys import places_in
 from ledger.payees import Accounts, Payee
@@ -15,41 +15,45 @@ from ledger.payment_lines import Lines
 from ledger.register import member_ids, named, people, spans
 
 _MONEY = ("amount", "pension", "lump_sum", "other")
+_AT_ONCE = 50_000  # members or payments. Their text takes about 100 MB on its way to a file.
 
 
 @dataclass(frozen=True)
 class Portion:
-    """Some of a run's payments, in the order of its file."""
+    """The payments of a run to some members, in the order of its file."""
 
     books: Books  # as they were when it was made
+    members: range
     lines: Lines
     payment_id: np.ndarray
-    member_id: np.ndarray
-    name: np.ndarray  # the member's, as it stands today
-
-    def accounts(self, which: np.ndarray) -> Accounts:
-        """Those of the run's day. They are empty for other lines, and where none is on record."""
-        lines, books = self.lines, self.books
-        known = payees.payees(books, np.unique(lines.member[which]), with_digests=True)
-        place = np.where(which, known.places(lines.member, lines.payee), -1)
-        found, is_whole = payees.accounts(books, known)
-        if (lost := ~np.append(is_whole, True)[place]).any():
-            raise Refusal(
-                "conflict",
-                f"The file of run {books.head} cannot be made: the payee's details have been "
-                f"erased or altered for {named(books, lines.member[lost])}. See `cdc verify`.",
-            )
-        return Accounts(*(np.append(column, "")[place] for column in vars(found).values()))
 
 
 def portions(books: Books, run: int) -> Iterator[Portion]:
     """There is at least one, which may be empty."""
     then, run_id = books.through(run), payment_lines.run_ids(books)[run]
-    for span in spans(then.everyone, MEMBERS_PER_READ):
+    for span in spans(then.everyone, _AT_ONCE):
         lines = payment_lines.sent_in(then, run, span)
-        places = places_in(span, lines.member)
-        ids, names = member_ids(books, span)[places], people(books, span).names[places]
-        yield Portion(then, lines, payment_lines.payment_ids(run_id, lines), ids, names)
+        yield Portion(then, span, lines, payment_lines.payment_ids(run_id, lines))
+
+
+def in_portions(lines: Lines) -> Iterator[Lines]:
+    """Those of a run that is not stored yet. There is at least one, which may be empty."""
+    for span in spans(range(len(lines)), _AT_ONCE):
+        yield lines.take(np.arange(span.start, span.stop))
+
+
+def accounts_of(books: Books, lines: Lines) -> Accounts:
+    """Each line's payee, as these books have them. Empty where none is on record."""
+    known = payees.payees(books, np.unique(lines.member), with_digests=True)
+    place = known.places(lines.member, lines.payee)
+    found, is_whole = payees.accounts(books, known)
+    if (lost := ~np.append(is_whole, True)[place]).any():
+        raise Refusal(
+            "conflict",
+            "The payment file cannot be made: the payee's details have been erased or altered "
+            f"for {named(books, lines.member[lost])}. See `cdc verify`.",
+        )
+    return Accounts(*(np.append(column, "")[place] for column in vars(found).values()))
 
 
 def as_csv(books: Books, run: int) -> Iterator[str]:
@@ -58,12 +62,13 @@ def as_csv(books: Books, run: int) -> Iterator[str]:
 
     def sheet(portion: Portion) -> Sheet:
         lines, to_others = portion.lines, portion.lines.payee != Payee.MEMBER
-        names = portion.name
+        places = places_in(portion.members, lines.member)
+        names = people(books, portion.members).names[places]
         if to_others.any():
-            names = np.where(to_others, portion.accounts(to_others).name, names)
+            names[to_others] = accounts_of(portion.books, lines.take(to_others)).name
         columns = {
             "payment_id": portion.payment_id,
-            "member_id": portion.member_id,
+            "member_id": member_ids(books, portion.members)[places],
             "name": names,
             "date": np.full(len(lines), date, object),
             "currency": np.full(len(lines), books.currency.code, object),

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ledger.books import Books
+from administration.payments.changes import RunChanges, changes_of
+from administration.payments.turnover import Run
 from ledger.errors import counted
 from ledger.facts import RunFacts
 from ledger.payees import role_names
@@ -40,9 +41,12 @@ class PaymentRun:
     overpaid: Decimal
     warnings: list[str]
     held: list[HeldPayment] = field(default_factory=list)
+    changes: RunChanges | None = None  # beside the runs before it
 
 
-def described(books: Books, facts: RunFacts, held: Lines, notes: Sequence[str] = ()) -> PaymentRun:
+def described(run: Run, facts: RunFacts, held: Lines, notes: Sequence[str] = ()) -> PaymentRun:
+    """The result of a run, as yet without its batch and its file."""
+    books = run.books
     currency, warnings = books.currency, list(notes)
     for state, cause in (
         (State.NO_PAYEE, "for want of an account that the file can reach. See `cdc import payees`"),
@@ -73,4 +77,5 @@ def described(books: Books, facts: RunFacts, held: Lines, notes: Sequence[str] =
         overpaid=currency.major(facts.overpaid),
         warnings=warnings,
         held=list(map(HeldPayment, ids, role_names(held.payee), amounts, reasons)),
+        changes=changes_of(run),
     )

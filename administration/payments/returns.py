@@ -1,86 +1,150 @@
-"""Payments that came back from the bank, and so are owed again."""
+"""Payments that the bank rejected or that came back, and so are owed again."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from administration.booking import Booking, with_booking
+from administration.payments.matching import Matched, matched
 from administration.receipts import Receipt
+from file_formats.reading.kinds.bank.reasons import in_words
+from file_formats.reading.kinds.bank.records import Unpaid
+from file_formats.reading.kinds.bank.reports import read_bank_report
+from file_formats.reading.source import load_source
 from ledger import payment_lines, payments
 from ledger.books import Books
-from ledger.errors import Refusal, counted
+from ledger.errors import NOTHING_CHANGED, Refusal, counted, first_few
 from ledger.facts import ReturnFacts
+from ledger.files import FilePath
 from ledger.kinds import BatchKind
 from ledger.locations import Database
-from ledger.payment_lines import Lines, State
+from ledger.payment_lines import State
 from ledger.register import named
-from ledger.rows import groups, looked_up, netted
+from ledger.rows import groups, netted
 
-_PAYMENT = ("run", "member", "part")
+_MOST_REASONS = 5
 
 
-class Return(NamedTuple):
-    """One payment, as a person or the bank reports it."""
+@dataclass
+class _News:
+    """All that one command is told."""
 
-    payment_id: str
-    where: str = ""  # the file and the place in it, for messages
+    unpaid: list[Unpaid] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)  # their names
+    others: list[str] = field(default_factory=list)  # sentences on what gives nothing to book
+    warnings: list[str] = field(default_factory=list)
 
 
 def returned(
-    db: Database, payment: str, *, dry_run: bool = False, reason: str = "", by: str | None = None
+    db: Database,
+    payment: FilePath | Sequence[FilePath],
+    *,
+    dry_run: bool = False,
+    reason: str = "",
+    by: str | None = None,
 ) -> Receipt:
-    """Make a payment owed again, by its ID. The next run sends it."""
+    """Make payments owed again, by their IDs or from the bank's pain.002 or camt.054.
 
-    def work(booking: Booking) -> Receipt:
-        return book_returns(booking, lines_named(booking.books, [Return(payment)]))
-
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
-
-
-def lines_named(books: Books, reported: Sequence[Return]) -> Lines:
-    """The line of each, in their order. Refuses any that was never sent."""
-    run_of = {run_id: run for run, run_id in payment_lines.run_ids(books).items()}
-    read = [payment_lines.read_payment_id(one.payment_id) or ("", 0, 0) for one in reported]
-    wanted = np.array([(run_of.get(id, 0), key, part) for id, key, part in read], np.int64)
-    runs, keys, parts = wanted.reshape(-1, 3).T
-    sent = Lines.of(np.zeros(0, np.int64))
-    for run in np.intersect1d(runs, list(payments.live_runs(books))).tolist():
-        sent += payment_lines.sent_in(books, run, np.unique(keys[runs == run]))
-    place = looked_up([runs, keys, parts], [getattr(sent, name) for name in _PAYMENT])
-
-    def cause(index: int) -> str:
-        one = reported[index]
-        why = "is in no run's file"
-        if runs[index] in payments.cancelled(books):
-            why = f"is of run {runs[index]}, which was cancelled as never sent"
-        return f"{one.where + ': p' if one.where else 'P'}ayment {one.payment_id!r} {why}."
-
-    if (place < 0).any():
-        raise Refusal("not-found", *map(cause, np.flatnonzero(place < 0).tolist()))
-    return sent.take(place)
+    `payment` is one ID or file, or several. Each payment counts once, however often it is reported.
+    """
+    news = _read([payment] if isinstance(payment, str | os.PathLike) else payment)
+    return with_booking(
+        db, lambda booking: _book(booking, news), dry_run=dry_run, by=by, reason=reason
+    )
 
 
-def book_returns(booking: Booking, lines: Lines, source: str = "") -> Receipt:
-    """Each counts once, however often it is reported."""
-    books, text = booking.books, booking.books.currency.text
-    lines = lines.take(groups(*(getattr(lines, name) for name in _PAYMENT))[1])
-    earlier = payment_lines.returned(books, np.unique(lines.member))
-    is_new = looked_up(*([getattr(one, name) for name in _PAYMENT] for one in (lines, earlier))) < 0
-    new, repeats = lines.take(is_new), int((~is_new).sum())
-    if not len(new):
-        summary = f"Booked as returned already: {counted(repeats, 'payment')}. Nothing was changed."
-        return Receipt(None, summary, repeats=repeats, warnings=booking.warnings)
+def _read(given: Sequence[FilePath]) -> _News:
+    if not given:
+        raise Refusal("bad-argument", "Give a payment's ID, or the bank's report.")
+    news = _News()
+    for one in given:
+        if isinstance(one, str) and not _names_a_file(one):
+            news.unpaid.append(Unpaid(one))
+            continue
+        source = load_source(one)
+        report = read_bank_report(source)
+        news.files.append(source.name)
+        news.unpaid += report.unpaid
+        news.others += report.others
+        news.warnings += [*source.notes, *report.warnings]
+    return news
 
-    batch = booking.batch(BatchKind.RETURN, source)
+
+def _names_a_file(text: str) -> bool:
+    if payment_lines.read_payment_id(text):
+        return False
+    return bool(Path(text).suffix) or Path(text).name != text or os.path.lexists(text)
+
+
+def _book(booking: Booking, news: _News) -> Receipt:
+    books = booking.books
+    unpaid, on_copies = _without_copies(news.unpaid)
+    found = matched(books, unpaid)
+    lines = found.lines
+    first = groups(lines.run, lines.member, lines.part)[1]
+    places, repeats = first[found.is_new[first]], int((~found.is_new[first]).sum())
+    before = [f"Booked as returned already: {counted(repeats, 'payment')}."] if repeats else []
+    warnings = [*news.warnings, *on_copies, *found.warnings]
+    if not len(places):
+        said = _reasons(books, unpaid, found, first)
+        summary = " ".join([*before, *said, *news.others, NOTHING_CHANGED])
+        return Receipt(None, summary, repeats=repeats, warnings=[*booking.warnings, *warnings])
+
+    new = lines.take(places)
+    batch = booking.batch(BatchKind.RETURN, ", ".join(news.files))
     payment_lines.record(batch, replace(new, state=np.full(len(new), State.RETURNED)))
     by_member = netted({"member": new.member, "amount": new.amount}, ["member"], "amount")
     payments.take_back(batch, by_member["member"], by_member["amount"])
     total = int(new.amount.sum())
     sealed = booking.seal(batch, ReturnFacts(rows=len(new), sent=-total))
-    what = f"{counted(len(new), 'payment')} for {text(total)} ({named(books, new.member)})"
-    summary = f"Owed again, as batch {sealed}: {what}." if sealed else f"This would book {what}."
-    advice = "The next run sends it again. Correct the payee first, or see `cdc suspend`."
+
+    what = f"{counted(len(new), 'payment')} for {books.currency.text(total)}"
+    what += f" ({named(books, new.member)})"
+    done = f"Owed again, as batch {sealed}: {what}." if sealed else f"This would book {what}."
+    summary = " ".join([done, *_reasons(books, unpaid, found, places), *before, *news.others])
+    advice = "The next run sends it again. Put the cause right first, or see `cdc suspend`."
     amount = books.currency.major(total)
-    return Receipt(sealed, summary, len(new), repeats, amount, [*booking.warnings, advice])
+    return Receipt(
+        sealed, summary, len(new), repeats, amount, [*booking.warnings, *warnings, advice]
+    )
+
+
+def _without_copies(reported: list[Unpaid]) -> tuple[list[Unpaid], list[str]]:
+    """A file uploaded twice is rejected once and paid once. Booking that would pay twice."""
+    kept, refused, came_back = list[Unpaid](), list[Unpaid](), list[str]()
+    for one in reported:
+        is_copy = any(reason.is_duplicate for reason in one.reasons)
+        (refused if is_copy and one.is_refusal else kept).append(one)
+        if is_copy and not one.is_refusal:
+            came_back.append(one.id)
+    warnings = []
+    if refused:
+        warnings.append(
+            f"Not booked: {first_few(one.id for one in refused)}, rejected as a duplicate "
+            f"({in_words(refused[0].reasons)}). The first copy may have been paid. If the bank "
+            "confirms that it was not, give the payments' IDs, or `cdc cancel` a whole run."
+        )
+    if came_back:
+        warnings.append(
+            f"{first_few(came_back)} came back as a duplicate. If the bank paid it twice, the "
+            "payee still has it once: see `cdc suspend` before the next run sends it again."
+        )
+    return kept, warnings
+
+
+def _reasons(books: Books, unpaid: list[Unpaid], found: Matched, places: np.ndarray) -> list[str]:
+    """A sentence for each reason that the bank gives for some of the lines."""
+    reports, members = found.report[places], found.lines.member[places]
+    by_reason: dict[str, list[int]] = {}
+    for report in np.unique(reports).tolist():
+        if unpaid[report].where:
+            by_reason.setdefault(in_words(unpaid[report].reasons), []).append(report)
+    sentences = [
+        f"The bank's reason for {named(books, members[np.isin(reports, its)])}: {words}."
+        for words, its in list(by_reason.items())[:_MOST_REASONS]
+    ]
+    more = len(by_reason) - _MOST_REASONS
+    return [*sentences, f"It gives {counted(more, 'other reason')}."] if more > 0 else sentences

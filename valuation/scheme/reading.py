@@ -9,10 +9,12 @@ from typing import Any
 
 from file_formats.reading.grids.decoding import text_of
 from file_formats.reading.source import Source, load_source
+from ledger.account_numbers import SEPA_COUNTRIES, electronic, iban_faults, is_bic
 from ledger.errors import Refusal
 from ledger.files import FilePath
 from valuation.scheme.checking import checked
 from valuation.scheme.model import Scheme
+from valuation.scheme.settings import BankSettings
 from valuation.scheme.tables import Tables, read_tables
 
 
@@ -55,6 +57,8 @@ def assembled(
     """Check the keys, and add to `files` those that they name and that are not there yet."""
     settings, rule = checked(name, written, text_of(files[name]) if name in files else "")
     _require_locale(name, settings.statements.locale)
+    if settings.bank:
+        _require_account(name, settings.bank)
 
     def source(file: str) -> Source:
         if file not in files:
@@ -68,6 +72,18 @@ def assembled(
     if rule.needs_mortality and scheme.mortality.last_age < settings.retirement_age:
         raise Refusal("bad-scheme", f"{name}: the mortality table ends before the retirement age.")
     return scheme
+
+
+def _require_account(name: str, bank: BankSettings) -> None:
+    """Not asked of a stored scheme: its books must open whatever a later library makes of it."""
+    iban = electronic(bank.iban)
+    if fault := iban_faults([iban])[0]:
+        raise Refusal("bad-scheme", f"{name}: bank.iban is no IBAN: {fault}.")
+    if iban[:2] not in SEPA_COUNTRIES:
+        raise Refusal("bad-scheme", f"{name}: bank.iban: {iban[:2]} is not a country of SEPA.")
+    if bank.bic is not None and not is_bic(electronic(bank.bic)):
+        cause = f"{bank.bic!r} is no BIC, which has 8 or 11 characters like COBADEFFXXX"
+        raise Refusal("bad-scheme", f"{name}: bank.bic: {cause}.")
 
 
 def _require_locale(name: str, locale: str) -> None:

@@ -173,6 +173,18 @@ class BankSettings(Section):
     name: str = Field(min_length=1, max_length=70)
     iban: str
     bic: str | None = None
+    # The scheme's address, which banks need for payments that cross the border of the EEA.
+    street: str | None = Field(default=None, min_length=1, max_length=70)
+    postcode: str | None = Field(default=None, min_length=1, max_length=16)
+    town: str | None = Field(default=None, min_length=1, max_length=35)
+    country: str | None = Field(default=None, pattern="^[A-Z]{2}$")
+
+    @model_validator(mode="after")
+    def _whole_address(self) -> Self:
+        has_any = self.street or self.postcode or self.town or self.country
+        if has_any and not (self.town and self.country):
+            raise ValueError('an address needs at least town and country, as in country = "DE"')
+        return self
 
 
 class ControlSettings(Section):
