@@ -18,7 +18,7 @@ from ledger.flows import Flow
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
 from ledger.payees import Payee
-from ledger.rows import groups, joined, objects, summed, take
+from ledger.rows import groups, joined, looked_up, objects, summed, take
 
 MONEY = ("pension", "arrears", "lump_sum", "amount")
 _PAYMENT_ID = re.compile(r"(P\d{8}-\d{1,9})-(\d{1,9})(?:-(\d{1,9}))?", re.ASCII)
@@ -109,6 +109,38 @@ def returned(books: Books, members: Keys | None = None, after_batch: int = 0) ->
     """The payments that came back."""
     batches = [batch for batch in books.of_kind(BatchKind.RETURN) if batch > after_batch]
     return _stored(books, batches, members)
+
+
+def stored_by(books: Books, batch: int) -> Lines:
+    """Just the rows that a batch has, whatever they say."""
+    return _stored(books, [batch], None)
+
+
+def waiting(books: Books) -> Lines:
+    """What earlier runs left owing. One cancelled since the last live run has left no trace."""
+    since = payments.last_live_run(books)
+    lines = returned(books, after_batch=since)
+    if since:
+        lines += held_in(books, since)
+    for run in payments.cancelled_behind(books):
+        lines += sent_in(books, run)
+    return lines
+
+
+def lump_sums_arrived(books: Books, keys: np.ndarray) -> Lines:
+    """Some members' payments with a lump sum in them, sent by live runs and not returned."""
+    runs = payments.live_runs(books)
+    lines = _stored(books, list(runs), keys, State.SENT)
+    released = [run for run, facts in runs.items() if facts.format is None]
+    if released:
+        names, then = ["batch_id", "member"], books.through(released[-1])
+        theirs = queries.entries(then, flows=[Flow.LUMP_SUM], names=names, members=keys)["member"]
+        paid = books.read(schema.payments, released, names, members=np.unique(theirs))
+        for run in np.unique(paid["batch_id"]).tolist():
+            lines += sent_in(books, run, np.unique(theirs))
+    back = returned(books, keys)
+    stayed = looked_up(*([one.run, one.member, one.part] for one in (lines, back))) < 0
+    return lines.take(stayed & (lines.lump_sum > 0))
 
 
 def _stored(books: Books, batches: list[int], members: Keys | None, *states: State) -> Lines:

@@ -1,5 +1,7 @@
 """What the books say of payments: the runs, their files, and what is due and not yet sent."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from sqlalchemy import select
 
@@ -52,6 +54,12 @@ def last_live_run(books: Books) -> int:
     return max(set(books.of_kind(BatchKind.PAYMENT)) - cancelled(books).keys(), default=0)
 
 
+def cancelled_behind(books: Books) -> list[int]:
+    """The runs before the last live one that have been cancelled since it was made."""
+    since = last_live_run(books)
+    return [run for run, batch in cancelled(books).items() if run < since < batch]
+
+
 def suspended(books: Books) -> dict[int, int]:
     """By the key of each member whose payments are held, the batch that suspended them."""
     since: dict[int, int] = {}
@@ -73,6 +81,17 @@ def paid_to(books: Books) -> int:
     """`paid_through` as a day. Before the first run it is earlier than any real one."""
     through = paid_through(books)
     return -NEVER if through is None else given_day(through, "The date")
+
+
+def due_to(books: Books, runs: Iterable[RunFacts] | None = None) -> int:
+    """The last day whose dues have been booked, by a valuation or by a run that is live.
+
+    A valuation counts even if its year was reopened. `runs` stand in for the live ones.
+    """
+    valued = books.small(schema.valuations, ["year"])["year"].max(initial=books.first_year - 1)
+    runs = live_runs(books).values() if runs is None else runs
+    days = [given_day(run.through, "The date") for run in runs]
+    return max([books.calendar.last_day(int(valued)), *days])
 
 
 def owed(books: Books, members: Keys | None = None) -> np.ndarray:

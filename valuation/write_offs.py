@@ -18,7 +18,6 @@ from ledger.flows import OWED_FLOWS, Flow
 from ledger.keys import Keys, is_among
 from ledger.kinds import BatchKind
 from ledger.rows import Rows, joined, take
-from ledger.years import NEVER, given_day
 
 _COLUMNS = ("member", "flow", "happened", "debit", "credit", "amount")
 
@@ -26,7 +25,7 @@ _COLUMNS = ("member", "flow", "happened", "debit", "credit", "amount")
 class _WriteOff(NamedTuple):
     batch: int
     amount: int
-    paid_through: int  # the day up to which pensions had been paid by then
+    due_to: int  # the day up to which dues had been booked by then
 
 
 def review_write_offs(batch: Batch, lapsing: int, members: Keys) -> None:
@@ -82,8 +81,8 @@ def _granted(books: Books, lapsing: int) -> dict[int, list[_WriteOff]]:
     for batch, one in facts.items():
         own = granted[one.member]
         if one.reverses is None and batch not in undone:
-            days = [given_day(run.through, "The date") for id, run in runs.items() if id < batch]
-            own.append(_WriteOff(batch, one.amount, max(days, default=-NEVER)))
+            before = [facts for run, facts in runs.items() if run < batch]
+            own.append(_WriteOff(batch, one.amount, payments.due_to(books.through(batch), before)))
     return granted
 
 
@@ -98,7 +97,7 @@ def _allowed(write_offs: list[_WriteOff], dues: Rows, sent: Rows) -> int:
     allowed = 0
     for one in write_offs:
         sent_by_then = int(sent["amount"][sent["batch_id"] < one.batch].sum())
-        counts = (dues["happened"] <= one.paid_through) & ~dues["is_write_off"]
+        counts = (dues["happened"] <= one.due_to) & ~dues["is_write_off"]
         overpaid = sent_by_then - int(dues["due"][counts].sum()) - allowed
         allowed += min(max(overpaid, 0), one.amount)
     return allowed

@@ -5,10 +5,9 @@ Nothing records that a finding was read, so time is counted in payment runs.
 
 import numpy as np
 
-from ledger import news, pay_details, schema
+from ledger import news, pay_details, payments, schema
 from ledger.books import Books
 from ledger.keys import places_in
-from ledger.kinds import BatchKind
 from ledger.rows import Rows, looked_up, summed
 from ledger.years import NEVER
 from valuation.life_events import LAST_PAY_AFTER_LEAVING
@@ -46,7 +45,7 @@ def known_to_work_on(books: Books, keys: np.ndarray, ended: np.ndarray) -> np.nd
 
 def _old_up_to(books: Books) -> int:
     """The last batch that is no longer recent."""
-    runs = books.of_kind(BatchKind.PAYMENT)
+    runs = list(payments.live_runs(books))
     return runs[-_RUNS] if len(runs) >= _RUNS else 0
 
 

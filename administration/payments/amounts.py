@@ -27,11 +27,10 @@ def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, l
     books = batch.books
     owed = owed_after_dues(batch, day)
     payable = np.maximum(owed - _refunds_after(books, day), 0)
-    lines = lines_of(batch, day, np.maximum(payable, least_to_send(batch, day, payable)), format)
+    amounts = np.maximum(payable, least_to_send(batch, day, payable))
+    lines = lines_of(batch, amounts, format)
     is_sent = lines.state == State.SENT
     sent = summed(lines.member - 1, lines.amount * is_sent, len(owed))
-    # What is held of an instalment goes to any overpayment in full, and is not owed.
-    lines = lines.take(is_sent | (payable > sent)[lines.member - 1])
     payment_lines.record(batch, lines)
     held = lines.take(lines.state != State.SENT)
     concerned = np.flatnonzero((owed != 0) | (sent != 0))
@@ -49,7 +48,7 @@ def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, l
         format=format.value,
     )
     notes = paid_in_full(books, sent, carried)
-    if not (limited := int((sent > payable).sum())):
+    if not (limited := int((amounts > payable).sum())):
         return facts, held, notes
     share = f"{most_recovered(books, day) * 100:g}%"
     whom = counted(limited, "member")

@@ -13,7 +13,6 @@ from ledger.flows import Flow
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.rows import empty, joined, netted, take
-from ledger.years import NEVER, given_day
 
 _ENTRY = ("member", "effective", "happened", "flow", "debit", "credit")
 
@@ -27,8 +26,8 @@ def cancel(
         books = booking.books
         facts = _require_cancellable(books, run)
         batch = booking.batch(BatchKind.CANCELLATION)
-        others = [one.through for id, one in payments.live_runs(books).items() if id != run]
-        _unbook_after(batch, given_day(max(others), "The date") if others else -NEVER)
+        others = [one for id, one in payments.live_runs(books).items() if id != run]
+        _unbook_after(batch, payments.due_to(books, others))
         sent = books.read(schema.payments, [run], None, schema.payments.c.amount > 0)
         payments.take_back(batch, sent["member"], sent["amount"])
         sealed = booking.seal(batch, CancellationFacts(reverses=run, sent=-facts.sent))
@@ -58,10 +57,9 @@ def _require_cancellable(books: Books, run: int) -> RunFacts:
     return facts
 
 
-def _unbook_after(batch: Batch, paid_to: int) -> None:
-    """They fall due again when a run reaches their day. Those of closed years stay due."""
+def _unbook_after(batch: Batch, last_kept: int) -> None:
+    """They fall due again when a run reaches their day."""
     books = batch.books
-    last_kept = max(paid_to, books.opens - 1)
     names, flows = (*_ENTRY, "amount"), (Flow.PENSION, Flow.LUMP_SUM)
     chunks = queries.entry_chunks(
         books, books.calendar.year_of_day(last_kept), flows=flows, names=names

@@ -1,7 +1,7 @@
 """From what each member is owed to single payments: what each is for, and to whom it goes.
 
-A transfer value goes to the receiving scheme. After a death, a lump sum goes to the nominees, or
-without any to the estate, and all else to the estate. Everything else is the member's own.
+A transfer value goes to the receiving scheme, and a death benefit to the nominees or, without any,
+to the estate. All else is the member's own, and after their death the estate's.
 """
 
 from dataclasses import replace
@@ -9,49 +9,55 @@ from dataclasses import replace
 import numpy as np
 
 from administration.payments.formats import Format
+from administration.payments.lump_sums import unpaid_lump_sums
+from administration.payments.sharing import shared
 from ledger import news, payees, payment_lines, payments, queries, schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.flows import Flow
-from ledger.payees import WHOLE, Payee, Payees, Reach
+from ledger.payees import Payee, Payees, Reach
 from ledger.payment_lines import MONEY, Lines, State
-from ledger.rows import Rows, last_of_each, summed, take
+from ledger.rows import Rows, summed
 from ledger.status import Event
-from ledger.years import NEVER
+
+_ENTRY = ("member", "flow", "happened", "amount")
 
 
-def lines_of(batch: Batch, day: int, amounts: np.ndarray, format: Format) -> Lines:
-    """`amounts` are what each member is to get, and `batch` has the dues of a run up to `day`."""
+def lines_of(batch: Batch, amounts: np.ndarray, format: Format) -> Lines:
+    """`amounts` are what each member is to get, and `batch` has the dues of the run."""
     books = batch.books
     keys = np.flatnonzero(amounts > 0) + 1
-    whole, lump_days = _what_it_is_for(batch, keys, amounts[keys - 1], day)
-    waiting = _waiting(books)
+    waiting = payment_lines.waiting(books)
     waiting = waiting.take(np.isin(waiting.member, keys))
-    whole = _with_parts(whole, waiting, 1)
-
+    whole = _what_it_is_for(batch, keys, amounts[keys - 1], waiting)
     known = payees.payees(books, keys)
-    if format is Format.CSV and not len(known):
-        lines = replace(whole, payee=np.full(len(keys), Payee.MEMBER))
-    else:
-        promised = _promised(waiting, whole, known)
-        rest = _with_parts(whole, promised, -1)
-        rest = replace(rest, amount=rest.amount - _by_member(keys, promised, "amount"))
-        lines = (_routed(books, rest, lump_days, known) + promised).by_payee()
-    return _with_states(batch, lines.take(lines.amount > 0), known, format)
+    is_suspended = np.isin(keys, list(payments.suspended(books)))
+
+    events = news.in_force(books, schema.events, members=keys)
+    gone = [news.of_kind(books, events, event)["member"] for event in (Event.DIE, Event.TRANSFER)]
+    to_route = np.isin(keys, np.concatenate(gone))
+    if format is Format.CSV:
+        to_route &= is_suspended | np.isin(keys, known.member)
+    lines = whole
+    if to_route.any():
+        routed = _routed(batch, whole.take(to_route), events, known, waiting)
+        if format is Format.CSV:
+            # It names the member wherever it has no one else to name, in one row.
+            named = known.places(routed.member, routed.payee) >= 0
+            routed = routed.take(named | np.isin(routed.member, keys[is_suspended]))
+            routed += _left_over(whole.take(to_route), routed)
+        lines = (whole.take(~to_route) + routed.take(routed.amount > 0)).by_payee()
+    return _with_states(batch, lines, known, keys[is_suspended], format)
 
 
-def _what_it_is_for(
-    batch: Batch, keys: np.ndarray, amounts: np.ndarray, day: int
-) -> tuple[Lines, np.ndarray]:
-    """By what has fallen due since the last live run. Also the day of each one's lump sum."""
-    books, count = batch.books, batch.books.member_count + 1
-    pension, arrears, lump_sum = np.zeros((3, count), np.int64)
-    lump_days = np.full(count, -NEVER)
-    paid_to = payments.paid_to(books)
-    names = ("member", "flow", "happened", "amount")
+def _what_it_is_for(batch: Batch, keys: np.ndarray, amounts: np.ndarray, waiting: Lines) -> Lines:
+    """One line for each member, by what waits and what has fallen due since the last live run."""
+    books = batch.books
+    pension, arrears, lump_sum = np.zeros((3, books.member_count + 1), np.int64)
+    np.add.at(arrears, waiting.member, waiting.pension + waiting.arrears)
+    np.add.at(lump_sum, waiting.member, waiting.lump_sum)
+    paid_to, since = payments.paid_to(books), payments.last_live_run(books)
     flows = (Flow.PENSION, Flow.LUMP_SUM)
-    since = payments.last_live_run(books)
-    booked = queries.entry_chunks(books, flows=flows, names=names, after_batch=since)
 
     def add(rows: Rows) -> None:
         is_pension, is_lump_sum = (rows["flow"] == batch.known_code(flow) for flow in flows)
@@ -59,116 +65,66 @@ def _what_it_is_for(
         np.add.at(pension, rows["member"], rows["amount"] * (is_pension & is_new))
         np.add.at(arrears, rows["member"], rows["amount"] * (is_pension & ~is_new))
         np.add.at(lump_sum, rows["member"], rows["amount"] * is_lump_sum)
-        np.maximum.at(lump_days, rows["member"][is_lump_sum], rows["happened"][is_lump_sum])
 
-    for rows in booked:
+    for rows in queries.entry_chunks(books, flows=flows, names=_ENTRY, after_batch=since):
         add(rows)
     add(batch.rows(schema.entries))
-    parts = {"pension": pension[keys], "arrears": arrears[keys], "lump_sum": lump_sum[keys]}
-    return Lines.of(keys, amount=amounts, **parts), np.where(lump_days == -NEVER, day, lump_days)[
-        keys
-    ]
+    unbooked = _booked_ahead_and_cancelled(books)
+    parts = {"pension": pension + unbooked, "arrears": arrears - unbooked, "lump_sum": lump_sum}
+    columns = {name: part[keys] for name, part in parts.items()}
+    return Lines.of(keys, payee=Payee.MEMBER, amount=amounts, **columns)
 
 
-def _waiting(books: Books) -> Lines:
-    """What earlier runs left owing. One cancelled since the last live run has left no trace."""
-    since = payments.last_live_run(books)
-    lines = payment_lines.returned(books, after_batch=since)
-    if since:
-        lines += payment_lines.held_in(books, since)
-    for run, cancelled_in in payments.cancelled(books).items():
-        if run < since < cancelled_in:
-            lines += payment_lines.sent_in(books, run)
-    return replace(lines, pension=0 * lines.pension, arrears=lines.pension + lines.arrears)
+def _booked_ahead_and_cancelled(books: Books) -> np.ndarray:
+    """[key] Pension that an earlier run paid ahead. Cancelling it has undone that much arrears."""
+    ahead = np.zeros(books.member_count + 1, np.int64)
+    if payments.cancelled_behind(books):
+        due_to = payments.due_to(books)
+        then = books.through(payments.last_live_run(books))
+        year = books.calendar.year_of_day(due_to)
+        for rows in queries.entry_chunks(then, year, flows=[Flow.PENSION], names=_ENTRY):
+            np.add.at(ahead, rows["member"], rows["amount"] * (rows["happened"] > due_to))
+    return ahead
 
 
-def _by_member(keys: np.ndarray, lines: Lines, name: str) -> np.ndarray:
-    return summed(np.searchsorted(keys, lines.member), getattr(lines, name), len(keys))
-
-
-def _with_parts(whole: Lines, lines: Lines, sign: int) -> Lines:
-    parts = {
-        name: getattr(whole, name) + sign * _by_member(whole.member, lines, name)
-        for name in ("pension", "arrears", "lump_sum")
-    }
-    return replace(whole, **parts)
-
-
-def _promised(waiting: Lines, whole: Lines, known: Payees) -> Lines:
-    """What waits for one nominee or for a scheme stays theirs, while that much is still owed."""
-    is_on_record = known.places(waiting.member, waiting.payee) >= 0
-    is_nominee = (waiting.payee >= Payee.FIRST_NOMINEE) & is_on_record
-    lines = waiting.take(is_nominee | (waiting.payee == Payee.SCHEME))
-    is_covered = _by_member(whole.member, lines, "amount") <= whole.amount
-    is_covered &= _by_member(whole.member, lines, "lump_sum") <= whole.lump_sum
-    return lines.take(is_covered[np.searchsorted(whole.member, lines.member)])
-
-
-def _routed(books: Books, whole: Lines, lump_days: np.ndarray, known: Payees) -> Lines:
-    """`whole` has one line for each member."""
+def _routed(batch: Batch, whole: Lines, events: Rows, known: Payees, waiting: Lines) -> Lines:
+    """Of members who have died or transferred. Their own money is the first to be kept back."""
     keys = whole.member
-    events = news.in_force(books, schema.events, members=keys)
-    is_dead = np.isin(keys, news.of_kind(books, events, Event.DIE)["member"])
+    unpaid = unpaid_lump_sums(batch, whole, events)
+    to_scheme = np.minimum(unpaid.transfer_value, whole.amount)
+    on_death = np.minimum(unpaid.death_benefit, whole.amount - to_scheme)
+    transfers = Lines.of(keys, payee=Payee.SCHEME, lump_sum=unpaid.transfer_value, amount=to_scheme)
+    benefits = Lines.of(keys, payee=Payee.ESTATE, lump_sum=unpaid.death_benefit, amount=on_death)
+    transfers, benefits = transfers.take(to_scheme > 0), benefits.take(on_death > 0)
+
+    own = _left_over(whole, transfers + benefits)
+    is_dead = np.isin(own.member, news.of_kind(batch.books, events, Event.DIE)["member"])
+    own = replace(own, payee=np.where(is_dead, Payee.ESTATE, Payee.MEMBER))
     nominees = known.take(known.payee >= Payee.FIRST_NOMINEE)
-    to_whom = np.where(is_dead, Payee.ESTATE, Payee.MEMBER)
-    lump_to = np.where(is_dead & np.isin(keys, nominees.member), Payee.FIRST_NOMINEE, to_whom)
-    lump_to[np.isin(keys, _transferred(books, events, keys, lump_days))] = Payee.SCHEME
-
-    # If less is owed than the lump sum, it is all that is paid, and bears what is kept back.
-    is_all = whole.lump_sum >= whole.amount
-    is_apart = ~is_all & (whole.lump_sum > 0) & (lump_to != to_whom)
-    lump_sums = whole.lump_sum * is_apart
-    lines = replace(
-        whole,
-        payee=np.where(is_all, lump_to, to_whom),
-        lump_sum=whole.lump_sum - lump_sums,
-        amount=whole.amount - lump_sums,
-    )
-    lines += Lines.of(keys, payee=lump_to, lump_sum=lump_sums, amount=lump_sums).take(is_apart)
-    to_share = lines.payee == Payee.FIRST_NOMINEE
-    return lines.take(~to_share) + _shared(lines.take(to_share), nominees)
+    to_share = np.isin(benefits.member, nominees.member)
+    shares = shared(benefits.take(to_share), nominees, unpaid.arrived, waiting)
+    return own + transfers + benefits.take(~to_share) + shares
 
 
-def _transferred(books: Books, events: Rows, keys: np.ndarray, lump_days: np.ndarray) -> np.ndarray:
-    """Whose lump sum is a transfer value: they had transferred by its day, and not come back."""
-    days = lump_days[np.searchsorted(keys, events["member"])]
-    out = (events["kind"] == books.code(Event.TRANSFER)) & (events["happened"] <= days)
-    back = (events["kind"] == books.code(Event.REJOIN)) & (events["happened"] < days)
-    moves = take(events | {"out": out}, out | back)
-    last = last_of_each(take(moves, np.lexsort([~moves["out"], moves["happened"]])), "member")
-    return last["member"][last["out"]]
+def _left_over(whole: Lines, taken: Lines) -> Lines:
+    """What some lines leave of each member's whole, where they leave anything."""
+    places = np.searchsorted(whole.member, taken.member)
+    less = {name: summed(places, getattr(taken, name), len(whole)) for name in MONEY}
+    # A lump sum that was kept back before is in no part of the whole.
+    less["lump_sum"] = np.minimum(less["lump_sum"], np.maximum(whole.lump_sum, 0))
+    left = replace(whole, **{name: getattr(whole, name) - less[name] for name in MONEY})
+    return left.take(left.amount > 0)
 
 
-def _shared(lines: Lines, nominees: Payees) -> Lines:
-    """Each line among its member's nominees, to the cent."""
-    rows = []
-    for place, key in enumerate(lines.member.tolist()):
-        own = nominees.take(slice(*np.searchsorted(nominees.member, [key, key + 1])))
-        whole = (getattr(lines, name)[place] for name in ("amount", "pension", "arrears", "other"))
-        amount, pension, arrears, other = (_split(int(total), own.share) for total in whole)
-        lump_sum = amount - pension - arrears - other
-        rows.append(np.array([own.member, own.payee, pension, arrears, lump_sum, amount]))
-    member, payee, *money = np.concatenate([np.zeros((6, 0), np.int64), *rows], axis=1)
-    return Lines.of(member, payee=payee, **dict(zip(MONEY, money, strict=True)))
-
-
-def _split(total: int, shares: np.ndarray) -> np.ndarray:
-    """By largest remainder, in whole numbers throughout. Ties go to the earlier nominee."""
-    parts, remainders = np.array([divmod(total * share, WHOLE) for share in shares.tolist()]).T
-    parts[np.argsort(-remainders, kind="stable")[: total - int(parts.sum())]] += 1
-    return parts
-
-
-def _with_states(batch: Batch, lines: Lines, known: Payees, format: Format) -> Lines:
+def _with_states(
+    batch: Batch, lines: Lines, known: Payees, suspended: np.ndarray, format: Format
+) -> Lines:
     """Say which lines are held, and number those that are sent."""
-    place = known.places(lines.member, lines.payee)
-    if format is Format.CSV and (place < 0).any():
-        # It names the member wherever it has no one else to name, and so has one row for them.
-        lines = replace(lines, payee=np.where(place < 0, Payee.MEMBER, lines.payee)).by_payee()
     state = np.full(len(lines), State.SENT)
     if format is Format.SEPA:
-        state[np.append(known.reach, 0)[place] != Reach.SEPA] = State.NO_PAYEE
-    state[np.isin(lines.member, list(payments.suspended(batch.books)))] = State.SUSPENDED
+        reach = np.append(known.reach, 0)[known.places(lines.member, lines.payee)]
+        state[reach != Reach.SEPA] = State.NO_PAYEE
+    state[np.isin(lines.member, suspended)] = State.SUSPENDED
     is_sent = state == State.SENT
     so_far = np.cumsum(is_sent)
     before_the_member = (so_far - is_sent)[np.searchsorted(lines.member, lines.member)]

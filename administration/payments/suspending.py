@@ -2,8 +2,10 @@
 
 from administration.booking import Booking, with_booking
 from administration.lookups.owed import owed_today
+from administration.payments.recovering import left_and_not_arrived
 from administration.receipts import Receipt
 from ledger import payments
+from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.facts import SuspensionFacts
 from ledger.kinds import BatchKind
@@ -25,7 +27,11 @@ def suspend(
         summary = (
             f"Suspended {whose}, as batch {sealed}." if sealed else f"This would hold {whose}."
         )
-        return Receipt(sealed, summary, 1, warnings=booking.warnings)
+        warnings = list(booking.warnings)
+        if run := payments.undelivered(booking.books):
+            cause = f"Run {run} is booked and waits for its file, which this does not change"
+            warnings.append(f"{cause}. To hold a payment of it, see `cdc cancel`.")
+        return Receipt(sealed, summary, 1, warnings=warnings)
 
     return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
 
@@ -40,7 +46,7 @@ def resume(
         key = member_key(books, member)
         if key not in payments.suspended(books):
             raise Refusal("conflict", f"Member {member} is not suspended.")
-        held = max(int(owed_today(books, one_member(key))[0][0]), 0)
+        held = _arrears(books, key)
         sealed = booking.seal(booking.batch(BatchKind.RESUMPTION), SuspensionFacts(member=key))
         whose = f"the payments of member {member}"
         summary = (
@@ -51,3 +57,9 @@ def resume(
         return Receipt(sealed, summary, 1, amount=amount, warnings=booking.warnings)
 
     return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+
+
+def _arrears(books: Books, key: int) -> int:
+    """Even someone who is overpaid gets what the scheme's limit has left them."""
+    owed = owed_today(books, one_member(key))[0][0]
+    return int(max(owed, left_and_not_arrived(books)[key - 1]))

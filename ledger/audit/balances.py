@@ -8,6 +8,7 @@ from sqlalchemy import Table, func, select
 from ledger import accounts, queries, schema
 from ledger.accounts import Account
 from ledger.audit.chain import about
+from ledger.audit.payment_lines import PaymentLines
 from ledger.batch import TOTAL_KEYS, totals_of
 from ledger.books import Books
 from ledger.facts import ValuationFacts
@@ -32,6 +33,7 @@ class Balances:
         shape = (len(_MEMBER_ACCOUNTS), books.member_count + 1)
         self._by_year: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(shape, np.int64))
         self._owed = np.zeros(books.member_count + 1, np.int64)
+        self._lines = PaymentLines(books)
         self._unmatched_totals: list[Rows] = []
         valuations = books.small(schema.valuations, ["batch_id", "year"])
         self._year_valued_by = dict(
@@ -53,6 +55,7 @@ class Balances:
             self._unmatched_totals = []
         if header.kind in kinds_that_write(schema.payments):
             findings += self._check_payments(header)
+            findings += self._lines.check(header)
         if header.id in self._year_valued_by:
             findings += self._check_positions(header)
             findings += self._check_balance_sheet(header)
