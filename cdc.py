@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from administration.checks.check import Check, check
+    from administration.controls.approving import approve, reject
+    from administration.controls.listing import Proposals, proposals
     from administration.corrections import reopen, reverse
     from administration.imports.import_file import import_file
     from administration.imports.preview import Preview, preview
@@ -67,6 +69,8 @@ if _TYPE_CHECKING:
 else:
     _NAMES_BY_MODULE = {
         "administration.checks.check": ["Check", "check"],
+        "administration.controls.approving": ["approve", "reject"],
+        "administration.controls.listing": ["Proposals", "proposals"],
         "administration.corrections": ["reopen", "reverse"],
         "administration.imports.import_file": ["import_file"],
         "administration.imports.preview": ["Preview", "preview"],

@@ -8,20 +8,27 @@ from typing import TypeVar
 
 import numpy as np
 
+from administration.controls.needs import unapproved
 from ledger import schema, settled_days
 from ledger.batch import Batch
 from ledger.books import Books, open_books
+from ledger.errors import NOTHING_CHANGED, Refusal
 from ledger.facts import Facts
+from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.relations import households
 from ledger.rows import size
+from ledger.signatures import author
 from valuation.restating.late_news import late_news, may_be_backdated
 
 Result = TypeVar("Result")
 
 _MOVES_THE_OPEN_YEAR = (BatchKind.OPENING, BatchKind.VALUATION, BatchKind.REOPENING)
-_NO_NEWS = (BatchKind.INIT, BatchKind.AMENDMENT, BatchKind.ERASURE, BatchKind.LAYOUT)
+_NO_NEWS = (
+    *(BatchKind.INIT, BatchKind.AMENDMENT, BatchKind.ERASURE, BatchKind.LAYOUT),
+    *(BatchKind.PROPOSAL, BatchKind.APPROVAL, BatchKind.REJECTION),
+)
 _ABOUT_MEMBERS = (
     *schema.NEWS,
     *(schema.register, schema.salaries, schema.employments, schema.pay_details, schema.choices),
@@ -40,11 +47,27 @@ class Booking:
         self.writes = writes  # in a dry run too, if what it writes is to be rolled back
         self.dry_run = dry_run
         self.warnings: list[str] = []  # about members who were restated
-        self._by = by
-        self._reason = reason
+        self.author = author(by)
+        self.reason = reason
+        self.proposal: Header | None = None  # that is being approved or rejected
+        self.tentative = False  # whether all that it seals is sure to be rolled back
 
     def batch(self, kind: BatchKind, source: str = "") -> Batch:
-        return Batch(self.books, kind, by=self._by, reason=self._reason, source=source)
+        by, proposal = self.author, self.proposal
+        return Batch(self.books, kind, by=by, reason=self.reason, source=source, proposal=proposal)
+
+    def store(self, batch: Batch, facts: Facts) -> None:
+        """Seal a batch, and do nothing that might follow from it."""
+        self.books = self.books.after(batch.seal(facts))
+
+    def savepoint(self) -> Books:
+        """The books as they stand, to which `roll_back_to` can return."""
+        self.books.connection.exec_driver_sql("SAVEPOINT before_the_work")
+        return self.books
+
+    def roll_back_to(self, savepoint: Books) -> None:
+        self.books.connection.exec_driver_sql("ROLLBACK TO SAVEPOINT before_the_work")
+        self.books = savepoint
 
     def seal(self, batch: Batch, facts: Facts) -> int | None:
         """Store a batch, and restate whom it concerns. Returns its number, or None in a dry run."""
@@ -53,7 +76,7 @@ class Booking:
             if not moves_the_open_year and (may_be_backdated(batch) or len(self._settled(batch))):
                 self.try_it_out()
             return None
-        self.books = self.books.after(batch.seal(facts))
+        self.store(batch, facts)
         if batch.kind is BatchKind.VALUATION:
             self._settle_before_correcting()
         if moves_the_open_year:
@@ -84,7 +107,7 @@ class Booking:
             return
         holds_pensions = latest_closing(self.books).scheme.rule.holds_pensions
         self.warnings += in_words(self.books, restatement, holds_pensions)
-        self.books = self.books.after(batch.seal(restatement.facts))
+        self.store(batch, restatement.facts)
 
     def settle_again(self, news: Batch | None = None) -> None:
         """Bring settlements into line with a batch's news, or all of them with a valuation."""
@@ -107,7 +130,7 @@ class Booking:
 
         batch = self.batch(BatchKind.SETTLEMENT)
         if settled := settle_members(batch, keys):
-            self.books = self.books.after(batch.seal(settled.facts))
+            self.store(batch, settled.facts)
             self.warnings += in_words(self.books, settled)
 
     def _settled(self, news: Batch | None) -> np.ndarray:
@@ -143,14 +166,23 @@ def with_booking(
     dry_run: bool = False,
     by: str | None = None,
     reason: str = "",
+    catches_up: bool = True,
 ) -> Result:
-    """Do a command's work in one transaction. A dry run may call `work` twice."""
+    """Do a command's work in one transaction. A dry run may call `work` twice.
+
+    If it `catches_up`, late news that the first release left is restated first. Work that may need
+    a second person comes here through `carry_out`, and is refused otherwise.
+    """
 
     def attempt(books: Books, writes: bool) -> Result:
         booking = Booking(books, writes=writes, dry_run=dry_run, by=by, reason=reason)
-        if (restated_to := restated_through(books)) < books.head:
+        if catches_up and (restated_to := restated_through(books)) < books.head:
             booking.restate(restated_to)
-        return work(booking)
+        result = work(booking)
+        if not dry_run and (alone := next(unapproved(booking.books, books.head), None)):
+            cause = f"This would book a batch ({alone.kind}) that needs a second person"
+            raise Refusal("conflict", f"{cause}, and cannot be proposed. {NOTHING_CHANGED}")
+        return result
 
     if dry_run:
         try:

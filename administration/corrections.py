@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import chain
 from typing import assert_never
 
 import numpy as np
 from sqlalchemy import Table
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.dependants.deaths import copies_apart, staying_ended
 from administration.dependants.persons import person_of
 from administration.dependants.reversing import undo_dependants
@@ -38,8 +40,17 @@ def reverse(
     db: Database, batch: int, *, member: str | None = None, reason: str = "", by: str | None = None
 ) -> Receipt:
     """Undo an import, refund, recovery, adjustment, mark or settlement, or one member's part."""
+    return carry_out(db, ReverseOrder(batch, member), by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class ReverseOrder(Order[Receipt]):
+    command = "reverse"
+    batch: int
+    member: str | None
+
+    def work(self, booking: Booking) -> Receipt:
+        batch, member = self.batch, self.member
         books = booking.books
         target = books.header(batch)
         only = None if member is None else one_member(member_key(books, member))
@@ -101,13 +112,22 @@ def reverse(
                 instead = "Correct the member again with `cdc correct`."
             case BatchKind.REVERSAL:
                 instead = "Import the rows again."
+            case BatchKind.PROPOSAL:
+                instead = "If it still waits, end it with `cdc reject`."
+            case BatchKind.APPROVAL:
+                instead = "Undo the batches that follow it."
+            case BatchKind.REJECTION:
+                instead = "Propose it again."
             case BatchKind.INIT | BatchKind.ERASURE | BatchKind.REOPENING:
                 instead = ""
             case _:
                 assert_never(kind)
         raise _irreversible(target, instead)
 
-    return with_booking(db, work, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        whose = "" if self.member is None else f" for member {self.member}"
+        what = f"{counted(result.rows, 'row')} of batch {self.batch}"
+        return f"reverse {what} ({books.header(self.batch).kind}){whose}"
 
 
 class _NothingToUndo(Refusal):
@@ -207,8 +227,16 @@ def _require_restatable(books: Books, transfers: Rows) -> None:
 
 def reopen(db: Database, year: int, *, reason: str = "", by: str | None = None) -> Receipt:
     """Supersede the latest valuation. It stays on record, and cash that was sent stays sent."""
+    return carry_out(db, ReopenOrder(year), by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class ReopenOrder(Order[Receipt]):
+    command = "reopen"
+    year: int
+
+    def work(self, booking: Booking) -> Receipt:
+        year = self.year
         books = booking.books
         superseded = books.valuation_batch(year)
         latest_year = books.open_year - 1
@@ -224,7 +252,8 @@ def reopen(db: Database, year: int, *, reason: str = "", by: str | None = None) 
         summary = f"{year} is open again: batch {batch.id} supersedes batch {superseded}."
         return Receipt(batch.id, summary, warnings=booking.warnings)
 
-    return with_booking(db, work, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        return f"supersede the valuation of {self.year}"
 
 
 def _undo_entries(batch: Batch, valuation: int) -> None:

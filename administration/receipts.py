@@ -25,3 +25,4 @@ class Receipt:
     fund_return: float | None = field(
         default=None, metadata=OF_FILES | {"json": "return"}
     )  # a mark's
+    waits: bool = False  # for a second person. Then `batch` is the proposal, and nothing is booked

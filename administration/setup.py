@@ -1,5 +1,7 @@
 """Creating the books from a scheme file, and amending the scheme."""
 
+from dataclasses import dataclass
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -12,24 +14,29 @@ from administration.amending import (
     require_transfers_kept,
 )
 from administration.booking import Booking
+from administration.controls.needs import controls_of
+from administration.controls.orders import Order, carry_out
 from administration.receipts import Receipt
+from file_formats.reading.source import Source
 from ledger import birthdays
 from ledger.accounts import Account
 from ledger.batch import Batch
-from ledger.books import Books, open_books
+from ledger.books import Books
 from ledger.errors import Refusal, counted
 from ledger.facts import AmendmentFacts, InitFacts
 from ledger.files import FilePath
+from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database, shown
+from ledger.records import unstored
 from ledger.register import people
 from ledger.storage import new_database, ready_for_use
 from ledger.text import printable
 from ledger.years import LAST_YEAR
 from valuation.scheme.model import Scheme
-from valuation.scheme.reading import read_scheme
+from valuation.scheme.reading import read_scheme, scheme_in
 from valuation.scheme.stored import keeps_birthdays
-from valuation.scheme.storing import store_scheme, stored_scheme
+from valuation.scheme.storing import store_files, store_scheme, stored_files, stored_scheme
 from valuation.scheme.wording import require_wording
 
 _NEVER_AMENDED = ("currency", "first_year", "year_end", "payments_per_year", "policy.kind")
@@ -65,8 +72,19 @@ def amend(
     db: Database, scheme: FilePath, *, from_year: int, reason: str = "", by: str | None = None
 ) -> Receipt:
     """Replace the parameters and tables, for the valuation of `from_year` and all later ones."""
-    new = _read_for_books(scheme)
-    with open_books(db, write=True) as books:
+    order = AmendOrder(from_year, _read_for_books(scheme))
+    return carry_out(db, order, by=by, reason=reason)
+
+
+@dataclass
+class AmendOrder(Order[Receipt]):
+    command = "amend"
+    catches_up = False
+    from_year: int
+    scheme: Scheme = unstored()
+
+    def work(self, booking: Booking) -> Receipt:
+        books, new, from_year = booking.books, self.scheme, self.from_year
         _require_open(books, from_year)
         old = stored_scheme(books, from_year, with_files=True)
         _require_amendable(books, old, new)
@@ -77,7 +95,7 @@ def amend(
             return Receipt(None, summary)
         require_transfers_kept(books, new, from_year)
         overtaken = list(overtaken_choices(books, new, from_year))
-        batch = Batch(books, BatchKind.AMENDMENT, by=by, reason=reason, source=new.source)
+        batch = booking.batch(BatchKind.AMENDMENT, new.source)
         store_scheme(batch, new, from_year)
         if new.settings.needs_birthdays and not keeps_birthdays(books):
             births = people(books).births
@@ -85,19 +103,47 @@ def amend(
                 books, births, books.calendar.first_day(from_year), new.source
             )
             birthdays.record(batch, np.array(books.everyone), births)
-        sealed = batch.seal(AmendmentFacts(from_year=from_year, changes=changes))
-        booking = Booking(books.after(sealed), writes=True, dry_run=False, by=by, reason=reason)
+        booking.store(batch, AmendmentFacts(from_year=from_year, changes=changes))
         booking.settle_again()
         require_settlements_kept(books, booking.books, new.source)
-    warnings = [*_notes(new), *overtaken, *booking.warnings]
-    if new.rule.holds_pensions and old.settings.retirement_age != new.settings.retirement_age:
-        warnings.append(
-            "Pensions that are built up keep their amount and start at the new age, which moves "
-            "value between members. To prevent it, give each member their own retirement_age."
-        )
-    what = "; ".join(changes) or "later amendments undone"
-    summary = f"Amended from {from_year}, as batch {batch.id}: {what}."
-    return Receipt(batch.id, summary, warnings=warnings)
+        warnings = [*_notes(new), *overtaken, *booking.warnings]
+        if new.rule.holds_pensions and old.settings.retirement_age != new.settings.retirement_age:
+            warnings.append(
+                "Pensions that are built up keep their amount and start at the new age, which "
+                "moves value between members. To prevent it, give each member their own "
+                "retirement_age."
+            )
+        what = "; ".join(changes) or "later amendments undone"
+        summary = f"Amended from {from_year}, as batch {batch.id}: {what}."
+        return Receipt(batch.id, summary, warnings=warnings)
+
+    def in_words(self, books: Books, result: Receipt) -> str:
+        amendment = books.header(books.of_kind(BatchKind.AMENDMENT)[-1])
+        before, changes = books.through(amendment.id - 1), amendment.facts(AmendmentFacts).changes
+        words = f"amend the scheme from {self.from_year}: {'; '.join(changes) or 'no change'}"
+        latest = stored_scheme(before, LAST_YEAR, with_files=True)
+        if undone := [one for one in _differences(latest, self.scheme) if one not in changes]:
+            words += f". It replaces a later amendment: {'; '.join(undone)}"
+        if ways := controls_of(before).weakened_by(controls_of(books)):
+            words += f". It weakens the controls: {'; '.join(ways)}"
+        return words
+
+    def keep_inputs(self, proposal: Batch) -> None:
+        store_files(proposal, self.scheme)
+
+    def load_inputs(self, books: Books, proposal: Header) -> None:
+        files = stored_files(books, proposal.id)
+
+        def load(name: str) -> Source:
+            # A file that is read from a folder goes by the last part of its path.
+            return Source(PureWindowsPath(name).name, files[name].content)
+
+        self.scheme = scheme_in(next(iter(files.values())), load)
+
+    def what_has_moved(self, then: Books, now: Books, result: Receipt) -> str:
+        others = set(now.of_kind(BatchKind.AMENDMENT)) - {result.batch}
+        latest = max(others, default=0)
+        return f"the scheme was amended in batch {latest}" if latest > then.head else ""
 
 
 def _read_for_books(path: FilePath) -> Scheme:

@@ -1,31 +1,36 @@
 """Opening a scheme, valuing a year, and reading a valuation back."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
 from administration.checks.warnings import before_valuation
+from administration.controls.orders import Order, carry_out
 from administration.imports.balances import read_balances
 from administration.settlements.settle import settle_the_year
 from file_formats.reading.options import FileOptions
-from file_formats.reading.source import load_source
+from file_formats.reading.source import Source, load_source
 from ledger import news, schema
 from ledger.batch import Batch
 from ledger.books import Books, open_books
 from ledger.errors import Refusal
 from ledger.files import FilePath
+from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.money import Amount
+from ledger.records import unstored
+from ledger.rows import Rows
 from valuation.annual import value_year
 from valuation.closing import closing_of
 from valuation.draft import DraftValuation, Terms
 from valuation.inputs import gather_inputs
 from valuation.methods import Method
-from valuation.opening import opening_cover, store_balances, value_opening
+from valuation.opening import opening_cover, store_balances, stored_balances, value_opening
 from valuation.posting import post_valuation, store_valuation
+from valuation.record import Inputs
 from valuation.scheme.stored import scheme_record
 from valuation.scheme.storing import stored_scheme
 from valuation.summary import Valuation, stored_summary, summarise
@@ -45,20 +50,9 @@ def open_scheme(
 ) -> Valuation:
     """Take on an existing scheme, as the valuation of the year before its first."""
     source = None if balances is None else load_source(balances)
-
-    def work(booking: Booking) -> Valuation:
-        books = booking.books
-        _require_never_valued(books)
-        terms, notes = _terms(
-            books, books.first_year - 1, assets, curve, curve_options, assumptions
-        )
-        given = read_balances(books, terms.scheme.rule, source, options)
-        batch = booking.batch(BatchKind.OPENING, source.name if source else "")
-        store_balances(batch, given)
-        draft = value_opening(books, terms, given)
-        return _finish(booking, batch, draft, notes)
-
-    opened = with_booking(db, work, dry_run=dry_run, by=by)
+    told = _Told(assets, None, curve, curve_options, assumptions)
+    order = OpenOrder(told=told, source=source, options=options)
+    opened = carry_out(db, order, dry_run=dry_run, by=by)
     # The reader's notes can quote a name from the file, so they stay out of the sealed record.
     return replace(opened, warnings=[*(source.notes if source else []), *opened.warnings])
 
@@ -68,7 +62,7 @@ def balances_worth(
 ) -> Decimal:
     """The assets that would just cover some opening balances, as a trial opening shows them."""
     with open_books(db) as books:
-        terms, _ = _terms(books, books.first_year - 1, trial_assets, curve)
+        terms = OpenOrder(told=_Told(trial_assets, None, curve)).terms(books, books.first_year - 1)
         rule = terms.scheme.rule
         draft = value_opening(books, terms, read_balances(books, rule, load_source(balances), None))
         liabilities = books.currency.major(draft.given.accounts.liabilities)
@@ -95,24 +89,9 @@ def value(
 
     Assets that imply a gain or loss of over 50% are refused, unless `accept_return` is set.
     """
-
-    def work(booking: Booking) -> Valuation:
-        _require_open(booking.books, year)
-        _require_no_corrections(booking.books)
-        booking.restate(0)  # every command has done its part, but here nothing may be missed
-        settling = []
-        if scheme_record(booking.books, year).on_the_day:
-            settling = settle_the_year(booking)
-        books = booking.books
-        terms, notes = _terms(books, year, assets, curve, curve_options, assumptions, fund_return)
-        batch = booking.batch(BatchKind.VALUATION)
-        draft = value_year(batch, terms, accept_return)
-        findings = before_valuation(books, draft)
-        done = _finish(booking, batch, draft, notes)
-        # They are advice of the moment, and so stay out of the sealed record.
-        return replace(done, warnings=[*settling, *done.warnings, *findings])
-
-    return with_booking(db, work, dry_run=dry_run, by=by)
+    told = _Told(assets, fund_return, curve, curve_options, assumptions)
+    order = ValueOrder(told=told, year=year, accept_return=accept_return)
+    return carry_out(db, order, dry_run=dry_run, by=by)
 
 
 def valuation(db: Database, year: int | None = None) -> Valuation:
@@ -121,28 +100,91 @@ def valuation(db: Database, year: int | None = None) -> Valuation:
         return stored_summary(closing_of(books, year))
 
 
-def _terms(
-    books: Books,
-    year: int,
-    assets: Amount | None,
-    curve: FilePath | None,
-    curve_options: FileOptions | None = None,
-    assumptions: Mapping[str, Any] | None = None,
-    fund_return: float | None = None,
-) -> tuple[Terms, list[str]]:
-    """What a new valuation of a year goes by, and the notes on reading it."""
-    scheme = stored_scheme(books, year)
-    inputs, notes = gather_inputs(
-        books,
-        scheme,
-        year,
-        assets=assets,
-        fund_return=fund_return,
-        curve=curve,
-        curve_options=curve_options,
-        assumptions=assumptions,
-    )
-    return Terms(scheme, Method.latest(scheme.rule), inputs), notes
+@dataclass(frozen=True)
+class _Told:
+    """The arguments from which a valuation's `Inputs` are read."""
+
+    assets: Amount | None
+    fund_return: float | None
+    curve: FilePath | None
+    curve_options: FileOptions | None = None
+    assumptions: Mapping[str, Any] | None = None
+
+
+@dataclass(kw_only=True)
+class _Valuing(Order[Valuation]):
+    """A proposal keeps the inputs as they were read, so that its approval reads no file."""
+
+    told: _Told | None = unstored()
+    inputs: Inputs | None = None
+    notes: list[str] = field(default_factory=list)  # on reading them
+
+    def terms(self, books: Books, year: int) -> Terms:
+        """What a new valuation of a year goes by."""
+        scheme = stored_scheme(books, year)
+        if self.told:
+            self.inputs, self.notes = gather_inputs(books, scheme, year, **vars(self.told))
+        assert self.inputs
+        return Terms(scheme, Method.latest(scheme.rule), self.inputs)
+
+    def in_words(self, books: Books, result: Valuation) -> str:
+        figures = [f"assets of {result.assets:,f}", f"liabilities of {result.liabilities:,f}"]
+        if result.fund_return is not None:
+            figures.append(f"a return of {result.fund_return:.2%}")
+        if result.adjustment is not None:
+            figures.append(f"{result.decision.lower()} {result.adjustment:+.2%}")
+        return f"{self.command} the books at {result.date}, with {', '.join(figures)}"
+
+
+@dataclass(kw_only=True)
+class OpenOrder(_Valuing):
+    command = "open"
+    source: Source | None = unstored()
+    options: FileOptions | None = unstored()
+    balances: Rows = unstored()  # as they were read
+    file_name: str = ""
+
+    def work(self, booking: Booking) -> Valuation:
+        books = booking.books
+        _require_never_valued(books)
+        terms = self.terms(books, books.first_year - 1)
+        if self.told:
+            self.balances = read_balances(books, terms.scheme.rule, self.source, self.options)
+            self.file_name = self.source.name if self.source else ""
+        batch = booking.batch(BatchKind.OPENING, self.file_name)
+        store_balances(batch, self.balances)
+        draft = value_opening(books, terms, self.balances)
+        return _finish(booking, batch, draft, self.notes)
+
+    def keep_inputs(self, proposal: Batch) -> None:
+        store_balances(proposal, self.balances)
+
+    def load_inputs(self, books: Books, proposal: Header) -> None:
+        rule = stored_scheme(books, books.first_year - 1).rule
+        self.balances = stored_balances(books, proposal.id, rule, books.everyone)
+
+
+@dataclass(kw_only=True)
+class ValueOrder(_Valuing):
+    command = "value"
+    year: int
+    accept_return: bool
+
+    def work(self, booking: Booking) -> Valuation:
+        _require_open(booking.books, self.year)
+        _require_no_corrections(booking.books)
+        booking.restate(0)  # every command has done its part, but here nothing may be missed
+        settling = []
+        if scheme_record(booking.books, self.year).on_the_day:
+            settling = settle_the_year(booking)
+        books = booking.books
+        terms = self.terms(books, self.year)
+        batch = booking.batch(BatchKind.VALUATION)
+        draft = value_year(batch, terms, self.accept_return)
+        findings = before_valuation(books, draft)
+        done = _finish(booking, batch, draft, self.notes)
+        # They are advice of the moment, and so stay out of the sealed record.
+        return replace(done, warnings=[*settling, *done.warnings, *findings])
 
 
 def _finish(booking: Booking, batch: Batch, draft: DraftValuation, notes: list[str]) -> Valuation:

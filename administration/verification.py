@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from administration.controls.auditing import control_problems
 from ledger import schema
 from ledger.audit.chain import about
 from ledger.audit.intact import audit
@@ -86,6 +87,7 @@ def verify_books(
     if not audited.problems:
         unhashed = check_unhashed(books)
         problems += unhashed.problems
+        problems += control_problems(books)
         warnings += unhashed.warnings
     return Verification(
         ok=not problems,

@@ -88,14 +88,15 @@ def journal(db: str, as_json: bool, limit: int | None, **filters: Any) -> None:
 @click.command()
 @options.books
 def batches(db: str, as_json: bool) -> None:
-    """List the batches: who wrote what, when and why.
+    """List the batches: who wrote what, from which login, when and why.
 
     \b
     Example:
       cdc batches
     """
     found = cdc.batches(db)
-    show(found, as_json, text_of=[found.drop(columns="hash")])
+    unused = [name for name in ("database_user", "proposed_by") if set(found[name]) == {""}]
+    show(found, as_json, text_of=[found.drop(columns=["hash", *unused])])
 
 
 @click.command()

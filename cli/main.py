@@ -15,6 +15,7 @@ import click
 import cdc
 from cli import (
     books,
+    controls,
     corrections,
     lookups,
     options,
@@ -32,6 +33,7 @@ _INTERRUPTED = 130  # the exit code that shells give for Ctrl-C
 GROUPS = {
     "Keep the books": books.COMMANDS,
     "Pay": payments.COMMANDS,
+    "Countersign": controls.COMMANDS,
     "Correct them": corrections.COMMANDS,
     "Settle on the day": settlements.COMMANDS,
     "Look things up": lookups.COMMANDS,

@@ -4,9 +4,7 @@ So a batch that is never sealed is a dry run.
 """
 
 import datetime as dt
-import getpass
 import json
-import os
 from collections import defaultdict
 from dataclasses import asdict, replace
 from typing import Any
@@ -25,6 +23,7 @@ from ledger.kinds import BatchKind, may_write
 from ledger.money import LARGEST
 from ledger.records import to_stored
 from ledger.rows import Rows, empty, groups, is_number, joined, objects, size, summed, take
+from ledger.signatures import author, signature
 from ledger.text import storable
 from ledger.version import __version__
 from ledger.years import Calendar
@@ -46,13 +45,16 @@ class Batch:
         by: str | None = None,
         reason: str = "",
         source: str = "",
+        proposal: Header | None = None,
     ) -> None:
+        """`proposal` is the one that it decides on, or that it follows from."""
         self.books = books
         self.id = books.head + 1
         self.kind = kind
-        self._actor = by or _user()
+        self._actor = author(by)
         self._reason = reason
         self._source = source
+        self._proposal = proposal
         self._codes = dict(books.codes)
         self._parts: dict[Table, list[Rows]] = defaultdict(list)
 
@@ -170,6 +172,7 @@ class Batch:
             digests[table.name] = table_digest(table, [rows])
             insert(books.connection, table, rows)
             search_texts.follow(books, table, rows)
+        detail = to_stored(facts) | to_stored(signature(books.connection, self._proposal))
         header = Header(
             id=self.id,
             kind=str(self.kind),
@@ -177,7 +180,7 @@ class Batch:
             actor=storable(self._actor),
             reason=storable(self._reason),
             source=storable(self._source),
-            detail=json.dumps(to_stored(facts), sort_keys=True, allow_nan=False),
+            detail=json.dumps(detail, sort_keys=True, allow_nan=False),
             product_version=__version__,
             first_year=min(years, default=0),
             last_year=max(years, default=0),
@@ -228,10 +231,3 @@ def _require_whole(column: np.ndarray, name: str) -> None:
         raise TypeError(f"{name} must hold integers, not {column.dtype}")
     if max(int(column.max()), -int(column.min())) > LARGEST:
         raise Refusal("too-large", f"A figure for {name} is larger than the books can hold.")
-
-
-def _user() -> str:
-    try:
-        return os.environ.get("CDC_USER") or getpass.getuser()
-    except (KeyError, OSError, ImportError):  # the last on Windows, without a USERNAME
-        return "unknown"

@@ -193,6 +193,16 @@ class RecoveryFacts(Facts):
     reverses: int | None = optional()
 
 
+@dataclass(frozen=True, kw_only=True)
+class ProposalFacts(Facts):
+    """A command that waits for a second person."""
+
+    command: str
+    arguments: dict[str, Any]  # the fields of its `Order`
+    what: str  # it would do, in words
+    outcome: str  # a digest of what it would seal
+
+
 @dataclass(frozen=True)
 class MemberCounts:
     """Those whom the scheme holds rights for."""

@@ -45,6 +45,9 @@ class BatchKind(StrEnum):
     RETURN = "return"
     SUSPENSION = "suspension"
     RESUMPTION = "resumption"
+    PROPOSAL = "proposal"
+    APPROVAL = "approval"
+    REJECTION = "rejection"
 
 
 # Any batch may post entries and bring in labels.
@@ -108,6 +111,10 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.SUSPENSION | BatchKind.RESUMPTION:
             return ()
         case BatchKind.WRITE_OFF | BatchKind.PAYROLL | BatchKind.LAYOUT:
+            return ()
+        case BatchKind.PROPOSAL:  # its inputs, where no reader looks for what is in force
+            return (schema.documents, schema.holdings)
+        case BatchKind.APPROVAL | BatchKind.REJECTION:
             return ()
         case _:
             assert_never(kind)

@@ -22,11 +22,18 @@ def optional() -> Any:
     return field(default=None, metadata={"optional": True})
 
 
+def unstored() -> Any:
+    """A field that is never in the JSON, and so is None in a record that was read back."""
+    return field(default=None, metadata={"unstored": True})
+
+
 def to_stored(value: Any) -> Any:
     """A record as plain data, ready for `json.dumps`."""
     if is_dataclass(value):
         stored = {}
         for one in fields(value):
+            if one.metadata.get("unstored"):
+                continue
             inner = getattr(value, one.name)
             if inner is not None or not one.metadata.get("optional"):
                 stored[one.metadata.get("key", one.name)] = to_stored(inner)

@@ -16,6 +16,7 @@ _IN_WORDS = {
     "Receipt": "reports.confirmations:receipt_lines",
     "PaymentRun": "reports.confirmations:payment_run_lines",
     "SettlementRun": "reports.settlements:settlement_run_lines",
+    "Proposals": "reports.proposals:proposal_lines",
     "Quotation": "reports.quotations.text:quotation_lines",
     "Verification": "reports.confirmations:verification_lines",
     "Copy": "reports.confirmations:copy_lines",

@@ -42,6 +42,8 @@ def receipt_lines(receipt: "Receipt") -> list[str]:
 def payment_run_lines(run: "PaymentRun") -> list[str]:
     """What a run sent, or in a dry run would send."""
     sending = f"{counted(run.payments, 'payment')} for {run.total:,f}, through {run.through}"
+    if run.waits:
+        return [f"Proposal {run.batch} waits for `cdc approve {run.batch}`, to send {sending}."]
     if run.file:
         return [f"Run {run.batch}: {sending}, in {run.file}."]
     if run.payments:

@@ -27,7 +27,10 @@ _AMOUNTS = {"Yearly pension": Notation.MONEY, "Lump sum": Notation.MONEY}
 
 def settlement_run_lines(run: "SettlementRun") -> list[str]:
     """Each settlement of a short run, or the totals and the largest of a long one."""
+    waits = f"Proposal {run.batch} waits for `cdc approve {run.batch}`"
     if not run.settlements:
+        if run.waits:
+            return [f"Nothing new is settled up to {run.through}. {waits}, to update others."]
         if run.batch is not None:
             return [
                 f"Nothing new is settled up to {run.through}. Batch {run.batch} updates others."
@@ -42,6 +45,8 @@ def settlement_run_lines(run: "SettlementRun") -> list[str]:
     totals = [f"pensions of {run.pensions:,f} a year"] if run.pensions else []
     totals += [f"lump sums of {run.lump_sums:,f}"] if run.lump_sums else []
     what = ", and ".join(totals) or "nothing more is due"
+    if run.waits:
+        return [*lines, "", f"{waits}, to make {count} up to {run.through}: {what}."]
     if run.batch is None:
         return [*lines, "", f"This would make {count} up to {run.through}: {what}."]
     lines += ["", f"Made {count} up to {run.through}, as batch {run.batch}: {what}."]

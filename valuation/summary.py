@@ -94,6 +94,7 @@ class Valuation:
     # Where the scheme pays survivors: the value of what living members would leave to partners.
     cover: Decimal | None = None
     cover_share: float | None = None  # of the liabilities
+    waits: bool = False  # for a second person. Then `batch` is the proposal, and nothing is booked
 
 
 def in_major(value: Any, unit: str, currency: Currency) -> Any:

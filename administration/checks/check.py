@@ -46,6 +46,7 @@ _OF_THE_SCHEME: dict[Callable[[Survey], Iterator[Finding]], set[Code]] = {
     partners.wide_age_gaps: {Code.AGE_GAP},
     transfers.odd_transfers_in: {Code.TRANSFER_AFTER_LEAVING, Code.BEFORE_JOINING, Code.FAR_AHEAD},
     payments.run_without_file: {Code.RUN_WITHOUT_FILE},
+    payments.awaiting_approval: {Code.AWAITS_APPROVAL},
     payments.awaiting_restatement: {Code.AWAITS_RESTATING},
     payments.sums_owed: {Code.OVERPAID, Code.UNSENT},
 }

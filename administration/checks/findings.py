@@ -11,6 +11,7 @@ class Code(StrEnum):
     """Programs rely on the names. Findings are listed in this order, the most pressing first."""
 
     RUN_WITHOUT_FILE = "run-without-file"
+    AWAITS_APPROVAL = "awaits-approval"
     AWAITS_RESTATING = "awaits-restating"
     UNSETTLED = "unsettled"
     STALE_MARK = "stale-mark"
@@ -67,6 +68,7 @@ BEFORE_PAYMENT = frozenset(
 # and it settles first what is left of its year.
 BEFORE_VALUATION = frozenset(Code) - {
     *ABOUT_SETTLING,
+    Code.AWAITS_APPROVAL,
     Code.PAY_UNKNOWN,
     Code.AGE_BEYOND_TABLE,
     Code.RUN_WITHOUT_FILE,

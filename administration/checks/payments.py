@@ -15,6 +15,7 @@ from ledger.books import MEMBERS_PER_READ
 from ledger.errors import Refusal, counted
 from ledger.keys import listed
 from ledger.kinds import BatchKind
+from ledger.proposals import waiting_in_words
 from ledger.register import member_ids, spans
 from ledger.rows import size
 from ledger.status import Status
@@ -26,6 +27,11 @@ def run_without_file(survey: Survey) -> Iterator[Finding]:
     if run := payments.undelivered(survey.books):
         message = f"Payment run {run} is booked and has no file yet. Run `cdc pay` again."
         yield Finding(Code.RUN_WITHOUT_FILE, None, message)
+
+
+def awaiting_approval(survey: Survey) -> Iterator[Finding]:
+    for message in waiting_in_words(survey.books):
+        yield Finding(Code.AWAITS_APPROVAL, None, message)
 
 
 def sums_owed(survey: Survey) -> Iterator[Finding]:

@@ -16,6 +16,7 @@ from ledger.facts import (
     LayoutFacts,
     MarkFacts,
     PayrollFacts,
+    ProposalFacts,
     RestatementFacts,
     SettlementFacts,
 )
@@ -24,6 +25,7 @@ from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.register import at_keys, member_id_of, member_ids, member_key, one_member
 from ledger.rows import Rows, empty, joined, objects, size, take
+from ledger.signatures import Signature
 from ledger.years import FIRST_YEAR, LAST_YEAR, iso_dates
 
 if TYPE_CHECKING:
@@ -141,7 +143,7 @@ def journal_sheet(books: Books, rows: Rows, ids: np.ndarray) -> Sheet:
 
 
 def batches(db: Database) -> "pd.DataFrame":
-    """Who wrote each batch, when, why and from which file."""
+    """Who wrote each batch and from which login, when, why and from which file."""
     import pandas as pd
 
     with open_books(db) as books:
@@ -156,8 +158,12 @@ def batches(db: Database) -> "pd.DataFrame":
                 "what": _in_words(books, header, superseded),
                 "reason": header.reason,
                 "hash": header.hash,
+                "login": signed.login or "",
+                "database_user": signed.database_user or "",
+                "proposed_by": signed.proposed_by or "",
             }
             for header in books.headers
+            for signed in [header.facts(Signature)]
         ]
     return pd.DataFrame(rows)
 
@@ -178,8 +184,12 @@ def _in_words(books: Books, header: Header, superseded: set[int]) -> str:
         words = _mark_in_words(books, header.facts(MarkFacts))
     elif header.kind == BatchKind.SETTLEMENT:
         words = _settlement_in_words(books, header.facts(SettlementFacts))
+    elif header.kind == BatchKind.PROPOSAL:
+        words = [header.facts(ProposalFacts).command]
     else:
         words = _facts_in_words(books, header.facts(AnyFacts))
+    if proposal := header.facts(Signature).proposal:
+        words.append(f"proposal {proposal}")
     return ", ".join(words) + (" (superseded)" if stands_with in superseded else "")
 
 

@@ -17,6 +17,7 @@ from ledger.flows import CONTRIBUTION_FLOWS, Flow
 from ledger.kinds import BatchKind
 from ledger.locations import Database, shown
 from ledger.marks import marks
+from ledger.proposals import waiting_in_words
 from ledger.records import to_stored
 from ledger.relations import count_accounts
 from ledger.rows import size, take
@@ -124,6 +125,7 @@ def _settled_lump_sums(books: Books) -> int:
 def _warnings(books: Books) -> Iterator[str]:
     if run := payments.undelivered(books):
         yield f"Payment run {run} has no file yet. Run `cdc pay` again."
+    yield from waiting_in_words(books)
     for table in schema.NEWS:
         batches = news.batches_with(books, table, books.open_year)
         batches = [batch for batch in batches if books.header(batch).facts(AnyFacts).late]

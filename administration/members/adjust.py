@@ -1,13 +1,16 @@
 """Correcting one member's capital or pension, as after a ruling."""
 
 import datetime as dt
+from dataclasses import dataclass
 
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.dependants.persons import IS_NO_MEMBER, have_drawn
 from administration.receipts import Receipt
 from ledger import queries, schema
+from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.facts import BenefitCorrectionFacts
 from ledger.flows import Flow
@@ -41,8 +44,19 @@ def adjust(
     """
     if not reason.strip():
         raise Refusal("bad-argument", "A corrected benefit needs its reason: --reason.")
+    order = AdjustOrder(member, str(capital), str(pension))
+    return carry_out(db, order, dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class AdjustOrder(Order[Receipt]):
+    command = "adjust"
+    member: str
+    capital: str
+    pension: str
+
+    def work(self, booking: Booking) -> Receipt:
+        member, capital, pension = self.member, self.capital, self.pension
         books = booking.books
         currency = books.currency
         key = member_key(books, member)
@@ -81,7 +95,9 @@ def adjust(
             summary = f"{done} {what} {by_how_much}, as batch {booked}."
         return Receipt(booked, summary, 1, amount=currency.major(amount), warnings=booking.warnings)
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        what = "capital" if books.currency.minor(self.capital, "The capital") else "yearly pension"
+        return f"change the {what} of member {self.member} by {result.amount:+,f}"
 
 
 def _require_adjustable(closing: Closing, member: str) -> None:

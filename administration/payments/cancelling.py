@@ -1,8 +1,11 @@
 """Taking back a payment run that never went to the bank."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.receipts import Receipt
 from ledger import payment_lines, payments, queries, schema
 from ledger.batch import Batch
@@ -22,8 +25,16 @@ def cancel(
     db: Database, run: int, *, dry_run: bool = False, reason: str = "", by: str | None = None
 ) -> Receipt:
     """Make a run's payments owed again, and unbook what only its date had made due."""
+    return carry_out(db, CancelOrder(run), dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class CancelOrder(Order[Receipt]):
+    command = "cancel"
+    run: int
+
+    def work(self, booking: Booking) -> Receipt:
+        run = self.run
         books = booking.books
         facts = _require_cancellable(books, run)
         batch = booking.batch(BatchKind.CANCELLATION)
@@ -45,7 +56,9 @@ def cancel(
         amount = books.currency.major(facts.sent)
         return Receipt(sealed, summary, facts.payments, amount=amount, warnings=warnings)
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        sent = f"{counted(result.rows, 'payment')} for {result.amount:,f}"
+        return f"cancel run {self.run} as never sent, and make its {sent} owed again"
 
 
 def _require_cancellable(books: Books, run: int) -> RunFacts:

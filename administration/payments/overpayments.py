@@ -1,18 +1,19 @@
 """Members who were sent more than fell due, and what becomes of that money."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.payments.estates import survivors_of_the_overpaid
 from administration.receipts import Receipt
 from file_formats.writing.sheets import Sheet, frame
 from ledger import news, schema
 from ledger.accounts import Account
 from ledger.batch import Batch
-from ledger.books import open_books
+from ledger.books import Books, open_books
 from ledger.errors import Refusal
 from ledger.facts import RecoveryFacts
 from ledger.flows import Flow
@@ -64,8 +65,19 @@ def recover(
     by: str | None = None,
 ) -> Receipt:
     """Book an overpayment, by default all of it, as paid back or as written off."""
+    order = RecoverOrder(member, None if amount is None else str(amount), write_off)
+    return carry_out(db, order, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class RecoverOrder(Order[Receipt]):
+    command = "recover"
+    member: str
+    amount: str | None
+    write_off: bool
+
+    def work(self, booking: Booking) -> Receipt:
+        member, amount, write_off = self.member, self.amount, self.write_off
         books = booking.books
         currency = books.currency
         key = member_key(books, member)
@@ -76,14 +88,16 @@ def recover(
         if not 0 < minor <= overpaid:
             cause = f"Member {member} is overpaid by {currency.text(max(overpaid, 0))}."
             raise Refusal("conflict", cause)
-        _book_recovery(batch, key, minor, overpaid)
+        booking.store(batch, _book_recovery(batch, key, minor, overpaid))
         done = "Wrote off" if write_off else "Recovered"
         summary = f"{done} {currency.text(minor)} of member {member}, as batch {batch.id}."
         return Receipt(
             batch.id, summary, 1, amount=currency.major(minor), warnings=booking.warnings
         )
 
-    return with_booking(db, work, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        how = "written off" if self.write_off else "paid back"
+        return f"book {result.amount:,f} that member {self.member} was overpaid as {how}"
 
 
 def undo_recovery(booking: Booking, target: Header) -> Receipt:
@@ -97,10 +111,12 @@ def undo_recovery(booking: Booking, target: Header) -> Receipt:
     if batch.kind is BatchKind.WRITE_OFF:
         # Later news may have cancelled part of it already, so what is left is worked out afresh.
         owed_after_dues(batch, lapsing=target.id)
-        batch.seal(replace(facts, amount=-facts.amount, reverses=target.id))
+        booking.store(batch, replace(facts, amount=-facts.amount, reverses=target.id))
     else:
         overpaid = _overpaid(batch, facts.member)
-        _book_recovery(batch, facts.member, -facts.amount, overpaid, target.id)
+        booking.store(
+            batch, _book_recovery(batch, facts.member, -facts.amount, overpaid, target.id)
+        )
     return Receipt(batch.id, f"Reversed batch {target.id}, as batch {batch.id}.", 1)
 
 
@@ -111,7 +127,7 @@ def _overpaid(batch: Batch, key: int) -> int:
 
 def _book_recovery(
     batch: Batch, key: int, amount: int, overpaid: int, reverses: int | None = None
-) -> None:
+) -> RecoveryFacts:
     if batch.kind is BatchKind.WRITE_OFF:
         # The scheme makes the member a gift of it, which cancels their debt.
         sent = 0
@@ -126,4 +142,4 @@ def _book_recovery(
     else:
         sent = -amount
         batch.add(schema.payments, member=key, amount=sent, carried=amount - overpaid)
-    batch.seal(RecoveryFacts(member=key, amount=amount, sent=sent, reverses=reverses))
+    return RecoveryFacts(member=key, amount=amount, sent=sent, reverses=reverses)

@@ -2,10 +2,12 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.dependants.persons import require_a_member
 from administration.payments.refund_limits import refundable, restates_members
 from administration.receipts import Receipt
@@ -22,7 +24,7 @@ from ledger.rows import Rows, objects, size
 from ledger.settled_days import settled_rows
 from ledger.settlements import latest_positions
 from ledger.status import Event, Status
-from ledger.years import given_day
+from ledger.years import date_of, given_day
 
 
 def refund(
@@ -40,8 +42,21 @@ def refund(
 
     The next payment run sends the member their own part.
     """
+    day = str(date_of(given_day(date, "The date")))
+    order = RefundOrder(member, day, str(employee), str(employer))
+    return carry_out(db, order, dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class RefundOrder(Order[Receipt]):
+    command = "refund"
+    member: str
+    date: str
+    employee: str
+    employer: str
+
+    def work(self, booking: Booking) -> Receipt:
+        member, date, employee, employer = self.member, self.date, self.employee, self.employer
         books = booking.books
         currency = books.currency
         key = member_key(books, member)
@@ -86,7 +101,10 @@ def refund(
         warnings = [*_advice(books, key, employers, nothing_left), *booking.warnings]
         return Receipt(booked, summary, 1, amount=currency.major(total), warnings=warnings)
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        own = books.currency.text(books.currency.minor(self.employee, "The refund"))
+        whose = f"the contributions of member {self.member}"
+        return f"refund {result.amount:,f} of {whose} on {self.date}, {own} of it to the member"
 
 
 def _is_held(books: Books, key: int, amount: int) -> bool:

@@ -40,6 +40,7 @@ class PaymentRun:
     overpaid: Decimal
     warnings: list[str]
     held: list[HeldPayment] = field(default_factory=list)
+    waits: bool = False  # for a second person. Then `batch` is the proposal, and nothing is booked
 
 
 def described(books: Books, facts: RunFacts, held: Lines, notes: Sequence[str] = ()) -> PaymentRun:

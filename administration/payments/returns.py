@@ -1,12 +1,13 @@
 """Payments that came back from the bank, and so are owed again."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.receipts import Receipt
 from ledger import payment_lines, payments
 from ledger.books import Books
@@ -32,11 +33,20 @@ def returned(
     db: Database, payment: str, *, dry_run: bool = False, reason: str = "", by: str | None = None
 ) -> Receipt:
     """Make a payment owed again, by its ID. The next run sends it."""
+    return carry_out(db, ReturnOrder(payment), dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class ReturnOrder(Order[Receipt]):
+    command = "returned"
+    payment: str
+
+    def work(self, booking: Booking) -> Receipt:
+        payment = self.payment
         return book_returns(booking, lines_named(booking.books, [Return(payment)]))
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        return f"make payment {self.payment} for {result.amount:,f} owed again, as returned"
 
 
 def lines_named(books: Books, reported: Sequence[Return]) -> Lines:

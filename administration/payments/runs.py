@@ -1,11 +1,15 @@
 """Payment runs. A run is committed first and its file written after, so a crash loses neither."""
 
 import datetime as dt
-from dataclasses import replace
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
 from administration.checks.warnings import before_payment
+from administration.controls.accounts import changed_accounts
+from administration.controls.orders import Order, carry_out
 from administration.payments.amounts import book_run
 from administration.payments.dates import require_near
 from administration.payments.files import deliver, file_path, lacks_record
@@ -14,10 +18,11 @@ from administration.payments.results import PaymentRun, described
 from administration.settlements.waiting import before_paying
 from ledger import payment_lines, payments, schema
 from ledger.books import Books, open_books
-from ledger.errors import NOTHING_CHANGED, Refusal
-from ledger.files import FilePath, require_writable
+from ledger.errors import NOTHING_CHANGED, Refusal, counted
+from ledger.files import FilePath, names_a_folder, require_writable
 from ledger.kinds import BatchKind
 from ledger.locations import Database
+from ledger.records import unstored
 from ledger.rows import size
 from ledger.years import date_of, given_day
 
@@ -33,8 +38,21 @@ def pay(
 ) -> PaymentRun:
     """Book what is due up to a date, and write the file of what to send. `out` may be a folder."""
     day, kind = given_day(through, "The date"), Format.named(format)
+    order = PayOrder(str(date_of(day)), kind.value, os.fspath(out))
+    return carry_out(db, order, dry_run=dry_run, by=by)
 
-    def work(booking: Booking) -> PaymentRun:
+
+@dataclass
+class PayOrder(Order[PaymentRun]):
+    command = "pay"
+    through: str
+    format: str
+    out: str
+    _booked: int | None = unstored()  # the new run, whose file is to be written after the commit
+
+    def work(self, booking: Booking) -> PaymentRun:
+        day, kind = given_day(self.through, "The date"), Format(self.format)
+        out, dry_run = self.out, booking.dry_run
         books = booking.books
         interrupted = payments.undelivered(books)
         if interrupted and not dry_run:
@@ -51,16 +69,30 @@ def pay(
         if not facts.payments:  # only dues have changed
             return replace(done, batch=booking.seal(batch, facts))
         target = file_path(out, batch.id, facts.through)
-        require_writable(target)
+        if not booking.tentative:
+            require_writable(target)
         booking.seal(batch, replace(facts, file=str(target)))
-        undelivered.append(batch.id)
+        self._booked = batch.id
         return replace(done, batch=batch.id, file=target)
 
-    undelivered: list[int] = []
-    done = with_booking(db, work, dry_run=dry_run, by=by)
-    if undelivered and done.file:
-        return replace(done, file=_deliver_new(db, undelivered[0], done.file))
-    return done
+    def in_words(self, books: Books, result: PaymentRun) -> str:
+        sending = f"{counted(result.payments, 'payment')} for {result.total:,f}"
+        held = f", and hold {counted(len(result.held), 'payment')}" if result.held else ""
+        return f"send {sending} through {self.through} as {self.format}{held}"
+
+    def to_be_stored(self) -> Self:
+        """Whoever approves it may be in another folder. Unless told, they get the file there."""
+        if self.out == ".":
+            return self
+        return replace(self, out=str(Path(self.out).absolute()) + os.sep * names_a_folder(self.out))
+
+    def what_has_moved(self, then: Books, now: Books, result: PaymentRun) -> str:
+        return changed_accounts(then, now, result.batch) if result.batch else ""
+
+    def finish(self, db: Database, result: PaymentRun) -> PaymentRun:
+        if self._booked and result.file:
+            return replace(result, file=_deliver_new(db, self._booked, result.file))
+        return result
 
 
 def payment_file(

@@ -1,9 +1,13 @@
 """Holding a member's payments, and releasing them. What falls due meanwhile stays owed."""
 
-from administration.booking import Booking, with_booking
+from dataclasses import dataclass
+
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.lookups.owed import owed_today
 from administration.receipts import Receipt
 from ledger import payments
+from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.facts import SuspensionFacts
 from ledger.kinds import BatchKind
@@ -15,8 +19,16 @@ def suspend(
     db: Database, member: str, *, dry_run: bool = False, reason: str = "", by: str | None = None
 ) -> Receipt:
     """Hold all of a member's payments, from the next run on."""
+    return carry_out(db, SuspendOrder(member), dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class SuspendOrder(Order[Receipt]):
+    command = "suspend"
+    member: str
+
+    def work(self, booking: Booking) -> Receipt:
+        member = self.member
         key = member_key(booking.books, member)
         if since := payments.suspended(booking.books).get(key):
             raise Refusal("conflict", f"Member {member} is suspended already, by batch {since}.")
@@ -27,15 +39,24 @@ def suspend(
         )
         return Receipt(sealed, summary, 1, warnings=booking.warnings)
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        return f"hold the payments of member {self.member}"
 
 
 def resume(
     db: Database, member: str, *, dry_run: bool = False, reason: str = "", by: str | None = None
 ) -> Receipt:
     """Let a member's payments go out again. The next run sends all that was held."""
+    return carry_out(db, ResumeOrder(member), dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class ResumeOrder(Order[Receipt]):
+    command = "resume"
+    member: str
+
+    def work(self, booking: Booking) -> Receipt:
+        member = self.member
         books = booking.books
         key = member_key(books, member)
         if key not in payments.suspended(books):
@@ -50,4 +71,11 @@ def resume(
         amount = books.currency.major(held)
         return Receipt(sealed, summary, 1, amount=amount, warnings=booking.warnings)
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        return f"resume the payments of member {self.member}, with the arrears"
+
+    def what_has_moved(self, then: Books, now: Books, result: Receipt) -> str:
+        key = member_key(now, self.member)
+        since = payments.suspended(now.through((result.batch or now.head + 1) - 1)).get(key)
+        is_same = since == payments.suspended(then).get(key)
+        return "" if is_same else f"member {self.member} was suspended anew, in batch {since}"

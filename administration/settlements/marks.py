@@ -1,10 +1,12 @@
 """Recording the fund's return up to a day, for settlements to go by."""
 
 import datetime as dt
+from dataclasses import dataclass
 
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.receipts import Receipt
 from administration.settlements.timing import require_near, scheme_on_the_day
 from ledger import queries, schema
@@ -55,14 +57,31 @@ def mark(
     day = given_day(date, "The date")
     if (assets is None) == (fund_return is None):
         raise Refusal("bad-argument", "Give either the assets (--assets) or the return (--return).")
+    order = MarkOrder(
+        str(date_of(day)),
+        None if assets is None else str(assets),
+        None if fund_return is None else float(fund_return),
+        accept_return,
+    )
+    return carry_out(db, order, dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class MarkOrder(Order[Receipt]):
+    command = "mark"
+    date: str
+    assets: str | None
+    fund_return: float | None
+    accept_return: bool
+
+    def work(self, booking: Booking) -> Receipt:
+        day, assets, fund_return = given_day(self.date, "The date"), self.assets, self.fund_return
         books = booking.books
         scheme_on_the_day(books, day, "A mark")
         require_near(books, day, "A mark")
         minor = None if assets is None else books.currency.minor(assets, "The assets")
         earned = float(fund_return or 0) if minor is None else _return_for(books, day, minor)
-        _require_plausible(earned, accept_return)
+        _require_plausible(earned, self.accept_return)
 
         start = date_of(books.calendar.first_day(books.calendar.year_of_day(day)))
         summary = f"The fund returned {earned:.2%} from {start} to {date_of(day)}."
@@ -76,7 +95,8 @@ def mark(
             summary += f" Marked, as batch {booked}."
         return Receipt(booked, summary, 1, warnings=warnings, fund_return=earned)
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        return f"mark a return of {result.fund_return:.2%} from the year's start to {self.date}"
 
 
 def undo_mark(booking: Booking, target: Header) -> Receipt:

@@ -6,7 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.receipts import Receipt
 from administration.settlements.timing import require_near, scheme_on_the_day
 from ledger import schema, settled_days
@@ -49,6 +50,7 @@ class SettlementRun:
     pensions: Decimal  # in all
     lump_sums: Decimal
     warnings: list[str]
+    waits: bool = False  # for a second person. Then `batch` is the proposal, and nothing is booked
 
 
 def settle(
@@ -61,8 +63,16 @@ def settle(
 ) -> SettlementRun:
     """Settle all that is due up to a day, each on its own. The next `pay` sends the money."""
     day = given_day(through, "The date")
+    return carry_out(db, SettleOrder(str(date_of(day))), dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> SettlementRun:
+
+@dataclass
+class SettleOrder(Order[SettlementRun]):
+    command = "settle"
+    through: str
+
+    def work(self, booking: Booking) -> SettlementRun:
+        day = given_day(self.through, "The date")
         books = booking.books
         scheme_on_the_day(books, day, "A settlement")
         require_near(books, day, "A settlement")
@@ -80,7 +90,10 @@ def settle(
             warnings=[*booking.warnings, *_warnings(batch, rows)],
         )
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: SettlementRun) -> str:
+        made = f"{counted(len(result.settlements), 'settlement')} up to {self.through}"
+        pensions = f"pensions of {result.pensions:,f} a year"
+        return f"make {made}, with {pensions} and lump sums of {result.lump_sums:,f}"
 
 
 def settle_the_year(booking: Booking) -> list[str]:
@@ -97,7 +110,7 @@ def settle_the_year(booking: Booking) -> list[str]:
     booking.seal(batch, settled.facts)
     rows = _new_rows(settled)
     count = counted(settled.facts.rows, "member")
-    note = f"Settled first, each on its own day and by the marks: {count}, as batch {batch.id}."
+    note = f"Settled first, each on its own day and by the marks: {count}."
     return [note, *_warnings(batch, rows)]
 
 

@@ -53,6 +53,8 @@ def valuation_document(valuation: Valuation) -> Document:
     kind = "Opening valuation" if _is_opening(valuation) else "Valuation"
     if valuation.batch is None:
         footer = {"Dry run": "nothing was booked"}
+    elif valuation.waits:
+        footer = {f"Proposal {valuation.batch}": f"it waits for `cdc approve {valuation.batch}`"}
     else:
         footer = {f"Closing hash of the journal, batch {valuation.batch}": valuation.hash or ""}
     return Document(

@@ -13,6 +13,7 @@ from ledger.files import FilePath
 from ledger.locations import Database
 from ledger.marks import marks
 from ledger.settled_days import settled_rows
+from ledger.signatures import Signature
 from ledger.years import date_of
 from reports.rendering.document import Chart, Document, ReportSection, ReportTable
 from reports.rendering.notation import Notation
@@ -59,7 +60,8 @@ def _report_document(closing: Closing) -> Document:
     ]
     header = closing.header
     day = header.recorded_at[:10]
-    valued = f"{day} by {header.actor}, with cdc-ledger {header.product_version}"
+    who = " and ".join(filter(None, (header.facts(Signature).proposed_by, header.actor)))
+    valued = f"{day} by {who}, with cdc-ledger {header.product_version}"
     return replace(decision, sections=sections, footer={**decision.footer, "Valued": valued})
 
 

@@ -18,13 +18,6 @@ from valuation.scheme.tables import Tables, read_tables
 
 def read_scheme(path: FilePath) -> Scheme:
     """The files that it names are looked for beside it."""
-    source = load_source(path)
-    text = text_of(source)
-    try:
-        written = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        hint = _pasted_character(text, str(error))
-        raise Refusal("bad-scheme", f"{source.name} is not valid TOML: {error}.{hint}") from None
 
     def beside(name: str) -> Source:
         folder = Path(path).parent
@@ -32,7 +25,18 @@ def read_scheme(path: FilePath) -> Scheme:
             name = name.replace("\\", "/")  # as written on Windows
         return load_source(folder / name)
 
-    return assembled(source.name, written, {source.name: source}, beside)
+    return scheme_in(load_source(path), beside)
+
+
+def scheme_in(source: Source, load: Callable[[str], Source]) -> Scheme:
+    """`load` gets the files that it names."""
+    text = text_of(source)
+    try:
+        written = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        hint = _pasted_character(text, str(error))
+        raise Refusal("bad-scheme", f"{source.name} is not valid TOML: {error}.{hint}") from None
+    return assembled(source.name, written, {source.name: source}, load)
 
 
 def _pasted_character(text: str, error: str) -> str:

@@ -20,6 +20,7 @@ from ledger.errors import did_you_mean
 from policies.actuarial.curves import Extrapolation
 from policies.actuarial.mortality import LAWS
 from policies.fields import Section, Share
+from valuation.scheme.controls import Control
 from valuation.scheme.study_settings import AccountSettings, MarketSettings, Objective, Population
 
 
@@ -178,7 +179,19 @@ class BankSettings(Section):
 class ControlSettings(Section):
     """`[controls]`."""
 
+    countersign: list[str] = []  # noqa: RUF012
     most_days_ahead: int | None = Field(default=None, ge=0)  # of today, for a payment run
+    separate_logins: bool = False
+
+    @field_validator("countersign")
+    @classmethod
+    def _known(cls, names: list[str]) -> list[str]:
+        known = list(map(str, Control))
+        for name in names:
+            if name not in known:
+                advice = "It goes with value." if name == "open" else did_you_mean(name, known)
+                raise ValueError(f"{name!r} cannot be countersigned. {advice}")
+        return names
 
 
 class StatementSettings(Section):

@@ -1,0 +1,1 @@
+"""Countersigning: commands that wait as proposals until a second person approves them."""

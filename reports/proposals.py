@@ -1,0 +1,31 @@
+"""What `cdc proposals` prints."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from administration.controls.listing import Proposal, Proposals
+
+
+def proposal_lines(found: "Proposals") -> list[str]:
+    """A few lines for each, and what to do next."""
+    if not found.proposals:
+        return ["No proposal waits."]
+    lines = [line for one in found.proposals for line in (*_of_one(one), "")]
+    return [
+        *lines,
+        "`cdc approve BATCH --dry-run` shows a result in full, and whether it still holds.",
+        "Then `cdc approve BATCH`, or `cdc reject BATCH`.",
+    ]
+
+
+def _of_one(proposal: "Proposal") -> list[str]:
+    labelled = {
+        "By": f"{proposal.by} (login {proposal.login}), at {proposal.recorded_at}",
+        "Reason": proposal.reason,
+        "From": proposal.source,
+        "File to": proposal.out,
+    }
+    return [
+        f"Proposal {proposal.batch} would {proposal.what}.",
+        *(f"  {label}: {text}" for label, text in labelled.items() if text),
+    ]
