@@ -23,6 +23,8 @@ def payment_run_lines(run: "PaymentRun") -> list[str]:
 
 def _summary(run: "PaymentRun") -> str:
     sending = f"{counted(run.payments, 'payment')} for {run.total:,f}, through {run.through}"
+    if run.waits:
+        return f"Proposal {run.batch} waits for `cdc approve {run.batch}`, to send {sending}."
     if run.file:
         return f"Run {run.batch}: {sending}, in {run.file}."
     if run.payments:

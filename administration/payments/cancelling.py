@@ -1,8 +1,11 @@
 """Taking back a payment run that never went to the bank."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.receipts import Receipt
 from ledger import payment_lines, payments, queries, schema
 from ledger.batch import Batch
@@ -13,7 +16,6 @@ from ledger.flows import Flow
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.rows import empty, joined, netted, take
-from ledger.years import NEVER, given_day
 
 _ENTRY = ("member", "effective", "happened", "flow", "debit", "credit")
 
@@ -22,13 +24,21 @@ def cancel(
     db: Database, run: int, *, dry_run: bool = False, reason: str = "", by: str | None = None
 ) -> Receipt:
     """Make a run's payments owed again, and unbook what only its date had made due."""
+    return carry_out(db, CancelOrder(run), dry_run=dry_run, by=by, reason=reason)
 
-    def work(booking: Booking) -> Receipt:
+
+@dataclass
+class CancelOrder(Order[Receipt]):
+    command = "cancel"
+    run: int
+
+    def work(self, booking: Booking) -> Receipt:
+        run = self.run
         books = booking.books
         facts = _require_cancellable(books, run)
         batch = booking.batch(BatchKind.CANCELLATION)
-        others = [one.through for id, one in payments.live_runs(books).items() if id != run]
-        _unbook_after(batch, given_day(max(others), "The date") if others else -NEVER)
+        others = [one for id, one in payments.live_runs(books).items() if id != run]
+        _unbook_after(batch, payments.due_to(books, others))
         sent = books.read(schema.payments, [run], None, schema.payments.c.amount > 0)
         payments.take_back(batch, sent["member"], sent["amount"])
         sealed = booking.seal(batch, CancellationFacts(reverses=run, sent=-facts.sent))
@@ -45,7 +55,9 @@ def cancel(
         amount = books.currency.major(facts.sent)
         return Receipt(sealed, summary, facts.payments, amount=amount, warnings=warnings)
 
-    return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
+    def in_words(self, books: Books, result: Receipt) -> str:
+        sent = f"{counted(result.rows, 'payment')} for {result.amount:,f}"
+        return f"cancel run {self.run} as never sent, and make its {sent} owed again"
 
 
 def _require_cancellable(books: Books, run: int) -> RunFacts:
@@ -58,10 +70,9 @@ def _require_cancellable(books: Books, run: int) -> RunFacts:
     return facts
 
 
-def _unbook_after(batch: Batch, paid_to: int) -> None:
-    """They fall due again when a run reaches their day. Those of closed years stay due."""
+def _unbook_after(batch: Batch, last_kept: int) -> None:
+    """They fall due again when a run reaches their day."""
     books = batch.books
-    last_kept = max(paid_to, books.opens - 1)
     names, flows = (*_ENTRY, "amount"), (Flow.PENSION, Flow.LUMP_SUM)
     chunks = queries.entry_chunks(
         books, books.calendar.year_of_day(last_kept), flows=flows, names=names

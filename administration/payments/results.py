@@ -41,6 +41,7 @@ class PaymentRun:
     overpaid: Decimal
     warnings: list[str]
     held: list[HeldPayment] = field(default_factory=list)
+    waits: bool = False  # for a second person. Then `batch` is the proposal, and nothing is booked
     changes: RunChanges | None = None  # beside the runs before it
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from administration.booking import Booking, with_booking
+from administration.booking import Booking
+from administration.controls.orders import Order, carry_out
 from administration.payments.matching import Matched, matched
 from administration.receipts import Receipt
 from file_formats.reading.kinds.bank.reasons import in_words
@@ -22,6 +23,7 @@ from ledger.files import FilePath
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.payment_lines import State
+from ledger.records import unstored
 from ledger.register import named
 from ledger.rows import groups, netted
 
@@ -51,9 +53,34 @@ def returned(
     `payment` is one ID or file, or several. Each payment counts once, however often it is reported.
     """
     news = _read([payment] if isinstance(payment, str | os.PathLike) else payment)
-    return with_booking(
-        db, lambda booking: _book(booking, news), dry_run=dry_run, by=by, reason=reason
+    order = ReturnOrder(
+        payment_ids=[one.id for one in news.unpaid if not one.is_whole_file],
+        run_ids=[one.id for one in news.unpaid if one.is_whole_file],
+        source=", ".join(news.files),
+        _news=news,
     )
+    return carry_out(db, order, dry_run=dry_run, by=by, reason=reason)
+
+
+@dataclass
+class ReturnOrder(Order[Receipt]):
+    """A proposal keeps only the IDs, since a bank's report may name people."""
+
+    command = "returned"
+    payment_ids: list[str]
+    run_ids: list[str]  # of those that failed as a whole
+    source: str
+    _news: _News | None = unstored()
+
+    def work(self, booking: Booking) -> Receipt:
+        wholes = [Unpaid(id, is_whole_file=True) for id in self.run_ids]
+        news = self._news or _News([*map(Unpaid, self.payment_ids), *wholes])
+        return _book(booking, news, self.source)
+
+    def in_words(self, books: Books, result: Receipt) -> str:
+        ids = first_few([*self.payment_ids, *(f"all of {id}" for id in self.run_ids)])
+        what = f"{counted(result.rows, 'payment')} for {result.amount:,f}"
+        return f"make {what} owed again, as returned ({ids})"
 
 
 def _read(given: Sequence[FilePath]) -> _News:
@@ -70,6 +97,8 @@ def _read(given: Sequence[FilePath]) -> _News:
         news.unpaid += report.unpaid
         news.others += report.others
         news.warnings += [*source.notes, *report.warnings]
+    news.unpaid, on_copies = _without_copies(news.unpaid)
+    news.warnings += on_copies
     return news
 
 
@@ -79,22 +108,21 @@ def _names_a_file(text: str) -> bool:
     return bool(Path(text).suffix) or Path(text).name != text or os.path.lexists(text)
 
 
-def _book(booking: Booking, news: _News) -> Receipt:
-    books = booking.books
-    unpaid, on_copies = _without_copies(news.unpaid)
+def _book(booking: Booking, news: _News, source: str) -> Receipt:
+    books, unpaid = booking.books, news.unpaid
     found = matched(books, unpaid)
     lines = found.lines
     first = groups(lines.run, lines.member, lines.part)[1]
     places, repeats = first[found.is_new[first]], int((~found.is_new[first]).sum())
     before = [f"Booked as returned already: {counted(repeats, 'payment')}."] if repeats else []
-    warnings = [*news.warnings, *on_copies, *found.warnings]
+    warnings = [*news.warnings, *found.warnings]
     if not len(places):
         said = _reasons(books, unpaid, found, first)
         summary = " ".join([*before, *said, *news.others, NOTHING_CHANGED])
         return Receipt(None, summary, repeats=repeats, warnings=[*booking.warnings, *warnings])
 
     new = lines.take(places)
-    batch = booking.batch(BatchKind.RETURN, ", ".join(news.files))
+    batch = booking.batch(BatchKind.RETURN, source)
     payment_lines.record(batch, replace(new, state=np.full(len(new), State.RETURNED)))
     by_member = netted({"member": new.member, "amount": new.amount}, ["member"], "amount")
     payments.take_back(batch, by_member["member"], by_member["amount"])
@@ -104,7 +132,10 @@ def _book(booking: Booking, news: _News) -> Receipt:
     what = f"{counted(len(new), 'payment')} for {books.currency.text(total)}"
     what += f" ({named(books, new.member)})"
     done = f"Owed again, as batch {sealed}: {what}." if sealed else f"This would book {what}."
-    summary = " ".join([done, *_reasons(books, unpaid, found, places), *before, *news.others])
+    said = _reasons(books, unpaid, found, places)
+    summary = " ".join([done, *said, *before, *news.others])
+    if booking.tentative:  # a proposal's summary takes the place of this one
+        warnings = [*said, *warnings]
     advice = "The next run sends it again. Put the cause right first, or see `cdc suspend`."
     amount = books.currency.major(total)
     return Receipt(

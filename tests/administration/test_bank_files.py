@@ -258,3 +258,15 @@ def test_a_report_that_differs_from_the_books_changes_nothing(db_copy, report):
 def test_a_banks_samples_name_payments_that_were_never_sent(paid, file, words):
     with refused("not-found", *words, "Nothing was changed"):
         cdc.returned(paid.db, public_data(f"bank/postfinance-{file}.xml"))
+
+
+@pytest.mark.slow
+def test_a_report_waits_for_a_second_person_without_the_banks_words(paid, db_copy, report):
+    scheme = paid.scheme_file(controls={"countersign": ["returned"]})
+    cdc.amend(db_copy, scheme, from_year=2024, reason="controls")
+    text = pain_002(RUN, "RJCT", reason="AM10").replace("</Rsn>", "</Rsn><AddtlInf>Xy</AddtlInf>")
+    proposed = cdc.returned(db_copy, report(text), by="one")
+    assert (proposed.waits, cdc.status(db_copy).unsent) == (True, 0)
+    assert "AM10" in " ".join(proposed.warnings)
+    assert "Xy" not in str(contents(db_copy)["batches"])
+    assert cdc.approve(db_copy, proposed.batch, by="two").amount == Decimal("1700.05")
