@@ -7,6 +7,7 @@ import numpy as np
 
 from administration.booking import Booking
 from administration.controls.orders import Order, carry_out
+from administration.lookups.owed import owed_today
 from administration.payments.estates import survivors_of_the_overpaid
 from administration.receipts import Receipt
 from file_formats.writing.sheets import Sheet, frame
@@ -21,7 +22,7 @@ from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.locations import Database
 from ledger.money import Amount
-from ledger.register import at_keys, member_ids, member_key, people
+from ledger.register import at_keys, member_ids, member_key, named, people
 from ledger.relations import has_dependants
 from ledger.rows import take
 from ledger.years import NEVER, iso_dates
@@ -98,6 +99,22 @@ class RecoverOrder(Order[Receipt]):
     def in_words(self, books: Books, result: Receipt) -> str:
         how = "written off" if self.write_off else "paid back"
         return f"book {result.amount:,f} that member {self.member} was overpaid as {how}"
+
+
+def overpaid_before(books: Books, keys: np.ndarray) -> list[str]:
+    """A warning, if money that some members turn out not to have got will not all be sent again."""
+    forgiven = [
+        books.header(one).facts(RecoveryFacts) for one in books.of_kind(BatchKind.WRITE_OFF)
+    ]
+    had_too_much = (owed_today(books, keys)[0] < 0) | np.isin(
+        keys, [one.member for one in forgiven]
+    )
+    if not had_too_much.any():
+        return []
+    return [
+        f"For {named(books, keys[had_too_much])}, it first makes good what was overpaid or written "
+        "off, so less may be sent again. See `cdc member`."
+    ]
 
 
 def undo_recovery(booking: Booking, target: Header) -> Receipt:

@@ -10,6 +10,7 @@ import numpy as np
 from administration.booking import Booking
 from administration.controls.orders import Order, carry_out
 from administration.payments.matching import Matched, matched
+from administration.payments.overpayments import overpaid_before
 from administration.receipts import Receipt
 from file_formats.reading.kinds.bank.reasons import in_words
 from file_formats.reading.kinds.bank.records import Unpaid
@@ -122,6 +123,10 @@ def _book(booking: Booking, news: _News, source: str) -> Receipt:
         return Receipt(None, summary, repeats=repeats, warnings=[*booking.warnings, *warnings])
 
     new = lines.take(places)
+    if (run := payments.undelivered(books)) and run in new.run:
+        cause = f"Run {run} has no file yet, and the file would still have this payment"
+        advice = f"If it did go out, `cdc pay --run {run}` records that. Or see `cdc cancel`."
+        raise Refusal("conflict", f"{cause}. {advice} {NOTHING_CHANGED}")
     batch = booking.batch(BatchKind.RETURN, source)
     payment_lines.record(batch, replace(new, state=np.full(len(new), State.RETURNED)))
     by_member = netted({"member": new.member, "amount": new.amount}, ["member"], "amount")
@@ -136,6 +141,7 @@ def _book(booking: Booking, news: _News, source: str) -> Receipt:
     summary = " ".join([done, *said, *before, *news.others])
     if booking.tentative:  # a proposal's summary takes the place of this one
         warnings = [*said, *warnings]
+    warnings += overpaid_before(books, by_member["member"])
     advice = "The next run sends it again. Put the cause right first, or see `cdc suspend`."
     amount = books.currency.major(total)
     return Receipt(

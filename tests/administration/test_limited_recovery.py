@@ -7,14 +7,14 @@ from on_the_day_plans import said, verifies
 import cdc
 
 
-def cut_in_september(folder, most_recovered=0.25):
+def cut_in_september(folder, most_recovered=0.25, plan_of=Plan):
     """1,000 a month is paid to September, and then cut to 800 from January: 1,800 too much.
 
     The pension has five years to run, at no interest, so 2023 leaves 48,000 before its loss.
     """
     policy = {"expected_return": 0.0, "inflation": 0.0, "cut_years": 1}
     settings = {"payments_per_year": 12, "settlement": {"most_recovered": most_recovered}}
-    plan = Plan(folder, "sustainable-increase", policy, last_age=75, **settings)
+    plan = plan_of(folder, "sustainable-increase", policy, last_age=75, **settings)
     plan.members(p=70)
     plan.open(66_500, "pension", ("p", 12_000))
     assert plan.pay("2024-09-30") == {"p": 21_000}

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from flat_plans import FlatPlan
 from helpers import (
     Plan,
     execute,
@@ -152,6 +153,35 @@ def test_verify_checks_balances_and_recomputes_even_if_the_hashes_were_forged(bo
     alter_last_row(books, schema.entries, "member", 5000)
     tamper(books, "positions", f"UPDATE positions SET capital = capital - 1 {of_pensioners}")
     assert "values that the ledger never writes" in cdc.verify(books).problems[0]
+
+
+@pytest.mark.slow
+def test_single_payments_must_add_up_even_if_the_hashes_were_forged(tmp_path, monkeypatch):
+    plan = FlatPlan(tmp_path, {"p": 12_000}, {"saver": 10_000})
+    plan.payees(("saver", "Ann", "60%"), ("saver", "Ben", "40%"))
+    plan.happen(("saver", "2023-01-01", "die"))
+    plan.run("2023-01-01")
+    first, back = plan.last.batch, plan.comes_back("Ben").batch
+    plan.run("2023-02-01", "csv")
+    second, cancellation = plan.last.batch, cdc.cancel(plan.db, plan.last.batch).batch
+    monkeypatch.setattr(chain, "batch_hash", lambda previous, header, digests: header.hash)
+    assert plan.verifies()
+    other_run = f"""detail = replace(detail, '"reverses": {second}', '"reverses": {first}')"""
+    for table, batch, change, finding in (
+        ("payment_lines", first, "amount = amount + 1", "do not add up"),
+        ("payment_lines", first, "state = 1", "do not add up"),
+        ("payment_lines", first, "part = min(part, 1)", "other single payments"),
+        ("payment_lines", back, "amount = amount - 1", "other amounts owed again"),
+        ("payment_lines", back, "payee = 4", "never sent"),
+        ("batches", cancellation, other_run, "went to the bank"),
+        ("batches", first, "detail = replace(detail, '1000000', '1000001')", "another total"),
+    ):
+        altered = str(shutil.copy(plan.db, tmp_path / "altered.db"))
+        key = "id" if table == "batches" else "batch_id"
+        tamper(altered, table, f"UPDATE {table} SET {change} WHERE {key} = {batch}")
+        checked = cdc.verify(altered)
+        assert not checked.intact and checked.problems[0].startswith(f"Batch {batch} ")
+        assert finding in checked.problems[0]
 
 
 @pytest.fixture

@@ -20,6 +20,7 @@ from ledger.locations import is_url
 
 ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
 OF_PARTNERS = ("dependants", "reverse dependants")
+OF_PAYMENTS = ("cancel", "returned", "suspend", "resume")
 
 
 class Stage:
@@ -50,6 +51,9 @@ class Stage:
             self.prepare_to_settle()
         if job in OF_PARTNERS:
             self.prepare_partners()
+        if job in OF_PAYMENTS:
+            self.sent = cdc.pay(self.plan.db, "2023-07-01", out=folder / "sent.csv").batch
+            cdc.suspend(self.plan.db, "retiring" if job == "suspend" else "pensioner")
         db = self.fresh()
         self.before, started = contents(db), time.perf_counter()
         self.run(db)
@@ -99,6 +103,12 @@ class Stage:
             return cdc.settle(db, "2023-09-30")
         if self.job == "unsettle":
             return cdc.reverse(db, self.settled, reason="a test")
+        if self.job == "cancel":
+            return cdc.cancel(db, self.sent)
+        if self.job == "returned":
+            return cdc.returned(db, "P20230701-1-3")
+        if self.job in ("suspend", "resume"):
+            return getattr(cdc, self.job)(db, "pensioner")
         if self.job == "pay":
             return cdc.pay(db, "2023-07-01", out=self.out)
         return cdc.value(db, 2023, fund_return=0.05)
@@ -126,7 +136,7 @@ class Stage:
         "value",
         slow("pay"),
         slow("restate"),
-        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS)),
+        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS, *OF_PAYMENTS)),
     ]
 )
 def stage(request, tmp_path, new_db):
