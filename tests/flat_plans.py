@@ -83,10 +83,10 @@ class PayingPlan(Plan):
         """Each is a member, a name, and a role or a nominee's share."""
         return self.book("payees", *(payee_row(*row) for row in rows))
 
-    def happen(self, *events):
-        """Book events, and settle those that there are to settle."""
-        booked = self.book("events", *events)
-        cdc.settle(self.db, max(day for _, day, _ in events))
+    def happen(self, event):
+        """Book an event, and settle it."""
+        booked = self.book("events", event)
+        cdc.settle(self.db, max(str(event[1]), f"{cdc.status(self.db).open_year}-01-01"))
         return booked
 
     def run(self, through, format="sepa"):
