@@ -68,6 +68,9 @@ def amend(db: str, as_json: bool, **arguments: Any) -> None:
 @click.option("--birth-date", metavar="DATE", help="Like 1960-02-01.")
 @click.option("--join-date", metavar="DATE", help="Like 2005-09-01.")
 @click.option("--sex", help="male, female or unknown.")
+@click.option("--address", help="On one line. An empty one erases it, as for the next two.")
+@click.option("--postcode", help="Of that address.")
+@click.option("--identity-number", help="Such as a National Insurance number.")
 @click.option("--salary", metavar="AMOUNT", help="For a year.")
 @click.option("--employer", help="Move the member to this employer.")
 @click.option(
@@ -153,9 +156,11 @@ def recover(db: str, as_json: bool, **arguments: Any) -> None:
 
 @click.command()
 @_member
+@click.option("--nominee", metavar="NAME", help="Only this former nominee, of any member.")
+@click.option("--old-payees", is_flag=True, help="Only the payees that no longer count, likewise.")
 @options.correction
 def forget(db: str, as_json: bool, **arguments: Any) -> None:
-    """Erase the personal details of someone owed nothing.
+    """Erase the personal details and payees of someone owed nothing.
 
     \b
     Example:

@@ -75,6 +75,8 @@ class ErasureFacts(Facts):
     """A member whose personal details were erased."""
 
     member: int
+    payees: list[list[int]] | None = optional()  # whose details went: batch, member and number
+    only_payees: bool | None = optional()  # the member's own name and the like were kept
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -159,8 +159,7 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
     random = secrets.token_hex(16 * count)
     salts = objects(random[start : start + 32] for start in range(0, len(random), 32))
     batch.add(schema.payees, **rows, digest=details.digests(salts))
-    without = np.setdiff1d(keys, rows["member"])
-    batch.add(schema.payees, member=without, payee=Payee.NONE, share=0, reach=0, digest="")
+    leave_without(batch, np.setdiff1d(keys, rows["member"]))
     if writes:
         key = {
             "batch_id": np.full(count, batch.id),
@@ -168,3 +167,8 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
             "payee": rows["payee"],
         }
         insert(batch.books.connection, schema.payee_details, key | {"salt": salts} | vars(details))
+
+
+def leave_without(batch: Batch, keys: np.ndarray) -> None:
+    """These members have no payees from here on."""
+    batch.add(schema.payees, member=keys, payee=Payee.NONE, share=0, reach=0, digest="")

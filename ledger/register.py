@@ -10,6 +10,7 @@ from sqlalchemy import bindparam, select
 from ledger import schema, search_texts
 from ledger.books import KEYS_PER_READ, Books
 from ledger.bulk import fetch, insert
+from ledger.contacts import erase_contacts
 from ledger.errors import Refusal, first_few
 from ledger.keys import Keys, is_among, places_in
 from ledger.rows import Rows, last_of_each, looked_up, size, take
@@ -163,6 +164,7 @@ def replace_people(books: Books, rows: Rows) -> None:
 def erase_people(books: Books, keys: np.ndarray) -> None:
     """Delete members' personal details. `ledger/erasure.py` clears what that leaves in files."""
     _delete_people(books, keys)
+    erase_contacts(books, keys)
     search_texts.put(books, Field.NAME, keys, np.full(len(keys), "", object))
 
 

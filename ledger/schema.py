@@ -373,6 +373,17 @@ holdings = _table(
 people = _table("people", "member", member=Integer, name=Text, birth_date=Text)
 deliveries = _table("deliveries", "batch_id", batch_id=Integer, delivered_at=Text)
 
+# So do addresses and identity numbers. See `contacts.py`.
+contacts = _table(
+    "contacts",
+    "member",
+    since="0002",
+    member=Integer,
+    address=Text,
+    postcode=Text,
+    identity_number=Text,
+)
+
 # So does this copy of names, IDs and payroll numbers. See `search_texts.py`.
 search_texts = _table(
     "search_texts", "block field", since="0002", block=Integer, field=Integer, content=LargeBinary

@@ -16,6 +16,7 @@ from ledger.files import replacing
 from ledger.formats import migrate
 from ledger.kinds import BatchKind
 from ledger.locations import Database, shown, sqlite_path
+from ledger.payees import has_payees
 from ledger.rows import Rows
 
 _PEOPLE_PER_READ = 100_000
@@ -78,13 +79,20 @@ def copy_rows(books: Books, target: Connection) -> list[str]:
 
 
 def _copy_unhashed(books: Books, target: Connection) -> None:
-    people, deliveries = schema.people, schema.deliveries
+    people, contacts, deliveries = schema.people, schema.contacts, schema.deliveries
     for start in books.everyone[::_PEOPLE_PER_READ]:
         within = people.c.member.between(start, start + _PEOPLE_PER_READ - 1)
         _copy_selected(books, target, people, within)
+        if books.has(contacts):
+            have_names = contacts.c.member.in_(select(people.c.member).where(within))
+            _copy_selected(books, target, contacts, have_names)
     details = schema.payee_details
-    for rows in books.chunks(details, books.writing(schema.payees)):
-        insert(target, details, rows)
+    is_listed = select(1).where(*(one == details.c[one.name] for one in schema.payees.primary_key))
+    for batch in books.writing(schema.payees) if has_payees(books) else []:
+        for start in books.everyone[::_PEOPLE_PER_READ]:
+            within = details.c.member.between(start, start + _PEOPLE_PER_READ - 1)
+            wanted = within & (details.c.batch_id == batch) & is_listed.exists()
+            _copy_selected(books, target, details, wanted)
     runs = select(schema.batches.c.id).where(schema.batches.c.kind == BatchKind.PAYMENT.value)
     _copy_selected(books, target, deliveries, deliveries.c.batch_id.in_(runs))
 

@@ -13,9 +13,8 @@ from administration.members.departures import departures
 from ledger import choices, news, schema
 from ledger.books import Books
 from ledger.choices import Cover
+from ledger.erasure import forgotten
 from ledger.errors import first_few
-from ledger.facts import ErasureFacts
-from ledger.kinds import BatchKind
 from ledger.register import member_ids, people, register
 from ledger.relations import has_dependants, heads_of, persons_of, relations
 from ledger.rows import looked_up, take
@@ -66,10 +65,7 @@ def forgotten_survivors(survey: Survey) -> Iterator[Finding]:
     books = survey.books
     if not has_dependants(books):
         return
-    erased = [
-        books.header(one).facts(ErasureFacts).member for one in books.of_kind(BatchKind.ERASURE)
-    ]
-    keys = np.array(erased, np.int64)
+    keys = forgotten(books)
     keys = np.union1d(keys, further_accounts(books, keys)["account"])
     keys = keys[register(books, keys).is_dependant & (people(books, keys).names == "")]
     message = "Draws a survivor's pension, but was forgotten. Enter them again with `cdc correct`."

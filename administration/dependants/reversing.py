@@ -17,6 +17,7 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal, first_few
 from ledger.kinds import BatchKind
+from ledger.payees import payees
 from ledger.register import erase_people, member_ids, named, register
 from ledger.relations import Relations
 from ledger.rows import looked_up, take
@@ -108,7 +109,9 @@ def _withdraw_unused(reversal: Batch, dropped: np.ndarray) -> np.ndarray:
     """Take accounts off the register that nothing else rests on. Returns those that stay."""
     books = reversal.books
     persons = relations.persons_of(books, dropped)
-    further = dropped[(persons != dropped) & ~have_drawn(books, dropped)]
+    with_payees = payees(books, np.union1d(dropped, persons)).member
+    is_needed = have_drawn(books, dropped) | np.isin(dropped, with_payees)
+    further = dropped[(persons != dropped) & ~is_needed]
     news.undo(reversal, schema.events, deaths_of(books, further))
 
     # A first key may have stayed only for the sake of a further account that now goes.
@@ -120,6 +123,7 @@ def _withdraw_unused(reversal: Batch, dropped: np.ndarray) -> np.ndarray:
     others = further_accounts(books, first)
     in_use |= np.isin(first, others["person"][~np.isin(others["account"], further)])
     in_use |= have_drawn(books, first) | np.isin(first, deaths_of(books, first)["member"])
+    in_use |= np.isin(first, with_payees)
 
     keys = np.union1d(further, first[~in_use])
     if len(keys):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from administration.imports.contacts import contact_news
 from administration.imports.names import are_other_names, could_be_short_for
 from administration.imports.payrolls import Payrolls
 from administration.imports.request import Request
@@ -13,6 +14,7 @@ from file_formats.reading.kinds.administration.payroll import PayrollRecords
 from file_formats.reading.kinds.administration.persons import read_sexes
 from file_formats.reading.kinds.administration.records import FileRecords
 from ledger.books import Books
+from ledger.contacts import CONTACT_FIELDS
 from ledger.errors import Refusal
 from ledger.register import SEXES, Register, member_ids, people, register
 from ledger.rows import Rows, groups, objects, take
@@ -33,7 +35,7 @@ class OtherDetails:
 
     def warn(self) -> None:
         """Another name or date of birth is dealt with where the row's money is booked."""
-        for name in ("sex", "salary"):
+        for name in ("sex", "salary", *CONTACT_FIELDS):
             if name in self.differs:
                 self.rows.table.warn(
                     self.differs[name],
@@ -69,7 +71,7 @@ def other_details(
     """`keys` has each row's member, or 0. None if the file has no details of any."""
     table = payroll.people.table
     wanted = (*_DETAILS, "surname") if request.update else ("sex", "annual_salary")
-    if not keys.any() or not any(map(table.__contains__, wanted)):
+    if not keys.any() or not any(map(table.__contains__, (*wanted, *CONTACT_FIELDS))):
         return None
     known = people(books)
     days = _days_from_which_rows_count(payroll)
@@ -95,7 +97,9 @@ def other_details(
         stated["salary_from"] = days if request.from_day is None else 0 * days + request.from_day
         is_new = _are_new_salaries(books, details, keys, stated)
         differs["salary"] = differs["salary_from"] = is_new
-    return OtherDetails(rows, keys, stated, differs)
+    contact = contact_news(books, rows, keys, keys, clear_empty=False)
+    stated |= {name: getattr(contact.stated, name) for name in contact.differs}
+    return OtherDetails(rows, keys, stated, differs | contact.differs)
 
 
 def _days_from_which_rows_count(payroll: PayrollRecords) -> np.ndarray:

@@ -11,6 +11,7 @@ from administration.imports.whose import by_payroll_number
 from file_formats.reading.columns.cells import distinct
 from file_formats.reading.kinds.administration.records import FileRecords
 from ledger.batch import Batch
+from ledger.contacts import CONTACT_FIELDS
 from ledger.errors import first_few
 from ledger.register import People, at_keys, keys_of, member_ids
 from ledger.rows import groups, objects, summed
@@ -140,6 +141,8 @@ def _require_consistent(records: FileRecords, earliest: np.ndarray, of_the_job: 
     if not is_repeat.any() and (earliest == of_the_job).all():
         return
     for name, column in records.columns.items():
+        if name in CONTACT_FIELDS:  # people move
+            continue
         agrees = column == column[of_the_job if name in _BY_EMPLOYER else earliest]
         if name == "employer":
             agrees = records.gives(name) == records.gives(name)[earliest]

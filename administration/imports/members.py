@@ -4,6 +4,7 @@ import numpy as np
 
 from administration.dependants.joining import move_partnerships
 from administration.dependants.persons import copy_details
+from administration.imports.contacts import contact_news
 from administration.imports.jobs import JobNews, is_news
 from administration.imports.keys import lost_zeros
 from administration.imports.listing import Listing, listing_of
@@ -77,6 +78,12 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     asked = first & (on_record | entered) & ~jobs.set_the_salary
     differences["salary"] = _book_salaries(batch, listing, keys, before, rows, asked, request)
     changed = _changes(listing, differences, on_record, request.update)
+    with_names = listing.keys * (stored.names != "")
+    contact = contact_news(books, records, with_names, listing.earliest, request.clear_empty)
+    if request.update:
+        changed |= on_record & contact.changes
+    else:
+        contact.warn(records, on_record)
     table.warn(
         on_record & differences["salary"] & _lists_one_of_two(listing, payrolls),
         "the member has two employers, and this salary now stands for both.",
@@ -104,6 +111,7 @@ def book_members(batch: Batch, records: FileRecords, request: Request) -> Outcom
     if request.writes:
         add_people(books, take(personal, new_rows))
         replace_people(books, take(personal, first & ~new & (entered | changed)))
+        contact.record(books, keys, first & (entered | changed))
     return Outcome.of(listing.opens_a_job & (entered | changed))
 
 

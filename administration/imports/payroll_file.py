@@ -34,7 +34,10 @@ from valuation.scheme.stored import file_settings
 
 _Book = Callable[[Batch, FileRecords, Request], Outcome]
 _DETAILS = "details"  # the part that corrects known members, which cannot be reversed
-_OF_MEMBERS = ("name", "forename", "surname", "birth_date", "join_date", "sex")
+_OF_MEMBERS = (
+    *("name", "forename", "surname", "birth_date", "join_date", "sex"),
+    *(*layouts.ADDRESS_PARTS, "postcode", "identity_number"),
+)
 
 
 def book_payroll(

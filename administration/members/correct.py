@@ -19,6 +19,7 @@ from administration.receipts import Receipt
 from file_formats.reading.kinds.sexes import sex_named
 from ledger import birthdays, schema
 from ledger.books import Books
+from ledger.contacts import CONTACT_FIELDS, contacts, replace_contacts
 from ledger.errors import Refusal, counted
 from ledger.facts import CorrectionFacts
 from ledger.kinds import BatchKind
@@ -58,6 +59,9 @@ def correct(
     add_employer: str | None = None,
     payroll_number: str | None = None,
     retirement_age: int | None = None,
+    address: str | None = None,
+    postcode: str | None = None,
+    identity_number: str | None = None,
     from_date: dt.date | str | None = None,
     dry_run: bool = False,
     reason: str = "",
@@ -69,12 +73,18 @@ def correct(
     salary, counts from `from_date`. With `add_employer`, even one that they have already, the
     salary is that job's alone. A retirement age of 0 is the scheme's.
 
-    A dependant has only a name, a date of birth and a sex, which hold under all of a person's IDs.
+    An empty `address`, `postcode` or `identity_number` erases it. A dependant has only these, a
+    name, a date of birth and a sex, which hold under all of a person's IDs.
     """
     if from_date is not None and (salary, employer, add_employer) == (None, None, None):
         raise Refusal("bad-argument", "--from goes with --salary, --employer or --add-employer.")
     from_day = None if from_date is None else day_of_change(from_date)
     job = JobChange.given(employer, add_employer, payroll_number, from_day)
+    contact = {
+        field: objects([given_text(text, f"The {field.replace('_', ' ')}")])
+        for field, text in zip(CONTACT_FIELDS, (address, postcode, identity_number), strict=True)
+        if text is not None
+    }
 
     def work(booking: Booking) -> Receipt:
         books = booking.books
@@ -126,6 +136,8 @@ def correct(
 
         differs = {field: new[field][0] != old[field][0] for field in _NAMED_FIELDS}
         differs |= {"salary": salary_from is not None} | dict.fromkeys(jobs.fields, True)
+        known = contacts(books, keys)
+        differs |= {field: text[0] != getattr(known, field)[0] for field, text in contact.items()}
         changed = [field for field in differs if differs[field]]
         if not changed:
             return Receipt(None, f"Member {member} has these details already.")
@@ -136,6 +148,7 @@ def correct(
             replace_people(
                 books, {"member": keys, "name": new["name"], "birth_date": new["birth_date"]}
             )
+            replace_contacts(books, keys, known._replace(**contact))
         if {"name", "birth_date", "sex"} & set(changed):
             copy_details(batch, keys, new, writes=booking.writes)
         booked = booking.seal(batch, CorrectionFacts(member=key, fields=changed))

@@ -1,15 +1,20 @@
 """Erasing a member's personal details, down to the bytes of the database's files."""
 
+import numpy as np
+
 from administration.dependants.erasing import awaits_a_pension, still_covered
 from administration.dependants.persons import keys_of_person, person_of
+from administration.payees.erasing import files_lost, former, named_by_others, still_held
 from administration.receipts import Receipt
-from ledger import erasure, news, queries, schema
+from ledger import erasure, news, payees, queries, schema
 from ledger.batch import Batch
 from ledger.books import Books, open_books
-from ledger.errors import Refusal, first_few
+from ledger.contacts import contacts
+from ledger.errors import Refusal, counted, first_few
 from ledger.facts import ErasureFacts
 from ledger.kinds import BatchKind
 from ledger.locations import Database
+from ledger.payees import Accounts
 from ledger.register import erase_people, member_id_of, member_key, one_member, people, register
 from ledger.rows import size, take
 from ledger.settled_days import settled_rows
@@ -29,52 +34,102 @@ _ON_THE_SERVER = (
 )
 
 
-def forget(db: Database, member: str, *, reason: str = "", by: str | None = None) -> Receipt:
-    """Erase the name and date of birth of a member or a dependant who is owed nothing.
+def forget(
+    db: Database,
+    member: str,
+    *,
+    nominee: str | None = None,
+    old_payees: bool = False,
+    reason: str = "",
+    by: str | None = None,
+) -> Receipt:
+    """Erase all personal details and payees of a member or a dependant who is owed nothing.
 
-    For a member whose details are gone already, it clears the database's files again.
+    Of anyone, `nominee` erases only the former nominee of that name, and `old_payees` all payees
+    and accounts that no longer count. If the details are gone already, it clears the files again.
     """
+    if nominee is not None and old_payees:
+        raise Refusal("bad-argument", "Give --nominee or --old-payees, which includes it.")
+    only_payees = old_payees or nominee is not None
     with open_books(db, write=True) as books:
         key = member_key(books, member)
         if not register(books, one_member(key)).withdrawn[0]:
             key = person_of(books, key)
-        names, births = people(books, one_member(key))
-        if names[0]:
-            receipt = _erase(books, key, member, erasure.Details(names[0], births[0]), reason, by)
+        if only_payees:
+            receipt = _erase_former_payees(books, key, member, nominee, reason, by)
         else:
-            receipt = Receipt(None, f"The books hold no personal details of member {member}.")
+            receipt = _erase_person(books, key, member, reason, by)
         erasure.rewrite_people(books)
-    receipt.warnings.extend(_empty_the_log(db, member))
+    receipt.warnings.extend(_empty_the_log(db, member + " --old-payees" * only_payees))
     return receipt
 
 
-def _erase(
-    books: Books, key: int, member: str, details: erasure.Details, reason: str, by: str | None
-) -> Receipt:
-    keys, warnings = keys_of_person(books, key), [_ELSEWHERE]
+def _erase_person(books: Books, key: int, member: str, reason: str, by: str | None) -> Receipt:
+    keys, warnings = keys_of_person(books, key), []
+    (name,), (birth_date,) = people(books, one_member(key))
+    rows, accounts = still_held(books, keys)
+    if not name and not len(rows):
+        return Receipt(None, f"The books hold no personal details of member {member}.")
     for one, is_dependant in zip(keys.tolist(), register(books, keys).is_dependant, strict=True):
         _require_owed_nothing(books, one, is_dependant)
         warnings += still_covered(books, one) if is_dependant else []
-    if books.connection.dialect.name != "sqlite":
-        warnings.append(_ON_THE_SERVER)
     if register(books, one_member(key)).born[0] != NEVER:
         warnings.append(_IN_THE_HASHES)
-    # This batch is sealed for good, so it must not bring back what is being erased.
+    warnings += [*files_lost(books, rows), *named_by_others(books, keys, name)]
+    known = contacts(books, one_member(key))
+    others = [*known.address, *known.identity_number, *_telling(accounts)]
+    batch, notes = _batch(books, key, erasure.Details(name, birth_date, others), reason, by)
+    erase_people(books, keys)
+    payees.leave_without(batch, np.unique(payees.payees(books, keys).member))
+    batch.seal(ErasureFacts(member=key, payees=erasure.erase_payees(books, rows) or None))
+    summary = f"Erased the details of member {member}, as batch {batch.id}."
+    return Receipt(batch.id, summary, 1, warnings=[*_elsewhere(books), *warnings, *notes])
+
+
+def _erase_former_payees(
+    books: Books, key: int, member: str, nominee: str | None, reason: str, by: str | None
+) -> Receipt:
+    rows, accounts = former(books, keys_of_person(books, key), nominee)
+    if not len(rows) and nominee is not None:
+        cause = f"The books hold no former nominee of that name for member {member}"
+        raise Refusal("not-found", f"{cause}. `cdc member {member} --export` lists all payees.")
+    if not len(rows):
+        return Receipt(None, f"The books hold no former payees of member {member}.")
+    warnings = files_lost(books, rows)
+    own_name = people(books, one_member(key)).names[0]
+    details = erasure.Details(nominee or "", others=set(_telling(accounts)) - {own_name})
+    batch, notes = _batch(books, key, details, reason, by)
+    listed = erasure.erase_payees(books, rows)
+    batch.seal(ErasureFacts(member=key, payees=listed, only_payees=True))
+    count = len(set(zip(*vars(accounts).values(), strict=True)))
+    summary = f"Erased {counted(count, 'former payee')} of member {member}, as batch {batch.id}."
+    return Receipt(batch.id, summary, count, warnings=[*_elsewhere(books), *warnings, *notes])
+
+
+def _telling(accounts: Accounts) -> list[str]:
+    return [*accounts.name, *accounts.iban, *accounts.account_number]
+
+
+def _elsewhere(books: Books) -> list[str]:
+    return [_ELSEWHERE] + [_ON_THE_SERVER] * (books.connection.dialect.name != "sqlite")
+
+
+def _batch(
+    books: Books, key: int, details: erasure.Details, reason: str, by: str | None
+) -> tuple[Batch, list[str]]:
+    """It is sealed for good, so it must not bring back what is being erased. Also any warnings."""
+    warnings = []
     if details.found_in(reason):
         reason = details.blanked(reason)
-        warnings.append(f"The reason named the member, so it is recorded as {reason!r}.")
+        warnings.append(f"The reason named the member or a payee, so it is recorded as {reason!r}.")
     if by and details.whole_name_in(by):
         by = details.blanked(by)
-        warnings.append(f"--by named the member, so it is recorded as {by!r}.")
+        warnings.append(f"--by named the member or a payee, so it is recorded as {by!r}.")
     if places := erasure.sealed_mentions(books, key, details):
         warnings.append(
             f"Sealed text cannot be erased, and has the details in {first_few(places)}."
         )
-    erase_people(books, keys)
-    batch = Batch(books, BatchKind.ERASURE, by=by, reason=reason)
-    batch.seal(ErasureFacts(member=key))
-    summary = f"Erased the details of member {member}, as batch {batch.id}."
-    return Receipt(batch.id, summary, 1, warnings=warnings)
+    return Batch(books, BatchKind.ERASURE, by=by, reason=reason), warnings
 
 
 def _require_owed_nothing(books: Books, key: int, is_dependant: bool) -> None:
@@ -105,7 +160,7 @@ def _require_owed_nothing(books: Books, key: int, is_dependant: bool) -> None:
     raise Refusal("conflict", f"{who} {cause}, so their details are still needed.")
 
 
-def _empty_the_log(db: Database, member: str) -> list[str]:
+def _empty_the_log(db: Database, arguments: str) -> list[str]:
     """The erasure is committed by now, so a failure here is a warning and no refusal."""
     try:
         if erasure.empty_the_log(db):
@@ -115,5 +170,5 @@ def _empty_the_log(db: Database, member: str) -> list[str]:
         cause = str(refusal.__cause__ or refusal)
     return [
         f"The old details are still in the files of the books ({cause}). "
-        f"Run `cdc forget {member}` again to clear them."
+        f"Run `cdc forget {arguments}` again to clear them."
     ]

@@ -7,6 +7,7 @@ from ledger import news, schema
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.errors import Refusal
+from ledger.payees import payees
 from ledger.positions import positions
 from ledger.register import erase_people, named, register
 from ledger.relations import relations
@@ -28,6 +29,9 @@ def withdraw(batch: Batch, target: int, member: range | None) -> int:
         raise Refusal("conflict", f"Batch {target} has no such members that are not reversed yet.")
     _require_unused(books, keys, member)
     _require_no_partners(books, keys)
+    if len(with_payees := payees(books, keys).member):
+        cause = f"A file of payees has rows about {named(books, with_payees)}"
+        raise Refusal("conflict", f"{cause}. Reverse those first.")
     batch.add(schema.register, member=keys, **vars(current.take(keys - 1)) | {"withdrawn": 1})
     erase_people(books, keys)
     return len(keys)

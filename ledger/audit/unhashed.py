@@ -6,10 +6,11 @@ import numpy as np
 from sqlalchemy import func, select, text
 
 from ledger import payments, schema
+from ledger.audit.payees import contact_problems, payee_problems
 from ledger.books import Books
 from ledger.bulk import MisshapenRows
+from ledger.erasure import forgotten
 from ledger.errors import first_few
-from ledger.facts import ErasureFacts
 from ledger.keys import listed
 from ledger.kinds import BatchKind
 from ledger.register import member_ids, people, register
@@ -41,7 +42,8 @@ def check_unhashed(books: Books) -> Findings:
             "removed. `cdc copy` makes books with every guard."
         )
     _check_deliveries(books, schema.deliveries.name in unguarded, findings)
-    findings.problems.extend(map(printable, _people_problems(books)))
+    for problems in (_people_problems, contact_problems, payee_problems):
+        findings.problems.extend(map(printable, problems(books)))
     return findings
 
 
@@ -98,8 +100,7 @@ def _people_problems(books: Books) -> list[str]:
     if books.connection.execute(unknown).scalar():
         problems.append("The personal details hold someone who is no member. A copy drops them.")
     may_be_erased = members.withdrawn > 0
-    for batch in books.of_kind(BatchKind.ERASURE):
-        may_be_erased[books.header(batch).facts(ErasureFacts).member - 1] = True
+    may_be_erased[forgotten(books) - 1] = True
     person = persons_of(books, listed(books.everyone)) - 1
     may_be_erased |= may_be_erased[person]
     if (lost := (~known | (names == "")) & ~may_be_erased).any():

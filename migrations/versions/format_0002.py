@@ -66,6 +66,7 @@ _ERASABLE = {
         "batch_id member payee salt:text name:text iban:text bic:text sort_code:text "
         "account_number:text",
     ),
+    "contacts": ("member", "member address:text postcode:text identity_number:text"),
 }
 _WIDE = {"settlements", "settled_days"}
 

@@ -54,6 +54,7 @@ class Layout:
     by_period: bool = False  # a month or a range will do for that column, and so will the title's
     choose_last: tuple[str, ...] = ()  # they share headers with others, and take what those leave
     evidence: tuple[str, ...] = ()  # they only bear a row out, so a doubtful one is done without
+    asides: tuple[str, ...] = ()  # they do not make a row data, as a total may count them
     only_if_named: tuple[str, ...] = ()  # by the user or the scheme. No header stands for these
     suspects: tuple[Suspect, ...] = ()
     harmless: str = ""  # a pattern as in `Suspect`, for headers whose amounts never stop a file

@@ -185,7 +185,7 @@ def _as_total(
     layout = table.layout
     row_number = int(table.row_numbers[index])
     labels = [cell for cell in filled if _is_label(str(cell)[:_LONGEST_LABEL])]
-    not_details = (*layout.money, *layout.counts, CURRENCY_COLUMN)
+    not_details = (*layout.money, *layout.counts, *layout.asides, CURRENCY_COLUMN)
     details = {
         column: cells[index] for column, cells in table.columns.items() if column not in not_details
     }

@@ -44,6 +44,31 @@ _PERSON = {
     "surname": "lastname familyname employeelastname employeesurname",
     "birth_date": "dateofbirth dob birthday born employeedateofbirth",
 }
+_WHOSE = "home postal residential employee member"
+_LINES = "address addressline addr street streetaddress addressdetailsline"
+_LINES += f" {_pairs(_WHOSE, 'address addressline')}"
+_ADDRESS = {
+    "address": f"{_pairs(_LINES, '1')} {OWN_NAME} street streetaddress streetname "
+    + _pairs(_WHOSE, "address"),
+    **{f"address_{nth}": _pairs(_LINES, nth) for nth in "2345"},
+    "house_number": "houseno housename housenameornumber",
+    "town": f"city posttown towncity citytown suburb locality {_pairs(_WHOSE, 'town city')}",
+    "county": f"province stateprovince stateorterritory {_pairs(_WHOSE, 'county state')}",
+    "country": f"countrycode {_pairs(_WHOSE, 'country')}",
+}
+ADDRESS_PARTS = tuple(_ADDRESS)  # they are joined in the order of the file
+_POSTCODE = "postcode postalcode zip zipcode eircode"
+_IDENTITY_NUMBER = (
+    f"{_pairs('ni nationalinsurance natins socialsecurity pps taxfile', 'number no')} nino ssn "
+    "ppsn tfn bsn nationalid nationalidnumber"
+)
+# They come last and are done without if in doubt, since files had them before they were read.
+_CONTACT = {
+    **_ADDRESS,
+    "postcode": f"{_POSTCODE} {_pairs(f'{_WHOSE} address', _POSTCODE)}",
+    "identity_number": f"{_IDENTITY_NUMBER} {_pairs('employee member', _IDENTITY_NUMBER)} "
+    "nationalinsurance",
+}
 _PARTNERS = "dependant dependent partner spouse survivor"
 _PARTNERS += f" {_pairs(_PARTNERS, 's')} beneficiary"
 _EVIDENCE = ("employer_name", *_PERSON)
@@ -104,6 +129,7 @@ MEMBERS = Layout(
         "employer": "employername employerid company",
         "payroll_number": PAYROLL_NUMBER,
         "retirement_age": "normalretirementage nra pensionage",
+        **_CONTACT,
         CURRENCY_COLUMN: _CURRENCY,
     },
     dates=("birth_date", "join_date", "salary_from"),
@@ -111,7 +137,9 @@ MEMBERS = Layout(
     show_decimal_mark=("salary",),
     is_booked=True,
     yearly=("salary",),
-    choose_last=("payroll_number",),
+    choose_last=("payroll_number", *_CONTACT),
+    evidence=tuple(_CONTACT),
+    asides=tuple(_CONTACT),
 )
 AMOUNTS_PAID = ("employee", "employer", "voluntary", "sacrifice", *_FURTHER)
 _IN_CONTRIBUTIONS = (*AMOUNTS_PAID, "salary", "annual_salary")
@@ -195,9 +223,12 @@ PAYROLL = replace(
         "sex": f"{MEMBERS.headers['sex']} sexcode",
         **LEAVING_DATES,
         "leaving_reason": _LEAVING_REASON,
+        **_CONTACT,
     },
     dates=(*CONTRIBUTIONS.dates, "birth_date", "join_date", "enrolment_date", *LEAVING_DATES),
-    choose_last=(*CONTRIBUTIONS.choose_last, "enrolment_date"),
+    choose_last=(*CONTRIBUTIONS.choose_last, "enrolment_date", *_CONTACT),
+    evidence=(*CONTRIBUTIONS.evidence, *_CONTACT),
+    asides=tuple(_CONTACT),
     suspects=suspects.IN_PAYROLL,
 )
 CASH = Layout(

@@ -11,6 +11,7 @@ from file_formats.reading.columns.amounts import amounts
 from file_formats.reading.columns.settling import settled
 from file_formats.reading.columns.text import identifiers, texts
 from file_formats.reading.kinds.administration import layouts
+from file_formats.reading.kinds.administration.contacts import read_contacts
 from file_formats.reading.kinds.administration.events import MAY_HAVE_LEFT, read_leavings
 from file_formats.reading.kinds.administration.file_records import FileRecords, renamed, without
 from file_formats.reading.kinds.administration.optional import (
@@ -60,7 +61,9 @@ def read_payroll(
         table = without(table, "enrolment_date")
     table = settled(with_shares_told_apart(without_placeholders(table)), currency)
     identity, given = read_identity(table)
-    people = FileRecords(table, {"member_id": identifiers(table, "member_id")} | identity, given)
+    contact, is_read = read_contacts(table)
+    ids = {"member_id": identifiers(table, "member_id")}
+    people = FileRecords(table, ids | identity | contact, given | is_read)
 
     events = read_leavings(table)
     events.given[MAY_HAVE_LEFT] = np.ones(len(events.table), bool)

@@ -12,6 +12,7 @@ from file_formats.reading.columns.settling import settled
 from file_formats.reading.columns.text import choices, identifiers, texts
 from file_formats.reading.grids.grid import blanks
 from file_formats.reading.kinds.administration import layouts
+from file_formats.reading.kinds.administration.contacts import read_contacts
 from file_formats.reading.kinds.administration.dependants import read_dependants
 from file_formats.reading.kinds.administration.events import (
     read_events,
@@ -111,7 +112,9 @@ def read_members(table: FileTable, currency: Currency, days: Rows | None = None)
     if "salary_from" in table:
         columns["salary_from"] = optional_dates(table, "salary_from")
     optional = columns.keys() - {"name", *table.layout.required}
-    return FileRecords(table, columns, {name: filled(table, name) for name in optional})
+    contact, is_read = read_contacts(table)
+    given = {name: filled(table, name) for name in optional}
+    return FileRecords(table, columns | contact, given | is_read)
 
 
 def _require_joining_ages(table: FileTable, ages: np.ndarray, allowed: range) -> None:
