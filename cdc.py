@@ -58,6 +58,7 @@ if _TYPE_CHECKING:
     from projection.studies.sweep import Sweep, sweep
     from reports.as_text import as_text
     from reports.demo.run import Demo, demo
+    from reports.personal_data import export_member
     from reports.quotations.quotation import Quotation
     from reports.quotations.quote import quote
     from reports.rendering.plain import as_dict
@@ -113,6 +114,7 @@ else:
         "projection.studies.sweep": ["Sweep", "sweep"],
         "reports.as_text": ["as_text"],
         "reports.demo.run": ["Demo", "demo"],
+        "reports.personal_data": ["export_member"],
         "reports.quotations.quotation": ["Quotation"],
         "reports.quotations.quote": ["quote"],
         "reports.rendering.plain": ["as_dict"],

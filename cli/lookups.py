@@ -140,15 +140,21 @@ def find(db: str, as_json: bool, words: tuple[str, ...], limit: int) -> None:
 @click.command()
 @click.argument("member_id", metavar="ID")
 @options.as_of
+@click.option("--export", metavar="FILE", help="Write all that is held on them, unmasked, as JSON.")
 @options.books
-def member(db: str, as_json: bool, member_id: str, year: int | None) -> None:
+def member(db: str, as_json: bool, member_id: str, year: int | None, export: str | None) -> None:
     """Show where a member stands, and how their value came about.
 
     \b
     Example:
       cdc member 00042
     """
-    show(cdc.member(db, member_id, year=year), as_json)
+    if export is None:
+        show(cdc.member(db, member_id, year=year), as_json)
+    elif year is None:
+        show(cdc.export_member(db, member_id, export), as_json)
+    else:
+        raise click.UsageError("--export holds every year, so it goes without --year.")
 
 
 @click.command()
@@ -210,8 +216,8 @@ def reconcile(db: str, as_json: bool, **arguments: Any) -> None:
 def preview(as_json: bool, everything: bool, **arguments: Any) -> None:
     """Show what is read from a file, without any books.
 
-    KIND is members, contributions, events, payroll, cash, balances, mortality, improvement,
-    curve or history.
+    KIND is members, contributions, events, payroll, cash, transfers, dependants, payees, balances,
+    mortality, improvement, curve or history.
 
     \b
     Example:

@@ -9,7 +9,7 @@ from cli import options
 from cli.output import progress, say, show
 
 _EXPORTS = [
-    *("members", "cohorts", "benefits", "dependants"),
+    *("members", "cohorts", "benefits", "dependants", "payees"),
     *("reserve", "journal", "settlements", "marks", "transfers"),
 ]
 

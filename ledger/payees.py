@@ -96,8 +96,7 @@ class Accounts:
 
     def identities(self) -> np.ndarray:
         """Equal for one account, whether it is given by its British IBAN or by its sort code."""
-        ibans = objects(one[8:] if one[:2] == "GB" else one for one in self.iban.tolist())
-        return np.where(self.iban == "", self.sort_code + self.account_number, ibans)
+        return _identities(self.iban, self.sort_code, self.account_number)
 
     def masked(self) -> np.ndarray:
         """Enough for its holder to know each account by."""
@@ -140,13 +139,27 @@ def every_version(books: Books, members: Keys | None = None) -> Payees:
 
 def accounts(books: Books, of: Payees) -> tuple[Accounts, np.ndarray]:
     """Their details, and whether each is there just as its digest says."""
-    batches = np.unique(of.batch_id).tolist()
-    rows = books.read(schema.payee_details, batches, members=np.unique(of.member))
-    key = ("batch_id", "member", "payee")
-    place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
-    salts, *details = (np.append(rows[name], "")[place] for name in ("salt", *DETAILS))
+    salts, *details = _stored(books, of, "salt", *DETAILS)
     found = Accounts(*details)
     return found, found.digests(salts) == of.digest
+
+
+def identities(books: Books, of: Payees) -> np.ndarray:
+    """`Accounts.identities`, in a fraction of the time, since no digest is checked."""
+    return _identities(*_stored(books, of, "iban", "sort_code", "account_number"))
+
+
+def _identities(ibans: np.ndarray, sort_codes: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    found = objects(one[8:] if one[:2] == "GB" else one for one in ibans.tolist())
+    found[ibans == ""] = sort_codes[ibans == ""] + numbers[ibans == ""]
+    return found
+
+
+def _stored(books: Books, of: Payees, *names: str) -> list[np.ndarray]:
+    key, batches = ("batch_id", "member", "payee"), np.unique(of.batch_id).tolist()
+    rows = books.read(schema.payee_details, batches, [*key, *names], members=np.unique(of.member))
+    place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
+    return [np.append(rows[name], "")[place] for name in names]
 
 
 def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, writes: bool) -> None:

@@ -5,6 +5,14 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from ledger.status import Event
+from reports.payees import (
+    contact_table,
+    held_rows,
+    owed_sentences,
+    payees_table,
+    stopped_rows,
+    stopped_table,
+)
 from reports.rendering.document import Cell, Document, ReportSection, ReportTable, labelled
 from reports.rendering.notation import Notation
 from reports.rendering.terminal import table_lines
@@ -54,7 +62,9 @@ def status_document(status: "Status") -> Document:
         ("Paid through", status.paid_through or "no payment run yet"),
         ("Due and not sent", Cell(status.unsent, Notation.MONEY)),
         ("  owed to members", Cell(status.owed, Notation.MONEY)),
+        *held_rows(status),
         ("  less overpaid", Cell(status.overpaid, Notation.MONEY)),
+        *stopped_rows(status),
         (f"Hash of batch {status.batches}", status.hash),
     ]
     return Document(
@@ -75,23 +85,19 @@ def member_document(member: "Member") -> Document:
     ]
     if member.birth_date:
         details.insert(0, f"born {member.birth_date}")
-    findings = []
-    if member.owed > 0:
-        findings.append(f"Due and not sent: {member.owed:,f}.")
-    elif member.owed < 0:
-        findings.append(f"Overpaid: {-member.owed:,f}.")
     tables = [_member_today(member), _employments(member), _salaries(member), _corrections(member)]
     tables += [
         _partnerships("Partners", member.partners),
         _partnerships("As a partner", member.partner_of),
     ]
+    tables += [contact_table(member), payees_table(member), stopped_table(member)]
     tables += [_transfers_in(member), *map(_settlement, member.settlements)]
     tables += map(_member_year, member.years)
     who = "Member" if member.join_date else "Dependant"
     return Document(
         title=f"{who} {member.member_id}: {member.name or 'details erased'}",
         subtitle=f"{', '.join(filter(None, details))}; amounts in {member.currency}",
-        findings=findings,
+        findings=owed_sentences(member),
         sections=[ReportSection("", tables)],
     )
 

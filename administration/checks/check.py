@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass
 
 from administration.checks import (
+    accounts,
     amounts,
     dates,
     duplicates,
@@ -13,9 +14,11 @@ from administration.checks import (
     payments,
     settling,
     transfers,
+    unpaid,
 )
 from administration.checks.attendance import Attendance
 from administration.checks.findings import ABOUT_SETTLING, Code, Finding
+from administration.checks.records import RecordScore, score_records
 from administration.checks.survey import Examined, Survey
 from ledger.books import open_books
 from ledger.locations import Database
@@ -49,6 +52,11 @@ _OF_THE_SCHEME: dict[Callable[[Survey], Iterator[Finding]], set[Code]] = {
     payments.awaiting_approval: {Code.AWAITS_APPROVAL},
     payments.awaiting_restatement: {Code.AWAITS_RESTATING},
     payments.sums_owed: {Code.OVERPAID, Code.UNSENT},
+    accounts.changed_before_the_next_run: {Code.ACCOUNT_CHANGED},
+    accounts.changed_before_the_last_run: {Code.NEW_ACCOUNT_PAID},
+    accounts.shared_accounts: {Code.ACCOUNT_SHARED},
+    unpaid.missing_payees: {Code.NO_PAYEE},
+    unpaid.suspended_members: {Code.SUSPENDED},
 }
 _OF_ABSENTEES: dict[Callable[[Examined, Attendance], Iterator[Finding]], set[Code]] = {
     missing.no_contributions: {Code.NO_CONTRIBUTIONS},
@@ -61,12 +69,15 @@ _NEED_ATTENDANCE = {Code.MISSING_PAYROLL, *ABOUT_SETTLING}.union(*_OF_ABSENTEES.
 @dataclass(frozen=True)
 class Check:
     findings: list[Finding]  # by code, the most pressing first
+    records: RecordScore
 
 
 def check(db: Database) -> Check:
     """What needs a person before the next payment run or valuation. See docs/checks.md."""
     with open_books(db) as books:
-        return Check(findings_of(Attendance(Survey(books)), set(Code)))
+        survey = Survey(books)
+        score, of_records = score_records(survey)
+        return Check(_in_order([*findings_of(Attendance(survey), set(Code)), *of_records]), score)
 
 
 def findings_of(attendance: Attendance, wanted: Set[Code]) -> list[Finding]:
@@ -90,8 +101,9 @@ def findings_of(attendance: Attendance, wanted: Set[Code]) -> list[Finding]:
                     found += of_absentees(some, attendance)
     if ABOUT_SETTLING & wanted:
         found += settling.to_be_settled(attendance)
+    return _in_order([one for one in found if one.code in wanted])
+
+
+def _in_order(findings: list[Finding]) -> list[Finding]:
     rank = {code: place for place, code in enumerate(Code)}
-    return sorted(
-        (one for one in found if one.code in wanted),
-        key=lambda one: (rank[one.code], one.member_id or ""),
-    )
+    return sorted(findings, key=lambda one: (rank[one.code], one.member_id or ""))

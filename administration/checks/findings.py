@@ -12,6 +12,9 @@ class Code(StrEnum):
 
     RUN_WITHOUT_FILE = "run-without-file"
     AWAITS_APPROVAL = "awaits-approval"
+    ACCOUNT_CHANGED = "account-changed"
+    NEW_ACCOUNT_PAID = "new-account-paid"
+    ACCOUNT_SHARED = "account-shared"
     AWAITS_RESTATING = "awaits-restating"
     UNSETTLED = "unsettled"
     STALE_MARK = "stale-mark"
@@ -43,9 +46,13 @@ class Code(StrEnum):
     DUPLICATE_MEMBER = "duplicate-member"
     SIMILAR_ID = "similar-id"
     LATE_CONTRIBUTION = "late-contribution"
+    NO_PAYEE = "no-payee"
+    SUSPENDED = "suspended"
     OVERPAID = "overpaid"
     UNSENT = "unsent"
     RETIREMENT_DUE = "retirement-due"
+    IDENTITY_NUMBER = "identity-number"
+    RECORD_INCOMPLETE = "record-incomplete"
 
 
 ABOUT_SETTLING = frozenset({Code.UNSETTLED, Code.STALE_MARK, Code.RETIREMENT_DUE})
@@ -53,6 +60,8 @@ ABOUT_SETTLING = frozenset({Code.UNSETTLED, Code.STALE_MARK, Code.RETIREMENT_DUE
 BEFORE_PAYMENT = frozenset(
     {
         Code.RUN_WITHOUT_FILE,
+        Code.ACCOUNT_CHANGED,
+        Code.ACCOUNT_SHARED,
         Code.AWAITS_RESTATING,
         Code.AGE_BEYOND_TABLE,
         Code.CONTRIBUTION_AFTER_DEATH,
@@ -76,6 +85,8 @@ BEFORE_VALUATION = frozenset(Code) - {
     Code.LATE_CONTRIBUTION,
     Code.OVERPAID,
     Code.UNSENT,
+    *(Code.ACCOUNT_CHANGED, Code.NEW_ACCOUNT_PAID, Code.ACCOUNT_SHARED),
+    *(Code.NO_PAYEE, Code.SUSPENDED, Code.IDENTITY_NUMBER, Code.RECORD_INCOMPLETE),
 }
 
 

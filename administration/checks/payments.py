@@ -7,16 +7,15 @@ import numpy as np
 from administration.booking import restated_through
 from administration.checks.findings import MOST_LISTED_SINGLY, Code, Finding
 from administration.checks.survey import Survey
-from administration.lookups.owed import owed_today
+from administration.checks.unpaid import without_payee
 from administration.lookups.standing import statuses_today
 from ledger import payments
 from ledger.batch import Batch
-from ledger.books import MEMBERS_PER_READ
 from ledger.errors import Refusal, counted
 from ledger.keys import listed
 from ledger.kinds import BatchKind
 from ledger.proposals import waiting_in_words
-from ledger.register import member_ids, spans
+from ledger.register import member_ids
 from ledger.rows import size
 from ledger.status import Status
 from valuation.restating.late_news import late_news
@@ -35,9 +34,7 @@ def awaiting_approval(survey: Survey) -> Iterator[Finding]:
 
 
 def sums_owed(survey: Survey) -> Iterator[Finding]:
-    books, text = survey.books, survey.books.currency.text
-    parts = [owed_today(books, span)[0] for span in spans(books.everyone, MEMBERS_PER_READ)]
-    owed = np.concatenate(parts)
+    books, text, owed = survey.books, survey.books.currency.text, survey.owed
     everyone = listed(books.everyone)
 
     def findings(code: Code, keys: np.ndarray, what: str, in_one: bool) -> Iterator[Finding]:
@@ -50,8 +47,16 @@ def sums_owed(survey: Survey) -> Iterator[Finding]:
             yield Finding(code, member_id, f"{text(amount)} {what}")
 
     # After a valuation that came late, every pensioner is owed a difference one way or the other.
-    unsent = "is due and not sent. The next `cdc pay` sends it."
-    yield from findings(Code.UNSENT, everyone[owed > 0], unsent, in_one=True)
+    keys = everyone[owed > 0]
+    is_suspended = np.isin(keys, list(payments.suspended(books)))
+    lacks_payee = ~is_suspended & np.isin(keys, without_payee(survey)[0] if len(keys) else [])
+    for which, what_next in (
+        (~is_suspended & ~lacks_payee, "The next `cdc pay` sends it."),
+        (lacks_payee, "A SEPA file holds what has no account to go to."),
+        (is_suspended, "It is held until `cdc resume`."),
+    ):
+        unsent = f"is due and not sent. {what_next}"
+        yield from findings(Code.UNSENT, keys[which], unsent, in_one=True)
     overpaid = everyone[owed < 0]
     drawing = statuses_today(books, overpaid) == Status.RETIRED
     from_pension = "is overpaid. It is taken from the coming instalments."

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from administration.checks.findings import Code, Finding
+from administration.lookups.owed import owed_today
 from administration.lookups.service import Careers, Spells
 from ledger import news, payments, schema
 from ledger.books import MEMBERS_PER_READ, Books
 from ledger.keys import Keys, listed, places_in
-from ledger.register import Register, member_ids, register
+from ledger.register import Register, member_ids, register, spans
 from ledger.rows import Rows, groups, take
 from ledger.salaries import Salaries, salaries
 from ledger.years import NEVER
@@ -66,6 +67,12 @@ class Survey:
     def scheme(self) -> Scheme:
         """As it holds for the next valuation."""
         return stored_scheme(self.books, self.books.open_year)
+
+    @cached_property
+    def owed(self) -> np.ndarray:
+        """To everyone on today's news, and negative if they are overpaid."""
+        portions = spans(self.books.everyone, MEMBERS_PER_READ)
+        return np.concatenate([owed_today(self.books, span)[0] for span in portions])
 
     @property
     def pay_counts(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from administration.lookups import export_columns, partners, settlement_sheets
+from administration.lookups import export_columns, partners, payees, settlement_sheets
 from file_formats.writing.beancount import beancount_text
 from file_formats.writing.sheets import Sheet, csv_text, frame, write_table
 from ledger.books import Books, open_books
@@ -27,6 +27,7 @@ What = Literal[
     "marks",
     "transfers",
     "dependants",
+    "payees",
 ]
 
 _EXPORTERS = {
@@ -39,6 +40,7 @@ _EXPORTERS = {
     "marks": settlement_sheets.mark_sheets,
     "transfers": settlement_sheets.transfer_sheets,
     "dependants": partners.dependant_sheets,
+    "payees": payees.payee_sheets,
 }
 
 

@@ -6,18 +6,21 @@ import numpy as np
 
 from file_formats.writing import sheets
 from file_formats.writing.sheets import Sheet
-from ledger import queries, schema
+from ledger import payments, queries, schema
 from ledger.accounts import LIABILITIES, OUTSIDE_BALANCE_SHEET, Account
 from ledger.books import Books, open_books
 from ledger.errors import counted
 from ledger.facts import (
     AnyFacts,
     BenefitCorrectionFacts,
+    CancellationFacts,
+    ErasureFacts,
     LayoutFacts,
     MarkFacts,
     PayrollFacts,
     ProposalFacts,
     RestatementFacts,
+    ReturnFacts,
     SettlementFacts,
 )
 from ledger.header import Header
@@ -147,7 +150,8 @@ def batches(db: Database) -> "pd.DataFrame":
     import pandas as pd
 
     with open_books(db) as books:
-        superseded = books.superseded
+        ended = dict.fromkeys(books.superseded, "superseded")
+        ended |= dict.fromkeys(payments.cancelled(books), "cancelled")
         rows = [
             {
                 "batch": header.id,
@@ -155,7 +159,7 @@ def batches(db: Database) -> "pd.DataFrame":
                 "recorded_at": header.recorded_at,
                 "by": header.actor,
                 "source": header.source,
-                "what": _in_words(books, header, superseded),
+                "what": _in_words(books, header, ended),
                 "reason": header.reason,
                 "hash": header.hash,
                 "login": signed.login or "",
@@ -168,7 +172,8 @@ def batches(db: Database) -> "pd.DataFrame":
     return pd.DataFrame(rows)
 
 
-def _in_words(books: Books, header: Header, superseded: set[int]) -> str:
+def _in_words(books: Books, header: Header, ended: dict[int, str]) -> str:
+    """`ended` says what became of the batches that no longer stand."""
     stands_with = header.id
     if header.kind == BatchKind.RESTATEMENT:
         restatement = header.facts(RestatementFacts)
@@ -180,6 +185,14 @@ def _in_words(books: Books, header: Header, superseded: set[int]) -> str:
         words = [header.facts(LayoutFacts).name]
     elif header.kind == BatchKind.BENEFIT_CORRECTION:
         words = _correction_in_words(books, header.facts(BenefitCorrectionFacts))
+    elif header.kind == BatchKind.CANCELLATION:
+        undoing = header.facts(CancellationFacts)
+        words = [f"run {undoing.reverses}", f"{books.currency.text(-undoing.sent)} never sent"]
+    elif header.kind == BatchKind.RETURN:
+        back = header.facts(ReturnFacts)
+        words = [counted(back.rows, "payment"), f"{books.currency.text(-back.sent)} came back"]
+    elif header.kind == BatchKind.ERASURE and (erased := header.facts(ErasureFacts)).only_payees:
+        words = [f"former payees of member {member_id_of(books, erased.member)}"]
     elif header.kind == BatchKind.MARK:
         words = _mark_in_words(books, header.facts(MarkFacts))
     elif header.kind == BatchKind.SETTLEMENT:
@@ -190,7 +203,7 @@ def _in_words(books: Books, header: Header, superseded: set[int]) -> str:
         words = _facts_in_words(books, header.facts(AnyFacts))
     if proposal := header.facts(Signature).proposal:
         words.append(f"proposal {proposal}")
-    return ", ".join(words) + (" (superseded)" if stands_with in superseded else "")
+    return ", ".join(words) + (f" ({ended[stands_with]})" if stands_with in ended else "")
 
 
 def _restatement_in_words(books: Books, facts: RestatementFacts) -> list[str]:
@@ -244,8 +257,8 @@ def _facts_in_words(books: Books, facts: AnyFacts) -> list[str]:
     words += facts.fields
     if undone and undone.kind == BatchKind.TRANSFERS:
         words.append("transfers in")
-    if undone and undone.kind == BatchKind.DEPENDANTS:
-        words.append("dependants")
+    if undone and undone.kind in (BatchKind.DEPENDANTS, BatchKind.PAYEES):
+        words.append(undone.kind)
     if amount := facts.amount or facts.sent:
         words.append(books.currency.text(amount))
     return words

@@ -9,6 +9,14 @@ import numpy as np
 from administration.lookups.member_years import MemberYear, member_years
 from administration.lookups.owed import owed_today
 from administration.lookups.partners import Partnership, as_a_partner, partners_of
+from administration.lookups.payees import ShownPayee, payees_of
+from administration.lookups.payments import (
+    Payment,
+    Suspension,
+    held_today,
+    payments_of,
+    suspension_of,
+)
 from administration.lookups.settled import (
     SettlementRecord,
     delay_ends,
@@ -17,6 +25,7 @@ from administration.lookups.settled import (
 from administration.lookups.standing import statuses_today
 from ledger import news, schema
 from ledger.books import Books, open_books
+from ledger.contacts import contacts
 from ledger.employments import employments
 from ledger.locations import Database
 from ledger.positions import positions
@@ -99,55 +108,71 @@ class Member:
     pension_from: dt.date | None = None
     partners: list[Partnership] = field(default_factory=list)
     partner_of: list[Partnership] = field(default_factory=list)  # where they are the dependant
+    address: str = ""
+    postcode: str = ""
+    identity_number: str = ""
+    payees: list[ShownPayee] = field(default_factory=list)
+    suspended: Suspension | None = None
+    held: Decimal = Decimal(0)  # of `owed`, by the suspension or for want of an account
+    stopped_payments: list[Payment] = field(default_factory=list)  # held, returned or cancelled
 
 
 def member(db: Database, member: str, *, year: int | None = None) -> Member:
     """A member's details and every year's figures, up to now or to the end of `year`."""
     with open_books(db) as books:
-        currency = books.currency
-        span = one_member(member_key(books, member))
-        details = register(books, span)
-        is_dependant = bool(details.is_dependant[0])
-        (name,), (birth_date,) = people(books, span)
-        owed, warnings = owed_today(books, span)
-        status = statuses_today(books, np.array(span))
-        restated = overlay(books, books.latest_valuation, span)
-        position = restated.over_positions(positions(books, books.latest_valuation, span))
-        settled = settled_rows(books, members=span, with_terms=True)
-        since = take(settled, settled["effective"] >= books.opens)
-        pension = int(np.append(position.pension, since["pension"])[-1])
-        pension *= int(status[0] != Status.DEAD)
-        old_pension, pension_from = _delay(books, span, pension, since)
-        last_year = year or LAST_YEAR
-        settled = take(settled, books.calendar.year_of(settled["effective"]) <= last_year)
-        return Member(
-            member_id=member,
-            name=name or None,
-            birth_date=dt.date.fromisoformat(birth_date) if birth_date else None,
-            join_date=None if is_dependant else date_of(details.joined[0]),
-            sex=SEXES[details.sex[0]],
-            salary=currency.major(details.salary[0]),
-            employer=books.names(details.employer)[0],
-            currency=currency.code,
-            owed=currency.major(owed[0]),
-            years=member_years(books, span, last_year, settled, is_dependant),
-            status="withdrawn" if details.withdrawn[0] else status_names(status, is_dependant)[0],
-            open_year=books.open_year,
-            value=currency.major(position.value[0]),
-            pension=currency.major(pension),
-            lump_sum=currency.major(position.lump_sum[0] + since["lump_sum"].sum()),
-            restated=bool(restated.covers[0]),
-            salaries=[] if is_dependant else _salaries(books, span, int(details.joined[0])),
-            employments=[] if is_dependant else _employments(books, span),
-            corrections=_corrections(books, span),
-            warnings=warnings,
-            settlements=settlement_records(books, settled),
-            transfers_in=_transfers_in(books, span, last_year),
-            old_pension=old_pension,
-            pension_from=pension_from,
-            partners=partners_of(books, span),
-            partner_of=as_a_partner(books, span[0]),
-        )
+        return member_in(books, member, year)
+
+
+def member_in(books: Books, member: str, year: int | None = None) -> Member:
+    currency = books.currency
+    span = one_member(member_key(books, member))
+    details = register(books, span)
+    is_dependant = bool(details.is_dependant[0])
+    (name,), (birth_date,) = people(books, span)
+    owed, warnings = owed_today(books, span)
+    status = statuses_today(books, np.array(span))
+    restated = overlay(books, books.latest_valuation, span)
+    position = restated.over_positions(positions(books, books.latest_valuation, span))
+    settled = settled_rows(books, members=span, with_terms=True)
+    since = take(settled, settled["effective"] >= books.opens)
+    pension = int(np.append(position.pension, since["pension"])[-1])
+    pension *= int(status[0] != Status.DEAD)
+    old_pension, pension_from = _delay(books, span, pension, since)
+    last_year = year or LAST_YEAR
+    settled = take(settled, books.calendar.year_of(settled["effective"]) <= last_year)
+    return Member(
+        member_id=member,
+        name=name or None,
+        birth_date=dt.date.fromisoformat(birth_date) if birth_date else None,
+        join_date=None if is_dependant else date_of(details.joined[0]),
+        sex=SEXES[details.sex[0]],
+        salary=currency.major(details.salary[0]),
+        employer=books.names(details.employer)[0],
+        currency=currency.code,
+        owed=currency.major(owed[0]),
+        years=member_years(books, span, last_year, settled, is_dependant),
+        status="withdrawn" if details.withdrawn[0] else status_names(status, is_dependant)[0],
+        open_year=books.open_year,
+        value=currency.major(position.value[0]),
+        pension=currency.major(pension),
+        lump_sum=currency.major(position.lump_sum[0] + since["lump_sum"].sum()),
+        restated=bool(restated.covers[0]),
+        salaries=[] if is_dependant else _salaries(books, span, int(details.joined[0])),
+        employments=[] if is_dependant else _employments(books, span),
+        corrections=_corrections(books, span),
+        warnings=warnings,
+        settlements=settlement_records(books, settled),
+        transfers_in=_transfers_in(books, span, last_year),
+        old_pension=old_pension,
+        pension_from=pension_from,
+        partners=partners_of(books, span),
+        partner_of=as_a_partner(books, span[0]),
+        **{name: text for name, (text,) in contacts(books, span)._asdict().items()},
+        payees=payees_of(books, span),
+        suspended=suspension_of(books, span[0]),
+        held=currency.major(held_today(books, span)),
+        stopped_payments=payments_of(books, span, with_sent=False),
+    )
 
 
 def _delay(

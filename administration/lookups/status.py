@@ -2,14 +2,15 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
 
 from administration.booking import restated_through
 from administration.lookups.owed import owed_in_all
-from ledger import news, payments, queries, schema
+from administration.lookups.payments import held_today
+from ledger import news, payment_lines, payments, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books, open_books
 from ledger.facts import AnyFacts
@@ -58,6 +59,11 @@ class Status:
     transfers_in: Decimal = Decimal(0)
     mark: dt.date | None = None  # the latest
     mark_return: float | None = None  # from the start of its scheme year
+    suspended: int = 0  # members
+    held: Decimal = Decimal(0)  # of `owed`, by a suspension or for want of an account
+    # These are of the time since the last run that stands.
+    returned: Decimal = Decimal(0)
+    cancelled_runs: list[int] = field(default_factory=list)
 
 
 def status(db: Database, *, year: int | None = None) -> Status:
@@ -71,6 +77,7 @@ def status(db: Database, *, year: int | None = None) -> Status:
         owed = owed_in_all(books)
         paid_in = _paid_in_since_valued(books)
         mark = next((one for one in reversed(marks(books)) if one.day >= books.opens), None)
+        run = payments.last_live_run(books)
         return Status(
             scheme=scheme.name,
             rule=scheme.rule_kind,
@@ -98,6 +105,10 @@ def status(db: Database, *, year: int | None = None) -> Status:
             transfers_in=major(paid_in.get(Flow.TRANSFER_IN, 0)),
             mark=date_of(mark.day) if mark else None,
             mark_return=mark.growth - 1 if mark else None,
+            suspended=len(payments.suspended(books)),
+            held=major(held_today(books)),
+            returned=major(int(payment_lines.returned(books, after_batch=run).amount.sum())),
+            cancelled_runs=[one for one, by in payments.cancelled(books).items() if by > run],
         )
 
 

@@ -270,6 +270,7 @@ class _MemberPage:
         assumed = "assumptions_text" if self._statement.if_stopped else "assumptions_plain"
         blocks.append(self._paragraphs("assumptions", [assumed]))
         ask = "contact_survivor" if statement.survivor else "contact_text"
-        contact = self._say_each([ask]) + scheme.settings.statements.contact.splitlines()
+        asks = ["paid_into", ask] if statement.paid_into else [ask]
+        contact = self._say_each(asks) + scheme.settings.statements.contact.splitlines()
         blocks.append(Paragraphs(self._say("contact"), contact))
         return blocks

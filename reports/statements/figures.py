@@ -76,6 +76,7 @@ class Statement:
     works_on: bool = False  # past the birthday on which they would have retired
     partner: StatedPartner | None = None  # where the scheme pays survivors
     survivor: StatedSurvivor | None = None
+    paid_into: str | None = None  # the account that their pension goes to today, masked
 
     @property
     def draws_a_pension(self) -> bool:

@@ -136,6 +136,7 @@ def _member_figures(statement: Statement, formats: LocaleFormats) -> dict[str, s
     return {
         "retirement_age": str(statement.retirement_age or ""),
         "retirement_date": formats.date(statement.outlook_date) if statement.outlook_date else "",
+        "paid_into": statement.paid_into or "",
         "amount": _unbroken(amount),
         "pension_correction": _unbroken(correction),
         "rate": formats.percent(statement.adjustment_rate or 0, signed=signed),

@@ -1,14 +1,15 @@
 """A run of statements: one valuation, the members that it covers, and one projection for all."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from administration.lookups.payees import own_accounts
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.kinds import BatchKind
-from ledger.register import member_key, one_member, register, spans
+from ledger.register import member_ids, member_key, one_member, register, spans
 from ledger.status import in_scheme
 from ledger.years import NEVER
 from projection.initial_state import initial_state
@@ -69,7 +70,11 @@ class StatementRun:
                 if closing.register.is_dependant[0]:
                     cause = f"{self.member_id} is a partner, and drew no pension in {closing.year}."
                 raise Refusal("not-found", cause)
-            yield from found
+            ids, accounts = member_ids(self.books, span), own_accounts(self.books, span)
+            paid_into = dict(zip(ids[accounts != ""], accounts[accounts != ""], strict=True))
+            for one in found:
+                is_told = one.draws_a_pension and one.member_id in paid_into
+                yield replace(one, paid_into=paid_into[one.member_id]) if is_told else one
 
 
 def statement_run(

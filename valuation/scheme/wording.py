@@ -20,7 +20,7 @@ FIGURES = (
     "settled_date", "settled_pension", "settled_lump_sum", "cash_share",
     "first_payment", "first_payment_until", "starting_pension", "settled_pension_date",
     "partner", "partner_share", "partner_pension", "early_pension", "pension_began",
-    "survivor_payment",
+    "survivor_payment", "paid_into",
 )  # fmt: skip
 
 WORDING = {
@@ -214,6 +214,7 @@ WORDING = {
     "in the middle case.",
     "assumptions_plain": "The figures stand at {year_end}.",
     "contact": "Questions?",
+    "paid_into": "We pay into the account {paid_into}. Tell us at once if that is not yours.",
     "contact_text": "Ask the administrator of {scheme}, and quote your member number.",
     "contact_survivor": "Ask the administrator of {scheme}, and quote the reference above.",
 }
