@@ -1,5 +1,6 @@
 """Databases for the tests: a SQLite file, and a throwaway PostgreSQL server on loopback."""
 
+import copy
 import gc
 import itertools
 import os
@@ -17,6 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("CDC_DB", None)
 
 from helpers import PAPERS, POLICIES, RULES, run_years
+from payee_plans import pensioners
 
 import cdc
 
@@ -96,6 +98,20 @@ def mixed(tmp_path_factory):
         return made[kind]
 
     return of
+
+
+@pytest.fixture(scope="session")
+def _pensioners(tmp_path_factory):
+    return pensioners(tmp_path_factory.mktemp("pensioners"))
+
+
+@pytest.fixture
+def paying(_pensioners, tmp_path):
+    """A copy of `pensioners`, which is quicker to make than new books."""
+    plan = copy.copy(_pensioners)
+    plan.folder, plan.db = tmp_path, str(tmp_path / "scheme.db")
+    shutil.copy(_pensioners.db, plan.db)
+    return plan
 
 
 @pytest.fixture(scope="session")

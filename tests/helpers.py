@@ -130,6 +130,16 @@ def execute(db, *statements):
             opened.exec_driver_sql(statement)
 
 
+def stored_bytes(db):
+    return b"".join(path.read_bytes() for path in Path(db).parent.glob(f"{Path(db).name}*"))
+
+
+def statistics(db):
+    with transaction(db) as opened:
+        samples = "SELECT pg_stats::text FROM pg_stats WHERE schemaname = current_schema()"
+        return " ".join(opened.exec_driver_sql(samples).scalars())
+
+
 def tamper(db, table, *statements):
     """Change a guarded table as its owner could, and put the guards back."""
     if is_url(db):

@@ -17,6 +17,7 @@ from file_formats.reading.kinds.administration.records import FileRecords, read_
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source
 from file_formats.reading.tables.table import FileTable
+from ledger.account_numbers import with_ibans_masked
 from ledger.errors import counted
 from ledger.money import Currency
 from ledger.payees import DETAILS, Accounts
@@ -41,7 +42,11 @@ def shown_records(
             lambda left_out: read_records(source, kind, currency, options, headers, left_out)
         )
     table = records.table
-    rows = _payees(records) if kind == "payees" else _readable(records, currency)
+    if kind == "payees":
+        return Shown(
+            with_ibans_masked(_described(table)), _payees(records), columns_taken(table), None
+        )
+    rows = _readable(records, currency)
     return Shown(_described(table), rows, columns_taken(table), _totals(records, currency))
 
 

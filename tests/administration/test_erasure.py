@@ -3,10 +3,9 @@
 import random
 import re
 from collections import Counter
-from pathlib import Path
 
 import pytest
-from helpers import Plan, execute, released_books
+from helpers import Plan, execute, released_books, statistics, stored_bytes
 
 import cdc
 from ledger import database
@@ -14,10 +13,6 @@ from ledger.books import open_books
 from ledger.storage import copy_rows, new_database
 
 NAME, BORN = "Sample Quillfeather", "1975-11-30"
-
-
-def stored_bytes(db):
-    return b"".join(path.read_bytes() for path in Path(db).parent.glob(f"{Path(db).name}*"))
 
 
 @pytest.fixture
@@ -92,12 +87,6 @@ def test_a_name_quoted_from_the_opening_file_is_not_sealed(tmp_path):
     (tmp_path / "opening.csv").write_bytes("member_id,name,capital\nA,Sämple,10\n".encode("cp1252"))
     assert "Sämple" in cdc.open_scheme(plan.db, tmp_path / "opening.csv", assets=10).warnings[0]
     assert not re.search(rb"S(\\u00e4|\xc3\xa4)mple", stored_bytes(plan.db))
-
-
-def statistics(db):
-    with database.transaction(db) as opened:
-        samples = "SELECT pg_stats::text FROM pg_stats WHERE schemaname = current_schema()"
-        return " ".join(opened.exec_driver_sql(samples).scalars())
 
 
 @pytest.mark.slow
