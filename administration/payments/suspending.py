@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from administration.booking import Booking
 from administration.controls.orders import Order, carry_out
 from administration.lookups.owed import owed_today
+from administration.payments.recovering import left_and_not_arrived
 from administration.receipts import Receipt
 from ledger import payments
 from ledger.books import Books
@@ -37,7 +38,11 @@ class SuspendOrder(Order[Receipt]):
         summary = (
             f"Suspended {whose}, as batch {sealed}." if sealed else f"This would hold {whose}."
         )
-        return Receipt(sealed, summary, 1, warnings=booking.warnings)
+        warnings = list(booking.warnings)
+        if run := payments.undelivered(booking.books):
+            cause = f"Run {run} is booked and waits for its file, which this does not change"
+            warnings.append(f"{cause}. To hold a payment of it, see `cdc cancel`.")
+        return Receipt(sealed, summary, 1, warnings=warnings)
 
     def in_words(self, books: Books, result: Receipt) -> str:
         return f"hold the payments of member {self.member}"
@@ -61,7 +66,7 @@ class ResumeOrder(Order[Receipt]):
         key = member_key(books, member)
         if key not in payments.suspended(books):
             raise Refusal("conflict", f"Member {member} is not suspended.")
-        held = max(int(owed_today(books, one_member(key))[0][0]), 0)
+        held = _arrears(books, key)
         sealed = booking.seal(booking.batch(BatchKind.RESUMPTION), SuspensionFacts(member=key))
         whose = f"the payments of member {member}"
         summary = (
@@ -79,3 +84,9 @@ class ResumeOrder(Order[Receipt]):
         since = payments.suspended(now.through((result.batch or now.head + 1) - 1)).get(key)
         is_same = since == payments.suspended(then).get(key)
         return "" if is_same else f"member {self.member} was suspended anew, in batch {since}"
+
+
+def _arrears(books: Books, key: int) -> int:
+    """Even someone who is overpaid gets what the scheme's limit has left them."""
+    owed = owed_today(books, one_member(key))[0][0]
+    return int(max(owed, left_and_not_arrived(books)[key - 1]))
