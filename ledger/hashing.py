@@ -75,6 +75,7 @@ HASHED_COLUMNS = {
         *("pension", "arrears", "lump_sum", "amount"),
     ),
     "payees": ("batch_id", "member", "payee", "share", "reach", "digest"),
+    "proposed_payees": ("batch_id", "member", "payee", "share", "reach", "digest"),
 }
 
 # The digest of each table by its name. A table in which the batch has no rows has None, or no key.

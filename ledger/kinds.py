@@ -114,7 +114,7 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
         case BatchKind.WRITE_OFF | BatchKind.PAYROLL | BatchKind.LAYOUT:
             return ()
         case BatchKind.PROPOSAL:  # its inputs, where no reader looks for what is in force
-            return (schema.documents, schema.holdings)
+            return (schema.documents, schema.holdings, schema.proposed_payees)
         case BatchKind.APPROVAL | BatchKind.REJECTION:
             return ()
         case _:

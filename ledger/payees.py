@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields
 from enum import IntEnum
 
 import numpy as np
+from sqlalchemy import Table
 
 from ledger import schema
 from ledger.account_numbers import masked
@@ -19,7 +20,7 @@ from ledger.books import Books
 from ledger.bulk import insert
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, looked_up, objects, take
+from ledger.rows import Rows, joined, looked_up, objects, take
 
 WHOLE = 10**9  # a share of 100%, as it is stored
 
@@ -138,6 +139,13 @@ def every_version(books: Books, members: Keys | None = None) -> Payees:
     )
 
 
+def ever_listed(books: Books, members: Keys | None = None) -> Payees:
+    """All rows that can have details: `every_version`, and then what proposals would have given."""
+    table = schema.proposed_payees
+    proposed = books.read(table, books.writing(table), members=members)
+    return Payees(**joined([vars(every_version(books, members)), proposed]))
+
+
 def accounts(books: Books, of: Payees) -> tuple[Accounts, np.ndarray]:
     """Their details, and whether each is there just as its digest says."""
     batches = np.unique(of.batch_id).tolist()
@@ -158,7 +166,7 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
     count = len(rows["member"])
     random = secrets.token_hex(16 * count)
     salts = objects(random[start : start + 32] for start in range(0, len(random), 32))
-    batch.add(schema.payees, **rows, digest=details.digests(salts))
+    batch.add(_table_of(batch), **rows, digest=details.digests(salts))
     leave_without(batch, np.setdiff1d(keys, rows["member"]))
     if writes:
         key = {
@@ -171,4 +179,8 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
 
 def leave_without(batch: Batch, keys: np.ndarray) -> None:
     """These members have no payees from here on."""
-    batch.add(schema.payees, member=keys, payee=Payee.NONE, share=0, reach=0, digest="")
+    batch.add(_table_of(batch), member=keys, payee=Payee.NONE, share=0, reach=0, digest="")
+
+
+def _table_of(batch: Batch) -> Table:
+    return schema.proposed_payees if batch.kind is BatchKind.PROPOSAL else schema.payees

@@ -268,18 +268,24 @@ payment_lines = _table(
     amount=BigInteger,
 )
 
+
+def _payees(name: str) -> Table:
+    return _table(
+        name,
+        "batch_id member payee",
+        since="0002",
+        batch_id=Integer,
+        member=Integer,
+        payee=Integer,
+        share=Integer,
+        reach=Integer,
+        digest=Text,
+    )
+
+
 # To whom a member's money goes. The details stand outside the hashes. See `payees.py`.
-payees = _table(
-    "payees",
-    "batch_id member payee",
-    since="0002",
-    batch_id=Integer,
-    member=Integer,
-    payee=Integer,
-    share=Integer,
-    reach=Integer,
-    digest=Text,
-)
+payees = _payees("payees")
+proposed_payees = _payees("proposed_payees")  # as a proposal would have them, and so never in force
 payee_details = _table(
     "payee_details",
     "batch_id member payee",
@@ -419,4 +425,5 @@ HASHED = (
     dependants,
     payment_lines,
     payees,
+    proposed_payees,
 )

@@ -86,15 +86,21 @@ def _copy_unhashed(books: Books, target: Connection) -> None:
         if books.has(contacts):
             have_names = contacts.c.member.in_(select(people.c.member).where(within))
             _copy_selected(books, target, contacts, have_names)
+    if has_payees(books):
+        _copy_payee_details(books, target, schema.payees)
+    _copy_payee_details(books, target, schema.proposed_payees)
+    runs = select(schema.batches.c.id).where(schema.batches.c.kind == BatchKind.PAYMENT.value)
+    _copy_selected(books, target, deliveries, deliveries.c.batch_id.in_(runs))
+
+
+def _copy_payee_details(books: Books, target: Connection, listing: Table) -> None:
     details = schema.payee_details
-    is_listed = select(1).where(*(one == details.c[one.name] for one in schema.payees.primary_key))
-    for batch in books.writing(schema.payees) if has_payees(books) else []:
+    is_listed = select(1).where(*(one == details.c[one.name] for one in listing.primary_key))
+    for batch in books.writing(listing):
         for start in books.everyone[::_PEOPLE_PER_READ]:
             within = details.c.member.between(start, start + _PEOPLE_PER_READ - 1)
             wanted = within & (details.c.batch_id == batch) & is_listed.exists()
             _copy_selected(books, target, details, wanted)
-    runs = select(schema.batches.c.id).where(schema.batches.c.kind == BatchKind.PAYMENT.value)
-    _copy_selected(books, target, deliveries, deliveries.c.batch_id.in_(runs))
 
 
 def _copy_selected(books: Books, target: Connection, table: Table, where: ColumnElement) -> None:

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from reports.listings import list_lines
+
 if TYPE_CHECKING:
     from administration.controls.listing import Proposal, Proposals
 
@@ -28,4 +30,13 @@ def _of_one(proposal: "Proposal") -> list[str]:
     return [
         f"Proposal {proposal.batch} would {proposal.what}.",
         *(f"  {label}: {text}" for label, text in labelled.items() if text),
+        *(f"  {line}" for line in _payee_lines(proposal)),
     ]
+
+
+def _payee_lines(proposal: "Proposal") -> list[str]:
+    if not proposal.payees:
+        return []
+    rows = [vars(one) | {"share": f"{one.share * 100:g}%"} for one in proposal.payees]
+    more = f"And {proposal.more_payees:,} more: see `cdc proposals {proposal.batch}`."
+    return list_lines(rows) + [more] * bool(proposal.more_payees)

@@ -5,8 +5,9 @@ from typing import Any
 
 from administration.booking import Booking, with_booking
 from administration.controls.needs import controls_of
-from administration.controls.orders import Order, unbooked
+from administration.controls.orders import Order, moved_since, unbooked
 from administration.controls.outcome import outcome_digest
+from administration.controls.payees import PayeesOrder
 from administration.corrections import ReopenOrder, ReverseOrder
 from administration.members.adjust import AdjustOrder
 from administration.payments.cancelling import CancelOrder
@@ -38,7 +39,7 @@ Approved = Receipt | PaymentRun | Valuation | SettlementRun
 _ORDERS: tuple[type[Order[Any]], ...] = (
     *(PayOrder, CancelOrder, ReturnOrder, SuspendOrder, ResumeOrder, RefundOrder, RecoverOrder),
     *(OpenOrder, ValueOrder, ReopenOrder, AmendOrder, AdjustOrder, ReverseOrder),
-    *(MarkOrder, SettleOrder),
+    *(MarkOrder, SettleOrder, PayeesOrder),
 )
 
 
@@ -174,7 +175,7 @@ def _done_as_proposed(booking: Booking, order: Order[Any], proposal: Header) -> 
         cause = f"Proposal {proposal.id} cannot be carried out. {NOTHING_CHANGED}"
         raise Refusal(refusal.code, cause, *refusal.lines) from None
     books, facts = booking.books, proposal.facts(ProposalFacts)
-    moved = order.what_has_moved(books.through(proposal.id), books, result)
+    moved = moved_since(proposal, books, approval.id, order, result)
     if not moved and outcome_digest(books, approval.id) != facts.outcome:
         now = order.in_words(books, result) if books.head > approval.id else "do nothing"
         moved = "it comes out otherwise in its details"

@@ -14,6 +14,7 @@ import numpy as np
 from administration.booking import Booking, with_booking
 from administration.controls.needs import controls_of, unapproved
 from administration.controls.outcome import outcome_digest
+from administration.controls.payee_changes import NewPayees, moved_payees
 from ledger import proposals
 from ledger.batch import Batch
 from ledger.books import Books
@@ -108,11 +109,13 @@ def carry_out(
         )
         source = booking.books.header(before.head + 1).source
         repeated = _waiting_already(booking, before, order, result, facts)
+        payees = NewPayees.sealed_after(booking.books, before.head)
         booking.roll_back_to(before)
         if repeated:
             return _as_waiting(result, repeated, facts.what, is_new=False)
         proposal = booking.batch(BatchKind.PROPOSAL, source)
         order.keep_inputs(proposal)
+        payees.record(proposal)
         booking.store(proposal, facts)
         return _as_waiting(result, proposal.id, facts.what, is_new=True)
 
@@ -120,6 +123,14 @@ def carry_out(
         db, work, dry_run=dry_run, by=by, reason=reason, catches_up=order.catches_up
     )
     return result if dry_run or result.waits else order.finish(db, result)
+
+
+def moved_since(
+    proposal: Header, books: Books, work_after: int, order: Order[Result], result: Result
+) -> str:
+    """In words, how the work after a batch departs from a proposal where no digest shows it."""
+    own = order.what_has_moved(books.through(proposal.id), books, result)
+    return own or moved_payees(books, proposal.id, work_after)
 
 
 def unbooked(result: Result, summary: str) -> Result:
@@ -149,7 +160,7 @@ def _waiting_already(
     for header in proposals.waiting(before):
         is_same = bare_name(header.actor) == bare_name(booking.author)
         is_same &= header.facts(ProposalFacts) == facts
-        if is_same and not order.what_has_moved(before.through(header.id), booking.books, result):
+        if is_same and not moved_since(header, booking.books, before.head, order, result):
             return header.id
     return None
 

@@ -30,7 +30,7 @@ _TABLES_LEFT_OUT = (
 _COLUMNS_LEFT_OUT = {
     *("batch_id", "line", "origin_batch", "run", "valuation"),
     "terms",  # they name batches, and the settlement's own columns have what they come to
-    "digest",  # of a payee's details, with a new salt each time. See `what_has_moved`
+    "digest",  # of a payee's details, with a new salt each time. See `payee_changes.py`
     "carried",  # what a payment run does not send
 }
 _FACTS_LEFT_OUT = {

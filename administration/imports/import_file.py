@@ -8,6 +8,8 @@ from typing import Literal, assert_never, get_args
 import numpy as np
 
 from administration.booking import Booking, with_booking
+from administration.controls.orders import carry_out
+from administration.controls.payees import PayeesOrder
 from administration.imports import saved_layouts
 from administration.imports.cash import book_cash
 from administration.imports.contributions import book_contributions
@@ -100,6 +102,8 @@ def import_file(
             receipt = replace(receipt, summary=f"{receipt.summary} {saved}")
         return replace(receipt, warnings=[*source.notes, *booking.warnings])
 
+    if kind == "payees":
+        return carry_out(db, PayeesOrder(work), dry_run=dry_run, by=by, reason=reason)
     return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
 
 

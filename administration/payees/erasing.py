@@ -13,8 +13,8 @@ from ledger.register import named
 
 
 def still_held(books: Books, keys: np.ndarray) -> tuple[Payees, Accounts]:
-    """Every version of some members' payees, but for those that are erased for good."""
-    rows = payees.every_version(books, keys)
+    """Every version of some members' payees, and those proposed, but for any that are erased for good."""
+    rows = payees.ever_listed(books, keys)
     rows = rows.take(rows.payee != Payee.NONE)
     details, _ = payees.accounts(books, rows)
     is_held = ~erasure.are_erased(books, rows) | (details.name != "")

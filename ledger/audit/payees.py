@@ -26,8 +26,9 @@ def payee_problems(books: Books) -> Iterator[str]:
         return
     found: dict[str, list[Payees]] = {fault: [] for fault in _FAULTS}
     accounted_for = 0
-    for span in spans(books.everyone, MEMBERS_PER_READ) if payees.has_payees(books) else []:
-        rows = payees.every_version(books, span)
+    may_have_any = payees.has_payees(books) or bool(books.writing(schema.proposed_payees))
+    for span in spans(books.everyone, MEMBERS_PER_READ) if may_have_any else []:
+        rows = payees.ever_listed(books, span)
         rows = rows.take(rows.payee != Payee.NONE)
         try:
             details, is_whole = payees.accounts(books, rows)

@@ -58,6 +58,7 @@ _APPEND_ONLY = {
         "amount:money",
     ),
     "payees": ("batch_id member payee", "batch_id member payee share reach digest:text"),
+    "proposed_payees": ("batch_id member payee", "batch_id member payee share reach digest:text"),
 }
 # Personal details, which can be erased, and so have no guards.
 _ERASABLE = {

@@ -20,6 +20,7 @@ from ledger.locations import is_url
 
 ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
 OF_PARTNERS = ("dependants", "reverse dependants")
+COUNTERSIGNED = ("propose", "approve a run", "approve a valuation", "reject")
 
 
 class Stage:
@@ -29,16 +30,21 @@ class Stage:
         settings = ON_THE_DAY if job in ON_THEIR_DAY else {}
         if job in OF_PARTNERS:
             settings = {"survivors": {"share": 0.5}}
+        if job in COUNTERSIGNED:
+            settings = {"controls": {"countersign": ["pay", "value"]}}
         self.plan = Plan(folder, "reserve-ratio", payments_per_year=4, **settings)
         self.new_db, self.job, self.out = new_db, job, folder / "payments"
         self.plan.members(saver=40, retiring=64, pensioner=70)
-        self.plan.open(
+        opened = self.plan.open(
             600_000,
             "capital,pension",
             ("saver", 100_000, 0),
             ("retiring", 200_000, 0),
             ("pensioner", 0, 12_000),
+            by="Ann",
         )
+        if job in COUNTERSIGNED:
+            self.prepare_proposal(opened)
         self.file = self.plan.file(
             "member_id,date,employee,employer",
             [("saver", f"2023-{month:02}-25", 100, 200) for month in range(1, 13)],
@@ -76,6 +82,13 @@ class Stage:
         if self.job == "reverse dependants":
             self.imported = cdc.import_file(self.plan.db, "dependants", self.file).batch
 
+    def prepare_proposal(self, opened):
+        cdc.approve(self.plan.db, opened.batch, by="Bob")
+        if self.job == "approve a valuation":
+            self.proposal = self.plan.value(2023, 0.05, by="Ann").batch
+        elif self.job != "propose":
+            self.proposal = cdc.pay(self.plan.db, "2023-07-01", out=self.out, by="Ann").batch
+
     def fresh(self):
         shutil.rmtree(self.out, ignore_errors=True)
         db = self.new_db()
@@ -99,8 +112,12 @@ class Stage:
             return cdc.settle(db, "2023-09-30")
         if self.job == "unsettle":
             return cdc.reverse(db, self.settled, reason="a test")
-        if self.job == "pay":
+        if self.job in ("pay", "propose"):
             return cdc.pay(db, "2023-07-01", out=self.out)
+        if self.job == "reject":
+            return cdc.reject(db, self.proposal)
+        if self.job in COUNTERSIGNED:
+            return cdc.approve(db, self.proposal, by="Bob")
         return cdc.value(db, 2023, fund_return=0.05)
 
     def payment_files(self):
@@ -126,7 +143,7 @@ class Stage:
         "value",
         slow("pay"),
         slow("restate"),
-        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS)),
+        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS, *COUNTERSIGNED)),
     ]
 )
 def stage(request, tmp_path, new_db):
@@ -204,7 +221,8 @@ def test_of_two_racing_writers_one_wins_and_the_other_is_told(stage):
     def race(_):
         start.wait()
         try:
-            return "won" if stage.run(db).batch else "told"
+            done = stage.run(db)
+            return "won" if done.batch and "waits already" not in str(done.warnings) else "told"
         except cdc.Refusal as refusal:
             assert refusal.code == "conflict"
             return "told"
@@ -212,6 +230,26 @@ def test_of_two_racing_writers_one_wins_and_the_other_is_told(stage):
     with ThreadPoolExecutor(2) as pool:
         assert sorted(pool.map(race, range(2))) == ["told", "won"]
     assert (contents(db), stage.payment_files()) == (stage.after, stage.files)
+
+
+@pytest.mark.slow
+def test_of_two_approvers_at_once_one_is_recorded_and_gets_the_file(tmp_path, new_db):
+    stage = Stage(tmp_path, new_db, "approve a run")
+    db, start = stage.fresh(), threading.Barrier(2)
+
+    def race(name):
+        start.wait()
+        try:
+            return cdc.approve(db, stage.proposal, by=name).file and name
+        except cdc.Refusal as refusal:
+            assert refusal.code == "conflict" and "approved already" in refusal.message
+            return None
+
+    with ThreadPoolExecutor(2) as pool:
+        (winner,) = filter(None, pool.map(race, ["Bob", "Cy"]))
+    after = cdc.batches(db).query(f"batch > {stage.proposal}")
+    assert (list(after.kind), set(after.by)) == (["approval", "payment"], {winner})
+    assert stage.payment_files() == stage.files and cdc.verify(db).ok
 
 
 def test_a_writer_that_waits_too_long_is_told(tmp_path, db, monkeypatch):

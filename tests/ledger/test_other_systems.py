@@ -4,13 +4,14 @@ import errno
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from helpers import Plan, refused, released_books
 
 import cdc
-from ledger import files
+from ledger import files, signatures
 from ledger.database import connection
 
 
@@ -113,4 +114,12 @@ def test_an_account_without_a_login_name_can_write(tmp_path, monkeypatch):
     for name in ("CDC_USER", "LOGNAME", "USER", "LNAME", "USERNAME"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setitem(sys.modules, "pwd", None)
-    assert cdc.batches(Plan(tmp_path, "individual").db).by[0] == "unknown"
+    batches = cdc.batches(Plan(tmp_path, "individual").db)
+    assert (batches.by[0], batches.login[0]) == ("unknown", f"uid {os.getuid()}")
+
+
+def test_on_windows_the_login_is_that_of_the_process(tmp_path, monkeypatch):
+    monkeypatch.setenv("USERNAME", "pretender")
+    monkeypatch.setattr(signatures, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(os, "getlogin", lambda: "Sample Clerk")
+    assert cdc.batches(Plan(tmp_path, "individual").db).login[0] == "Sample Clerk"
