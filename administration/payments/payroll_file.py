@@ -11,6 +11,7 @@ from administration.payments.turnover import Run, Turnover, turnover
 from file_formats.writing.sheets import Sheet, csv_text
 from ledger import payments
 from ledger.books import Books
+from ledger.contacts import contacts
 from ledger.errors import first_few
 from ledger.keys import is_among, places_in
 from ledger.payees import Payee, role_names
@@ -96,6 +97,7 @@ def _members(books: Books, portion: Portion, lines: Lines) -> Rows:
         "name": details.names,
         "birth_date": details.births,
         "sex": objects(SEXES)[register(portion.books, keys).sex],
+        **contacts(books, keys)._asdict(),
     }
     places = places_in(keys, lines.member)
     return {name: column[places] for name, column in columns.items()}

@@ -29,7 +29,7 @@ def months(tmp_path_factory):
     """`held` is suspended until February. A run of one lump sum comes in the middle of it."""
     pensions = {"a": "12000.01", "b": 6000, "held": 1200}
     plan = pensioners(tmp_path_factory.mktemp("payroll"), pensions, **ON_THE_DAY)
-    cdc.correct(plan.db, "a", name="=Sample(1)")
+    cdc.correct(plan.db, "a", name="=Sample(1)", address="1 Sample Road", identity_number="S-1")
     plan.book("payees", ("a", "+Sample A", DUTCH))
     cdc.suspend(plan.db, "held", reason="a test")
     plan.january = pay(plan, "2023-01-01", "payroll")
@@ -69,6 +69,7 @@ def test_the_parts_of_a_payment_stand_apart(months):
     )
     assert sum(Decimal(row["amount"]) for row in rows.values()) == months.february.total
     about = ("name", "payee_role", "payee_name", "iban", "birth_date")
+    assert (rows["a"]["address"], rows["a"]["identity_number"]) == ("1 Sample Road", "S-1")
     assert [rows["a"][name] for name in about] == [
         *("'=Sample(1)", "member", "'+Sample A", DUTCH, "1952-06-15")
     ]
