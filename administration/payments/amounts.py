@@ -21,7 +21,7 @@ from valuation.dues import owed_after_dues
 def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, list[str]]:
     """Send each member what is due and not yet sent. An overpayment is carried forward.
 
-    Also returns what is held, and notes: on estates that stay overpaid, and on what the scheme's
+    Also returns its lines, and notes: on estates that stay overpaid, and on what the scheme's
     limit leaves over.
     """
     books = batch.books
@@ -32,7 +32,6 @@ def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, l
     is_sent = lines.state == State.SENT
     sent = summed(lines.member - 1, lines.amount * is_sent, len(owed))
     payment_lines.record(batch, lines)
-    held = lines.take(lines.state != State.SENT)
     concerned = np.flatnonzero((owed != 0) | (sent != 0))
     carried = owed - sent
     batch.add(
@@ -49,11 +48,11 @@ def book_run(batch: Batch, day: int, format: Format) -> tuple[RunFacts, Lines, l
     )
     notes = paid_in_full(books, sent, carried)
     if not (limited := int((amounts > payable).sum())):
-        return facts, held, notes
+        return facts, lines, notes
     share = f"{most_recovered(books, day) * 100:g}%"
     whom = counted(limited, "member")
     note = f"Only {share} of each instalment is kept back from {whom}, as the scheme says."
-    return facts, held, [*notes, note]
+    return facts, lines, [*notes, note]
 
 
 def _refunds_after(books: Books, day: int) -> np.ndarray:
