@@ -13,7 +13,7 @@ from ledger.register import named
 
 
 def still_held(books: Books, keys: np.ndarray) -> tuple[Payees, Accounts]:
-    """Every version of some members' payees, and those proposed, but for any that are erased for good."""
+    """Some members' payees of every version and proposal, but for those erased for good."""
     rows = payees.ever_listed(books, keys)
     rows = rows.take(rows.payee != Payee.NONE)
     details, _ = payees.accounts(books, rows)

@@ -81,9 +81,7 @@ def test_payees_are_refused_if_they_changed_since_or_were_altered(plan, books):
     ]
     own, heir, saver, away = (import_payees(plan, books, row, by="Ann").batch for row in rows)
     cdc.approve(books, own, by="Bob")
-    with refused(
-        "conflict", "books have moved", "pensioner"
-    ):  # it would bring back the old account
+    with refused("conflict", "books have moved", "pensioner"):  # it has the old account
         cdc.approve(books, heir, by="Bob")
     cdc.approve(books, saver, by="Bob")
 
