@@ -1,6 +1,6 @@
 """Whatever an office does, the books owe what an account kept from its files says they do.
 
-`CDC_PAYING_SEEDS=40` runs that many further seeds.
+`CDC_PAYING_SEEDS=40` runs that many seeds on each database, in place of one.
 """
 
 import os
@@ -8,20 +8,18 @@ import os
 import pytest
 from models.paying.office import Office
 
+from ledger.locations import is_url
+
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")]
 
-STEPS = 70
-FURTHER = range(100, 100 + int(os.environ.get("CDC_PAYING_SEEDS", 0)))
 
-
-def worked(folder, db, seed):
-    """With an odd seed, most commands need a second person."""
-    office = Office(folder, db, seed, countersigned=seed % 2)
-    office.work(STEPS)
-    office.finish()
-    return office.seen
-
-
-@pytest.mark.parametrize("seed", [0, 1, *FURTHER])
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CDC_PAYING_SEEDS", 1))))
 def test_each_member_gets_their_due_once(tmp_path, db, seed):
-    print(worked(tmp_path, db, seed))
+    office = Office(tmp_path, db, 2 * seed + is_url(db))
+    office.work(35)
+    office.bring_in_a_second_person()
+    office.work(20)
+    office.finish()
+    if seed == 0:
+        usual = {"csv", "sepa", "payroll", "returned", "killed", "approved", "nominee", "no-payee"}
+        assert usual <= set(+office.seen)

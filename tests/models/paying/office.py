@@ -8,7 +8,7 @@ from decimal import Decimal
 from flat_plans import FlatPlan, iban_of, payee_row, payments_in
 
 import cdc
-from administration.lookups.owed import owed_today
+from administration.lookups.owed import owed_in_all, owed_today
 from ledger.books import open_books
 from ledger.register import member_ids
 
@@ -18,6 +18,7 @@ from .desk import Desk
 MONTHLY = {"p1": 100_000, "p2": 50_001, "p3": 77_777, "p4": 12_345}
 CAPITAL = {"s1": 1_000_003, "s2": 2_345_671, "s3": 999_998, "s4": 50_002}
 SHARES = {"first": 50, "second": 30, "third": 20}
+ROLES = ["member", "estate", "scheme", "nominee"]
 OUTSIDE_SEPA = "BR1800360305000010009795493C1"
 CONTROLLED = ["pay", "payees", "cancel", "returned", "recover", "resume"]
 
@@ -29,11 +30,10 @@ def major(cents):
 class Office:
     """A payee's name is their member's ID and their role, as in `s1 estate` or `s1 second`."""
 
-    def __init__(self, folder, db, seed, countersigned):
+    def __init__(self, folder, db, seed):
         pensions = {id: major(12 * cents) for id, cents in MONTHLY.items()}
         capitals = {id: major(cents) for id, cents in CAPITAL.items()} | {"stays": 100_000}
-        controls = {"countersign": CONTROLLED * countersigned}
-        self.plan = FlatPlan(folder, pensions, capitals, db=db, controls=controls)
+        self.plan = FlatPlan(folder, pensions, capitals, db=db)
         self.db, self.out, self.draw = db, folder / "payments", random.Random(seed)
         self.out.mkdir()
         self.seen = Counter()  # what has happened, so that a test can ask for enough of each
@@ -44,8 +44,8 @@ class Office:
 
     def work(self, steps):
         jobs = {self.pay: 10, self.cancel: 3, self.give_back: 5, self.suspend_or_resume: 2}
-        jobs |= {self.change_payees: 5, self.hear_news: 4, self.unsay_a_death: 1}
-        jobs |= {self.recover: 5, self.value: 2}
+        jobs |= {self.change_payees: 5, self.hear_news: 6, self.unsay_a_death: 1}
+        jobs |= {self.recover: 10, self.value: 5}
         for _ in range(steps):
             head = self.desk.head
             while self.desk.head == head:
@@ -55,13 +55,16 @@ class Office:
                     self.draw.choices(list(jobs), list(jobs.values()))[0]()
             self.check()
 
+    def bring_in_a_second_person(self):
+        amended = self.plan.scheme_file(controls={"countersign": CONTROLLED})
+        cdc.amend(self.db, amended, from_year=self.account.closed_to.year + 1, reason="a test")
+
     def finish(self):
         """With every payee known and nobody suspended, one run leaves nothing unsent."""
         self.desk.calm_down()
         for member in sorted(self.suspended):
             self.suspend_or_resume(member)
-        for member in self.account.members:
-            self.change_payees(member, ["member", "estate", "scheme", "nominee"], abroad=0)
+        self.change_payees(self.account.members, ROLES, abroad=0)
         self.pay("sepa", max(self.today, self.account.due_to))
         owed = {id: self.account.owed(id) for id in self.account.members}
         assert max(owed.values()) <= 0
@@ -76,10 +79,10 @@ class Office:
         with open_books(self.db) as books:
             owed = owed_today(books, books.everyone)[0].tolist()
             found = dict(zip(member_ids(books), owed, strict=True))
+            in_all = owed_in_all(books)  # as `status` and `reconcile` have it
+        assert in_all.to_members == sum(cents for cents in owed if cents > 0)
+        assert in_all.overpaid == -sum(cents for cents in owed if cents < 0)
         assert found == {id: account.owed(id) for id in account.members} | {"stays": 0}
-        status = cdc.status(self.db)
-        assert status.owed == major(sum(cents for cents in owed if cents > 0))
-        assert status.overpaid == -major(sum(cents for cents in owed if cents < 0))
 
         ids = Counter(one.id for run in account.runs.values() for one in run.payments)
         assert set(ids.values()) <= {1}
@@ -97,7 +100,7 @@ class Office:
     def pay(self, format=None, through=None):
         format = format or self.draw.choice(["csv", "sepa", "sepa", "payroll"])
         if through is None:
-            self.today += dt.timedelta(self.draw.choice([0, 15, 30, 45]))
+            self.today += dt.timedelta(self.draw.choice([0, 30, 45, 90]))
             self.today = min(self.today, self.account.closed_to + dt.timedelta(600))
             through = self.today + dt.timedelta(self.draw.choice([0] * 6 + [-60, 300]))
             through = max(through, dt.date(2023, 1, 1))
@@ -108,9 +111,7 @@ class Office:
 
     def _note_run(self, batch, result, through, format):
         account = self.account
-        if cdc.status(self.db).warnings[:1] == [
-            f"Payment run {batch} has no file yet. Run `cdc pay` again."
-        ]:
+        if not result and f"run {batch} has no file" in " ".join(cdc.status(self.db).warnings):
             self.seen["interrupted"] += 1
             if self.draw.random() < 0.3:
                 self.desk.at_once(lambda: cdc.cancel(self.db, batch, by="Clerk"))
@@ -218,10 +219,10 @@ class Office:
             command, note = cdc.suspend, self.suspended.add
         self.desk.order(lambda: command(self.db, member, by="Clerk"), lambda *_: note(member))
 
-    def change_payees(self, member=None, roles=None, abroad=0.15):
+    def change_payees(self, members=None, roles=None, abroad=0.15):
         draw, rows = self.draw, []
-        for id in [member] if member else draw.sample(self.account.members, 3):
-            for role in roles or draw.sample(["member", "estate", "scheme", "nominee"], 2):
+        for id in members or draw.sample(self.account.members, 3):
+            for role in roles or draw.sample(ROLES, 2):
                 shares = {name: f"{share}%" for name, share in SHARES.items()}
                 for name, what in shares.items() if role == "nominee" else [(role, role)]:
                     iban = OUTSIDE_SEPA if draw.random() < abroad else iban_of(str(draw.random()))
