@@ -8,7 +8,7 @@ from ledger.facts import AnyFacts, CancellationFacts, RunFacts
 from ledger.header import Header
 from ledger.kinds import BatchKind
 from ledger.payment_lines import Lines, State
-from ledger.rows import Rows, groups, joined, netted, size, take
+from ledger.rows import Rows, groups, joined, looked_up, netted, size, take
 
 
 class PaymentLines:
@@ -16,7 +16,7 @@ class PaymentLines:
 
     def __init__(self, books: Books) -> None:
         self._books = books
-        self._returned: set[tuple[int, int, int]] = set()  # run, member and part
+        self._returned = Lines.of(np.zeros(0, np.int64))
         self._cancelled: set[int] = set()
 
     def check(self, header: Header) -> list[str]:
@@ -37,18 +37,18 @@ class PaymentLines:
         back = payment_lines.stored_by(books, books.head)
         if not _cancel_out(moved, {"member": back.member, "amount": back.amount}):
             return ["makes other amounts owed again than its returned payments had"]
-        sent = set()
+        sent = Lines.of(back.member[:0])
         for run in set(back.run.tolist()) & payments.live_runs(books).keys():
-            sent |= set(_told_apart(payment_lines.sent_in(books, run, np.unique(back.member))))
-        for run, member, part, *rest in _told_apart(back):
-            if (run, member, part, *rest) not in sent or (run, member, part) in self._returned:
-                return ["returns a payment that was never sent, or has come back already"]
-            self._returned.add((run, member, part))
+            sent += payment_lines.sent_in(books, run, np.unique(back.member))
+        self._returned += back
+        are_once = len(groups(*_told_apart(self._returned))[1]) == len(self._returned)
+        if not are_once or (looked_up(_told_apart(back), _told_apart(sent)) < 0).any():
+            return ["returns a payment that was never sent, or has come back already"]
         return []
 
     def _check_cancellation(self, books: Books, header: Header, moved: Rows) -> list[str]:
         run = header.facts(CancellationFacts).reverses
-        went_out = any(of_run == run for of_run, _, _ in self._returned)
+        went_out = run in self._returned.run
         if run not in payments.runs(books) or run in self._cancelled or went_out:
             return ["cancels what is no run, is cancelled already, or went to the bank"]
         self._cancelled.add(run)
@@ -77,6 +77,5 @@ def _cancel_out(*amounts: Rows) -> bool:
     return not size(netted(joined(amounts), ["member"], "amount"))
 
 
-def _told_apart(lines: Lines) -> list[tuple[int, ...]]:
-    columns = (lines.run, lines.member, lines.part, lines.payee, lines.amount)
-    return list(zip(*(column.tolist() for column in columns), strict=True))
+def _told_apart(lines: Lines) -> list[np.ndarray]:
+    return [lines.run, lines.member, lines.part, lines.payee, lines.amount]
