@@ -141,6 +141,8 @@ def _drafted(
     notes = [*notes, *before_paying(books, day), *before_payment(books), *own]
     notes += check_contents(books, format, sent)
     done = described(Run.drafted(batch, day, sent), facts, held, notes)
+    if format is Format.PAYROLL and not facts.payments and done.changes and done.changes.leavers:
+        done.warnings.append("Without a payment there is no file. The next one has the leavers.")
     return replace(facts, sepa_version=sepa_version), done
 
 

@@ -86,14 +86,14 @@ def turnover(run: Run, earlier: Sequence[int]) -> Turnover:
     books = run.books
     keys, amounts = _pensions_in(run.sent)
     pensioners = Pensioners(keys, amounts, *_last_pensions(books, keys, earlier))
-    through = max(run.through, payments.paid_to(books))
+    # A run also sends what an earlier one, or a valuation, has booked beyond its own date.
+    through = max(run.through, payments.due_to(books))
     draws = _drawing(books, through, run.unstored)
     drew = np.zeros(len(draws), bool)
     if earlier:
         then = books.through(earlier[-1])
-        live = payments.live_runs(books)
-        paid_to = max(facts.through for id, facts in live.items() if id <= earlier[-1])
-        found = _drawing(then, given_day(paid_to, "The date"), empty(schema.entries))
+        live = [facts for id, facts in payments.live_runs(books).items() if id <= earlier[-1]]
+        found = _drawing(then, payments.due_to(then, live), empty(schema.entries))
         drew[: len(found)] = found
 
     is_first = pensioners.last_run == 0

@@ -145,3 +145,14 @@ def test_a_large_runs_changes_are_counted_and_only_the_largest_listed(tmp_path):
     assert (listed[0].member_id, listed[0].before, listed[0].amount) == ("p130", 13_000, 26_000)
     assert "And 120 more" in cdc.as_text(made)
     assert len(cdc.as_text(pay(plan, "2023-04-01", "sepa")).splitlines()) < 30
+
+
+@pytest.mark.slow
+def test_a_run_that_is_dated_before_what_it_sends_makes_no_leaver_of_a_starter(tmp_path):
+    plan = pensioners(tmp_path, {"a": 1200}, **ON_THE_DAY)
+    plan.book("events", ("early", "2023-08-15", "retire"))
+    plan.value(2023, 0.0)
+    assert marks(pay(plan, "2023-03-31", "payroll")) == {"a": STARTER, "early": STARTER}
+    plan.book("events", ("a", "2023-12-05", "die"))
+    assert "next one has the leavers" in pay(plan, "2023-12-31", "payroll").warnings[-1]
+    assert marks(pay(plan, "2024-01-01", "payroll")) == {"a": leaver("2023-12-05", "died")}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from file_formats.reading.kinds.bank.reasons import Reason
+from ledger.account_numbers import with_ibans_masked
 from ledger.errors import Refusal
 
 _AMOUNT = re.compile(r"\+?(\d{1,18}(\.\d{0,17})?|\.\d{1,17})", re.ASCII)
@@ -80,5 +81,7 @@ def reasons_at(element: Element, path: str) -> tuple[Reason, ...]:
     reasons = []
     for one in element.findall(path):
         remarks = " ".join((remark.text or "").strip() for remark in one.findall("AddtlInf"))
-        reasons.append(Reason(text_at(one, "Rsn/Cd", "Rsn/Prtry").upper(), remarks))
+        reasons.append(
+            Reason(text_at(one, "Rsn/Cd", "Rsn/Prtry").upper(), with_ibans_masked(remarks))
+        )
     return tuple(reason for reason in reasons if any(reason))
