@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields
 from enum import IntEnum
 
 import numpy as np
+from sqlalchemy import Table
 
 from ledger import schema
 from ledger.account_numbers import masked
@@ -19,7 +20,7 @@ from ledger.books import Books
 from ledger.bulk import insert
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, looked_up, objects, take
+from ledger.rows import Rows, joined, looked_up, objects, take
 
 WHOLE = 10**9  # a share of 100%, as it is stored
 
@@ -96,8 +97,7 @@ class Accounts:
 
     def identities(self) -> np.ndarray:
         """Equal for one account, whether it is given by its British IBAN or by its sort code."""
-        ibans = objects(one[8:] if one[:2] == "GB" else one for one in self.iban.tolist())
-        return np.where(self.iban == "", self.sort_code + self.account_number, ibans)
+        return _identities(self.iban, self.sort_code, self.account_number)
 
     def masked(self) -> np.ndarray:
         """Enough for its holder to know each account by."""
@@ -138,15 +138,36 @@ def every_version(books: Books, members: Keys | None = None) -> Payees:
     )
 
 
+def ever_listed(books: Books, members: Keys | None = None) -> Payees:
+    """All rows that can have details: `every_version`, and then what proposals would have given."""
+    table = schema.proposed_payees
+    proposed = books.read(table, books.writing(table), members=members)
+    return Payees(**joined([vars(every_version(books, members)), proposed]))
+
+
 def accounts(books: Books, of: Payees) -> tuple[Accounts, np.ndarray]:
     """Their details, and whether each is there just as its digest says."""
-    batches = np.unique(of.batch_id).tolist()
-    rows = books.read(schema.payee_details, batches, members=np.unique(of.member))
-    key = ("batch_id", "member", "payee")
-    place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
-    salts, *details = (np.append(rows[name], "")[place] for name in ("salt", *DETAILS))
+    salts, *details = _stored(books, of, "salt", *DETAILS)
     found = Accounts(*details)
     return found, found.digests(salts) == of.digest
+
+
+def identities(books: Books, of: Payees) -> np.ndarray:
+    """`Accounts.identities`, in a fraction of the time, since no digest is checked."""
+    return _identities(*_stored(books, of, "iban", "sort_code", "account_number"))
+
+
+def _identities(ibans: np.ndarray, sort_codes: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    found = objects(one[8:] if one[:2] == "GB" else one for one in ibans.tolist())
+    found[ibans == ""] = sort_codes[ibans == ""] + numbers[ibans == ""]
+    return found
+
+
+def _stored(books: Books, of: Payees, *names: str) -> list[np.ndarray]:
+    key, batches = ("batch_id", "member", "payee"), np.unique(of.batch_id).tolist()
+    rows = books.read(schema.payee_details, batches, [*key, *names], members=np.unique(of.member))
+    place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
+    return [np.append(rows[name], "")[place] for name in names]
 
 
 def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, writes: bool) -> None:
@@ -158,7 +179,7 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
     count = len(rows["member"])
     random = secrets.token_hex(16 * count)
     salts = objects(random[start : start + 32] for start in range(0, len(random), 32))
-    batch.add(schema.payees, **rows, digest=details.digests(salts))
+    batch.add(_table_of(batch), **rows, digest=details.digests(salts))
     leave_without(batch, np.setdiff1d(keys, rows["member"]))
     if writes:
         key = {
@@ -171,4 +192,8 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
 
 def leave_without(batch: Batch, keys: np.ndarray) -> None:
     """These members have no payees from here on."""
-    batch.add(schema.payees, member=keys, payee=Payee.NONE, share=0, reach=0, digest="")
+    batch.add(_table_of(batch), member=keys, payee=Payee.NONE, share=0, reach=0, digest="")
+
+
+def _table_of(batch: Batch) -> Table:
+    return schema.proposed_payees if batch.kind is BatchKind.PROPOSAL else schema.payees
