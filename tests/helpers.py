@@ -112,13 +112,12 @@ def refused(code, *words):
 
 
 def contents(db):
-    """Every row of the books, but for the times of day and the hashes that cover them."""
+    """Every row of the books, but for times of day, random salts, and the hashes that cover them."""
+    varying = ("recorded_at", "hash", "delivered_at", "salt", "digest")
     with transaction(db) as opened:
         return {
             table.name: opened.execute(
-                select(
-                    *(c for c in table.c if c.name not in ("recorded_at", "hash", "delivered_at"))
-                ).order_by(*table.primary_key)
+                select(*(c for c in table.c if c.name not in varying)).order_by(*table.primary_key)
             ).all()
             for table in schema.metadata.sorted_tables
         }
@@ -186,6 +185,18 @@ def fill_the_tables_since_the_release(db, folder, member, day, scheme_file):
     partner = (member, "partner", "Sample Partner", "1970-01-01")
     file = write_csv(Path(folder) / "more.csv", "member_id,dependant_id,name,birth_date", [partner])
     cdc.import_file(db, "dependants", file)
+    cdc.correct(db, member, address="1 Sample Street")
+
+    def give_an_account(iban):
+        rows = [(member, "Sample Payee", iban)]
+        file = write_csv(Path(folder) / "more.csv", "member_id,name,iban", rows)
+        cdc.import_file(db, "payees", file)
+
+    give_an_account("DE89370400440532013000")
+    cdc.pay(db, day, out=Path(folder) / "more-payments")
+    amended = scheme_file(settlement=ON_THE_DAY["settlement"], controls={"countersign": ["payees"]})
+    cdc.amend(db, amended, from_year=cdc.status(db).open_year, reason="a test")
+    give_an_account("NL91ABNA0417164300")  # which now waits as a proposal
 
 
 def command_line(*arguments, prefix=(), **options):

@@ -34,7 +34,10 @@ def payee_changes(
     keys = known_keys(books, records, register(books))
     own_names = people(books).names[keys - 1]
     is_forgotten = own_names == ""
-    table.warn(is_forgotten, "this member has been forgotten, so the row is passed over.")
+    table.warn(
+        is_forgotten,
+        "this member has been forgotten, so the row is passed over. See `cdc correct`.",
+    )
     held, is_stale = _sent_before(books, records, keys)
     held &= ~is_forgotten & (not request.again)
     table.warn(

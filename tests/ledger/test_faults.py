@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from helpers import ON_THE_DAY, Plan, contents, refused, slow
+from payee_plans import DE, NL
 from sqlalchemy import Engine, event
 
 import cdc
@@ -56,6 +57,11 @@ class Stage:
             self.prepare_to_settle()
         if job in OF_PARTNERS:
             self.prepare_partners()
+        if job == "payees":
+            self.plan.book("payees", ("saver", "Sample saver", DE))
+            self.file = self.plan.file(
+                "member_id,name,iban,share", [("saver", "Sample Son", NL, 1)]
+            )
         db = self.fresh()
         self.before, started = contents(db), time.perf_counter()
         self.run(db)
@@ -102,8 +108,8 @@ class Stage:
             return cdc.import_file(db, "events", self.file)
         if self.job == "transfer in":
             return cdc.import_file(db, "transfers", self.file)
-        if self.job == "dependants":
-            return cdc.import_file(db, "dependants", self.file)
+        if self.job in ("dependants", "payees"):
+            return cdc.import_file(db, self.job, self.file)
         if self.job == "reverse dependants":
             return cdc.reverse(db, self.imported, reason="a test")
         if self.job == "mark":
@@ -143,6 +149,7 @@ class Stage:
         "value",
         slow("pay"),
         slow("restate"),
+        slow("payees"),
         *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS, *COUNTERSIGNED)),
     ]
 )
