@@ -14,6 +14,7 @@ from ledger.locations import Database
 from ledger.payees import Payees
 from ledger.register import member_id_of, one_member
 from ledger.rows import looked_up
+from ledger.signatures import Signature
 
 _WITH_DETAILS = tuple(
     table.name
@@ -124,7 +125,7 @@ def sealed_mentions(books: Books, key: int, details: Details) -> list[str]:
     if mentions(member_id_of(books, key)):
         places.append("the member's ID")
     for header in books.headers:
-        if mentions(header.reason, header.source, header.actor):
+        if mentions(header.reason, header.source, header.actor, header.facts(Signature).logins):
             places.append(f"the reason, file name or author of batch {header.id}")
     own = one_member(key)
     for table, members in (

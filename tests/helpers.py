@@ -162,8 +162,13 @@ def fill_the_tables_since_the_release(db, folder, member, day, scheme_file):
     cdc.import_file(db, "contributions", file)
     cdc.correct(db, member, salary=50_001, employer="Sample Works", payroll_number="7")
     cdc.adjust(db, member, capital=1, reason="ruling")
+    year = cdc.status(db).open_year
+    cdc.amend(db, scheme_file(controls={"countersign": ["payees"]}), from_year=year)
+    proposed = (member, "Sample Proposed", "AT611904300234573201")
+    file = write_csv(Path(folder) / "more.csv", "member_id,name,iban", [proposed])
+    cdc.reject(db, cdc.import_file(db, "payees", file).batch)
     amended = scheme_file(settlement=ON_THE_DAY["settlement"])
-    cdc.amend(db, amended, from_year=cdc.status(db).open_year, reason="a test")
+    cdc.approve(db, cdc.amend(db, amended, from_year=year, by="Ann").batch, by="Bob")
     for kind, columns, cells in (
         ("transfers", "amount", [500]),
         ("events", "event,cash_share", ["retire", 0.1]),

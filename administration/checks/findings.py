@@ -62,6 +62,7 @@ BEFORE_PAYMENT = frozenset(
         Code.RUN_WITHOUT_FILE,
         Code.ACCOUNT_CHANGED,
         Code.ACCOUNT_SHARED,
+        Code.AWAITS_APPROVAL,
         Code.AWAITS_RESTATING,
         Code.AGE_BEYOND_TABLE,
         Code.CONTRIBUTION_AFTER_DEATH,
@@ -77,7 +78,6 @@ BEFORE_PAYMENT = frozenset(
 # and it settles first what is left of its year.
 BEFORE_VALUATION = frozenset(Code) - {
     *ABOUT_SETTLING,
-    Code.AWAITS_APPROVAL,
     Code.PAY_UNKNOWN,
     Code.AGE_BEYOND_TABLE,
     Code.RUN_WITHOUT_FILE,

@@ -23,6 +23,7 @@ from administration.settlements.settle import SettlementRun, SettleOrder
 from administration.setup import AmendOrder
 from administration.valuations import OpenOrder, ValueOrder
 from ledger import payments, proposals
+from ledger.account_numbers import with_ibans_masked
 from ledger.books import Books
 from ledger.errors import NOTHING_CHANGED, Refusal
 from ledger.facts import Facts, ProposalFacts
@@ -82,6 +83,7 @@ def approve(
             result = unbooked(result, f"This would {proposal.facts(ProposalFacts).what}.")
         return order, replace(result, warnings=[*notes, *result.warnings])
 
+    reason = with_ibans_masked(reason)
     # Whatever was to be caught up with, the proposal has seen to.
     order, result = with_booking(db, work, by=by, reason=reason, catches_up=False)
     return result if dry_run else order.finish(db, result)
@@ -103,6 +105,7 @@ def reject(
         booking.store(rejection, Facts())
         return Receipt(rejection.id, f"Rejected {what}, as batch {rejection.id}.", 1)
 
+    reason = with_ibans_masked(reason)  # it may well say what was wrong with an account
     return with_booking(db, work, dry_run=dry_run, by=by, reason=reason, catches_up=False)
 
 

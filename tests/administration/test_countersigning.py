@@ -177,11 +177,12 @@ def test_it_is_refused_once_the_result_would_differ(plan, books, name, news):
 
 
 @pytest.mark.slow
-def test_dues_that_another_command_books_meanwhile_do_not_refuse_it(plan, books, tmp_path):
+def test_a_run_and_next_years_money_do_not_refuse_a_valuation(plan, books, tmp_path):
     db = books("value")
     proposed = cdc.value(db, 2024, fund_return=0.03, by="Ann")
-    cdc.pay(db, "2024-04-02", out=tmp_path)
-    cdc.suspend(db, "pensioner")
+    assert cdc.pay(db, "2024-10-01", out=tmp_path).payments == 1
+    rows = [("saver", "2025-01-25", 100, 200)]
+    cdc.import_file(db, "contributions", plan.file("member_id,date,employee,employer", rows))
     done = cdc.approve(db, proposed.batch, by="Bob")
     same = {"batch": 0, "hash": "", "warnings": [], "waits": False}
     assert replace(done, **same) == replace(proposed, **same)

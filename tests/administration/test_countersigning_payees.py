@@ -120,7 +120,7 @@ def test_forgetting_reaches_the_payees_of_a_proposal(plan, books):
         import_payees(plan, books, ("late", "Sample Latecomer", iban), by="Ann").batch
         for iban in (NEW, OTHER)
     )
-    cdc.reject(books, rejected)
+    cdc.reject(books, rejected, reason=f"{OTHER} is not theirs")
     cdc.reverse(books, registered)
     cdc.forget(books, "late")
     stored = Path(books).read_bytes()

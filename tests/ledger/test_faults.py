@@ -20,7 +20,7 @@ from ledger.locations import is_url
 
 ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
 OF_PARTNERS = ("dependants", "reverse dependants")
-COUNTERSIGNED = ("propose", "approve a run", "approve a valuation", "reject")
+COUNTERSIGNED = ("propose", "approve a run", "reject")
 
 
 class Stage:
@@ -31,20 +31,19 @@ class Stage:
         if job in OF_PARTNERS:
             settings = {"survivors": {"share": 0.5}}
         if job in COUNTERSIGNED:
-            settings = {"controls": {"countersign": ["pay", "value"]}}
+            settings = {"controls": {"countersign": ["pay", "suspend"]}}
         self.plan = Plan(folder, "reserve-ratio", payments_per_year=4, **settings)
         self.new_db, self.job, self.out = new_db, job, folder / "payments"
         self.plan.members(saver=40, retiring=64, pensioner=70)
-        opened = self.plan.open(
+        self.plan.open(
             600_000,
             "capital,pension",
             ("saver", 100_000, 0),
             ("retiring", 200_000, 0),
             ("pensioner", 0, 12_000),
-            by="Ann",
         )
-        if job in COUNTERSIGNED:
-            self.prepare_proposal(opened)
+        if job in ("approve a run", "reject"):
+            self.proposal = cdc.pay(self.plan.db, "2023-07-01", out=self.out, by="Ann").batch
         self.file = self.plan.file(
             "member_id,date,employee,employer",
             [("saver", f"2023-{month:02}-25", 100, 200) for month in range(1, 13)],
@@ -82,13 +81,6 @@ class Stage:
         if self.job == "reverse dependants":
             self.imported = cdc.import_file(self.plan.db, "dependants", self.file).batch
 
-    def prepare_proposal(self, opened):
-        cdc.approve(self.plan.db, opened.batch, by="Bob")
-        if self.job == "approve a valuation":
-            self.proposal = self.plan.value(2023, 0.05, by="Ann").batch
-        elif self.job != "propose":
-            self.proposal = cdc.pay(self.plan.db, "2023-07-01", out=self.out, by="Ann").batch
-
     def fresh(self):
         shutil.rmtree(self.out, ignore_errors=True)
         db = self.new_db()
@@ -112,11 +104,13 @@ class Stage:
             return cdc.settle(db, "2023-09-30")
         if self.job == "unsettle":
             return cdc.reverse(db, self.settled, reason="a test")
-        if self.job in ("pay", "propose"):
+        if self.job == "propose":
+            return cdc.suspend(db, "pensioner")
+        if self.job == "pay":
             return cdc.pay(db, "2023-07-01", out=self.out)
         if self.job == "reject":
             return cdc.reject(db, self.proposal)
-        if self.job in COUNTERSIGNED:
+        if self.job == "approve a run":
             return cdc.approve(db, self.proposal, by="Bob")
         return cdc.value(db, 2023, fund_return=0.05)
 
