@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from helpers import ON_THE_DAY, Plan, contents, refused, slow
+from payee_plans import DE, NL
 from sqlalchemy import Engine, event
 
 import cdc
@@ -20,6 +21,7 @@ from ledger.locations import is_url
 
 ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
 OF_PARTNERS = ("dependants", "reverse dependants")
+OF_PAYMENTS = ("cancel", "returned", "suspend", "resume")
 COUNTERSIGNED = ("propose", "approve a run", "reject")
 
 
@@ -55,6 +57,14 @@ class Stage:
             self.prepare_to_settle()
         if job in OF_PARTNERS:
             self.prepare_partners()
+        if job in OF_PAYMENTS:
+            self.sent = cdc.pay(self.plan.db, "2023-07-01", out=folder / "sent.csv").batch
+            cdc.suspend(self.plan.db, "retiring" if job == "suspend" else "pensioner")
+        if job == "payees":
+            self.plan.book("payees", ("saver", "Sample saver", DE))
+            self.file = self.plan.file(
+                "member_id,name,iban,share", [("saver", "Sample Son", NL, 1)]
+            )
         db = self.fresh()
         self.before, started = contents(db), time.perf_counter()
         self.run(db)
@@ -94,8 +104,8 @@ class Stage:
             return cdc.import_file(db, "events", self.file)
         if self.job == "transfer in":
             return cdc.import_file(db, "transfers", self.file)
-        if self.job == "dependants":
-            return cdc.import_file(db, "dependants", self.file)
+        if self.job in ("dependants", "payees"):
+            return cdc.import_file(db, self.job, self.file)
         if self.job == "reverse dependants":
             return cdc.reverse(db, self.imported, reason="a test")
         if self.job == "mark":
@@ -104,6 +114,12 @@ class Stage:
             return cdc.settle(db, "2023-09-30")
         if self.job == "unsettle":
             return cdc.reverse(db, self.settled, reason="a test")
+        if self.job == "cancel":
+            return cdc.cancel(db, self.sent)
+        if self.job == "returned":
+            return cdc.returned(db, "P20230701-1-3")
+        if self.job in ("suspend", "resume"):
+            return getattr(cdc, self.job)(db, "pensioner")
         if self.job == "propose":
             return cdc.suspend(db, "pensioner")
         if self.job == "pay":
@@ -137,7 +153,8 @@ class Stage:
         "value",
         slow("pay"),
         slow("restate"),
-        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS, *COUNTERSIGNED)),
+        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS, *OF_PAYMENTS, *COUNTERSIGNED)),
+        slow("payees"),
     ]
 )
 def stage(request, tmp_path, new_db):
