@@ -112,7 +112,7 @@ def refused(code, *words):
 
 
 def contents(db):
-    """Every row of the books, but for times of day, random salts, and the hashes that cover them."""
+    """Every row of the books, but for times of day, salts, and the hashes that cover them."""
     varying = ("recorded_at", "hash", "delivered_at", "salt", "digest")
     with transaction(db) as opened:
         return {
