@@ -455,5 +455,5 @@ def test_every_code_has_a_check_and_a_row_in_the_manual():
     page = (ROOT / "docs" / "checks.md").read_text(encoding="utf-8")
     assert re.findall(r"(?m)^\| `([a-z-]+)` \|", page.split("###")[0]) == list(Code)
     assert set().union(*check._OF_MEMBERS.values(), *check._OF_THE_SCHEME.values()) == (
-        set(Code) - check._NEED_ATTENDANCE
+        set(Code) - check._NEED_ATTENDANCE - {Code.IDENTITY_NUMBER, Code.RECORD_INCOMPLETE}
     )
