@@ -12,6 +12,7 @@ from helpers import Plan, contents, refused, run, sent, slow
 
 import cdc
 from administration.booking import with_booking
+from administration.controls.auditing import control_problems
 from administration.payments.suspending import SuspendOrder
 from ledger import signatures
 from ledger.batch import Batch
@@ -61,9 +62,7 @@ def test_every_control_is_tried():
     assert set(COMMANDS) | {"payees"} == set(Control)
 
 
-@pytest.mark.parametrize(
-    "name", [one if one in ("pay", "value") else slow(one) for one in COMMANDS]
-)
+@pytest.mark.parametrize("name", [one if one == "pay" else slow(one) for one in COMMANDS])
 def test_it_waits_without_effect_and_then_does_what_one_person_would_have(plan, books, name):
     alone, db = books(called="alone.db"), books(name)
     expected, before = COMMANDS[name](plan, alone), effects(db)
@@ -89,7 +88,8 @@ def test_it_waits_without_effect_and_then_does_what_one_person_would_have(plan, 
     assert got == wanted
     last = cdc.batches(db).iloc[-1]
     assert (last.by, last.proposed_by) == ("Bob", "Ann")
-    assert (cdc.verify(db).problems, cdc.proposals(db).proposals) == ([], [])
+    with open_books(db) as opened:
+        assert (list(control_problems(opened)), cdc.proposals(db).proposals) == ([], [])
     if name == "pay":
         assert proposed.file is None and done.file.read_bytes() == expected.file.read_bytes()
 
@@ -240,7 +240,8 @@ def test_weakening_a_control_waits_whatever_is_listed(plan, books, weaker, monke
     monkeypatch.setattr(signatures, "_login", lambda: "another")
     assert cdc.approve(db, late.batch, by="Bob").warnings == []
     assert not amend(keys | {"most_days_ahead": 10}, 2024).waits
-    assert cdc.verify(db).ok
+    with open_books(db) as opened:
+        assert list(control_problems(opened)) == []
 
 
 @pytest.mark.slow
@@ -316,6 +317,7 @@ def test_the_login_is_not_the_environments(tmp_path, db, monkeypatch):
     assert login in run("batches", "--db", db).stdout
 
 
+@pytest.mark.slow
 def test_the_commands(books, tmp_path, monkeypatch):
     db = books("pay", "resume")
     monkeypatch.setenv("CDC_DB", db)

@@ -9,6 +9,8 @@ from helpers import contents, execute, refused
 
 import cdc
 
+pytestmark = pytest.mark.slow
+
 # The sample accounts of the IBAN registry.
 OLD, NEW, OTHER = "NL91ABNA0417164300", "BE68539007547034", "AT611904300234573201"
 HEADER = "member_id,name,iban,role,share"
@@ -70,7 +72,6 @@ def test_an_account_counts_only_once_it_is_approved(plan, books, tmp_path):
     assert account_paid(copy, "2025-04-01") == [OLD] and cdc.verify(copy).problems == []
 
 
-@pytest.mark.slow
 def test_payees_are_refused_if_they_changed_since_or_were_altered(plan, books):
     set_controls(plan, books, "payees")
     rows = [
@@ -91,7 +92,6 @@ def test_payees_are_refused_if_they_changed_since_or_were_altered(plan, books):
     assert f"batch {away}" in cdc.verify(books).problems[0]
 
 
-@pytest.mark.slow
 def test_a_run_is_refused_only_if_an_account_that_it_pays_has_changed(plan, books, tmp_path):
     set_controls(plan, books, "pay")
 
@@ -111,7 +111,6 @@ def test_a_run_is_refused_only_if_an_account_that_it_pays_has_changed(plan, book
     assert propose("2024-10-01").batch > proposal
 
 
-@pytest.mark.slow
 def test_forgetting_reaches_the_payees_of_a_proposal(plan, books):
     cdc.import_file(books, "members", plan.file("member_id,name,birth_date,join_date", [NEWCOMER]))
     registered = cdc.status(books).batches
