@@ -17,10 +17,11 @@ from ledger.errors import counted, first_few
 from ledger.payees import Payee, Payees, role_names
 from ledger.register import ids_of, spans
 from ledger.rows import groups, joined, looked_up
-from ledger.status import Status
+from ledger.status import Status, is_any
 from ledger.years import NEVER
 
 _JUST_BEFORE = dt.timedelta(days=30)
+_PAID_THEMSELVES = (Status.RETIRED, Status.RETIRED_OUT, Status.LEFT)
 _CONFIRM = "Confirm it with them, by an address or number that was on record before."
 
 
@@ -35,7 +36,7 @@ def changed_before_the_next_run(survey: Survey) -> Iterator[Finding]:
     is_used = np.select(
         [changed.payee == Payee.MEMBER, changed.payee == Payee.SCHEME],
         [
-            (status == Status.RETIRED) | (is_owed & (status != Status.DEAD)),
+            is_any(status, *_PAID_THEMSELVES) | (is_owed & (status != Status.DEAD)),
             is_owed | (status == Status.TRANSFERRED),
         ],
         status == Status.DEAD,

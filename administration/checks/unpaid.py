@@ -9,12 +9,13 @@ from administration.checks.survey import Survey
 from administration.lookups.payments import out_of_reach
 from administration.lookups.standing import statuses_today
 from administration.payments.formats import Format
-from ledger import news, payees, payments, schema
+from ledger import news, payees, payments, queries, schema
+from ledger.accounts import Account
 from ledger.errors import counted, first_few
 from ledger.keys import listed
 from ledger.payees import Payee, Reach, role_names
 from ledger.register import ids_of
-from ledger.rows import last_of_each
+from ledger.rows import Rows, joined, last_of_each
 from ledger.settled_days import settled_rows
 from ledger.status import Status
 
@@ -55,28 +56,33 @@ def without_payee(survey: Survey) -> tuple[np.ndarray, np.ndarray]:
         return held.member, held.payee
     known = known.take((known.reach == Reach.SEPA) | (not by_sepa))
 
-    everyone = listed(books.everyone)
+    everyone, settled = listed(books.everyone), settled_rows(books, books.open_year)
     may_draw = survey.closing.position.status == Status.RETIRED
-    for rows in (news.in_force(books, schema.events), settled_rows(books, books.open_year)):
-        may_draw[rows["member"] - 1] = True
+    may_draw[news.in_force(books, schema.events)["member"] - 1] = True
+    may_draw[settled["member"] - 1] = True
     may_draw &= known.places(everyone, np.full(len(everyone), Payee.MEMBER)) < 0
-    keys = everyone[may_draw | (survey.owed > 0)]
+    is_owed = _owed_by_the_next_run(survey, settled)
+    keys = everyone[may_draw | is_owed]
     status = statuses_today(books, keys)
     needed = np.select(
         [status == Status.DEAD, status == Status.TRANSFERRED],
         [Payee.ESTATE, Payee.SCHEME],
         Payee.MEMBER,
     )
-    lacks = (known.places(keys, needed) < 0) & (
-        (status == Status.RETIRED) | (survey.owed[keys - 1] > 0)
-    )
+    lacks = (known.places(keys, needed) < 0) & ((status == Status.RETIRED) | is_owed[keys - 1])
     nominated = known.member[known.payee >= Payee.FIRST_NOMINEE]
     lacks &= ~((status == Status.DEAD) & np.isin(keys, nominated))
-    # What a run has held says best who is lacking.
-    rows = {
-        "member": np.append(keys[lacks], held.member),
-        "payee": np.append(needed[lacks], held.payee),
-    }
-    found = last_of_each(rows, "member")
-    is_due = (survey.owed[found["member"] - 1] > 0) | np.isin(found["member"], keys[lacks])
-    return found["member"][is_due], found["payee"][is_due]
+    # What a run has held says best who is lacking, so it comes last.
+    held = held.take(is_owed[held.member - 1])
+    rows = {"member": keys[lacks], "payee": needed[lacks]}
+    found = last_of_each(joined([rows, vars(held)]), "member")
+    return found["member"], found["payee"]
+
+
+def _owed_by_the_next_run(survey: Survey, settled: Rows) -> np.ndarray:
+    """[key - 1] A lump sum is known from its settlement on, though no run has reached its day."""
+    awarded = np.flatnonzero(survey.closing.position.lump_sum > 0) + 1
+    keys = np.union1d(awarded, settled["member"][settled["lump_sum"] > 0])
+    is_owed = survey.owed > 0
+    is_owed[keys - 1] |= queries.member_balances(survey.books, members=keys)[Account.PAYABLE] > 0
+    return is_owed

@@ -1,7 +1,8 @@
 """What `check`, `pay` and look-ups say of accounts, and of money that did not arrive."""
 
 import pytest
-from payee_plans import AT, DE, FR, GB, NL, RS, TR, by_sepa, give, nominate, own
+from helpers import ON_THE_DAY
+from payee_plans import AT, DE, FR, GB, NL, RS, TR, by_sepa, give, nominate, own, pensioners
 
 import cdc
 
@@ -21,6 +22,7 @@ def unsent(plan):
     return {one.member_id: one.message for one in findings if one.code == "unsent"}
 
 
+@pytest.mark.slow
 def test_an_account_that_changed_just_before_a_run(plan, monkeypatch):
     def pay(through):
         return cdc.pay(plan.db, through, out=plan.folder / "payments")
@@ -76,6 +78,7 @@ def test_an_account_that_unrelated_members_share(plan):
     assert [who for code, who in found(plan) if code == "account-shared"] == ["bob", "cy", "di"]
 
 
+@pytest.mark.slow
 def test_what_is_held_returned_or_cancelled_is_shown_as_that(plan):
     assert found(plan) == []
     own(plan, ann=DE)
@@ -114,6 +117,20 @@ def test_what_is_held_returned_or_cancelled_is_shown_as_that(plan):
         f"run {never}, 500.00 never sent",
     )
     assert run.endswith("(cancelled)")
+
+
+@pytest.mark.slow
+def test_a_lump_sum_that_no_run_has_reached_needs_its_payee_too(tmp_path):
+    plan = pensioners(tmp_path, **ON_THE_DAY)
+    own(plan, ann=DE, bob=NL, cy=AT, di=FR)
+    by_sepa(plan, "2023-01-01")
+    plan.book("events", ("cy", "2023-01-20", "die"), ("di", "2023-01-20", "transfer"))
+    cdc.settle(plan.db, "2023-01-31")
+    assert found(plan) == [("no-payee", "cy"), ("no-payee", "di")]
+    nominate(plan, "cy", ("Sample Heir", RS, ""))
+    plan.book("payees", ("di", "Sample Fund", GB, "scheme"))
+    assert found(plan) == [] and by_sepa(plan, "2023-02-01").held == []
+    assert found(plan) == []
 
 
 @pytest.mark.slow

@@ -218,6 +218,7 @@ def test_a_reversal_brings_back_the_version_before(plan):
     assert cdc.verify(plan.db).ok
 
 
+@pytest.mark.slow
 def test_a_member_with_payees_is_not_withdrawn(plan):
     """Whoever got the ID next would get the account too."""
     entered = plan.book("members", ("new", "Sample new", "1990-01-01", "2023-02-01")).batch

@@ -46,6 +46,7 @@ def test_forgetting_leaves_no_byte_of_any_version(plan):
     assert "has been forgotten" in own(plan, new=DE).warnings[0] and shown(plan, "new") == []
 
 
+@pytest.mark.slow
 def test_a_member_who_stays_can_have_former_payees_erased(plan):
     own(plan, ann=DE)
     early = by_sepa(plan, "2023-01-01").batch
@@ -79,6 +80,7 @@ def test_a_member_who_stays_can_have_former_payees_erased(plan):
     assert "nobody erased them" in cdc.verify(plan.db).problems[0]
 
 
+@pytest.mark.slow
 def test_verify_tells_altered_from_lost_from_erased_and_copies_carry_the_rest(tmp_path, new_db):
     plan = pensioners(tmp_path, new_db())
     first = own(plan, ann=DE, bob=NL, cy=GB).batch

@@ -60,6 +60,7 @@ def test_the_register_takes_them_and_changes_them_only_when_asked(plan):
     assert "Other Rd" not in str(hashed) and "123456" not in str(hashed) and cdc.verify(plan.db).ok
 
 
+@pytest.mark.slow
 def test_payroll_gives_them_for_joiners_and_on_request_for_the_others(plan):
     def pay(month, *rows, **arguments):
         rows = [(id, f"2023-{month}-25", 10, 20, *cells) for id, *cells in rows]
