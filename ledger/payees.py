@@ -152,6 +152,17 @@ def accounts(books: Books, of: Payees) -> tuple[Accounts, np.ndarray]:
     return found, found.digests(salts) == of.digest
 
 
+def accounts_at(
+    books: Books, members: np.ndarray, numbers: np.ndarray
+) -> tuple[Accounts, np.ndarray]:
+    """`accounts`, for some members' payees by number. One who is not on record has empty ones."""
+    known = payees(books, np.unique(members), with_digests=True)
+    place = known.places(members, numbers)
+    found, is_whole = accounts(books, known)
+    columns = (np.append(column, "")[place] for column in vars(found).values())
+    return Accounts(*columns), np.append(is_whole, True)[place]
+
+
 def identities(books: Books, of: Payees) -> np.ndarray:
     """`Accounts.identities`, in a fraction of the time, since no digest is checked."""
     return _identities(*_stored(books, of, "iban", "sort_code", "account_number"))

@@ -7,7 +7,6 @@ import numpy as np
 
 from ledger import payees, payment_lines, schema
 from ledger.books import MEMBERS_PER_READ, Books
-from ledger.payment_lines import Lines
 from ledger.register import named
 from valuation.scheme.stored import latest_section
 
@@ -21,15 +20,7 @@ def changed_accounts(then: Books, now: Books, run: int) -> str:
     changed = [touched[:0]]
     for start in range(0, len(touched), MEMBERS_PER_READ):
         lines = payment_lines.sent_in(now, run, touched[start : start + MEMBERS_PER_READ])
-        differs = (_details(then, lines) != _details(now, lines)).any(axis=0)
-        changed.append(lines.member[differs])
+        old, new = (payees.accounts_at(one, lines.member, lines.payee)[0] for one in (then, now))
+        changed.append(lines.member[~old.are_like(new)])
     keys = np.concatenate(changed)
     return f"a payee's details were changed for {named(now, keys)}" if len(keys) else ""
-
-
-def _details(books: Books, lines: Lines) -> np.ndarray:
-    """[detail, line] They are empty where no payee is on record."""
-    known = payees.payees(books, np.unique(lines.member), with_digests=True)
-    place = known.places(lines.member, lines.payee)
-    found, _ = payees.accounts(books, known)
-    return np.array([np.append(column, "")[place] for column in vars(found).values()])

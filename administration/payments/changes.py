@@ -167,20 +167,13 @@ def _changed_accounts(
 
 
 def _then_and_now(books: Books, lines: Lines, since: np.ndarray) -> tuple[Accounts, Accounts]:
-    """Each line's account at its own earlier run, and today."""
-    now = _on_record(books, lines)
+    """Each line's account at its own earlier run, and today. What has been erased is empty."""
+    now, _ = payees.accounts_at(books, lines.member, lines.payee)
     then = Accounts(*(column.copy() for column in vars(now).values()))
     group, first = groups(since)
     for number, run in enumerate(since[first].tolist()):
-        found = _on_record(books.through(run), lines.take(group == number))
+        its = lines.take(group == number)
+        found, _ = payees.accounts_at(books.through(run), its.member, its.payee)
         for name, column in vars(then).items():
             column[group == number] = getattr(found, name)
     return then, now
-
-
-def _on_record(books: Books, lines: Lines) -> Accounts:
-    """What has been erased is empty here: it must not stop a run that does not need it."""
-    known = payees.payees(books, np.unique(lines.member))
-    found, _ = payees.accounts(books, known)
-    place = known.places(lines.member, lines.payee)
-    return Accounts(*(np.append(column, "")[place] for column in vars(found).values()))

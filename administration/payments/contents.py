@@ -44,16 +44,14 @@ def in_portions(lines: Lines) -> Iterator[Lines]:
 
 def accounts_of(books: Books, lines: Lines) -> Accounts:
     """Each line's payee, as these books have them. Empty where none is on record."""
-    known = payees.payees(books, np.unique(lines.member), with_digests=True)
-    place = known.places(lines.member, lines.payee)
-    found, is_whole = payees.accounts(books, known)
-    if (lost := ~np.append(is_whole, True)[place]).any():
+    found, is_whole = payees.accounts_at(books, lines.member, lines.payee)
+    if not is_whole.all():
         raise Refusal(
             "conflict",
             "The payment file cannot be made: the payee's details have been erased or altered "
-            f"for {named(books, lines.member[lost])}. See `cdc verify`.",
+            f"for {named(books, lines.member[~is_whole])}. See `cdc verify`.",
         )
-    return Accounts(*(np.append(column, "")[place] for column in vars(found).values()))
+    return found
 
 
 def as_csv(books: Books, run: int) -> Iterator[str]:
