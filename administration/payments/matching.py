@@ -41,10 +41,6 @@ def matched(books: Books, reported: Sequence[Unpaid]) -> Matched:
         advice = f" The others can be booked by their IDs: {first_few(known)}." if known else ""
         _refuse("not-found", unknown, advice)
 
-    if (run := payments.undelivered(books)) and run in runs:
-        cause = f"Run {run} was interrupted, and its file is not on record as written"
-        raise Refusal("conflict", f"{cause}. That comes first: `cdc pay --run {run}`.")
-
     earlier = payment_lines.returned(books, np.unique(lines.member))
     is_new = looked_up(*([one.run, one.member, one.part] for one in (lines, earlier))) < 0
     counts = np.bincount(report, minlength=len(reported)).tolist()

@@ -189,7 +189,7 @@ def test_an_interrupted_run_keeps_its_format_whatever_the_next_asks(db_copy, tmp
     with monkeypatch.context() as patch:
         patch.setattr("administration.payments.runs._deliver_new", lambda *arguments: None)
         cdc.pay(db_copy, "2023-03-31", format="sepa", out=tmp_path / "lost")
-    with refused("conflict", "interrupted"):
+    with refused("conflict", "no file yet"):
         cdc.returned(db_copy, "P20230331-1-1")
     done = cdc.pay(db_copy, "2023-03-31", out=tmp_path / "march.csv")
     assert (done.file.parent, texts(done.file, "MsgId")) == (tmp_path, ["P20230331-1"])
