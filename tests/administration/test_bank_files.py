@@ -196,6 +196,7 @@ def test_an_interrupted_run_keeps_its_format_whatever_the_next_asks(db_copy, tmp
     assert "It is a sepa file" in done.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_return_counts_once_however_it_is_reported(db_copy, report):
     rejected = report(pain_002(RUN, "PART", block(RUN, "PART", status(A, "RJCT", "AC04"))))
     assert cdc.returned(db_copy, rejected, dry_run=True).batch is None
@@ -228,6 +229,7 @@ def test_reports_that_book_nothing_say_why(paid, report):
         assert words in " ".join([done.summary, *done.warnings])
 
 
+@pytest.mark.slow
 def test_a_report_that_differs_from_the_books_changes_nothing(db_copy, report):
     good, before = entry("500.05", transaction(B, "500.05", "AC04")), contents(db_copy)
     charged = camt_054(good, entry(992, transaction(A, 992, "AC04")))
