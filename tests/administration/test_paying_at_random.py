@@ -15,7 +15,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*fork.*:Depr
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("CDC_PAYING_SEEDS", 1))))
 def test_each_member_gets_their_due_once(tmp_path, db, seed):
-    office = Office(tmp_path, db, 2 * seed + is_url(db))
+    office = Office(tmp_path, db, seed + 2 * is_url(db))
     office.work(35)
     office.bring_in_a_second_person()
     office.work(20)

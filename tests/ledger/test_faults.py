@@ -10,6 +10,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from flat_plans import payments_in
 from helpers import ON_THE_DAY, Plan, contents, refused, slow
 from payee_plans import DE, NL
 from sqlalchemy import Engine, event
@@ -59,7 +60,7 @@ class Stage:
         if job in OF_PARTNERS:
             self.prepare_partners()
         if job in OF_PAYMENTS:
-            self.sent = cdc.pay(self.plan.db, "2023-07-01", out=folder / "sent.csv").batch
+            self.sent = cdc.pay(self.plan.db, "2023-07-01", out=folder / "sent.csv")
             cdc.suspend(self.plan.db, "retiring" if job == "suspend" else "pensioner")
         if job == "payees":
             self.plan.book("payees", ("saver", "Sample saver", DE))
@@ -123,9 +124,9 @@ class Stage:
         if self.job == "unsettle":
             return cdc.reverse(db, self.settled, reason="a test")
         if self.job == "cancel":
-            return cdc.cancel(db, self.sent)
+            return cdc.cancel(db, self.sent.batch)
         if self.job == "returned":
-            return cdc.returned(db, "P20230701-1-3")
+            return cdc.returned(db, payments_in(self.sent.file)[0].id)
         if self.job in ("suspend", "resume"):
             return getattr(cdc, self.job)(db, "pensioner")
         if self.job in ("pay", "propose"):
