@@ -22,6 +22,7 @@ from administration.receipts import Receipt
 from file_formats.reading.bad_rows import with_every_bad_row
 from file_formats.reading.kinds.administration import layouts
 from file_formats.reading.kinds.administration.payroll import PayrollRecords, read_payroll
+from file_formats.reading.kinds.administration.personal_headers import ADDRESS_PARTS
 from file_formats.reading.kinds.administration.records import FileRecords
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source
@@ -36,7 +37,7 @@ _Book = Callable[[Batch, FileRecords, Request], Outcome]
 _DETAILS = "details"  # the part that corrects known members, which cannot be reversed
 _OF_MEMBERS = (
     *("name", "forename", "surname", "birth_date", "join_date", "sex"),
-    *(*layouts.ADDRESS_PARTS, "postcode", "identity_number"),
+    *(*ADDRESS_PARTS, "postcode", "identity_number"),
 )
 
 

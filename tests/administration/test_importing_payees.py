@@ -110,6 +110,7 @@ def test_shares_that_cannot_be_right(tmp_path, shares, cause):
         read_shares(tmp_path, shares)
 
 
+@pytest.mark.slow
 def test_a_nominee_keeps_their_number_and_a_newcomer_takes_a_vacant_one(plan):
     nominate(plan, "cy", ("Sample A", DE, "1/3"), ("Sample B", NL, "1/3"), ("Sample C", GB, "1/3"))
     assert numbers(plan) == {"Sample A": 4, "Sample B": 5, "Sample C": 6}
@@ -139,6 +140,7 @@ def test_uk_accounts_are_read_whole_or_refused(tmp_path):
         read(tmp_path, f"{UK},iban", ("7", "Sample", *spelt[2], GB))
 
 
+@pytest.mark.slow
 def test_a_workbook_is_read_as_it_shows(plan):
     def book(code, code_format):
         with xlsxwriter.Workbook(path := plan.folder / "payees.xlsx") as workbook:

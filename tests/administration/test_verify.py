@@ -74,7 +74,7 @@ def odd_values(column):
     """As SQL for SQLite, which stores anything anywhere."""
     name = column.name
     if isinstance(column.type, Integer):
-        beyond = [f"{name} + 1000", "-5", "1000000000", "9223372036854775807"]
+        beyond = [f"{name} + 1000", "-5", "1000000001", "9223372036854775807"]
         return [*beyond, f"{name} + 0.5", "'1,2'", f"CAST({name} AS BLOB)"]
     if isinstance(column.type, LargeBinary):
         return ["x''", "'text'", "7"]

@@ -8,7 +8,7 @@ import numpy as np
 from file_formats.reading.bad_rows import BadRows
 from file_formats.reading.columns.cells import as_lines
 from file_formats.reading.columns.text import texts, with_zeros_as_shown
-from file_formats.reading.kinds.administration.layouts import ADDRESS_PARTS
+from file_formats.reading.kinds.administration.personal_headers import ADDRESS_PARTS
 from file_formats.reading.tables.table import FileTable
 from ledger.rows import Rows, objects
 from ledger.text import LONGEST

@@ -7,8 +7,8 @@ import numpy as np
 
 from file_formats.reading.columns.text import choices, identifiers, texts
 from file_formats.reading.kinds.administration.file_records import FileRecords, without
-from file_formats.reading.kinds.administration.layouts import OF_THE_PARTNER
 from file_formats.reading.kinds.administration.optional import filled, optional_dates
+from file_formats.reading.kinds.administration.personal_headers import OF_THE_PARTNER
 from file_formats.reading.kinds.administration.persons import full_names, read_sexes
 from file_formats.reading.names import bare_name
 from file_formats.reading.tables.header_refusals import as_argument

@@ -9,6 +9,13 @@ is to choose last.
 from dataclasses import replace
 
 from file_formats.reading.kinds.administration import suspects
+from file_formats.reading.kinds.administration.personal_headers import (
+    CONTACT,
+    OF_THE_PARTNER,
+    PAYEE,
+    PERSON,
+    pairs,
+)
 from file_formats.reading.tables.layout import CURRENCY_COLUMN, OWN_NAME, Layout
 
 _MEMBER_ID = (
@@ -29,56 +36,20 @@ _WORDS_FOR_A_SHARE = (
 )
 
 
-def _pairs(firsts: str, seconds: str) -> str:
-    """Each of the first words before each of the second, as in `employeecontribution`."""
-    return " ".join(first + second for first in firsts.split() for second in seconds.split())
-
-
 # These choose after the member's ID and the employer's amount, and take what those leave.
-PAYROLL_NUMBER = _pairs("payroll employee staff personnel works emp", "number no id ref reference")
+PAYROLL_NUMBER = pairs("payroll employee staff personnel works emp", "number no id ref reference")
 _EMPLOYERS = "employer employers company organisation organization business"
-_EMPLOYER_NAME = f"{_pairs(_EMPLOYERS, 'name id ref reference code no')} employer company"
-_PERSON = {
-    "name": "fullname membername employeename",
-    "forename": "forename1 forenames firstname givenname employeefirstname employeeforename",
-    "surname": "lastname familyname employeelastname employeesurname",
-    "birth_date": "dateofbirth dob birthday born employeedateofbirth",
-}
-_WHOSE = "home postal residential employee member"
-_LINES = "address addressline addr street streetaddress addressdetailsline"
-_LINES += f" {_pairs(_WHOSE, 'address addressline')}"
-_ADDRESS = {
-    "address": f"{_pairs(_LINES, '1')} {OWN_NAME} street streetaddress streetname "
-    + _pairs(_WHOSE, "address"),
-    **{f"address_{nth}": _pairs(_LINES, nth) for nth in "2345"},
-    "house_number": "houseno housename housenameornumber",
-    "town": f"city posttown towncity citytown suburb locality {_pairs(_WHOSE, 'town city')}",
-    "county": f"province stateprovince stateorterritory {_pairs(_WHOSE, 'county state')}",
-    "country": f"countrycode {_pairs(_WHOSE, 'country')}",
-}
-ADDRESS_PARTS = tuple(_ADDRESS)  # they are joined in the order of the file
-_POSTCODE = "postcode postalcode zip zipcode eircode"
-_IDENTITY_NUMBER = (
-    f"{_pairs('ni nationalinsurance natins socialsecurity pps taxfile', 'number no')} nino ssn "
-    "ppsn tfn bsn nationalid nationalidnumber"
-)
-# They come last and are done without if in doubt, since files had them before they were read.
-_CONTACT = {
-    **_ADDRESS,
-    "postcode": f"{_POSTCODE} {_pairs(f'{_WHOSE} address', _POSTCODE)}",
-    "identity_number": f"{_IDENTITY_NUMBER} {_pairs('employee member', _IDENTITY_NUMBER)} "
-    "nationalinsurance",
-}
+_EMPLOYER_NAME = f"{pairs(_EMPLOYERS, 'name id ref reference code no')} employer company"
 _PARTNERS = "dependant dependent partner spouse survivor"
-_PARTNERS += f" {_pairs(_PARTNERS, 's')} beneficiary"
-_EVIDENCE = ("employer_name", *_PERSON)
+_PARTNERS += f" {pairs(_PARTNERS, 's')} beneficiary"
+_EVIDENCE = ("employer_name", *PERSON)
 _PERIOD = "period payperiod earningsperiod contributionperiod payrollperiod prp"
-_PERIOD_END = _pairs(_PERIOD, "end enddate ending to")
+_PERIOD_END = pairs(_PERIOD, "end enddate ending to")
 _AMOUNT_OF = "amount contribution contributions contributionamount contributionsamount deduction"
 _VOLUNTARY = "avc avcs voluntary additionalvoluntary"
-_VOLUNTARY += " " + _pairs(_PAYERS_OF_EMPLOYEE_SHARE, _VOLUNTARY)
+_VOLUNTARY += " " + pairs(_PAYERS_OF_EMPLOYEE_SHARE, _VOLUNTARY)
 _SACRIFICE = "salarysacrifice salarysacrificed salaryexchange salsac"
-_SACRIFICE += f" {_pairs('employee ee member pension', _SACRIFICE)} {_pairs(_SACRIFICE, 'pension')}"
+_SACRIFICE += f" {pairs('employee ee member pension', _SACRIFICE)} {pairs(_SACRIFICE, 'pension')}"
 _PENSIONABLE_PAY = (
     "pensionablegross employeepensionablegross pensionableearningsperprp totalpensionableearnings "
     "earningsincontributionperiod"
@@ -119,7 +90,7 @@ MEMBERS = Layout(
     required=("member_id", "birth_date", "join_date"),
     headers={
         "member_id": _MEMBER_ID,
-        **_PERSON,
+        **PERSON,
         "join_date": "datejoined dateofjoining joined joiningdate schemejoindate enrolmentdate "
         "entrydate employmentstartdate startdate hiredate dateofhire datejoinedpensionscheme "
         "datejoinedscheme dateemploymentstarted datestarted employeestartdate employeedateofhire",
@@ -129,7 +100,7 @@ MEMBERS = Layout(
         "employer": "employername employerid company",
         "payroll_number": PAYROLL_NUMBER,
         "retirement_age": "normalretirementage nra pensionage",
-        **_CONTACT,
+        **CONTACT,
         CURRENCY_COLUMN: _CURRENCY,
     },
     dates=("birth_date", "join_date", "salary_from"),
@@ -137,9 +108,9 @@ MEMBERS = Layout(
     show_decimal_mark=("salary",),
     is_booked=True,
     yearly=("salary",),
-    choose_last=("payroll_number", *_CONTACT),
-    evidence=tuple(_CONTACT),
-    asides=tuple(_CONTACT),
+    choose_last=("payroll_number", *CONTACT),
+    evidence=tuple(CONTACT),
+    asides=tuple(CONTACT),
 )
 AMOUNTS_PAID = ("employee", "employer", "voluntary", "sacrifice", *_FURTHER)
 _IN_CONTRIBUTIONS = (*AMOUNTS_PAID, "salary", "annual_salary")
@@ -152,24 +123,24 @@ CONTRIBUTIONS = Layout(
         "datepaid payrolldate periodend payperiodenddate periodenddate payperiodend periodending "
         "earningsperiodenddate payperiod contributionperiod earningsperiod period paymonth month "
         + f"{_PERIOD_END} checkdate payrollmonth",
-        "period_start": _pairs(_PERIOD, "start startdate beginning from"),
+        "period_start": pairs(_PERIOD, "start startdate beginning from"),
         "period_end": _PERIOD_END,  # chooses after the date, which it is if there is no other
         # A column headed only "Employee" or "Employer" may hold a name, so it comes late.
-        "employee": f"{_pairs(_PAYERS_OF_EMPLOYEE_SHARE, _WORDS_FOR_A_SHARE)} {OWN_NAME} ee "
-        + _pairs(_PAYERS_OF_EMPLOYEE_SHARE, "pension")
+        "employee": f"{pairs(_PAYERS_OF_EMPLOYEE_SHARE, _WORDS_FOR_A_SHARE)} {OWN_NAME} ee "
+        + pairs(_PAYERS_OF_EMPLOYEE_SHARE, "pension")
         + " workercontribution personalcontributionsamount memberadditionalamount",
-        "employer": f"{_pairs(_PAYERS_OF_EMPLOYER_SHARE, _WORDS_FOR_A_SHARE)} {OWN_NAME} er "
-        + f"{_pairs(_PAYERS_OF_EMPLOYER_SHARE, 'pension')} {SUPER_GUARANTEE}",
+        "employer": f"{pairs(_PAYERS_OF_EMPLOYER_SHARE, _WORDS_FOR_A_SHARE)} {OWN_NAME} er "
+        + f"{pairs(_PAYERS_OF_EMPLOYER_SHARE, 'pension')} {SUPER_GUARANTEE}",
         **dict.fromkeys(_FURTHER, ""),
         "salary": f"pensionableearningsamount pensionableearnings pensionablepay {OWN_NAME} "
         f"earnings pay pensionablesalary {_PENSIONABLE_PAY}",
-        "voluntary": f"{_VOLUNTARY} {_pairs(_VOLUNTARY, _AMOUNT_OF)} additionalcontributions1",
-        "sacrifice": f"{_SACRIFICE} {_pairs(_SACRIFICE, _AMOUNT_OF)} sacrificedamount",
-        "sacrifice_flag": f"{_pairs(_SACRIFICE, 'indicator flag yn')} issalarysacrifice",
+        "voluntary": f"{_VOLUNTARY} {pairs(_VOLUNTARY, _AMOUNT_OF)} additionalcontributions1",
+        "sacrifice": f"{_SACRIFICE} {pairs(_SACRIFICE, _AMOUNT_OF)} sacrificedamount",
+        "sacrifice_flag": f"{pairs(_SACRIFICE, 'indicator flag yn')} issalarysacrifice",
         "annual_salary": "annualpensionablesalary yearlysalary salaryannual annualpay",
         "back_pay": "isbackpay backpayflag backpayindicator arrearsofpay",
         "employer_name": _EMPLOYER_NAME,
-        **_PERSON,
+        **PERSON,
         "reference": _REFERENCE,
         CURRENCY_COLUMN: _CURRENCY,
     },
@@ -199,9 +170,9 @@ EVENTS = Layout(
         **LEAVING_DATES,
         "leaving_reason": f"{_LEAVING_REASON} reason",
         "cash_share": "cashpercent cashpercentage cashsharepercent cashsharepercentage",
-        "cover": f"withcover {_pairs(_PARTNERS, 'cover')}",
+        "cover": f"withcover {pairs(_PARTNERS, 'cover')}",
         "employer_name": _EMPLOYER_NAME,
-        **_PERSON,
+        **PERSON,
     },
     dates=("date", *LEAVING_DATES),
     is_booked=True,
@@ -223,12 +194,12 @@ PAYROLL = replace(
         "sex": f"{MEMBERS.headers['sex']} sexcode",
         **LEAVING_DATES,
         "leaving_reason": _LEAVING_REASON,
-        **_CONTACT,
+        **CONTACT,
     },
     dates=(*CONTRIBUTIONS.dates, "birth_date", "join_date", "enrolment_date", *LEAVING_DATES),
-    choose_last=(*CONTRIBUTIONS.choose_last, "enrolment_date", *_CONTACT),
-    evidence=(*CONTRIBUTIONS.evidence, *_CONTACT),
-    asides=tuple(_CONTACT),
+    choose_last=(*CONTRIBUTIONS.choose_last, "enrolment_date", *CONTACT),
+    evidence=(*CONTRIBUTIONS.evidence, *CONTACT),
+    asides=tuple(CONTACT),
     suspects=suspects.IN_PAYROLL,
 )
 CASH = Layout(
@@ -259,7 +230,7 @@ TRANSFERS = Layout(
         "amount": "amountreceived transferinamount transferamount transferinvalue transfervalue "
         "transferin cetv value",
         "reference": f"transferreference transferref {_REFERENCE}",
-        **_PERSON,
+        **PERSON,
         CURRENCY_COLUMN: _CURRENCY,
     },
     dates=("date",),
@@ -267,32 +238,25 @@ TRANSFERS = Layout(
     is_booked=True,
     shares=("amount",),
     date_once="date",
-    evidence=tuple(_PERSON),
+    evidence=tuple(PERSON),
     suspects=suspects.IN_TRANSFERS,
     harmless=suspects.HARMLESS,
 )
-OF_THE_PARTNER = {
-    "name": "name fullname",
-    "forename": "forename forenames firstname givenname",
-    "surname": "surname lastname familyname",
-    "birth_date": "birthdate dateofbirth dob birthday born",
-    "sex": "sex gender",
-}
 _PARTNERSHIP = "relationship partnership marriage"
 DEPENDANTS = Layout(
     "dependants",
     required=("member_id", "dependant_id"),
     headers={
         "member_id": _MEMBER_ID,
-        "dependant_id": _pairs(_PARTNERS, "id no number ref reference"),
+        "dependant_id": pairs(_PARTNERS, "id no number ref reference"),
         # A header that says whose it is comes first, since a plain one may then be the member's.
         **{
-            name: f"{_pairs(_PARTNERS, one)} {OWN_NAME} {one}"
+            name: f"{pairs(_PARTNERS, one)} {OWN_NAME} {one}"
             for name, one in OF_THE_PARTNER.items()
         },
-        "start_date": f"{_pairs(_PARTNERSHIP, 'start startdate from')} start from since datefrom "
+        "start_date": f"{pairs(_PARTNERSHIP, 'start startdate from')} start from since datefrom "
         "fromdate validfrom effectivefrom effectivedate dateofmarriage marriagedate datemarried",
-        "end_date": f"{_pairs(_PARTNERSHIP, 'end enddate to')} end to until dateto todate validto "
+        "end_date": f"{pairs(_PARTNERSHIP, 'end enddate to')} end to until dateto todate validto "
         "effectiveto dateofdivorce divorcedate dateofseparation separationdate dateended",
         "in_payment": "pensioninpayment survivorinpayment",
     },
@@ -300,28 +264,10 @@ DEPENDANTS = Layout(
     is_booked=True,
     suspects=suspects.IN_DEPENDANTS,
 )
-_HOLDERS = "payee account accountholder bankaccount nominee beneficiary recipient"
-_BANKS = "bank payee nominee beneficiary"
 PAYEES = Layout(
     "payees",
     required=("member_id",),
-    headers={
-        "member_id": _MEMBER_ID,
-        "name": f"{_pairs(_HOLDERS, 'name')} accountholdersname nameonaccount accountholder "
-        f"nameofaccountholder payee nominee beneficiary {OWN_NAME} {_PERSON['name']}",
-        **{
-            name: f"{_pairs('payee nominee', OF_THE_PARTNER[name])} {OWN_NAME} {_PERSON[name]}"
-            for name in ("forename", "surname")
-        },
-        "iban": f"ibannumber ibanno ibancode accountiban {_pairs(_BANKS, 'iban')}",
-        "bic": f"biccode swift swiftcode swiftbic bicswift bicswiftcode {_pairs(_BANKS, 'bic')}",
-        "sort_code": f"sortingcode branchsortcode sort {_pairs(_BANKS, 'sortcode')}",
-        "account_number": "accountno accountnum accno acctno acno accnumber acnumber "
-        f"{_pairs(_BANKS, 'accountnumber accountno account')} account",
-        "role": "payeerole payeetype typeofpayee capacity type",
-        "share": "sharepercent sharepercentage percentageshare percentage percent proportion "
-        "allocation split nomineeshare",
-    },
+    headers={"member_id": _MEMBER_ID, **PAYEE},
     is_booked=True,
     suspects=suspects.IN_PAYEES,
 )
