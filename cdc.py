@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from administration.checks.check import Check, check
+    from administration.controls.approving import approve, reject
+    from administration.controls.listing import Proposals, proposals
     from administration.corrections import reopen, reverse
     from administration.imports.import_file import import_file
     from administration.imports.preview import Preview, preview
@@ -30,8 +32,9 @@ if _TYPE_CHECKING:
     from administration.payments.cancelling import cancel
     from administration.payments.overpayments import overpayments, recover
     from administration.payments.refunds import refund
+    from administration.payments.results import PaymentRun
     from administration.payments.returns import returned
-    from administration.payments.runs import PaymentRun, pay, payment_file
+    from administration.payments.runs import pay, payment_file
     from administration.payments.suspending import resume, suspend
     from administration.receipts import Receipt
     from administration.safekeeping import Copy, backup, copy_books, upgrade
@@ -55,6 +58,7 @@ if _TYPE_CHECKING:
     from projection.studies.sweep import Sweep, sweep
     from reports.as_text import as_text
     from reports.demo.run import Demo, demo
+    from reports.personal_data import export_member
     from reports.quotations.quotation import Quotation
     from reports.quotations.quote import quote
     from reports.rendering.plain import as_dict
@@ -66,6 +70,8 @@ if _TYPE_CHECKING:
 else:
     _NAMES_BY_MODULE = {
         "administration.checks.check": ["Check", "check"],
+        "administration.controls.approving": ["approve", "reject"],
+        "administration.controls.listing": ["Proposals", "proposals"],
         "administration.corrections": ["reopen", "reverse"],
         "administration.imports.import_file": ["import_file"],
         "administration.imports.preview": ["Preview", "preview"],
@@ -83,7 +89,8 @@ else:
         "administration.payments.overpayments": ["overpayments", "recover"],
         "administration.payments.refunds": ["refund"],
         "administration.payments.returns": ["returned"],
-        "administration.payments.runs": ["PaymentRun", "pay", "payment_file"],
+        "administration.payments.results": ["PaymentRun"],
+        "administration.payments.runs": ["pay", "payment_file"],
         "administration.payments.suspending": ["resume", "suspend"],
         "administration.receipts": ["Receipt"],
         "administration.safekeeping": ["Copy", "backup", "copy_books", "upgrade"],
@@ -107,6 +114,7 @@ else:
         "projection.studies.sweep": ["Sweep", "sweep"],
         "reports.as_text": ["as_text"],
         "reports.demo.run": ["Demo", "demo"],
+        "reports.personal_data": ["export_member"],
         "reports.quotations.quotation": ["Quotation"],
         "reports.quotations.quote": ["quote"],
         "reports.rendering.plain": ["as_dict"],

@@ -75,6 +75,8 @@ class ErasureFacts(Facts):
     """A member whose personal details were erased."""
 
     member: int
+    payees: list[list[int]] | None = optional()  # whose details went: batch, member and number
+    only_payees: bool | None = optional()  # the member's own name and the like were kept
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,6 +160,7 @@ class RunFacts(Facts):
     format: str | None = (
         optional()
     )  # of its file. The first release stored no lines, and wrote CSV.
+    sepa_version: str | None = optional()  # of pain.001.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,6 +194,16 @@ class RecoveryFacts(Facts):
     amount: int
     sent: int  # negative for money that came back
     reverses: int | None = optional()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProposalFacts(Facts):
+    """A command that waits for a second person."""
+
+    command: str
+    arguments: dict[str, Any]  # the fields of its `Order`
+    what: str  # it would do, in words
+    outcome: str  # a digest of what it would seal
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,16 @@ from dataclasses import dataclass, fields
 from enum import IntEnum
 
 import numpy as np
+from sqlalchemy import Table
 
 from ledger import schema
+from ledger.account_numbers import masked
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.bulk import insert
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, looked_up, objects, take
+from ledger.rows import Rows, joined, looked_up, objects, take
 
 WHOLE = 10**9  # a share of 100%, as it is stored
 
@@ -39,6 +41,11 @@ _ROLES = np.array(["", "member", "estate", "scheme", "nominee"], object)
 def role_names(payees: np.ndarray) -> np.ndarray:
     """As users read and write them."""
     return _ROLES[np.minimum(payees, Payee.FIRST_NOMINEE)]
+
+
+def role_numbers(names: np.ndarray) -> np.ndarray:
+    """The other way. Every nominee's is that of the first."""
+    return np.argmax(names[:, None] == _ROLES, axis=1)
 
 
 class Reach(IntEnum):
@@ -84,12 +91,24 @@ class Accounts:
     def take(self, which: np.ndarray) -> "Accounts":
         return Accounts(**take(vars(self), which))
 
+    def are_like(self, other: "Accounts") -> np.ndarray:
+        """Row by row, in every detail."""
+        return np.all([column == getattr(other, name) for name, column in vars(self).items()], 0)
+
+    def identities(self) -> np.ndarray:
+        """Equal for one account, whether it is given by its British IBAN or by its sort code."""
+        return _identities(self.iban, self.sort_code, self.account_number)
+
+    def masked(self) -> np.ndarray:
+        """Enough for its holder to know each account by."""
+        return objects(map(masked, np.where(self.iban == "", self.account_number, self.iban)))
+
     def digests(self, salts: np.ndarray) -> np.ndarray:
         rows = zip(salts, *vars(self).values(), strict=True)
         return objects(hashlib.sha256("\0".join(row).encode()).hexdigest()[:32] for row in rows)
 
 
-_DETAILS = tuple(field.name for field in fields(Accounts))
+DETAILS = tuple(field.name for field in fields(Accounts))
 
 
 def has_payees(books: Books) -> bool:
@@ -111,15 +130,55 @@ def payees(books: Books, members: Keys | None = None, *, with_digests: bool = Fa
     return Payees(**rows)
 
 
+def every_version(books: Books, members: Keys | None = None) -> Payees:
+    """In the order of recording, and with the rows that say that a member has none."""
+    table = schema.payees
+    return Payees(
+        **books.read(table, books.writing(table) if has_payees(books) else [], members=members)
+    )
+
+
+def ever_listed(books: Books, members: Keys | None = None) -> Payees:
+    """All rows that can have details: `every_version`, and then what proposals would have given."""
+    table = schema.proposed_payees
+    proposed = books.read(table, books.writing(table), members=members)
+    return Payees(**joined([vars(every_version(books, members)), proposed]))
+
+
 def accounts(books: Books, of: Payees) -> tuple[Accounts, np.ndarray]:
     """Their details, and whether each is there just as its digest says."""
-    batches = np.unique(of.batch_id).tolist()
-    rows = books.read(schema.payee_details, batches, members=np.unique(of.member))
-    key = ("batch_id", "member", "payee")
-    place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
-    salts, *details = (np.append(rows[name], "")[place] for name in ("salt", *_DETAILS))
+    salts, *details = _stored(books, of, "salt", *DETAILS)
     found = Accounts(*details)
     return found, found.digests(salts) == of.digest
+
+
+def accounts_at(
+    books: Books, members: np.ndarray, numbers: np.ndarray
+) -> tuple[Accounts, np.ndarray]:
+    """`accounts`, for some members' payees by number. One who is not on record has empty ones."""
+    known = payees(books, np.unique(members), with_digests=True)
+    place = known.places(members, numbers)
+    found, is_whole = accounts(books, known)
+    columns = (np.append(column, "")[place] for column in vars(found).values())
+    return Accounts(*columns), np.append(is_whole, True)[place]
+
+
+def identities(books: Books, of: Payees) -> np.ndarray:
+    """`Accounts.identities`, in a fraction of the time, since no digest is checked."""
+    return _identities(*_stored(books, of, "iban", "sort_code", "account_number"))
+
+
+def _identities(ibans: np.ndarray, sort_codes: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    found = objects(one[8:] if one[:2] == "GB" else one for one in ibans.tolist())
+    found[ibans == ""] = sort_codes[ibans == ""] + numbers[ibans == ""]
+    return found
+
+
+def _stored(books: Books, of: Payees, *names: str) -> list[np.ndarray]:
+    key, batches = ("batch_id", "member", "payee"), np.unique(of.batch_id).tolist()
+    rows = books.read(schema.payee_details, batches, [*key, *names], members=np.unique(of.member))
+    place = looked_up([getattr(of, name) for name in key], [rows[name] for name in key])
+    return [np.append(rows[name], "")[place] for name in names]
 
 
 def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, writes: bool) -> None:
@@ -131,9 +190,8 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
     count = len(rows["member"])
     random = secrets.token_hex(16 * count)
     salts = objects(random[start : start + 32] for start in range(0, len(random), 32))
-    batch.add(schema.payees, **rows, digest=details.digests(salts))
-    without = np.setdiff1d(keys, rows["member"])
-    batch.add(schema.payees, member=without, payee=Payee.NONE, share=0, reach=0, digest="")
+    batch.add(_table_of(batch), **rows, digest=details.digests(salts))
+    leave_without(batch, np.setdiff1d(keys, rows["member"]))
     if writes:
         key = {
             "batch_id": np.full(count, batch.id),
@@ -141,3 +199,12 @@ def record(batch: Batch, keys: np.ndarray, rows: Rows, details: Accounts, *, wri
             "payee": rows["payee"],
         }
         insert(batch.books.connection, schema.payee_details, key | {"salt": salts} | vars(details))
+
+
+def leave_without(batch: Batch, keys: np.ndarray) -> None:
+    """These members have no payees from here on."""
+    batch.add(_table_of(batch), member=keys, payee=Payee.NONE, share=0, reach=0, digest="")
+
+
+def _table_of(batch: Batch) -> Table:
+    return schema.proposed_payees if batch.kind is BatchKind.PROPOSAL else schema.payees

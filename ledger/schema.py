@@ -268,18 +268,24 @@ payment_lines = _table(
     amount=BigInteger,
 )
 
+
+def _payees(name: str) -> Table:
+    return _table(
+        name,
+        "batch_id member payee",
+        since="0002",
+        batch_id=Integer,
+        member=Integer,
+        payee=Integer,
+        share=Integer,
+        reach=Integer,
+        digest=Text,
+    )
+
+
 # To whom a member's money goes. The details stand outside the hashes. See `payees.py`.
-payees = _table(
-    "payees",
-    "batch_id member payee",
-    since="0002",
-    batch_id=Integer,
-    member=Integer,
-    payee=Integer,
-    share=Integer,
-    reach=Integer,
-    digest=Text,
-)
+payees = _payees("payees")
+proposed_payees = _payees("proposed_payees")  # as a proposal would have them, and so never in force
 payee_details = _table(
     "payee_details",
     "batch_id member payee",
@@ -373,6 +379,17 @@ holdings = _table(
 people = _table("people", "member", member=Integer, name=Text, birth_date=Text)
 deliveries = _table("deliveries", "batch_id", batch_id=Integer, delivered_at=Text)
 
+# So do addresses and identity numbers. See `contacts.py`.
+contacts = _table(
+    "contacts",
+    "member",
+    since="0002",
+    member=Integer,
+    address=Text,
+    postcode=Text,
+    identity_number=Text,
+)
+
 # So does this copy of names, IDs and payroll numbers. See `search_texts.py`.
 search_texts = _table(
     "search_texts", "block field", since="0002", block=Integer, field=Integer, content=LargeBinary
@@ -408,4 +425,5 @@ HASHED = (
     dependants,
     payment_lines,
     payees,
+    proposed_payees,
 )

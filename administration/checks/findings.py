@@ -11,6 +11,10 @@ class Code(StrEnum):
     """Programs rely on the names. Findings are listed in this order, the most pressing first."""
 
     RUN_WITHOUT_FILE = "run-without-file"
+    AWAITS_APPROVAL = "awaits-approval"
+    ACCOUNT_CHANGED = "account-changed"
+    NEW_ACCOUNT_PAID = "new-account-paid"
+    ACCOUNT_SHARED = "account-shared"
     AWAITS_RESTATING = "awaits-restating"
     UNSETTLED = "unsettled"
     STALE_MARK = "stale-mark"
@@ -42,9 +46,13 @@ class Code(StrEnum):
     DUPLICATE_MEMBER = "duplicate-member"
     SIMILAR_ID = "similar-id"
     LATE_CONTRIBUTION = "late-contribution"
+    NO_PAYEE = "no-payee"
+    SUSPENDED = "suspended"
     OVERPAID = "overpaid"
     UNSENT = "unsent"
     RETIREMENT_DUE = "retirement-due"
+    IDENTITY_NUMBER = "identity-number"
+    RECORD_INCOMPLETE = "record-incomplete"
 
 
 ABOUT_SETTLING = frozenset({Code.UNSETTLED, Code.STALE_MARK, Code.RETIREMENT_DUE})
@@ -52,6 +60,9 @@ ABOUT_SETTLING = frozenset({Code.UNSETTLED, Code.STALE_MARK, Code.RETIREMENT_DUE
 BEFORE_PAYMENT = frozenset(
     {
         Code.RUN_WITHOUT_FILE,
+        Code.ACCOUNT_CHANGED,
+        Code.ACCOUNT_SHARED,
+        Code.AWAITS_APPROVAL,
         Code.AWAITS_RESTATING,
         Code.AGE_BEYOND_TABLE,
         Code.CONTRIBUTION_AFTER_DEATH,
@@ -74,6 +85,8 @@ BEFORE_VALUATION = frozenset(Code) - {
     Code.LATE_CONTRIBUTION,
     Code.OVERPAID,
     Code.UNSENT,
+    *(Code.ACCOUNT_CHANGED, Code.NEW_ACCOUNT_PAID, Code.ACCOUNT_SHARED),
+    *(Code.NO_PAYEE, Code.SUSPENDED, Code.IDENTITY_NUMBER, Code.RECORD_INCOMPLETE),
 }
 
 

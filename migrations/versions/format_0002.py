@@ -58,6 +58,7 @@ _APPEND_ONLY = {
         "amount:money",
     ),
     "payees": ("batch_id member payee", "batch_id member payee share reach digest:text"),
+    "proposed_payees": ("batch_id member payee", "batch_id member payee share reach digest:text"),
 }
 # Personal details, which can be erased, and so have no guards.
 _ERASABLE = {
@@ -66,6 +67,7 @@ _ERASABLE = {
         "batch_id member payee salt:text name:text iban:text bic:text sort_code:text "
         "account_number:text",
     ),
+    "contacts": ("member", "member address:text postcode:text identity_number:text"),
 }
 _WIDE = {"settlements", "settled_days"}
 

@@ -10,7 +10,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from flat_plans import payments_in
 from helpers import ON_THE_DAY, Plan, contents, refused, slow
+from payee_plans import DE, NL
 from sqlalchemy import Engine, event
 
 import cdc
@@ -20,6 +22,8 @@ from ledger.locations import is_url
 
 ON_THEIR_DAY = ("mark", "settle", "transfer in", "settle anew", "unsettle", "settle and value")
 OF_PARTNERS = ("dependants", "reverse dependants")
+OF_PAYMENTS = ("cancel", "returned", "suspend", "resume")
+COUNTERSIGNED = ("propose", "approve a run", "reject")
 
 
 class Stage:
@@ -29,6 +33,8 @@ class Stage:
         settings = ON_THE_DAY if job in ON_THEIR_DAY else {}
         if job in OF_PARTNERS:
             settings = {"survivors": {"share": 0.5}}
+        if job in COUNTERSIGNED:
+            settings = {"controls": {"countersign": ["pay", "suspend"]}}
         self.plan = Plan(folder, "reserve-ratio", payments_per_year=4, **settings)
         self.new_db, self.job, self.out = new_db, job, folder / "payments"
         self.plan.members(saver=40, retiring=64, pensioner=70)
@@ -39,6 +45,8 @@ class Stage:
             ("retiring", 200_000, 0),
             ("pensioner", 0, 12_000),
         )
+        if job in ("approve a run", "reject"):
+            self.proposal = cdc.pay(self.plan.db, "2023-07-01", out=self.out, by="Ann").batch
         self.file = self.plan.file(
             "member_id,date,employee,employer",
             [("saver", f"2023-{month:02}-25", 100, 200) for month in range(1, 13)],
@@ -50,6 +58,14 @@ class Stage:
             self.prepare_to_settle()
         if job in OF_PARTNERS:
             self.prepare_partners()
+        if job in OF_PAYMENTS:
+            self.sent = cdc.pay(self.plan.db, "2023-07-01", out=folder / "sent.csv")
+            cdc.suspend(self.plan.db, "retiring" if job == "suspend" else "pensioner")
+        if job == "payees":
+            self.plan.book("payees", ("saver", "Sample saver", DE))
+            self.file = self.plan.file(
+                "member_id,name,iban,share", [("saver", "Sample Son", NL, 1)]
+            )
         db = self.fresh()
         self.before, started = contents(db), time.perf_counter()
         self.run(db)
@@ -88,8 +104,8 @@ class Stage:
             return cdc.import_file(db, "events", self.file)
         if self.job == "transfer in":
             return cdc.import_file(db, "transfers", self.file)
-        if self.job == "dependants":
-            return cdc.import_file(db, "dependants", self.file)
+        if self.job in ("dependants", "payees"):
+            return cdc.import_file(db, self.job, self.file)
         if self.job == "reverse dependants":
             return cdc.reverse(db, self.imported, reason="a test")
         if self.job == "mark":
@@ -98,8 +114,20 @@ class Stage:
             return cdc.settle(db, "2023-09-30")
         if self.job == "unsettle":
             return cdc.reverse(db, self.settled, reason="a test")
+        if self.job == "cancel":
+            return cdc.cancel(db, self.sent.batch)
+        if self.job == "returned":
+            return cdc.returned(db, payments_in(self.sent.file)[0].id)
+        if self.job in ("suspend", "resume"):
+            return getattr(cdc, self.job)(db, "pensioner")
+        if self.job == "propose":
+            return cdc.suspend(db, "pensioner")
         if self.job == "pay":
             return cdc.pay(db, "2023-07-01", out=self.out)
+        if self.job == "reject":
+            return cdc.reject(db, self.proposal)
+        if self.job == "approve a run":
+            return cdc.approve(db, self.proposal, by="Bob")
         return cdc.value(db, 2023, fund_return=0.05)
 
     def payment_files(self):
@@ -125,7 +153,8 @@ class Stage:
         "value",
         slow("pay"),
         slow("restate"),
-        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS)),
+        *map(slow, (*ON_THEIR_DAY, *OF_PARTNERS, *OF_PAYMENTS, *COUNTERSIGNED)),
+        slow("payees"),
     ]
 )
 def stage(request, tmp_path, new_db):
@@ -203,7 +232,8 @@ def test_of_two_racing_writers_one_wins_and_the_other_is_told(stage):
     def race(_):
         start.wait()
         try:
-            return "won" if stage.run(db).batch else "told"
+            done = stage.run(db)
+            return "won" if done.batch and "waits already" not in str(done.warnings) else "told"
         except cdc.Refusal as refusal:
             assert refusal.code == "conflict"
             return "told"
@@ -211,6 +241,26 @@ def test_of_two_racing_writers_one_wins_and_the_other_is_told(stage):
     with ThreadPoolExecutor(2) as pool:
         assert sorted(pool.map(race, range(2))) == ["told", "won"]
     assert (contents(db), stage.payment_files()) == (stage.after, stage.files)
+
+
+@pytest.mark.slow
+def test_of_two_approvers_at_once_one_is_recorded_and_gets_the_file(tmp_path, new_db):
+    stage = Stage(tmp_path, new_db, "approve a run")
+    db, start = stage.fresh(), threading.Barrier(2)
+
+    def race(name):
+        start.wait()
+        try:
+            return cdc.approve(db, stage.proposal, by=name).file and name
+        except cdc.Refusal as refusal:
+            assert refusal.code == "conflict" and "approved already" in refusal.message
+            return None
+
+    with ThreadPoolExecutor(2) as pool:
+        (winner,) = filter(None, pool.map(race, ["Bob", "Cy"]))
+    after = cdc.batches(db).query(f"batch > {stage.proposal}")
+    assert (list(after.kind), set(after.by)) == (["approval", "payment"], {winner})
+    assert stage.payment_files() == stage.files and cdc.verify(db).ok
 
 
 def test_a_writer_that_waits_too_long_is_told(tmp_path, db, monkeypatch):

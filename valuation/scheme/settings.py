@@ -20,6 +20,7 @@ from ledger.errors import did_you_mean
 from policies.actuarial.curves import Extrapolation
 from policies.actuarial.mortality import LAWS
 from policies.fields import Section, Share
+from valuation.scheme.controls import Control
 from valuation.scheme.study_settings import AccountSettings, MarketSettings, Objective, Population
 
 
@@ -173,12 +174,36 @@ class BankSettings(Section):
     name: str = Field(min_length=1, max_length=70)
     iban: str
     bic: str | None = None
+    # The scheme's address, which banks need for payments that cross the border of the EEA.
+    street: str | None = Field(default=None, min_length=1, max_length=70)
+    postcode: str | None = Field(default=None, min_length=1, max_length=16)
+    town: str | None = Field(default=None, min_length=1, max_length=35)
+    country: str | None = Field(default=None, pattern="^[A-Z]{2}$")
+
+    @model_validator(mode="after")
+    def _whole_address(self) -> Self:
+        has_any = self.street or self.postcode or self.town or self.country
+        if has_any and not (self.town and self.country):
+            raise ValueError('an address needs at least town and country, as in country = "DE"')
+        return self
 
 
 class ControlSettings(Section):
     """`[controls]`."""
 
+    countersign: list[str] = []  # noqa: RUF012
     most_days_ahead: int | None = Field(default=None, ge=0)  # of today, for a payment run
+    separate_logins: bool = False
+
+    @field_validator("countersign")
+    @classmethod
+    def _known(cls, names: list[str]) -> list[str]:
+        known = list(map(str, Control))
+        for name in names:
+            if name not in known:
+                advice = "It goes with value." if name == "open" else did_you_mean(name, known)
+                raise ValueError(f"{name!r} cannot be countersigned. {advice}")
+        return names
 
 
 class StatementSettings(Section):

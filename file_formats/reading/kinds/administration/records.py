@@ -12,6 +12,7 @@ from file_formats.reading.columns.settling import settled
 from file_formats.reading.columns.text import choices, identifiers, texts
 from file_formats.reading.grids.grid import blanks
 from file_formats.reading.kinds.administration import layouts
+from file_formats.reading.kinds.administration.contacts import read_contacts
 from file_formats.reading.kinds.administration.dependants import read_dependants
 from file_formats.reading.kinds.administration.events import (
     read_events,
@@ -26,6 +27,7 @@ from file_formats.reading.kinds.administration.optional import (
     without_placeholders,
 )
 from file_formats.reading.kinds.administration.pay import read_pay
+from file_formats.reading.kinds.administration.payees import read_payees
 from file_formats.reading.kinds.administration.persons import full_names, read_identity, read_sexes
 from file_formats.reading.kinds.administration.shares import read_shares, with_shares_told_apart
 from file_formats.reading.names import bare_name
@@ -56,6 +58,8 @@ def read_records(
         table = without_placeholders(with_dates_told_apart(table, date_is))
         return read_events(settled(table, currency))
     table = without_placeholders(find_table(source, layout, options, scheme_headers, left_out))
+    if layout is layouts.PAYEES:
+        return read_payees(settled(table, currency), left_out)
     if layout is layouts.CONTRIBUTIONS:
         table = with_shares_told_apart(table)
         _note_leavers(table)
@@ -108,7 +112,9 @@ def read_members(table: FileTable, currency: Currency, days: Rows | None = None)
     if "salary_from" in table:
         columns["salary_from"] = optional_dates(table, "salary_from")
     optional = columns.keys() - {"name", *table.layout.required}
-    return FileRecords(table, columns, {name: filled(table, name) for name in optional})
+    contact, is_read = read_contacts(table)
+    given = {name: filled(table, name) for name in optional}
+    return FileRecords(table, columns | contact, given | is_read)
 
 
 def _require_joining_ages(table: FileTable, ages: np.ndarray, allowed: range) -> None:
