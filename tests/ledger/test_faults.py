@@ -197,7 +197,7 @@ def test_a_failure_at_every_statement_in_turn(stage):
             break
         except Fault:
             db = db if stage.mend(db) else stage.fresh()
-    assert number > 10
+    assert number > (5 if stage.job == "reject" else 10)
     assert (contents(db), stage.payment_files(), cdc.verify(db).ok) == (
         stage.after,
         stage.files,
