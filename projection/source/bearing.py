@@ -56,6 +56,8 @@ class _Bearing:
             "accounts": self.study != StudyKind.COMPARE,
             "variants": self.study not in (StudyKind.BACKTEST, StudyKind.COMPARE),
             "decimals": True,
+            "bank": True,
+            "controls": True,
             "year_end": not self._has_table_by_birth_year,
             "retirement_age": self._goes_in_steps,
             "payments_per_year": not self._pays_instalments,

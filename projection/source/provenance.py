@@ -102,7 +102,7 @@ def record_of(
 
 
 def _settings(scheme: Scheme, question: Question) -> dict[str, Any]:
-    left_out = {"files", "statements", "variants", "basis"}
+    left_out = {"files", "statements", "variants", "basis", "bank", "controls"}
     if question.kind != StudyKind.COMPARE:
         left_out.add("accounts")
     return scheme.settings.model_dump(exclude=left_out, exclude_none=True) | {

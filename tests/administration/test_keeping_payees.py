@@ -127,7 +127,7 @@ def test_a_persons_export_has_their_rows_of_every_table_and_nobody_elses(tmp_pat
     plan = pensioners(tmp_path)
     plan.book("members", ("old", "Sample old", "1959-06-15", "2023-01-01"))
     plan.book("contributions", ("old", "2023-03-25", 100, 200), ("di", "2023-03-25", 777.77, 0))
-    own(plan, old=FR, di=AT)
+    own(plan, old=FR, di=GB)
     plan.value(2023, 0.05)
     plan.book("contributions", ("old", "2023-04-25", 100, 200))
     cdc.suspend(plan.db, "old", reason="letters came back")
@@ -165,7 +165,7 @@ def test_a_persons_export_has_their_rows_of_every_table_and_nobody_elses(tmp_pat
     )
     assert FR in text and "1959-06-15" in text and "Sample Street" in text
     assert held["payments"]["old"][0]["state"] == "sent"
-    assert AT not in text and "777.77" not in text and "Sample di" not in text
+    assert GB not in text and "777.77" not in text and "Sample di" not in text
 
     cdc.export_member(plan.db, "partner", out)
     assert {"dependants", "relations", "people"} <= json.loads(out.read_text())["tables"].keys()

@@ -98,7 +98,15 @@ def test_the_list_of_other_values_has_every_key():
     }
     keys = {f"{name}.{key}" for name, model in sections.items() for key in model.model_fields}
     keys |= Settings.model_fields.keys() - {*sections, "basis", "files", "statements"}
-    assert keys - APART - OTHER_VALUES.keys() == set()
+    assert keys - APART - OTHER_VALUES.keys() == {"bank", "controls"}
+
+
+def test_what_is_for_payments_alone_is_of_no_use_to_a_study_and_stays_out_of_its_record():
+    bank = {"name": "Sample Plan", "iban": "DE89370400440532013000"}
+    changes = {"bank": bank, "controls.most_days_ahead": 10}
+    found = cdc.project(PAPERS / "bams.toml", years=2, scenarios=8, changes=changes)
+    assert found.inputs.unused == ["bank", "controls.most_days_ahead"]
+    assert found.inputs.settings.keys().isdisjoint({"bank", "controls"})
 
 
 @pytest.fixture(scope="module")
