@@ -33,11 +33,10 @@ def lines_of(batch: Batch, amounts: np.ndarray, format: Format) -> Lines:
     known = payees.payees(books, keys)
     is_suspended = np.isin(keys, list(payments.suspended(books)))
 
-    events = news.in_force(books, schema.events, members=keys)
+    may_route = keys[is_suspended | np.isin(keys, known.member)] if format is Format.CSV else keys
+    events = news.in_force(books, schema.events, members=may_route)
     gone = [news.of_kind(books, events, event)["member"] for event in (Event.DIE, Event.TRANSFER)]
     to_route = np.isin(keys, np.concatenate(gone))
-    if format is Format.CSV:
-        to_route &= is_suspended | np.isin(keys, known.member)
     lines = whole
     if to_route.any():
         routed = _routed(batch, whole.take(to_route), events, known, waiting)
