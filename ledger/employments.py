@@ -15,7 +15,7 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.keys import Keys, listed
 from ledger.register import register
-from ledger.rows import Rows, joined, last_of_each, looked_up, take
+from ledger.rows import Rows, joined, last_of_each, looked_up, of_latest_batch, take
 from ledger.salaries import ALWAYS
 from ledger.years import NEVER
 
@@ -86,11 +86,8 @@ def employments(books: Books, members: Keys | None = None) -> Employments:
 def stored_employments(books: Books, members: Keys | None = None) -> Employments:
     """Only those of members who have a payroll number, or have had more than one employer."""
     table = schema.employments
-    rows = books.read(table, books.writing(table), members=members)
-    rows = take(rows, np.lexsort([rows["line"], rows["batch_id"], rows["member"]]))
-    last_row = np.searchsorted(rows["member"], rows["member"], "right") - 1
-    latest = rows["batch_id"] == rows["batch_id"][last_row]
-    return Employments(**{name: rows[name][latest] for name in FIELDS})
+    rows = of_latest_batch(books.read(table, books.writing(table), members=members), "line")
+    return Employments(**{name: rows[name] for name in FIELDS})
 
 
 def salaried_employments(books: Books, members: Keys) -> Employments:

@@ -20,7 +20,7 @@ from ledger.books import Books
 from ledger.bulk import insert
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, joined, looked_up, objects, take
+from ledger.rows import Rows, joined, looked_up, objects, of_latest_batch, take
 
 WHOLE = 10**9  # a share of 100%, as it is stored
 
@@ -123,9 +123,8 @@ def payees(books: Books, members: Keys | None = None, *, with_digests: bool = Fa
     rows = books.read(
         table, books.writing(table) if has_payees(books) else [], names, members=members
     )
-    rows = take(rows, np.lexsort([rows["payee"], rows["batch_id"], rows["member"]]))
-    last_row = np.searchsorted(rows["member"], rows["member"], "right") - 1
-    rows = take(rows, (rows["batch_id"] == rows["batch_id"][last_row]) & (rows["payee"] != 0))
+    rows = of_latest_batch(rows, "payee")
+    rows = take(rows, rows["payee"] != 0)
     rows.setdefault("digest", np.full(len(rows["member"]), "", object))
     return Payees(**rows)
 

@@ -19,7 +19,7 @@ from ledger.batch import Batch
 from ledger.books import MEMBERS_PER_READ, Books
 from ledger.keys import Keys
 from ledger.kinds import BatchKind
-from ledger.rows import Rows, last_of_each, looked_up, take
+from ledger.rows import Rows, last_of_each, looked_up, of_latest_batch, take
 from ledger.years import NEVER
 
 NO_PARTNER = 0  # in place of a dependant's key
@@ -74,10 +74,8 @@ def relations(books: Books, members: Keys | None = None) -> Relations:
     """All of some members', past and current."""
     table = schema.relations
     batches = books.writing(table) if has_dependants(books) else []
-    rows = books.read(table, batches, members=members)
-    rows = take(rows, np.lexsort([rows["first_day"], rows["batch_id"], rows["member"]]))
-    last_row = np.searchsorted(rows["member"], rows["member"], "right") - 1
-    counts = (rows["batch_id"] == rows["batch_id"][last_row]) & (rows["dependant"] != NOT_KNOWN)
+    rows = of_latest_batch(books.read(table, batches, members=members), "first_day")
+    counts = rows["dependant"] != NOT_KNOWN
     return Relations(**{name: rows[name][counts] for name in FIELDS})
 
 
@@ -145,6 +143,11 @@ def heads_of(books: Books, keys: np.ndarray) -> np.ndarray:
     return np.where(member > 0, member, keys)
 
 
+def household_numbers(books: Books, keys: np.ndarray) -> np.ndarray:
+    """For each of some sorted keys, a number from 0 that it shares with those of its household."""
+    return np.unique(heads_of(books, keys), return_inverse=True)[1]
+
+
 def households(books: Books, keys: np.ndarray) -> np.ndarray:
     """Some sorted keys, with each one's member and all dependants that the member ever had.
 
@@ -163,6 +166,6 @@ def households(books: Books, keys: np.ndarray) -> np.ndarray:
 def by_household(books: Books, keys: np.ndarray) -> list[np.ndarray]:
     """The `households` of some keys, in portions to read at a time. None is split."""
     keys = households(books, keys)
-    _, household = np.unique(heads_of(books, keys), return_inverse=True)
+    household = household_numbers(books, keys)
     portion = household // MEMBERS_PER_READ
     return [keys[portion == number] for number in np.unique(portion).tolist()]

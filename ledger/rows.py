@@ -114,6 +114,13 @@ def last_of_each(rows: Rows, *keys: str) -> Rows:
     return take(backwards, groups(*(backwards[key] for key in keys))[1])
 
 
+def of_latest_batch(rows: Rows, then_by: str) -> Rows:
+    """Where a batch lists all of a member's rows: each one's latest, by member and a column."""
+    rows = take(rows, np.lexsort([rows[then_by], rows["batch_id"], rows["member"]]))
+    last_row = np.searchsorted(rows["member"], rows["member"], "right") - 1
+    return take(rows, rows["batch_id"] == rows["batch_id"][last_row])
+
+
 def looked_up(wanted: Sequence[np.ndarray], known: Sequence[np.ndarray]) -> np.ndarray:
     """For each wanted row, the place of the last known row with the same keys, or -1."""
     count = len(known[0])

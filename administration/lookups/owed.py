@@ -102,8 +102,7 @@ def _with_news(books: Books, since: int) -> np.ndarray:
     """Whose dues or payments later batches can have changed."""
     parts = list(queries.entry_chunks(books, flows=OWED_FLOWS, names=["member"], after_batch=since))
     # An event bears on nothing before its day, and only runs and valuations book dues.
-    ever_valued = books.small(schema.valuations, ["year"])["year"].max(initial=books.first_year - 1)
-    booked_to = max(payments.paid_to(books), books.calendar.last_day(int(ever_valued)))
+    booked_to = payments.due_to(books)
     for table in (schema.events, schema.settlements, schema.payments):
         later = [batch for batch in books.writing(table) if batch > since]
         within = [table.c.happened <= booked_to] if table is schema.events else []

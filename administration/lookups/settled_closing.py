@@ -9,7 +9,7 @@ from ledger.books import Books
 from ledger.keys import places_in
 from ledger.positions import Positions
 from ledger.register import Register, register
-from ledger.relations import heads_of, households
+from ledger.relations import household_numbers, households
 from ledger.rows import Rows, last_of_each, size, summed
 from ledger.settled_days import settled_rows
 from ledger.years import NEVER
@@ -81,7 +81,7 @@ class _SettledClosing(Closing):
         last_year = self.books.calendar.year_of_day(last_days.max())
         whole = households(self.books, keys)
         span = Span.from_the_books(latest_closing(self.books).part(whole), last_year)
-        _, household = np.unique(heads_of(self.books, whole), return_inverse=True)
+        household = household_numbers(self.books, whole)
         reach = np.full(len(whole), -NEVER)
         np.maximum.at(reach, household[places_in(whole, keys)], last_days)
         exits = span.exits()

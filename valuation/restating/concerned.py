@@ -8,7 +8,7 @@ from ledger.errors import Refusal
 from ledger.kinds import BatchKind
 from ledger.positions import positions
 from ledger.register import named, register
-from ledger.relations import heads_of
+from ledger.relations import heads_of, household_numbers
 from ledger.rows import Rows, joined, take
 from ledger.status import Event, Status, is_any
 from ledger.years import LAST_YEAR
@@ -107,7 +107,7 @@ def starting_years(books: Books, keys: np.ndarray, late: Rows) -> np.ndarray:
     late_events = {"member": events["member"], "year": real_years, "known": came_in + 1}
     earlier = joined([earlier, take(late_events, real_years < came_in)])
 
-    _, household = np.unique(heads_of(books, keys), return_inverse=True)
+    household = household_numbers(books, keys)
     own_years, years = years, np.full(len(keys), LAST_YEAR)
     np.minimum.at(years, household, own_years)
     places = household[np.searchsorted(keys, earlier["member"])]

@@ -10,7 +10,7 @@ from ledger.books import Books
 from ledger.facts import SettlementFacts
 from ledger.keys import places_in
 from ledger.register import register
-from ledger.relations import by_household, heads_of
+from ledger.relations import by_household, household_numbers
 from ledger.rows import Rows, joined, looked_up, take
 from ledger.status import Event, Status, is_any
 from ledger.years import NEVER, date_of
@@ -118,7 +118,7 @@ def _reach(
     books: Books, keys: np.ndarray, known: Rows, through: int | None, reverses: int | None
 ) -> np.ndarray:
     """[member] The day up to which they are to be settled. A household has one."""
-    _, household = np.unique(heads_of(books, keys), return_inverse=True)
+    household = household_numbers(books, keys)
     reach = np.full(len(keys), -NEVER if through is None else through)
     known = settled_days.standing(known)
     np.maximum.at(reach, household[places_in(keys, known["member"])], known["through"])
