@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar, Literal, NamedTuple
 
 from policies.fields import Section
+from policies.regulations import Regulations
 from policies.year import Unit
 
 
@@ -87,6 +88,11 @@ class SchemeKind(Section):
 
         With None either is taken, a real one with a warning.
         """
+        return None
+
+    @property
+    def regulations(self) -> Regulations | None:
+        """Those that the scheme says that it runs under. `cdc check` then looks at its duties."""
         return None
 
     @property

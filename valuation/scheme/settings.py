@@ -21,6 +21,7 @@ from policies.actuarial.curves import Extrapolation
 from policies.actuarial.mortality import LAWS
 from policies.fields import Section, Share
 from valuation.scheme.controls import Control
+from valuation.scheme.statement_settings import StatementSettings
 from valuation.scheme.study_settings import AccountSettings, MarketSettings, Objective, Population
 
 
@@ -204,21 +205,6 @@ class ControlSettings(Section):
                 advice = "It goes with value." if name == "open" else did_you_mean(name, known)
                 raise ValueError(f"{name!r} cannot be countersigned. {advice}")
         return names
-
-
-class StatementSettings(Section):
-    """`[statements]`."""
-
-    locale: str = "en_GB"
-    contact: str = ""
-    logo: str | None = None
-    colour: str = Field(default="#17455c", pattern="^#[0-9a-fA-F]{6}$")
-    wording: dict[str, str] = {}  # noqa: RUF012
-
-    @field_validator("locale")
-    @classmethod
-    def _with_underscores(cls, locale: str) -> str:
-        return locale.replace("-", "_")
 
 
 class Settings(Section):

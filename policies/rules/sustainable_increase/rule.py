@@ -20,13 +20,15 @@ from policies.fields import Rates, Section
 from policies.formula import RuleError
 from policies.on_the_day import PartYear
 from policies.projecting import Steps
+from policies.regulations import Regulations
 from policies.rule import Rule
-from policies.rules.sustainable_increase import books, projection, settling
+from policies.rules.sustainable_increase import books, projection, settling, statements
 from policies.rules.sustainable_increase.formulas import MOST_CUTS
+from policies.rules.sustainable_increase.regimes import REGULATIONS, Regime
 from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
 from policies.rules.sustainable_increase.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
-from policies.year import Declared, Figure, Members, Opening, Outcome, Year
+from policies.year import Declared, Members, Opening, Outcome, Year
 
 
 class SustainableIncreaseAssumptions(Section):
@@ -51,6 +53,7 @@ class SustainableIncrease(Rule):
     wording = WORDING
     sample = "accrual_rate = 0.0125\nexpected_return = 0.048\ninflation = 0.02\ncut_years = 3"
 
+    regime: Regime | None = None
     accrual: Literal["flat", "equal-value"] = "flat"
     accrual_rate: float | None = Field(default=None, gt=0, le=0.2)
     expected_return: Rates | None = None
@@ -71,6 +74,10 @@ class SustainableIncrease(Rule):
     @property
     def accrues_on_pay(self) -> bool:
         return self.accrual == "flat"
+
+    @property
+    def regulations(self) -> Regulations | None:
+        return REGULATIONS[self.regime] if self.regime else None
 
     def estimate(
         self, name: Estimate, given: Mapping[str, list[float]], years: int = AGES
@@ -157,14 +164,4 @@ class SustainableIncrease(Rule):
         return False
 
     def member_facts(self, prospects: Prospects) -> list[MemberFacts]:
-        """The transfer value, for those who can still transfer."""
-        valued = prospects.valued
-        values = valued.held(Held.TRANSFER_VALUE).tolist()
-        facts = []
-        for retired, value in zip(valued.retired.tolist(), values, strict=True):
-            if retired:
-                facts.append(MemberFacts())
-            else:
-                figure = Figure("transfer_value", "transfer_value", value, "money")
-                facts.append(MemberFacts([figure]))
-        return facts
+        return statements.member_facts(prospects)

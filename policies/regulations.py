@@ -1,0 +1,34 @@
+"""What a rule says of the regulations that a scheme runs under, so that checks can cite them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Duty(StrEnum):
+    """What regulations may ask of a scheme, beyond its rule's own formulas."""
+
+    # How it is run
+    DELAYED_ADJUSTMENT = "delayed-adjustment"
+    TRANSFERS_IN_TIME = "transfers-in-time"
+    ONE_SET_OF_TERMS = "one-set-of-terms"
+    # Words for members
+    ADDRESSES = "addresses"
+    CHARGES = "charges"
+    CLIMATE_REPORT = "climate-report"
+    PROCEDURE_ON_DEATH = "procedure-on-death"
+    OPTIONS_ON_REQUEST = "options-on-request"
+    # Words about a valuation, and what is published
+    CERTIFICATE = "certificate"
+    ASSUMPTIONS_DERIVED = "assumptions-derived"
+    ASSUMPTIONS_CHANGED = "assumptions-changed"
+    MISAPPLIED_ADJUSTMENT = "misapplied-adjustment"
+    PUBLICATION = "publication"
+
+
+@dataclass(frozen=True)
+class Regulations:
+    """A body of regulations. To follow them here is no claim to comply with them."""
+
+    name: str
+    paragraphs: Mapping[Duty, str]  # where each duty that they impose stands, as it is cited
