@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from administration.checks import (
     accounts,
     amounts,
+    certificates,
     dates,
+    disclosure,
     duplicates,
     leavers,
     missing,
     partners,
     payments,
+    running,
     settling,
+    statutory_tests,
     transfers,
     unpaid,
 )
@@ -57,6 +61,14 @@ _OF_THE_SCHEME: dict[Callable[[Survey], Iterator[Finding]], set[Code]] = {
     accounts.shared_accounts: {Code.ACCOUNT_SHARED},
     unpaid.missing_payees: {Code.NO_PAYEE},
     unpaid.suspended_members: {Code.SUSPENDED},
+    running.against_regulations: {
+        Code.SETTLED_AT_YEAR_END,
+        Code.ADJUSTMENT_BACKDATED,
+        Code.TERMS_DIFFER,
+    },
+    statutory_tests.tests_not_met: {Code.TEST_NOT_MET},
+    certificates.missing_from_reports: {Code.WORDS_MISSING, Code.ADJUSTMENT_MISAPPLIED},
+    disclosure.missing_from_statements: {Code.WORDS_MISSING},
 }
 _OF_ABSENTEES: dict[Callable[[Examined, Attendance], Iterator[Finding]], set[Code]] = {
     missing.no_contributions: {Code.NO_CONTRIBUTIONS},

@@ -51,11 +51,23 @@ class Code(StrEnum):
     OVERPAID = "overpaid"
     UNSENT = "unsent"
     RETIREMENT_DUE = "retirement-due"
+    SETTLED_AT_YEAR_END = "settled-at-year-end"
+    ADJUSTMENT_BACKDATED = "adjustment-backdated"
+    TERMS_DIFFER = "terms-differ"
+    TEST_NOT_MET = "test-not-met"
+    ADJUSTMENT_MISAPPLIED = "adjustment-misapplied"
+    WORDS_MISSING = "words-missing"
     IDENTITY_NUMBER = "identity-number"
     RECORD_INCOMPLETE = "record-incomplete"
 
 
 ABOUT_SETTLING = frozenset({Code.UNSETTLED, Code.STALE_MARK, Code.RETIREMENT_DUE})
+ABOUT_REGULATIONS = frozenset(
+    {
+        *(Code.SETTLED_AT_YEAR_END, Code.ADJUSTMENT_BACKDATED, Code.TERMS_DIFFER),
+        *(Code.TEST_NOT_MET, Code.ADJUSTMENT_MISAPPLIED, Code.WORDS_MISSING),
+    }
+)
 # A run has warnings of its own for overpayments, and for what is not settled.
 BEFORE_PAYMENT = frozenset(
     {
@@ -78,6 +90,7 @@ BEFORE_PAYMENT = frozenset(
 # and it settles first what is left of its year.
 BEFORE_VALUATION = frozenset(Code) - {
     *ABOUT_SETTLING,
+    *ABOUT_REGULATIONS,
     Code.PAY_UNKNOWN,
     Code.AGE_BEYOND_TABLE,
     Code.RUN_WITHOUT_FILE,

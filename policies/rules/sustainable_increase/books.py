@@ -18,10 +18,9 @@ from policies.on_the_day import PartYear
 from policies.rules.benefits import Sharing, bought_with, share_out
 from policies.rules.figures import cover_figures, set_aside_figure
 from policies.rules.flows import RuleFlow
-from policies.rules.sustainable_increase import formulas
+from policies.rules.sustainable_increase import formulas, viability
 from policies.rules.sustainable_increase.pricing import Pricing
 from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
-from policies.rules.sustainable_increase.viability import viability_tests
 from policies.settling import DeclaredTerms, PastYear
 from policies.year import Figure, Opening, Outcome, ValuationInput, Year
 
@@ -72,8 +71,10 @@ def take_on(rule: SustainableIncrease, opening: Opening) -> Outcome:
 
     label = "First adjustment, if the year goes as expected"
     first_adjustment = Figure("first_adjustment", label, solution.first_rate)
+    priced = viability.Priced(pricing, factors, pricing.unit_values(factors, start), solution.cover)
+    tests = viability.at_the_opening(rule, opening, priced)
     return replace(
-        _outcome(opening, pension, opening.retired, NO_CUTS, sharing),
+        _outcome(opening, pension, opening.retired, NO_CUTS, sharing, tests),
         working=[
             *_decision_working(pricing, solution),
             first_adjustment,
@@ -136,7 +137,9 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
 
     level_cost = sums.total(payments) + still_old
     old_level = float(1 / factors[0]) if year.basis.delayed else None
-    outcome = _outcome(year, accrued, moves.retired, solution.planned, sharing, old_level)
+    priced = viability.Priced(pricing, factors, unit_values, solution.cover)
+    tests = viability.of_the_year(rule, year, priced, earned, declared.tested)
+    outcome = _outcome(year, accrued, moves.retired, solution.planned, sharing, tests, old_level)
     holdings = dict(outcome.holdings)
     if old_level is not None:
         going_on = moves.was_retired & moves.retired
@@ -154,10 +157,7 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
             *_cuts_working(solution),
             *cover_figures(year, accrued * pricing.of_the_cover(factors, new_start)),
         ],
-        tables=[
-            viability_tests(year, rule.accrual_rate, pricing, unit_values, factors, solution.cover)
-        ],
-        notes=_notes(year, declared, earning=(earned > 0) & ~lapsed),
+        notes=[*_notes(year, declared, earning=(earned > 0) & ~lapsed), *tests.notes],
     )
 
 
@@ -226,6 +226,7 @@ def _outcome(
     retired: np.ndarray,
     planned: Sequence[float],
     sharing: Sharing,
+    tests: viability.Tests,
     old_level: float | None = None,
 ) -> Outcome:
     return Outcome(
@@ -233,13 +234,18 @@ def _outcome(
         built_up=accrued,
         adjustment=Figure("adjustment", _DECISION, None),
         reason="increase",
-        declared=to_stored(Declaration(list(planned), given_estimates(now), *sharing, old_level)),
+        declared=to_stored(
+            Declaration(list(planned), given_estimates(now), *sharing, old_level, tests.kept)
+        ),
         holdings={
             Held.ACCRUED: accrued,
             Held.LAST_VALUE: now.accounts.opening_value,
             Held.TRANSFER_VALUE: now.accounts.value,
+            **tests.holdings,
         },
         working=[],
+        tables=tests.tables,
+        notes=tests.notes,
     )
 
 

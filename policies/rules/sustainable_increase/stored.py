@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from ledger.records import optional
 
@@ -24,6 +25,7 @@ class Declaration:
     on_set_aside: float | None = optional()
     # If adjustments are delayed: the level until this one takes effect, for a pension of 1.
     old_level: float | None = optional()
+    tested: dict[str, Any] | None = optional()  # what later viability tests look back on
 
 
 class Held(StrEnum):

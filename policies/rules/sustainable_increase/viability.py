@@ -1,16 +1,57 @@
 """The three tests that a viability certificate has regard to, on the valuation's own estimates."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from policies.actuarial import sums
 from policies.rules.sustainable_increase.pricing import Pricing
-from policies.year import Column, Workings, Year
+from policies.year import Column, Holdings, Opening, Workings, Year
+
+if TYPE_CHECKING:
+    from policies.rules.sustainable_increase.rule import SustainableIncrease
 
 _YEARS = 5
 _ALL_BUT_ROUNDING = 1 - 1e-9
 _NO_MEMBERS = "no active members"
+
+
+class Priced(NamedTuple):
+    """A valuation's decision, and the prices that follow from it."""
+
+    pricing: Pricing
+    factors: np.ndarray  # [horizon] the adjustments to come
+    unit_values: np.ndarray  # [member] of a pension of 1 that has had the first of them
+    cover: float  # the assets, over the cost of increases that match inflation
+
+
+@dataclass(frozen=True)
+class Tests:
+    """What a valuation shows and keeps of its tests. They change no benefit."""
+
+    tables: list[Workings] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    holdings: Holdings = field(default_factory=dict)
+    kept: dict[str, Any] | None = None  # for later years' tests
+
+
+def at_the_opening(rule: SustainableIncrease, opening: Opening, priced: Priced) -> Tests:
+    return Tests()
+
+
+def of_the_year(
+    rule: SustainableIncrease,
+    year: Year,
+    priced: Priced,
+    earned: np.ndarray,
+    kept: dict[str, Any] | None,
+) -> Tests:
+    """`earned` is the pension that each one's pay earned, and `kept` is from the year before."""
+    pricing, factors, unit_values, cover = priced
+    return Tests([viability_tests(year, rule.accrual_rate, pricing, unit_values, factors, cover)])
 
 
 class _Test(NamedTuple):
