@@ -17,6 +17,7 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("CDC_DB", None)
 
+from browser import browser  # noqa: F401 (a fixture)
 from helpers import PAPERS, POLICIES, RULES, run_years
 from payee_plans import pensioners
 
