@@ -58,11 +58,12 @@ if _TYPE_CHECKING:
     from projection.studies.sweep import Sweep, sweep
     from reports.as_text import as_text
     from reports.demo.run import Demo, demo
+    from reports.letters.writing import LetterFiles, write_letters
     from reports.personal_data import export_member
     from reports.quotations.quotation import Quotation
     from reports.quotations.quote import quote
     from reports.rendering.plain import as_dict
-    from reports.statements.figures import Statement
+    from reports.statements.statement import Statement
     from reports.statements.writing import StatementFiles, statements, write_statements
     from reports.studies.writing import write_paths, write_study
     from reports.valuation.report import write_report
@@ -118,7 +119,8 @@ else:
         "reports.quotations.quotation": ["Quotation"],
         "reports.quotations.quote": ["quote"],
         "reports.rendering.plain": ["as_dict"],
-        "reports.statements.figures": ["Statement"],
+        "reports.letters.writing": ["LetterFiles", "write_letters"],
+        "reports.statements.statement": ["Statement"],
         "reports.statements.writing": ["StatementFiles", "statements", "write_statements"],
         "reports.studies.writing": ["write_paths", "write_study"],
         "reports.valuation.report": ["write_report"],

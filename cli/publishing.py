@@ -41,9 +41,45 @@ def statements(db: str, as_json: bool, **arguments: Any) -> None:
     """
     with progress("Writing statements") as report:
         made = cdc.write_statements(db, progress=report, **arguments)
+    _show_files(made, "statement", as_json)
+
+
+@click.command()
+@click.argument(
+    "kind", type=click.Choice(["adjustment", "retirement", "transfer", "death"]), metavar="KIND"
+)
+@options.year("The scheme year. Else the latest valued, and for events all since it began.")
+@click.option("--after", type=int, metavar="BATCH", help="Only events booked or settled since.")
+@click.option("--member", metavar="ID", help="One member's only, of any year.")
+@click.option(
+    "--out", default="letters", show_default=True, metavar="DIR", help="The folder to write to."
+)
+@click.option("--format", type=click.Choice(["html", "pdf"]), default="html", show_default=True)
+@click.option("--fonts", multiple=True, metavar="DIR", help="A folder of more fonts, for PDF.")
+@options.changes
+@options.books
+def letters(db: str, as_json: bool, **arguments: Any) -> None:
+    """Write letters to members, estates and survivors.
+
+    KIND is adjustment, for the notice of a valuation's adjustment to everyone in the scheme, or
+    retirement, transfer or death. A death gives a letter to the estate, and one to any survivor.
+
+    Exits with 1 if any could not be made; the others are written all the same.
+
+    \b
+    Examples:
+      cdc letters adjustment --year 2024 --format pdf
+      cdc letters retirement --after 212
+    """
+    with progress("Writing letters") as report:
+        made = cdc.write_letters(db, progress=report, **arguments)
+    _show_files(made, "letter", as_json)
+
+
+def _show_files(made: "cdc.StatementFiles | cdc.LetterFiles", what: str, as_json: bool) -> None:
     show(made, as_json)
     for member, cause in made.failed.items():
-        say(f"Error: no statement for member {member}: {cause}")
+        say(f"Error: no {what} for member {member}: {cause}")
     click.get_current_context().exit(bool(made.failed))
 
 
@@ -102,4 +138,4 @@ def export(
         cdc.write_export(db, what, out, year=year, beancount=format == "beancount")
 
 
-COMMANDS = [statements, report, export]
+COMMANDS = [statements, letters, report, export]

@@ -14,6 +14,7 @@ from typing import Protocol, TypedDict, TypeVar, cast
 import numpy as np
 
 from policies.closing import Prospects
+from policies.explaining import Explanation, LeavingTerms, Standing, ValuedYear
 from policies.formula import Number
 from policies.released.methods import declines, defines
 from policies.scheme_kind import SchemeKind
@@ -110,3 +111,17 @@ class AddsMemberFacts(Protocol):
 
     def member_facts(self, prospects: Prospects) -> list[MemberFacts] | None:
         """The facts of each of these members, or None if there are none this year."""
+
+
+class ExplainsTheYear(Protocol):
+    """For statements and notices: which sentences are true depends on more than the `reason`."""
+
+    def explanation(self, year: ValuedYear, standing: Standing) -> Explanation:
+        """Start from `policies.explaining.usual_explanation`."""
+
+
+class ExplainsLeaving(Protocol):
+    """For statements and notices: what a death or a transfer pays depends on keys or on service."""
+
+    def leaving_terms(self, service: int) -> LeavingTerms:
+        """For a member with so many whole years of it."""

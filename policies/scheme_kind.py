@@ -46,6 +46,8 @@ class SchemeKind(Section):
     sample: ClassVar[str] = ""
     # The sentences that the rule adds to statements, or words differently.
     wording: ClassVar[Mapping[str, str]] = {}
+    # The same in other languages, by `statements.language`.
+    translations: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     # How reports show those of its keys that a study solves for.
     key_labels: ClassVar[Mapping[str, KeyLabel]] = {}
 

@@ -20,6 +20,7 @@ _IN_WORDS = {
     "Quotation": "reports.quotations.text:quotation_lines",
     "Verification": "reports.confirmations:verification_lines",
     "Copy": "reports.confirmations:copy_lines",
+    "LetterFiles": "reports.confirmations:letter_files_lines",
     "StatementFiles": "reports.confirmations:statement_files_lines",
     "Demo": "reports.confirmations:demo_lines",
     "Status": "reports.lookups:status_document",

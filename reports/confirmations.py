@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from administration.safekeeping import Copy
     from administration.verification import Verification
     from reports.demo.run import Demo
+    from reports.letters.writing import LetterFiles
     from reports.statements.writing import StatementFiles
 
 _INIT_BATCH = 1
@@ -58,6 +59,12 @@ def verification_lines(found: "Verification") -> list[str]:
 def copy_lines(copy: "Copy") -> list[str]:
     """Where a copy or a backup went."""
     return [f"Copied {copy.batches:,} batches to {copy.books}, intact.", f"Hash: {copy.hash}"]
+
+
+def letter_files_lines(files: "LetterFiles") -> list[str]:
+    """How many letters were written, and where."""
+    letters = counted(files.written, "letter")
+    return [f"Wrote {letters} to {files.folder}, by the books up to batch {files.batch}."]
 
 
 def statement_files_lines(files: "StatementFiles") -> list[str]:

@@ -6,7 +6,7 @@ from policies.actuarial import sums
 from policies.formula import RuleError
 from policies.year import Figure, ValuationInput, Year
 
-_SMALLEST_SHOWN = 5e-5  # a statement gives rates to a hundredth of a percent
+_SMALLEST_SHOWN = 5e-5  # a statement gives small rates to a hundredth of a percent
 
 
 def funding(now: ValuationInput, if_empty: float) -> float:
@@ -28,9 +28,14 @@ def _last_members_have_gone(now: ValuationInput) -> bool:
     return bool((moves.leaving | moves.was_retired).any() and not moves.active.any())
 
 
+def shows(change: float) -> bool:
+    """Whether a rate is large enough to show on a statement."""
+    return abs(change) >= _SMALLEST_SHOWN
+
+
 def direction(change: float, up: str, down: str, level: str) -> str:
     """Which of three reasons fits a change. One too small to show on a statement counts as none."""
-    if abs(change) < _SMALLEST_SHOWN:
+    if not shows(change):
         return level
     return up if change > 0 else down
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger.accounts import Account
-from ledger.status import in_scheme
 from policies.abilities import ProtectsPensions, ability
 from policies.closing import ClosingMembers, Prospects
 from policies.holdings import Holding
@@ -35,7 +34,8 @@ from valuation.cells import part_ages
 from valuation.closing import Closing
 
 # These are fixed, so that a statement comes out the same whenever it is made.
-SCENARIOS = 512
+SCENARIOS = 2048
+RELEASED_SCENARIOS = 512  # for years that the first release valued
 SEED = 0
 PERCENTILES = (0.05, 0.5, 0.95)
 _PENSIONER_YEARS = 5  # how far ahead a pension in payment is shown
@@ -70,19 +70,6 @@ class Outlook:
     @property
     def scenarios(self) -> int:
         return self.prices.shape[1]
-
-    def retirement_ages(self, valuation: Closing) -> np.ndarray:
-        """Each member's own, or the scheme's as it is amended by the time that they retire."""
-        source = self.initial.source
-        valued = valuation.members
-        years = years_to_pension(source, valuation)
-        by_year = [
-            source.scheme_in(t).settings.retirement_age for t in range(years.max(initial=1) + 1)
-        ]
-        amended = (valuation.register.retirement_age == 0) & in_scheme(valuation.position.status)
-        amended &= ~valued.retired
-        by_the_scheme = np.array(by_year)[np.maximum(years - 1, 0)]
-        return np.where(amended, by_the_scheme, valued.members.retirement_age)
 
     def prospects(self, valuation: Closing, paying: np.ndarray) -> Prospects:
         """The rest of these members' working lives, if those who are `paying` go on doing so."""
@@ -163,7 +150,7 @@ def _holding(rule: Rule, closing: ClosingMembers, years: np.ndarray) -> np.ndarr
     return levels[np.arange(len(years)), np.maximum(years, as_valued)]
 
 
-def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
+def outlook(initial: InitialState, kinds: np.ndarray, scenarios: int) -> Outlook:
     """Project the scheme with probes for these rows of `kinds_of`, which may be repeated."""
     rule = initial.source.scheme.rule
     kinds = distinct(initial.source, kinds)
@@ -182,7 +169,7 @@ def outlook(initial: InitialState, kinds: np.ndarray) -> Outlook:
             some = with_own_partners(some, each.partners.take(rows % len(blank)))
         simulation = prepare(initial, years, SEED, some)
         simulation = simulation.watching_probes(some.followed_until, as_they_began=True)
-        blocks = list(Threads().run(simulation, initial.source.at_most(SCENARIOS), _extract))
+        blocks = list(Threads().run(simulation, initial.source.at_most(scenarios), _extract))
         pensions.append(np.hstack([block.pensions for block in blocks]))
     from_holding, from_paying = np.vstack(pensions).reshape(2, len(ages), len(kinds), -1)
     growth = np.concatenate([block.growth for block in blocks])

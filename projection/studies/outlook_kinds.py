@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger.rows import groups
+from ledger.status import in_scheme
 from projection.population.members import retirement_times
 from projection.source import StudySource
 from valuation.cell_partners import KnownPartners
@@ -58,6 +59,17 @@ def years_to_pension(source: StudySource, closing: Closing) -> np.ndarray:
     valued = closing.members
     own_age = closing.register.retirement_age
     return retirement_times(source, valued.members.age, own_age, valued.retired)
+
+
+def retirement_ages(source: StudySource, closing: Closing) -> np.ndarray:
+    """Each member's own, or the scheme's as it is amended by the time that they retire."""
+    valued = closing.members
+    years = years_to_pension(source, closing)
+    by_year = [source.scheme_in(t).settings.retirement_age for t in range(years.max(initial=1) + 1)]
+    amended = (closing.register.retirement_age == 0) & in_scheme(closing.position.status)
+    amended &= ~valued.retired
+    by_the_scheme = np.array(by_year)[np.maximum(years - 1, 0)]
+    return np.where(amended, by_the_scheme, valued.members.retirement_age)
 
 
 def _kinds(source: StudySource, closing: Closing, known: KnownPartners) -> np.ndarray:

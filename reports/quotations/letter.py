@@ -1,6 +1,5 @@
 """A quotation as a letter, on the page of a statement."""
 
-import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -9,7 +8,7 @@ from pathlib import Path
 from administration.quotations.working import Working
 from ledger.choices import Cover
 from ledger.errors import Refusal
-from ledger.files import FilePath, private_folder, write_file
+from ledger.files import FilePath, private_folder
 from ledger.register import people
 from ledger.status import Event
 from ledger.years import date_of
@@ -18,8 +17,6 @@ from reports.quotations.answer import Answer
 from reports.quotations.partner import of_a_partner
 from reports.quotations.quotation import range_of
 from reports.quotations.said import Phrases
-from reports.rendering.locales import LocaleFormats
-from reports.rendering.pages import templates
 from reports.statements.page import (
     AccountPanel,
     Bar,
@@ -30,10 +27,12 @@ from reports.statements.page import (
     Paragraphs,
     Tile,
 )
-from reports.statements.parts import Outcomes, as_an_estimate, logo_of, paper_of
+from reports.statements.parts import Outcomes, as_an_estimate, records_date
+from reports.statements.phrases import Phrasebook, Voice
+from reports.statements.printing import Addressed, print_pages
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
-from valuation.scheme.wording import require_wording, wording_for
+from valuation.scheme.wording import require_wording
 from valuation.survivors.on_record import PartnerStatus
 
 _PENSIONS = {
@@ -48,23 +47,11 @@ def write_letter(answer: Answer, file: Path, fonts: Sequence[FilePath]) -> None:
     books = answer.case.books
     scheme = stored_scheme(books, books.open_year, with_files=True)
     require_wording(scheme)
-    page, logo = _Letter(answer, scheme).page(), logo_of(scheme)
-    content: str | bytes
-    if file.suffix.lower() == ".pdf":
-        # Only PDFs wait for typst to load.
-        from reports.statements.pdf import MissingGlyph, Typesetter, template_folder
-
-        with template_folder({logo.name: logo.content} if logo else {}) as template:
-            try:
-                content = Typesetter(template, logo.name if logo else "", fonts).pdf(page)
-            except MissingGlyph as missing:
-                advice = "Put a font that has it in a folder, and give that with --fonts."
-                raise Refusal("not-found", f"No letter: {missing}. {advice}") from None
-    else:
-        html = templates().get_template("statement.html")
-        content = html.render(vars(page), logo=logo.address if logo else "")
+    letter = Addressed(answer.case.member_id, file, _Letter(answer, scheme).page())
     private_folder(file.parent)
-    write_file(file, content)
+    printed = print_pages([letter], scheme, file.suffix.lower().lstrip("."), fonts)
+    if printed.failed:
+        raise Refusal("not-found", f"No letter: {printed.failed[letter.member_id]}")
 
 
 class _Letter:
@@ -73,48 +60,38 @@ class _Letter:
     def __init__(self, answer: Answer, scheme: Scheme) -> None:
         self._answer = answer
         self._case = answer.case
-        self._settings = scheme.settings
         self._currency = answer.case.books.currency
-        self._formats = LocaleFormats(scheme.settings.statements.locale, self._currency)
-        self._wording = wording_for(scheme.rule, scheme.settings.statements.wording)
-        self._phrases = Phrases(answer, self._wording, self._formats)
+        self._book = Phrasebook(scheme, self._currency)
+        self._formats = self._book.formats
+        self._voice = Voice(self._book, {})  # for the words that it shares with statements
+        self._phrases = Phrases(answer, self._book.wording.text, self._formats)
         self._say = self._phrases.say
         self._is_estimate = answer.settled is None and answer.estimate is not None
 
     def page(self) -> Page:
-        answer, case, locale = self._answer, self._case, self._formats.locale
-        date = date_of(case.day)
-        # Not today, so that the same books give the same letter.
-        last_booked = dt.date.fromisoformat(case.books.headers[-1].recorded_at[:10])
+        answer, case = self._answer, self._case
         caution = "settlement" if answer.settled else "projection" if answer.estimate else "plain"
         of_partner = self._phrases.texts(of_a_partner(answer))
         partner = [Paragraphs(self._say("partner"), of_partner)] if of_partner else []
         leads = partner.pop() if partner and case.widowed else None
         return Page(
-            language=locale.language,
-            direction=locale.text_direction,
-            paper=paper_of(locale.territory),
-            date=(date.year, date.month, date.day),
-            colour=self._settings.statements.colour,
-            scheme=self._settings.name,
+            head=self._book.letterhead(date_of(case.day)),
             title=self._say(f"title_{case.event}"),
             period=self._say(f"period_{case.event}"),
             name=people(case.books, case.span.keys).names[0] or case.member_id,
             details=[
                 Labelled(
-                    self._wording["survivor" if case.is_survivor else "member"], case.member_id
+                    self._voice.say("survivor" if case.is_survivor else "member"), case.member_id
                 ),
-                Labelled(self._say("news_until"), self._formats.date(last_booked)),
+                Labelled(self._say("news_until"), self._formats.date(records_date(case.books))),
             ],
-            tiles=self._tiles(),
-            settled=leads,
+            tiles=self._voice.grouped(self._tiles()),
+            lead=leads,
             outlook=self._range(),
             facts=[*self._first_instalment(), *self._beside_the_pension()],
-            fact_notes=[],
             warning=Labelled(self._say("caution"), self._say(f"caution_{caution}")),
             why=Paragraphs(self._say("meaning"), self._phrases.texts(sentences.meaning(answer))),
-            account=self._account(),
-            tables=[],
+            accounts=[self._account()],
             blocks=[*partner, *self._closing_paragraphs()],
         )
 
@@ -128,7 +105,12 @@ class _Letter:
         note = self._say(note_key)
         if self._answer.in_todays_prices:
             note = self._say("todays_prices_note", note=note)
-        return Tile(self._say(key), self._say(how_often, amount=self._amount(minor)), note)
+        return Tile(
+            self._say(key),
+            self._say(how_often, amount=self._amount(minor)),
+            note,
+            how_often == "a_year",
+        )
 
     def _tiles(self) -> list[Tile]:
         """Each figure says itself whether it is paid every year or once."""
@@ -142,7 +124,7 @@ class _Letter:
             return self._tiles_with_a_partner()
         key = "transfer_value" if case.event is Event.TRANSFER else "lump_sum"
         if not working.lump_sum:
-            return [Tile(self._say(key), self._say("no_lump_sum"), "")]
+            return [Tile(self._say(key), self._say("no_lump_sum"), "", is_yearly=False)]
         tiles = [self._tile(key, working.lump_sum, "once", f"{key}_note")]
         if annuity := self._answer.annuity:
             tiles.append(self._tile("annuity", annuity, "a_year", "annuity_note"))
@@ -201,14 +183,14 @@ class _Letter:
             title=self._say("range"),
             lead=self._say("range_beside" if answer.settled else lead),
             cases=cases,
-            note=self._say("range_note", scenarios=self._formats.number(found.scenarios)),
+            note=self._say("range_note", scenarios=self._formats.decimal(found.scenarios, 0)),
         )
 
     def _bars(self, outcomes: Outcomes) -> list[Bar]:
         """A pension and a sum each have a scale of their own."""
         return [
             Bar(
-                label=self._wording[key],
+                label=self._voice.say(key),
                 figure=self._formats.money(as_an_estimate(amount), whole=True),
                 length=round(float(100 * amount / outcomes.favourable), 1),
             )
@@ -271,5 +253,5 @@ class _Letter:
             title = self._say("assumptions_range" if answer.settled else "assumptions")
             blocks.append(Paragraphs(title, texts(sentences.assumptions(answer, answer.estimate))))
         ask = "contact_survivor" if self._case.is_survivor else "contact_text"
-        contact = [self._say(ask), *self._settings.statements.contact.splitlines()]
-        return [*blocks, Paragraphs(self._wording["contact"], [text for text in contact if text])]
+        contact = self._voice.contact()
+        return [*blocks, replace(contact, texts=[*filter(None, [self._say(ask)]), *contact.texts])]

@@ -19,7 +19,7 @@ from reports.quotations.answer import Answer, Estimate
 from reports.quotations.partner import of_a_partner
 from reports.quotations.said import Phrases
 from reports.statements.parts import Outcomes
-from valuation.scheme.quotation_wording import QUOTATION_WORDING
+from valuation.scheme.wording import usual_wording
 from valuation.summary import Quantity
 
 
@@ -85,7 +85,7 @@ def quotation_of(answer: Answer, letter: Path | None, warnings: list[str]) -> Qu
     """It keeps the usual wording, which a scheme's own replaces only in the letter."""
     case, working, first = answer.case, answer.working, answer.first_instalment
     currency = case.books.currency
-    phrases = Phrases(answer, QUOTATION_WORDING, _PlainFormats())
+    phrases = Phrases(answer, usual_wording("quotation").__getitem__, _PlainFormats())
     assumptions = []
     if answer.settled:
         assumptions += phrases.texts(sentences.basis(answer, answer.settled))

@@ -2,15 +2,15 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Protocol
 
 from ledger.years import date_of
 from reports.quotations.answer import Answer
-from valuation.scheme.quotation_wording import PREFIX
 
+_PREFIX = "quote_"
 _FIGURE = re.compile(r"\{(\w+)\}")
 
 Figure = Decimal | dt.date | float | int | str  # money, a day, a rate, a count, or finished text
@@ -39,7 +39,7 @@ class Formats(Protocol):
 class Phrases:
     """Puts what is said of one answer into a wording."""
 
-    def __init__(self, answer: Answer, wording: Mapping[str, str], formats: Formats) -> None:
+    def __init__(self, answer: Answer, wording: Callable[[str], str], formats: Formats) -> None:
         case = answer.case
         self._wording = wording
         self._formats = formats
@@ -54,7 +54,7 @@ class Phrases:
         """Figures go in once, so that braces in a scheme's name stay as they are."""
         figures = {**self._common, **one.figures}
         return _FIGURE.sub(
-            lambda found: self._written(figures[found[1]]), self._wording[PREFIX + one.key]
+            lambda found: self._written(figures[found[1]]), self._wording(_PREFIX + one.key)
         )
 
     def say(self, key: str, **figures: Figure) -> str:

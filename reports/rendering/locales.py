@@ -67,6 +67,16 @@ class LocaleFormats:
         pattern = self.locale.percent_formats[None]
         return f"{sign}{pattern.prefix[0]}{digits.translate(self._marks)}{pattern.suffix[0]}"
 
+    def rate(self, rate: float, *, signed: bool = False) -> str:
+        """One that came about: to one decimal, or to two if it would otherwise show as nothing."""
+        is_small = round(rate, 3) == 0 and round(rate, 4) != 0
+        return self.percent(rate, 2 if is_small else 1, signed=signed)
+
+    def set_rate(self, rate: float, fewest_decimals: int = 1) -> str:
+        """One that somebody chose: with the decimals that it has, up to two."""
+        decimals = len(f"{rate * 100:.2f}".rstrip("0").partition(".")[2])
+        return self.percent(rate, max(decimals, fewest_decimals))
+
     def number(self, value: float) -> str:
         """Any other number, to six digits."""
         return f"{value:g}".translate(self._marks)

@@ -1,7 +1,8 @@
 """Members' statements: their figures, their words and their files.
 
-`run` makes the one projection that a year's statements share, and `figures` gives each member's
-`Statement`, with their `adjustments`. `phrases` fills figures into the wording, and `composing`
-chooses the sentences of a `page`. `writing` sets pages as HTML or PDF,
-or has `data_files` write the figures alone.
+`run` holds what a year's statements share, and `figures` gives each member's `Statement`.
+`sentences` chooses what is true of it, `quoted` writes its figures as text, and `phrases` fills
+those into the wording. `telling` and `tiles` make the parts of a `page` that letters share, and
+`composing` a whole statement. `printing` sets pages as HTML or PDF, and `data_files` writes the
+figures alone.
 """

@@ -4,26 +4,34 @@ import json
 from collections.abc import Iterator
 from dataclasses import fields
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from file_formats.writing.sheets import Sheet, write_table
 from ledger.files import replacing
 from ledger.rows import objects
+from policies.abilities import AddsMemberFacts, ability
 from reports.rendering.plain import as_dict
-from reports.statements.figures import Outcomes, Statement
 from reports.statements.partners import StatedPartner, StatedSurvivor
+from reports.statements.parts import Outcomes
+from reports.statements.pension_steps import STEPS
 from reports.statements.settled import StatedSettlement
+from reports.statements.statement import LaterNews, StatedEvent, Statement
 from valuation.closing import Closing
 from valuation.flow_names import FLOW_NAMES, flow_place
-from valuation.scheme.wording import WORDING
+from valuation.scheme.wording import usual_wording
 
 _ROWS_AT_ONCE = 2048
 # `Accounts` posts these for every rule, and they leave a member's value as it is.
 _FLOWS_BESIDE_THE_VALUE = ("memorandum", "retirement")
 _OUTCOMES = [field.name for field in fields(Outcomes)]
-_OF_HOUSEHOLDS = {"partner": StatedPartner, "survivor": StatedSurvivor}
+_RECORDS = {
+    "partner": StatedPartner,
+    "survivor": StatedSurvivor,
+    "ended": StatedEvent,
+    "later": LaterNews,
+}
 
 
 def write_json(statements: Iterator[Statement], path: Path) -> int:
@@ -47,14 +55,21 @@ def write_csv(statements: Iterator[Statement], path: Path, closing: Closing) -> 
     currency = closing.books.currency
     flows = _members_flows(closing)
     zero = currency.major(0)
+    has_details = ability(closing.scheme.rule, AddsMemberFacts) is not None
     count = 0
 
     def sheets() -> Iterator[Sheet]:
         nonlocal count
-        details: list[str] = []
-        while part := list(islice(statements, _ROWS_AT_ONCE)):
-            if not details:  # those who have any have the same ones
-                details = next((list(one.details) for one in part if one.details), [])
+        # Those who have any of the rule's own figures have the same ones. The header needs them,
+        # so the rows wait until one such member has come.
+        waiting = []
+        for statement in statements:
+            waiting.append(statement)
+            if statement.details or statement.tables or not has_details:
+                break
+        details = list(waiting[-1].details) if waiting else []
+        everyone = chain(waiting, statements)
+        while part := list(islice(everyone, _ROWS_AT_ONCE)):
             rows = [_flat_row(statement, flows, details, zero) for statement in part]
             count += len(rows)
             columns = {name: objects(row[name] for row in rows) for name in rows[0]}
@@ -69,7 +84,9 @@ def _members_flows(closing: Closing) -> list[str]:
     totals = closing.books.totals
     posted = set(closing.books.names(totals["flow"][totals["year"] == closing.year]))
     # A flow that reports know, and that statements have no words for, is the scheme's alone.
-    of_the_scheme = {flow for flow in FLOW_NAMES if f"flow_{flow}" not in WORDING}
+    of_the_scheme = {
+        flow for flow in FLOW_NAMES if f"flow_{flow}" not in usual_wording("statement")
+    }
     flows = posted.difference(of_the_scheme, _FLOWS_BESIDE_THE_VALUE)
     return sorted(flows, key=lambda flow: (flow_place(flow), flow))
 
@@ -88,8 +105,10 @@ def _flat_row(
             row |= {key: value.get(key) for key in details}
         elif name == "settlements":
             row |= _flat_settlements(value, zero)
-        elif name in _OF_HOUSEHOLDS:
-            parts = [field.name for field in fields(_OF_HOUSEHOLDS[name])]
+        elif name == "pension_steps":
+            row |= {f"step_{step}": value.get(step, zero) for step in STEPS}
+        elif name in _RECORDS:
+            parts = [field.name for field in fields(_RECORDS[name])]
             row |= {f"{name}_{part}": getattr(value, part, None) for part in parts}
         elif name != "tables":
             row[name] = value

@@ -1,4 +1,4 @@
-"""A statement's page: the finished text from which both the HTML and the PDF are set.
+"""The page of a statement or a letter: the finished text from which HTML and PDF are both set.
 
 The templates read these by name. In the JSON for the PDF's, a named tuple arrives as an array.
 """
@@ -20,6 +20,15 @@ class Tile(NamedTuple):
     label: str
     figure: str
     note: str
+    is_yearly: bool  # a pension or a part of one, rather than an amount of capital
+
+
+class TileGroup(NamedTuple):
+    """The tiles of one kind, which look alike."""
+
+    caption: str
+    is_yearly: bool
+    tiles: list[Tile]
 
 
 class Bar(NamedTuple):
@@ -57,7 +66,7 @@ class Paragraphs:
 
 @dataclass(frozen=True)
 class AccountPanel:
-    """Last year's value, carried to this year's."""
+    """An amount, carried line by line to another."""
 
     title: str
     rows: list[Labelled]
@@ -74,28 +83,36 @@ class TablePanel:
     rows: list[list[str]]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Page:
-    """How the page is set, and then its parts from top to bottom."""
+@dataclass(frozen=True)
+class Letterhead:
+    """How a page is set."""
 
     language: str
     direction: str  # of the script: ltr or rtl
     paper: str
-    date: tuple[int, int, int]  # the year's end, and not today, so that a PDF never differs
+    date: tuple[int, int, int]  # not today, so that a PDF never differs
     colour: str
-
     scheme: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """Its parts from top to bottom."""
+
+    head: Letterhead
     title: str
     period: str
     name: str
+    address: list[str] = field(default_factory=list)
     details: list[Labelled]  # who the member is
-    tiles: list[Tile]
-    settled: Paragraphs | None  # only for those who were settled on a day of the year
-    outlook: OutlookPanel | None
-    facts: list[Labelled]  # the rule's own figures
-    fact_notes: list[str]
-    warning: Labelled | None  # only for those who are still in the scheme
-    why: Paragraphs
-    account: AccountPanel
-    tables: list[TablePanel]
-    blocks: list[Paragraphs]
+    alerts: list[Labelled] = field(default_factory=list)  # what must be read before any figure
+    tiles: list[TileGroup]
+    lead: Paragraphs | None = None
+    outlook: OutlookPanel | None = None
+    facts: list[Labelled] = field(default_factory=list)  # the rule's own figures
+    fact_notes: list[str] = field(default_factory=list)
+    warning: Labelled | None = None
+    why: Paragraphs | None = None
+    accounts: list[AccountPanel] = field(default_factory=list)
+    tables: list[TablePanel] = field(default_factory=list)
+    blocks: list[Paragraphs]  # the small print, in two columns

@@ -1,6 +1,7 @@
 """What statements share with other letters to members. None of it loads the engine."""
 
 import base64
+import datetime as dt
 import hashlib
 import re
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from file_formats.images import logo_format
+from ledger.books import Books
 from valuation.scheme.model import Scheme
 
 _MEDIA_TYPES = {"png": "image/png", "jpg": "image/jpeg", "svg": "image/svg+xml"}
@@ -51,6 +53,11 @@ def logo_of(scheme: Scheme) -> Logo | None:
 def paper_of(territory: str | None) -> str:
     """As typst names it."""
     return "us-letter" if territory in _LETTER_PAPER_TERRITORIES else "a4"
+
+
+def records_date(books: Books) -> dt.date:
+    """When they were last written to. Not today, so that the same books give the same page."""
+    return dt.date.fromisoformat(books.headers[-1].recorded_at[:10])
 
 
 def safe_id(member_id: str) -> str:

@@ -1,17 +1,15 @@
 """A run of statements: one valuation, the members that it covers, and one projection for all."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from administration.lookups.payees import own_accounts
 from ledger.books import Books
 from ledger.errors import Refusal
 from ledger.kinds import BatchKind
-from ledger.register import member_ids, member_key, one_member, register, spans
+from ledger.register import member_key, one_member, spans
 from ledger.status import in_scheme
-from ledger.years import NEVER
 from projection.initial_state import initial_state
 from projection.source import (
     Changes,
@@ -21,13 +19,13 @@ from projection.source import (
     record_of,
     source_of_the_books,
 )
-from projection.studies.outlook import Outlook, outlook
+from projection.studies.outlook import RELEASED_SCENARIOS, SCENARIOS, Outlook, outlook
 from projection.studies.outlook_kinds import kinds_of
-from reports.statements.figures import Statement, statements_of
+from reports.statements.figures import statements_of
+from reports.statements.statement import Statement
 from valuation.closing import Closing, closing_of
 from valuation.scheme.changing import with_changes
 from valuation.scheme.model import Scheme
-from valuation.scheme.settings import SurvivorSettings
 from valuation.scheme.storing import stored_scheme
 
 _CHANGEABLE_SECTIONS = ("statements.", "market.", "population.", "files.")
@@ -43,44 +41,38 @@ class StatementRun:
     scheme: Scheme  # with its files, and with any changes for this run
     member_id: str | None  # if the run is for one member only
     members: range
-    outlook: Outlook
+    source: StudySource  # the scheme in the years ahead
+    outlook: Outlook | None  # a notice has none
     warnings: list[str]  # of how the outlook was made
     books: Books  # as they are today
 
     @property
-    def settles_on_the_day(self) -> bool:
-        """In the coming year."""
-        return self.outlook.initial.source.scheme_in(0).settings.settlement.on_the_day
-
-    @property
-    def cover(self) -> SurvivorSettings | None:
-        """The coming year's terms for survivors."""
-        return self.outlook.initial.source.scheme_in(0).settings.cover
+    def coming(self) -> Scheme:
+        """As it holds in the coming year."""
+        return self.source.scheme
 
     def statements(self) -> Iterator[Statement]:
         """Each member's in turn. Only a bounded number are in memory at once."""
         for span in spans(self.members, _STATEMENTS_AT_ONCE):
             closing = self.closing.part(span)
-            # An amendment since the valuation may have been the first to need birthdays.
-            born = closing.register.born
-            born = np.where(born == NEVER, register(self.books, span).born, born)
-            found = statements_of(closing, self.outlook, born)
+            found = statements_of(closing, self.books, self.source, self.outlook)
             if self.member_id is not None and not found:
                 cause = f"Member {self.member_id} was not in the scheme in {self.closing.year}."
                 if closing.register.is_dependant[0]:
                     cause = f"{self.member_id} is a partner, and drew no pension in {closing.year}."
                 raise Refusal("not-found", cause)
-            ids, accounts = member_ids(self.books, span), own_accounts(self.books, span)
-            paid_into = dict(zip(ids[accounts != ""], accounts[accounts != ""], strict=True))
-            for one in found:
-                is_told = one.draws_a_pension and one.member_id in paid_into
-                yield replace(one, paid_into=paid_into[one.member_id]) if is_told else one
+            yield from found
 
 
 def statement_run(
-    books: Books, year: int, member_id: str | None, changes: Changes | None
+    books: Books,
+    year: int,
+    member_id: str | None,
+    changes: Changes | None,
+    *,
+    with_outlook: bool = True,
 ) -> StatementRun:
-    """Project the scheme as it stood at a year's valuation, for one member or for everyone."""
+    """The scheme as it stood at a year's valuation, for one member or for everyone."""
     if year < books.first_year:
         raise Refusal("wrong-year", f"The first statements are those of {books.first_year}.")
     for name in changes or ():
@@ -99,9 +91,17 @@ def statement_run(
     }
     scheme = with_changes(stored_scheme(closing.books, year, with_files=True), own_changes)
     source = _looking_ahead(books, closing).asking(changes)
-    initial = initial_state(source)
-    ahead = outlook(initial, _kinds_of_member(source, closing, members))
+    if not with_outlook:
+        return StatementRun(closing, scheme, member_id, members, source, None, [], books)
+
+    scenarios = RELEASED_SCENARIOS if closing.record.method == 1 else SCENARIOS
+    ahead = outlook(initial_state(source), _kinds_of_member(source, closing, members), scenarios)
     _, warnings = record_of(source, Question(StudyKind.STATEMENTS), len(ahead.prices))
+    if ahead.scenarios < scenarios:
+        warnings.append(
+            f"The outlook goes by the scenario file's {ahead.scenarios:,} scenarios. With fewer "
+            f"than {scenarios:,}, its unfavourable and favourable outcomes are rough."
+        )
     if year == books.open_year - 1 and books.of_kind(BatchKind.AMENDMENT)[-1:] > [
         closing.header.id
     ]:
@@ -109,7 +109,7 @@ def statement_run(
             "The outlook allows for an amendment that was booked after the valuation. Keep these "
             f"statements: once {year + 1} is valued, they are made again without it."
         )
-    return StatementRun(closing, scheme, member_id, members, ahead, warnings, books)
+    return StatementRun(closing, scheme, member_id, members, source, ahead, warnings, books)
 
 
 def _looking_ahead(books: Books, closing: Closing) -> StudySource:

@@ -11,9 +11,9 @@ from ledger.flows import Flow
 from ledger.keys import places_in
 from ledger.rows import Rows, last_of_each, looked_up, netted, summed, take
 from ledger.settled_days import settled_rows
-from ledger.years import NEVER, anniversaries, date_of
-from projection.source import StudySource
+from ledger.years import NEVER, date_of
 from valuation.closing import Closing
+from valuation.scheme.model import Scheme
 
 
 @dataclass(frozen=True)
@@ -87,18 +87,8 @@ def _due_on_their_days(closing: Closing, entries: Rows, settled: Rows) -> np.nda
     return np.append(due["amount"], 0)[row] * (settled["pension"] != 0)
 
 
-def adjustment_day(closing: Closing, years_on: int = 0) -> int:
-    """From when a closing's adjustment is paid, or that of a valuation so many years later."""
-    settings = closing.scheme.settings
+def adjustment_day(scheme: Scheme, year: int) -> int:
+    """From when the adjustment of a year's valuation is paid. `scheme` is that year's."""
+    settings = scheme.settings
     months, payments = settings.settlement.adjustment_delay_months, settings.payments_per_year
-    return new_level_from(closing.books.calendar, closing.year + 1 + years_on, months, payments)
-
-
-def birthdays_of_retiring(
-    source: StudySource, born: np.ndarray, ages: np.ndarray, years_ahead: np.ndarray
-) -> np.ndarray:
-    """The day on which each reaches an age, or NEVER if the scheme then settles at year end."""
-    years = range(max(int(years_ahead.max(initial=0)), 1))
-    on_the_day = np.array([source.scheme_in(t).settings.settlement.on_the_day for t in years])
-    applies = on_the_day[np.maximum(years_ahead - 1, 0)] & (born != NEVER)
-    return np.where(applies, anniversaries(np.where(applies, born, 0), ages), NEVER)
+    return new_level_from(scheme.calendar, year + 1, months, payments)

@@ -7,22 +7,28 @@ from typing import Literal, get_args
 
 from ledger.books import open_books
 from ledger.errors import Refusal
-from ledger.files import FilePath, private_folder, write_file
+from ledger.files import FilePath, private_folder
 from ledger.locations import Database
-from projection.engine import Progress, Threads
+from projection.engine import Progress
 from projection.source import Changes
-from reports.rendering.pages import templates
-from reports.statements.composing import PageComposer
+from reports.statements.composing import statement_page
 from reports.statements.data_files import write_csv, write_json
-from reports.statements.figures import Statement
-from reports.statements.page import Page
-from reports.statements.parts import logo_of, safe_id
+from reports.statements.parts import safe_id
+from reports.statements.printing import Addressed, print_pages
 from reports.statements.run import StatementRun, statement_run
+from reports.statements.statement import Statement
+from reports.statements.telling import RunWords
+from reports.statements.withholding import Exceptions, language_warnings
 from valuation.scheme.wording import require_wording
 
 StatementFormat = Literal["html", "pdf", "csv", "json"]
 
 _STATEMENTS_BETWEEN_REPORTS = 32  # of progress
+_DIED_SINCE = (
+    "A death is on record that the valuation did not count. These members' pages are for their "
+    "estates, and have no outlook"
+)
+_DEATH_REVERSED = "The valuation counted a death that has been reversed, so no page is written for"
 
 
 @dataclass(frozen=True)
@@ -62,17 +68,18 @@ def write_statements(
         run = statement_run(books, year, member, changes)
         require_wording(run.scheme)
         private_folder(folder)
-        each = _with_progress(run, progress)
-        if format == "html":
-            return _write_web_pages(run, each, folder)
-        if format == "pdf":
-            return _write_pdfs(run, each, folder, fonts)
+        exceptions = Exceptions()
+        each = _noting(with_progress(run, progress), exceptions)
+        if format in ("html", "pdf"):
+            printed = print_pages(_pages(run, each, folder, format), run.scheme, format, fonts)
+            warnings = [*run.warnings, *language_warnings(run.scheme), *exceptions.warnings()]
+            return StatementFiles(folder, printed.written, printed.failed, warnings)
         name = f"statements-{year}.{format}" if member is None else file_name(year, member, format)
         if format == "csv":
             written = write_csv(each, folder / name, run.closing)
         else:
             written = write_json(each, folder / name)
-        return StatementFiles(folder, written, {}, run.warnings)
+        return StatementFiles(folder, written, {}, [*run.warnings, *exceptions.warnings()])
 
 
 def file_name(year: int, member_id: str, ending: str) -> str:
@@ -80,7 +87,7 @@ def file_name(year: int, member_id: str, ending: str) -> str:
     return f"statement-{year}-{safe_id(member_id)}.{ending}"
 
 
-def _with_progress(run: StatementRun, progress: Progress | None) -> Iterator[Statement]:
+def with_progress(run: StatementRun, progress: Progress | None) -> Iterator[Statement]:
     for done, statement in enumerate(run.statements(), 1):
         yield statement
         if progress and done % _STATEMENTS_BETWEEN_REPORTS == 0:
@@ -89,46 +96,20 @@ def _with_progress(run: StatementRun, progress: Progress | None) -> Iterator[Sta
             progress(done, max(counts.total + (counts.survivors or 0), done))
 
 
-def _write_web_pages(run: StatementRun, each: Iterable[Statement], folder: Path) -> StatementFiles:
-    composer = PageComposer(run)
-    template = templates().get_template("statement.html")
-    logo = logo_of(run.scheme)
-    logo_address = logo.address if logo else ""
-    written = 0
-    for statement in each:
-        html = template.render(vars(composer.page(statement)), logo=logo_address)
-        write_file(folder / file_name(statement.year, statement.member_id, "html"), html)
-        written += 1
-    return StatementFiles(folder, written, {}, run.warnings)
+def _noting(each: Iterable[Statement], exceptions: Exceptions) -> Iterator[Statement]:
+    for one in each:
+        if one.later.death_reversed:
+            exceptions.add(_DEATH_REVERSED, one.member_id)
+        elif one.later.event == "die":
+            exceptions.add(_DIED_SINCE, one.member_id)
+        yield one
 
 
-def _write_pdfs(
-    run: StatementRun, each: Iterable[Statement], folder: Path, fonts: Sequence[FilePath]
-) -> StatementFiles:
-    """A character that no font has costs one member's statement, and the others go on."""
-    # Only PDFs wait for typst to load.
-    from reports.statements.pdf import MissingGlyph, Typesetter, template_folder
-
-    composer = PageComposer(run)
-    logo = logo_of(run.scheme)
-    written = 0
-    failed = {}
-    with template_folder({logo.name: logo.content} if logo else {}) as template:
-        typesetter = Typesetter(template, logo.name if logo else "", fonts)
-
-        def typeset(member_id: str, page: Page) -> tuple[str, bytes | MissingGlyph]:
-            try:
-                return member_id, typesetter.pdf(page)
-            except MissingGlyph as missing:
-                return member_id, missing
-
-        pages = ((statement.member_id, composer.page(statement)) for statement in each)
-        # Only this thread writes, so that no file is still being written after a refusal.
-        for member_id, pdf in Threads().map(typeset, pages):
-            if isinstance(pdf, MissingGlyph):
-                advice = "Put a font that has it in a folder, and give that with --fonts."
-                failed[member_id] = f"{pdf}. {advice}"
-            else:
-                write_file(folder / file_name(run.closing.year, member_id, "pdf"), pdf)
-                written += 1
-    return StatementFiles(folder, written, dict(sorted(failed.items())), run.warnings)
+def _pages(
+    run: StatementRun, each: Iterable[Statement], folder: Path, ending: str
+) -> Iterator[Addressed]:
+    words = RunWords(run)
+    for one in each:
+        if not one.later.death_reversed:
+            file = folder / file_name(one.year, one.member_id, ending)
+            yield Addressed(one.member_id, file, statement_page(words, one))

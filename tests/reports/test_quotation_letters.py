@@ -7,7 +7,7 @@ import pytest
 from helpers import ON_THE_DAY, Plan, refused, run
 
 import cdc
-from valuation.scheme.quotation_wording import QUOTATION_WORDING
+from valuation.scheme.wording import usual_wording
 
 ODD_ID = "../a/<b>"
 ODD_NAME = "<script>Sample</script> #panic() {due}"
@@ -88,6 +88,6 @@ def test_a_scheme_has_its_own_words_and_locale_in_the_letter_only(tmp_path):
     made = cdc.quote(plan.db, ODD_ID, transfer="2023-03-01", out=tmp_path)
     assert "einmalig 160.000,00 €" in words_of(made.letter)
     assert "Fällig am 1. März 2023." in words_of(made.letter)
-    assert made.notes == [QUOTATION_WORDING["quote_transferred"]]
+    assert made.notes == [usual_wording("quotation")["quote_transferred"]]
     with refused("bad-scheme", "no figure {funding}"):
         plan_with(tmp_path / "other", wording={"quote_transferred": "{funding}"})

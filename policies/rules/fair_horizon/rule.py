@@ -12,6 +12,7 @@ from policies.abilities import MemberFacts
 from policies.actuarial.curves import by_year
 from policies.actuarial.mortality import AGES
 from policies.closing import ClosingMembers, Prospects
+from policies.explaining import Explanation, Standing, ValuedYear
 from policies.fields import Rates, Section
 from policies.on_the_day import PartYear
 from policies.projecting import Steps
@@ -26,8 +27,8 @@ from policies.rules.fair_horizon import (
 )
 from policies.rules.fair_horizon.levels import Levels
 from policies.rules.fair_horizon.stored import Declaration
-from policies.rules.fair_horizon.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.wording import translations_in
 from policies.year import Declared, Members, Opening, Outcome, Year
 
 _CORRECTIONS = {
@@ -53,7 +54,8 @@ class FairHorizon(Rule):
     buys_at_valuations = True
     opening_columns = ("pension",)
     Assumptions: ClassVar[type[Section]] = FairHorizonAssumptions
-    wording = WORDING
+    translations = translations_in(__package__)
+    wording = translations["en"]
     sample = "smoothing_years = 10"
 
     smoothing_years: int = Field(ge=0, le=100)
@@ -186,3 +188,6 @@ class FairHorizon(Rule):
 
     def member_facts(self, prospects: Prospects) -> list[MemberFacts]:
         return statements.member_facts(prospects.valued, self.levels(prospects.valued))
+
+    def explanation(self, year: ValuedYear, standing: Standing) -> Explanation:
+        return statements.explanation(self, year, standing)

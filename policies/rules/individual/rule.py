@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from policies.abilities import CreditsInSteps, Invest
+from policies.explaining import VALUE_ON_DEATH, LeavingTerms
 from policies.fields import Rate, Ratio
 from policies.kernel import ProjectionBasis
 from policies.on_the_day import PartYear
@@ -13,8 +14,8 @@ from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.individual import books, projection, settling
 from policies.rules.individual.stored import Held
-from policies.rules.individual.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.wording import translations_in
 from policies.year import Declared, Opening, Outcome, Year
 
 
@@ -26,7 +27,8 @@ class Individual(Rule):
     has_reserve = False
     projection_only = ("call_strike", "put_strike", "fee", "payout", "actuarial_rate")
     member_columns: ClassVar = {Held.ANNUITY.value: "money"}
-    wording = WORDING
+    translations = translations_in(__package__)
+    wording = translations["en"]
     not_in_steps = ("annuity_factor", "payout", "actuarial_rate")
     sample = "annuity_factor = 0.05"
 
@@ -119,3 +121,6 @@ class Individual(Rule):
     ) -> tuple[np.ndarray, np.ndarray]:
         earned = invest(None) + years * np.log1p(-self.fee)
         return earned, earned
+
+    def leaving_terms(self, service: int) -> LeavingTerms:
+        return VALUE_ON_DEATH

@@ -10,6 +10,7 @@ from pydantic import Field
 from ledger.records import from_stored, to_stored
 from policies.abilities import MemberFacts
 from policies.closing import ClosingMembers, Prospects
+from policies.explaining import Explanation, LeavingTerms, Standing, ValuedYear
 from policies.fields import Rate, Ratio, Share
 from policies.formula import Number
 from policies.kernel import ProjectionBasis
@@ -20,9 +21,9 @@ from policies.rules.flows import RuleFlow
 from policies.rules.reserve_fund import books, projection, settling, statements
 from policies.rules.reserve_fund.formulas import Terms
 from policies.rules.reserve_fund.stored import MOST_AVERAGED, Declaration, Held
-from policies.rules.reserve_fund.wording import WORDING
 from policies.scheme_kind import KeyLabel
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.wording import translations_in
 from policies.year import Declared, Opening, Outcome, Year
 
 
@@ -38,7 +39,8 @@ class ReserveFund(Rule):
     projection_only = ("sell_calls", "share_scale", "share_slope")
     member_columns: ClassVar = {Held.ANNUITY.value: "money"}
     adjustment_flows = (RuleFlow.CREDIT, RuleFlow.REBATE)
-    wording = WORDING
+    translations = translations_in(__package__)
+    wording = translations["en"]
     key_labels: ClassVar = {"floor_rate": KeyLabel("Floor rate", "rate")}
     tunable: ClassVar = {"ceiling_rate": (0.02, 0.2), "reserve_multiple": (0.0, 3.0)}
     sample = """ceiling_rate = 0.08
@@ -168,3 +170,9 @@ annuity_factor = 0.05"""
 
     def member_facts(self, prospects: Prospects) -> list[MemberFacts]:
         return statements.member_facts(self, prospects)
+
+    def explanation(self, year: ValuedYear, standing: Standing) -> Explanation:
+        return statements.explanation(self, year, standing)
+
+    def leaving_terms(self, service: int) -> LeavingTerms:
+        return statements.leaving_terms(self, service)

@@ -1,7 +1,8 @@
-"""What `reserve-fund` adds to a statement: the scheduled pension, and an outlook with top-ups."""
+"""What `reserve-fund` tells members: its sentences, the scheduled pension, and top-ups to come."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,11 +10,40 @@ import numpy as np
 from ledger.accounts import Account
 from policies.abilities import MemberFacts
 from policies.closing import Prospects
+from policies.explaining import (
+    Explanation,
+    LeavingTerms,
+    Standing,
+    ValuedYear,
+    usual_explanation,
+)
 from policies.rules.reserve_fund.formulas import shortfall
 from policies.year import Figure
 
 if TYPE_CHECKING:
     from policies.rules.reserve_fund.rule import ReserveFund
+
+
+def explanation(rule: ReserveFund, year: ValuedYear, standing: Standing) -> Explanation:
+    """Those who go have no part in the rebate."""
+    told = usual_explanation(year, standing)
+    # The stored reason goes by the cents that were swept, of which empty accounts have none.
+    is_capped = year.fund_return > rule.ceiling_rate
+    why = "reason_capped" if is_capped else "reason_full"
+    if not year.working.get("rebate"):
+        return replace(told, why=[why])
+    if standing is Standing.GONE:
+        return replace(told, why=[why, "reason_no_rebate"], own_rate=year.working["capped_return"])
+    return replace(told, why=[f"{why}_rebate"])
+
+
+def leaving_terms(rule: ReserveFund, service: int) -> LeavingTerms:
+    capped = ("retirement_cap",) if rule.max_replacement_rate else ()
+    if service >= rule.vesting_years:
+        return LeavingTerms(("death_vested", "death_amount"), capped)
+    if rule.unvested_employer_rate is not None:
+        return LeavingTerms(("death", "death_unvested_employer"), capped)
+    return LeavingTerms(("death",), capped)
 
 
 def member_facts(rule: ReserveFund, prospects: Prospects) -> list[MemberFacts]:

@@ -11,16 +11,24 @@ from pydantic import Field, model_validator
 from ledger.records import from_stored, to_stored
 from policies.abilities import Invest, SteadyRates
 from policies.closing import ClosingMembers
+from policies.explaining import Explanation, LeavingTerms, Standing, ValuedYear
 from policies.fields import Rate, Ratio, Section, Share
 from policies.formula import RuleError
 from policies.kernel import ProjectionBasis
 from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
-from policies.rules.reserve_ratio import books, formulas, projected_terms, projection, settling
+from policies.rules.reserve_ratio import (
+    books,
+    formulas,
+    projected_terms,
+    projection,
+    settling,
+    statements,
+)
 from policies.rules.reserve_ratio.stored import Declaration
-from policies.rules.reserve_ratio.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.wording import translations_in
 from policies.year import Declared, Members, Opening, Outcome, Year
 
 
@@ -41,7 +49,8 @@ class ReserveRatio(Rule):
     uses_prudent_table = True
     prices_partners = True
     Assumptions: ClassVar[type[Section]] = ReserveRatioAssumptions
-    wording = WORDING
+    translations = translations_in(__package__)
+    wording = translations["en"]
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     not_in_steps = ("risk_free_rate", "follow_market_rate", "actuarial_rate", "reserve_neutral")
     sample = """target_funding = 1.15
@@ -210,3 +219,9 @@ actuarial_rate = 0.01"""
             credit=log_return + stock,
             actuarial_rate=math.log1p(self.actuarial_rate),
         )
+
+    def explanation(self, year: ValuedYear, standing: Standing) -> Explanation:
+        return statements.explanation(self, year, standing)
+
+    def leaving_terms(self, service: int) -> LeavingTerms:
+        return statements.leaving_terms(self)

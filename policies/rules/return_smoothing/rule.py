@@ -12,16 +12,17 @@ from pydantic import Field
 from ledger.records import from_stored, to_stored
 from policies import kernel
 from policies.abilities import Invest
+from policies.explaining import VALUE_ON_DEATH, Explanation, LeavingTerms, Standing, ValuedYear
 from policies.fields import Rate
 from policies.holdings import Holding
 from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
-from policies.rules.return_smoothing import books, projection, settling
+from policies.rules.return_smoothing import books, projection, settling, statements
 from policies.rules.return_smoothing.formulas import declared_growth
 from policies.rules.return_smoothing.stored import Declaration
-from policies.rules.return_smoothing.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.wording import translations_in
 from policies.year import Declared, Members, Opening, Outcome, Year
 
 
@@ -32,7 +33,8 @@ class ReturnSmoothing(Rule):
     opening_columns = ("capital", "payments_left")
     needed_opening_columns = ("capital",)
     member_columns: ClassVar = {Holding.PAYMENTS_LEFT.value: "count"}
-    wording = WORDING
+    translations = translations_in(__package__)
+    wording = translations["en"]
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     not_in_steps = ("payout_years",)
     sample = "expected_return = 0.045\nadjustment_speed = 0.3\npayout_years = 20"
@@ -108,3 +110,9 @@ class ReturnSmoothing(Rule):
         expected = 1 + self.expected_return
         growth = declared_growth(expected, self.adjustment_speed, np.exp(log_funding))
         return years * np.log(growth), invest(None)
+
+    def explanation(self, year: ValuedYear, standing: Standing) -> Explanation:
+        return statements.explanation(year, standing)
+
+    def leaving_terms(self, service: int) -> LeavingTerms:
+        return VALUE_ON_DEATH

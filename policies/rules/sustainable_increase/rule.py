@@ -16,6 +16,7 @@ from policies.abilities import MemberFacts
 from policies.actuarial.curves import by_year
 from policies.actuarial.mortality import AGES
 from policies.closing import ClosingMembers, Prospects
+from policies.explaining import VALUE_ON_DEATH, Explanation, LeavingTerms, Standing, ValuedYear
 from policies.fields import Rates, Section
 from policies.formula import RuleError
 from policies.on_the_day import PartYear
@@ -26,8 +27,8 @@ from policies.rules.sustainable_increase import books, projection, settling, sta
 from policies.rules.sustainable_increase.formulas import MOST_CUTS
 from policies.rules.sustainable_increase.regimes import REGULATIONS, Regime
 from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
-from policies.rules.sustainable_increase.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.wording import translations_in
 from policies.year import Declared, Members, Opening, Outcome, Year
 
 
@@ -50,7 +51,8 @@ class SustainableIncrease(Rule):
     opening_columns = ("pension",)
     member_columns: ClassVar = {Held.LAST_VALUE.value: "money", Held.TRANSFER_VALUE.value: "money"}
     Assumptions: ClassVar[type[Section]] = SustainableIncreaseAssumptions
-    wording = WORDING
+    translations = translations_in(__package__)
+    wording = translations["en"]
     sample = "accrual_rate = 0.0125\nexpected_return = 0.048\ninflation = 0.02\ncut_years = 3"
 
     regime: Regime | None = None
@@ -165,3 +167,9 @@ class SustainableIncrease(Rule):
 
     def member_facts(self, prospects: Prospects) -> list[MemberFacts]:
         return statements.member_facts(prospects)
+
+    def explanation(self, year: ValuedYear, standing: Standing) -> Explanation:
+        return statements.explanation(self, year, standing)
+
+    def leaving_terms(self, service: int) -> LeavingTerms:
+        return VALUE_ON_DEATH
