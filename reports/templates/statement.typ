@@ -105,7 +105,7 @@
 // Two tables stand side by side.
 #if d.accounts.len() > 0 {
   set text(8pt) if d.accounts.len() > 1
-  block(above: 6mm, breakable: false, grid(columns: (1fr,) * d.accounts.len(), gutter: 8mm, ..d.accounts.map(account => {
+  block(above: 6mm, breakable: false, grid(columns: (2fr, 3fr).slice(0, d.accounts.len()), gutter: 8mm, ..d.accounts.map(account => {
     heading(account.title)
     figures(account.rows, (0, ..account.totals, account.rows.len() - 1))
     account.notes.map(words => par(note(words))).join()
@@ -127,8 +127,8 @@
 
 // The small print runs down two columns of about the same length.
 #{
-  set text(8pt)
-  show heading: set text(9.5pt)
+  set text(8.3pt)
+  show heading: set text(10pt)
   show heading: set block(above: 4.5mm, below: 2.2mm)
   let lengths = d.blocks.map(part => part.texts.map(words => words.len() + 35).sum(default: 0) + 110)
   let longer(count) = calc.max(lengths.slice(0, count).sum(), lengths.slice(count).sum(default: 0))
