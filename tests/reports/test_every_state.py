@@ -8,7 +8,7 @@ import pytest
 from browser import overflows, violations
 from documents import pdf_text
 from every_state import PAY_LUMP_SUMS, PAY_SURVIVORS, documents, every_state, words_of
-from helpers import RULES
+from helpers import RULES, sent
 from pypdf import PdfReader
 
 import cdc
@@ -33,6 +33,8 @@ class Written:
         }
         self.page = self.texts["statement"]
         self.figures = {one.member_id: one for one in cdc.statements(self.plan.db, 2024)}
+        self.payment_files = list((folder / "payments").glob("*.csv"))
+        self.overpaid = cdc.overpayments(self.plan.db).set_index("member_id").overpaid
         self.books = self.plan.table(2024)
 
 
@@ -119,15 +121,17 @@ def test_the_dead_are_not_written_to_as_the_living(written):
 
 
 def test_an_estate_is_told_what_it_owes(written):
-    overpaid = cdc.overpayments(written.plan.db).set_index("member_id").overpaid
+    overpaid = written.overpaid
     owing = {id for id, text in written.page.items() if "has overpaid" in text}
     assert owing == set(overpaid.index) & set(written.page)
     assert ("OVERPAID" in owing) == (written.kind not in (*PAY_LUMP_SUMS, "return-smoothing"))
     for id in owing:
         assert f"has overpaid {euros(overpaid[id])}" in written.page[id]
     if "OVERPAID" in owing:
-        # Sixteen instalments went out after the death, from March 2023 to June 2024.
-        assert overpaid["OVERPAID"] == pytest.approx(16 * 10_000 / 12, rel=0.05)
+        # Only eleven instalments were due, from April 2022 to February 2023.
+        paid = sum(sent(file)["OVERPAID"] for file in written.payment_files)
+        due = 11 * written.plan.table(2022).pension["OVERPAID"] / 12
+        assert overpaid["OVERPAID"] == pytest.approx(paid - due, abs=0.06)
         assert euros(overpaid["OVERPAID"]) in written.texts["estate"]["OVERPAID"]
 
 
