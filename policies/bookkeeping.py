@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from policies.year import Declared, Members, Opening, Outcome, Unit, Year
 
 class NoAssumptions(Section):
     """The `Assumptions` of a rule whose valuations take none."""
+
+
+class Occasion(NamedTuple):
+    """The context of the validators of `Assumptions`, as they are given. Stored ones have none."""
+
+    rule: Any  # with the keys that hold at the valuation
+    year: int
+    is_opening: bool
 
 
 class Bookkeeping(Section):

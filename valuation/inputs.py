@@ -16,6 +16,7 @@ from ledger.files import FilePath
 from ledger.money import Amount, Currency
 from ledger.years import date_of
 from policies.actuarial.curves import log_prices
+from policies.bookkeeping import Occasion
 from policies.fields import Section
 from policies.rule import Rule
 from valuation.record import Inputs, StoredCurve
@@ -56,7 +57,8 @@ def gather_inputs(
         curve=None,
         assumptions=_as_plain_data(rule, assumptions or {}, currency),
     )
-    with_defaults = resolved(given_assumptions(rule, inputs, currency))
+    occasion = Occasion(rule, year, is_opening=year < books.first_year)
+    with_defaults = resolved(given_assumptions(rule, inputs, currency, occasion))
     year_end = date_of(scheme.calendar.last_day(year))
     stored_curve, warnings = _curve(books, rule, year_end, curve, curve_options)
     return replace(inputs, curve=stored_curve, resolved_assumptions=with_defaults), warnings
@@ -97,13 +99,17 @@ def _is_money(rule: Rule, key: str) -> bool:
     return field is not None and field.json_schema_extra == {"money": True}
 
 
-def given_assumptions(rule: Rule, inputs: Inputs, currency: Currency) -> Section:
+def given_assumptions(
+    rule: Rule, inputs: Inputs, currency: Currency, occasion: Occasion | None = None
+) -> Section:
     """The rule's own `Assumptions`, with any money in minor units."""
     given = {
         key: float(currency.minor(value, key)) if _is_money(rule, key) else value
         for key, value in inputs.assumptions.items()
     }
-    assumptions = validated(rule.Assumptions, given, f"Assumptions for {rule.kind}")
+    assumptions = validated(
+        rule.Assumptions, given, f"Assumptions for {rule.kind}", context=occasion
+    )
     return with_defaults_of(assumptions, inputs.resolved_assumptions)
 
 

@@ -1,7 +1,7 @@
 """Checking a scheme's keys, with refusals that name each wrong one and its line."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -80,11 +80,16 @@ def _rule(source: str, policy: Mapping[str, Any], text: str) -> Rule:
 
 
 def validated(
-    model: type[Model], data: Any, source: str, section: str = "", text: str = ""
+    model: type[Model],
+    data: Any,
+    source: str,
+    section: str = "",
+    text: str = "",
+    context: Any = None,
 ) -> Model:
     """The model, or a refusal that names each wrong key, with its line if `text` shows it."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=context)
     except ValidationError as error:
         # An unknown key comes first, as it often explains a missing one.
         faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
@@ -118,10 +123,16 @@ def _cause(model: type[BaseModel], fault: ErrorDetails, path: list[str]) -> str:
 def _section(model: type[BaseModel], path: list[str]) -> type[BaseModel]:
     """The model of the section that some keys lead to."""
     for key in path:
-        annotation = model.model_fields[key].annotation
-        options = (annotation, *get_args(annotation))
-        model = next(one for one in options if isinstance(one, type) and issubclass(one, BaseModel))
+        model = next(_models_in(model.model_fields[key].annotation))
     return model
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """A section may be optional, or one of a list."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _models_in(inner)
 
 
 def _line_of(key: str, text: str) -> int | None:
