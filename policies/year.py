@@ -3,7 +3,7 @@
 Arrays have one place for each member. Money is in minor units, and factors are 1 + a rate.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -175,6 +175,13 @@ class Settled:
     converted_contributions: Flows | None = None
 
 
+class PastValuation(NamedTuple):
+    """What an earlier valuation decided."""
+
+    adjustment: float | None  # None at an opening
+    declared: Declared
+
+
 @dataclass(frozen=True)
 class ValuationInput:
     """What the opening and every later valuation have in common."""
@@ -228,6 +235,10 @@ class Year(ValuationInput):
     declared: Declared
     earlier_rule: "Rule"  # the same class, with the keys that held then
     earlier_basis: Basis  # the tables that held then, looking to this valuation's coming year
+    # Reads that of any earlier year, if there is one: for what a rule has not always carried on.
+    valuation_of: Callable[[int], PastValuation | None] = field(
+        kw_only=True, default=lambda year: None
+    )
 
     @property
     def with_earlier_partners(self) -> Members | None:

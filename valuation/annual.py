@@ -1,6 +1,7 @@
 """The annual job: from the last valuation and the year's news to the rule's outcome."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from policies.accounts import Accounts
 from policies.actuarial.sums import total
 from policies.year import Flows, Outcome, Year
 from valuation.ages import members_at
-from valuation.closing import Closing, latest_closing
+from valuation.closing import Closing, latest_closing, past_valuation
 from valuation.draft import (
     DraftValuation,
     MemberState,
@@ -113,6 +114,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
             declared=before.declared,
             earlier_rule=before.scheme.rule,
             earlier_basis=before.scheme.basis(year + 1),
+            valuation_of=partial(past_valuation, books),
         )
         outcome = scheme.rule.value(given)
 

@@ -19,7 +19,7 @@ from ledger.status import Status
 from ledger.years import whole_years
 from policies.holdings import Holding
 from policies.rule import ClosingMembers
-from policies.year import Declared, Members
+from policies.year import Declared, Members, PastValuation
 from valuation.ages import members_at
 from valuation.record import ValuationRecord
 from valuation.scheme.model import Scheme
@@ -182,6 +182,14 @@ class Closing:
 def latest_closing(books: Books) -> Closing:
     """The close of the year before the open one, with all members and news of today."""
     return Closing.of(books, books.open_year - 1, books.latest_valuation).as_restated()
+
+
+def past_valuation(books: Books, year: int) -> PastValuation | None:
+    """As a rule is shown it, if the year has one."""
+    if year not in books.valued:
+        return None
+    closing = Closing.of(books, year, books.valued[year])
+    return PastValuation(closing.facts.adjustment, closing.declared)
 
 
 def closing_of(books: Books, year: int | None) -> Closing:
