@@ -86,6 +86,8 @@ def departures(recorded, found, tolerance=1e-9, place=""):
             else:
                 yield f"{place}/{key} is gone"
     elif isinstance(recorded, list) and isinstance(found, list):
+        if recorded and all(isinstance(one, dict) and "key" in one for one in recorded):
+            found = found[: len(recorded)]  # lines of working and tables, after which more may come
         if len(recorded) != len(found):
             yield f"{place} had {len(recorded)} items and has {len(found)}"
             return
