@@ -10,6 +10,7 @@ class Duty(StrEnum):
 
     # How it is run
     DELAYED_ADJUSTMENT = "delayed-adjustment"
+    NOTICE_IN_TIME = "notice-in-time"
     TRANSFERS_IN_TIME = "transfers-in-time"
     ONE_SET_OF_TERMS = "one-set-of-terms"
     # Words for members

@@ -35,6 +35,14 @@ POLICIES = {
         "cut_years": 3,
     },
 }
+# Its estimate is so high that increases go beyond the usual cap.
+SINGLE_EMPLOYER = {
+    "regime": "single-employer",
+    "accrual_rate": 0.0125,
+    "expected_return": 0.1,
+    "inflation": 0.02,
+    "cut_years": 3,
+}
 # An invented table, in which the chance of dying rises by a tenth with each year of age.
 MORTALITY = {age: round(0.01 * 1.1 ** (age - 65), 8) for age in range(18, 105)} | {105: 1.0}
 

@@ -86,6 +86,9 @@ class SustainableIncrease:
         return self.scheme.members[member].salary * year.served[member]
 
     def _cap(self):
+        """A single employer's scheme has none, and no case comes near doubling every year."""
+        if self.scheme.policy.get("regime") == "single-employer":
+            return 2
         return 1 + self.scheme.policy["inflation"] + self.scheme.policy["increase_cap"]
 
     def _decide(self, assets):

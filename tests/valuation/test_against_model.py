@@ -33,6 +33,12 @@ def test_longer_runs_agree_with_the_model(tmp_path, kind, seed):
 
 
 @pytest.mark.slow
+def test_so_does_a_single_employers_scheme(tmp_path, monkeypatch):
+    monkeypatch.setitem(sample.POLICIES, "sustainable-increase", sample.SINGLE_EMPLOYER)
+    check_run(tmp_path, "sustainable-increase", seed=4, rounds=3)
+
+
+@pytest.mark.slow
 def test_a_run_on_postgresql_agrees_with_the_model(tmp_path, new_postgres):
     check_run(tmp_path, "return-smoothing", seed=5, rounds=3, db=new_postgres())
 

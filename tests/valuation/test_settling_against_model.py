@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 from helpers import Plan, write_csv
+from models import sample
 from models.days import case
 from models.days.history import History
 from models.scheme import FIRST_YEAR, ONE_DAY
@@ -90,6 +91,17 @@ def book_the_month(plan, people, today):
 
 @pytest.mark.slow
 def test_a_simple_model_agrees_month_by_month(tmp_path, kind):
+    check_month_by_month(tmp_path, kind)
+
+
+@pytest.mark.slow
+def test_so_it_does_for_a_single_employer(tmp_path, monkeypatch):
+    monkeypatch.setitem(sample.POLICIES, "sustainable-increase", sample.SINGLE_EMPLOYER)
+    check_month_by_month(tmp_path, "sustainable-increase")
+    assert cdc.valuation(tmp_path / "scheme.db", 2024).adjustment > 0.04
+
+
+def check_month_by_month(tmp_path, kind):
     model = History(kind)
     on_pension, on_money = SLACK[kind]
     plan = opened(tmp_path, model)

@@ -36,13 +36,15 @@ def with_changes(scheme: Scheme, changes: Changes) -> Scheme:
             if isinstance(value, str) and value.lower() in _NOTHING
         }
         if not removals:
-            raise _with_advice(refusal) from None
+            raise _with_advice(refusal, scheme, changes) from None
     return _changed(scheme, {**changes, **removals})
 
 
-def _with_advice(refusal: Refusal) -> Refusal:
+def _with_advice(refusal: Refusal, scheme: Scheme, changes: Changes) -> Refusal:
     """Where keys contradict each other, the one that was stored may have to go."""
-    if refusal.code != "bad-scheme" or not any(": policy: " in line for line in refusal.lines):
+    stored = {f"policy.{key}" for key in scheme.written["policy"]} - changes.keys()
+    blamed = any(f": {name}: " in refusal.message for name in ("policy", *stored))
+    if refusal.code != "bad-scheme" or not blamed:
         return refusal
     advice = "To take a key out for this run, set it to none: --set policy.KEY=none."
     return Refusal(refusal.code, *refusal.lines, advice)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,13 +11,14 @@ from ledger.flows import Flow
 from ledger.records import from_stored, to_stored
 from policies.actuarial import sums
 from policies.actuarial.cents import round_to_minor, split
-from policies.formula import RuleError
 from policies.holdings import Holding
 from policies.on_the_day import PartYear
 from policies.rules.benefits import Sharing, bought_with, share_out
 from policies.rules.figures import cover_figures, set_aside_figure
 from policies.rules.flows import RuleFlow
-from policies.rules.sustainable_increase import formulas, viability
+from policies.rules.sustainable_increase import cuts, cuts_shown, deciding, viability
+from policies.rules.sustainable_increase.deciding import Solution, solve
+from policies.rules.sustainable_increase.formulas import MOST_CUTS
 from policies.rules.sustainable_increase.pricing import Pricing
 from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
 from policies.settling import DeclaredTerms, PastYear
@@ -27,31 +27,7 @@ from policies.year import Figure, Opening, Outcome, ValuationInput, Year
 if TYPE_CHECKING:
     from policies.rules.sustainable_increase.rule import SustainableIncrease
 
-NO_CUTS = (1.0, 1.0)
 _DECISION = "Adjustment to all pensions"
-_REASONS = {
-    formulas.INCREASE: "increase",
-    formulas.CAPPED: "capped",
-    formulas.CANCELLING: "cancelling",
-    formulas.CUT: "cut",
-}
-
-
-@dataclass(frozen=True)
-class _Solution:
-    """A decision, and the adjustments that follow from it."""
-
-    decision: formulas.Decision
-    factors: np.ndarray  # of each adjustment, from the first on
-    cover: float  # the assets, over the cost of increases that match inflation
-
-    @property
-    def first_rate(self) -> float:
-        return float(self.factors[0] - 1)
-
-    @property
-    def planned(self) -> list[float]:
-        return [float(cut) for cut in formulas.still_planned(self.decision, self.factors)]
 
 
 def take_on(rule: SustainableIncrease, opening: Opening) -> Outcome:
@@ -63,7 +39,10 @@ def take_on(rule: SustainableIncrease, opening: Opening) -> Outcome:
     # The coming year is paid unadjusted, so the rule solves for the years after it.
     payments, still_old = pricing.payments(pension, start)
     assets = opening.assets - payments[0] - still_old
-    solution = _solve(rule, opening, payments[1:], assets, pricing.inflation[1:], NO_CUTS)
+    this_year = _year_of(opening)
+    spread = cuts.brought_in(opening.assumptions.planned_cuts or [], this_year)
+    planned = cuts.planned_after(spread, this_year)
+    solution = solve(rule, opening, payments[1:], assets, pricing.inflation[1:], planned)
     factors = np.append(1, solution.factors)
     values = pension * pricing.unit_values(factors, start)
     opening.accounts.bring_to(Flow.OPENING, split(opening.assets, values))
@@ -73,12 +52,21 @@ def take_on(rule: SustainableIncrease, opening: Opening) -> Outcome:
     first_adjustment = Figure("first_adjustment", label, solution.first_rate)
     priced = viability.Priced(pricing, factors, pricing.unit_values(factors, start), solution.cover)
     tests = viability.at_the_opening(rule, opening, priced)
+    # The opening decides nothing, so the cuts stand as they were given.
+    declaration = replace(
+        _declaration(opening, solution, sharing),
+        planned=planned,
+        cuts=spread,
+        expected=solution.factors[:MOST_CUTS].tolist() if spread else None,
+    )
     return replace(
-        _outcome(opening, pension, opening.retired, NO_CUTS, sharing, tests),
+        _outcome(opening, pension, opening.retired, declaration, tests),
         working=[
-            *_decision_working(pricing, solution),
+            *deciding.working(opening, pricing, solution),
             first_adjustment,
             *cover_figures(opening, pension * pricing.of_the_cover(factors, start)),
+            *(deciding.planned_working(planned) if spread else []),
+            *cuts_shown.working(spread, this_year, applied_through=this_year),
         ],
         cover=solution.cover,
     )
@@ -104,7 +92,7 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
     # 2. The adjustments that the assets can pay for. The first is made now.
     payments, still_old = pricing.payments(unadjusted, start)
     assets = year.assets - sums.total(set_aside) - still_old
-    solution = _solve(rule, year, payments, assets, pricing.inflation, declared.planned)
+    solution = solve(rule, year, payments, assets, pricing.inflation, declared.planned)
     factors = solution.factors
     adjusted = round_to_minor(unadjusted * factors[0])
     unit_values = pricing.unit_values(factors, start)
@@ -139,7 +127,12 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
     old_level = float(1 / factors[0]) if year.basis.delayed else None
     priced = viability.Priced(pricing, factors, unit_values, solution.cover)
     tests = viability.of_the_year(rule, year, priced, earned, declared.tested)
-    outcome = _outcome(year, accrued, moves.retired, solution.planned, sharing, tests, old_level)
+    totals = cuts.Totals(
+        _year_of(year), declared.planned, float(factors[0]), solution.planned, bool(payments.any())
+    )
+    spread = cuts.after_a_valuation(cuts.as_the_year_began(year, declared), totals)
+    declaration = replace(_declaration(year, solution, sharing), old_level=old_level, cuts=spread)
+    outcome = _outcome(year, accrued, moves.retired, declaration, tests)
     holdings = dict(outcome.holdings)
     if old_level is not None:
         going_on = moves.was_retired & moves.retired
@@ -149,15 +142,23 @@ def close_year(rule: SustainableIncrease, year: Year) -> Outcome:
         holdings=holdings,
         adjustment=Figure("adjustment", _DECISION, solution.first_rate),
         adjusted=(unadjusted, adjusted),
-        reason=_reason(solution),
+        reason=solution.reason,
         working=[
             set_aside_figure(set_aside),
             Figure("level_cost", "Cost of pensions without any change", level_cost, "money"),
-            *_decision_working(pricing, solution),
-            *_cuts_working(solution),
+            *deciding.working(year, pricing, solution),
+            Figure("cut", "Cut made now", min(solution.first_rate, 0.0)),
+            *deciding.planned_working(solution.planned),
             *cover_figures(year, accrued * pricing.of_the_cover(factors, new_start)),
+            *deciding.published_working(rule, year),
+            *cuts_shown.working(spread, totals.year, _applied_through(year)),
         ],
-        notes=[*_notes(year, declared, earning=(earned > 0) & ~lapsed), *tests.notes],
+        tables=[*outcome.tables, *deciding.one_off_tables(rule, solution)],
+        notes=[
+            *_notes(year, declared, earning=(earned > 0) & ~lapsed),
+            *deciding.notes(rule, year, solution),
+            *tests.notes,
+        ],
     )
 
 
@@ -198,45 +199,30 @@ def delayed(
     return old_pension + round_to_minor(new_part * old_level) - accrued
 
 
-def _solve(
-    rule: SustainableIncrease,
-    now: ValuationInput,
-    payments: np.ndarray,
-    assets: float,
-    inflation: np.ndarray,
-    planned: Sequence[float],
-) -> _Solution:
-    cut_years = now.assumptions.cut_years or rule.cut_years
-    position = formulas.Position(payments, assets, inflation, np.array([*planned, 1.0]), cut_years)
-    factors = np.empty(len(payments))
-    yardstick = formulas.in_line_with_inflation()
-    formulas.fill_factors(position, yardstick, factors)
-    if not payments.any():
-        return _Solution(yardstick, factors, cover=1.0)
-    if assets <= 0:
-        raise RuleError("the assets are exhausted")
-    cover = float(assets / formulas.cost(payments, factors))
-    decision = formulas.decide(position, rule.increase_cap, factors)
-    return _Solution(decision, factors, cover)
+def _declaration(now: ValuationInput, solution: Solution, sharing: Sharing) -> Declaration:
+    """As far as an opening and a later valuation make it alike."""
+    return Declaration(
+        solution.planned,
+        given_estimates(now),
+        *sharing,
+        published_inflation=now.assumptions.published_inflation,
+        is_level=solution.is_level or None,
+    )
 
 
 def _outcome(
     now: ValuationInput,
     accrued: np.ndarray,
     retired: np.ndarray,
-    planned: Sequence[float],
-    sharing: Sharing,
+    declaration: Declaration,
     tests: viability.Tests,
-    old_level: float | None = None,
 ) -> Outcome:
     return Outcome(
         pension=accrued * retired,
         built_up=accrued,
         adjustment=Figure("adjustment", _DECISION, None),
         reason="increase",
-        declared=to_stored(
-            Declaration(list(planned), given_estimates(now), *sharing, old_level, tests.kept)
-        ),
+        declared=to_stored(replace(declaration, tested=tests.kept)),
         holdings={
             Held.ACCRUED: accrued,
             Held.LAST_VALUE: now.accounts.opening_value,
@@ -244,41 +230,19 @@ def _outcome(
             **tests.holdings,
         },
         working=[],
-        tables=tests.tables,
+        tables=[*tests.tables, *cuts_shown.tables(declaration.cuts or [], _year_of(now))],
         notes=tests.notes,
     )
 
 
-def _reason(solution: _Solution) -> str:
-    if solution.decision.kind == formulas.CUT and min(solution.planned) < 1:
-        return "spread_cut"
-    return _REASONS[solution.decision.kind]
+def _year_of(now: ValuationInput) -> int:
+    return now.basis.coming_year - 1
 
 
-def _decision_working(pricing: Pricing, solution: _Solution) -> list[Figure]:
-    decision = solution.decision
-    expected_return = float(np.expm1(-pricing.log_prices[1]))
-    inflation = float(pricing.inflation[0])
-    margin = float(decision.margin)
-    increasing = decision.kind in (formulas.INCREASE, formulas.CAPPED)
-    cover_label = "Assets over the cost of increases that match inflation"
-    return [
-        Figure("central_return", "Return expected in the coming year", expected_return),
-        Figure("central_inflation", "Inflation expected in the coming year", inflation),
-        Figure("scaling", cover_label, solution.cover, "ratio"),
-        Figure("margin", "Sustainable increase beyond inflation", margin if increasing else None),
-        Figure("increase", "Sustainable increase", max(inflation + margin, 0.0)),
-        Figure("one_off", "One-off increase above the cap", float(decision.one_off) - 1),
-    ]
-
-
-def _cuts_working(solution: _Solution) -> list[Figure]:
-    next_cut, later_cut = solution.planned
-    return [
-        Figure("cut", "Cut made now", min(solution.first_rate, 0.0)),
-        Figure("next_cut", "Cut planned for next year", next_cut - 1),
-        Figure("later_cut", "Cut planned for the year after", later_cut - 1),
-    ]
+def _applied_through(year: Year) -> int:
+    """The last valuation whose adjustment has reached a payment. A delay can last all year."""
+    earlier = year.earlier_basis
+    return _year_of(year) - (2 if earlier.delayed == earlier.payments_per_year else 1)
 
 
 def _notes(year: Year, declared: Declaration, earning: np.ndarray) -> list[str]:

@@ -11,6 +11,8 @@ import numpy as np
 from policies.formula import formula
 
 MOST_CUTS = 3  # adjustments over which one cut can be spread
+NO_CAP = 100.0  # a margin that no scheme comes near, and that a lifetime cannot make overflow
+_USUAL_MARGIN = 0.02  # at most. The search for one without a cap begins there
 _MOST_ITERATIONS = 100
 _TOLERANCE = 1e-14  # on the log of the cost over the assets
 
@@ -19,6 +21,7 @@ INCREASE = 0  # the same margin over inflation, every year
 CAPPED = 1  # the largest margin allowed, and a one-off rise from what is left
 CANCELLING = 2  # no increase; the cuts that were planned are made smaller
 CUT = 3  # a new cut, on top of those that were planned
+LEVEL = 4  # the same increase every year. Its margin is over the inflation of the long run
 
 
 class Position(NamedTuple):
@@ -53,6 +56,9 @@ def fill_factors(position: Position, decision: Decision, out: np.ndarray) -> Non
     inflation = position.inflation
     for k in range(len(out)):
         out[k] = 1 + max(inflation[k] + decision.margin, 0.0)
+    if decision.kind == LEVEL:
+        for k in range(len(out)):
+            out[k] = 1 + max(inflation[-1] + decision.margin, 0.0)
     for k in range(min(MOST_CUTS, len(out))):
         cut = position.planned[k] ** decision.kept
         if k < position.cut_years:
@@ -78,9 +84,13 @@ def decide(position: Position, cap: float, out: np.ndarray) -> Decision:
     # The cost at three landmarks, from the cheapest up, tells which kind of decision it is.
     as_planned = _excess(position, _trial(CANCELLING, -1.0), out)
     unchanged = _excess(position, _trial(CANCELLING, 0.0), out)
-    at_cap = _excess(position, _trial(INCREASE, cap), out)
-    if at_cap <= 0:
-        decision = Decision(CAPPED, cap, np.exp(-at_cap), 0.0, 1.0)
+    highest = cap if cap < NO_CAP else _USUAL_MARGIN
+    at_highest = _excess(position, _trial(INCREASE, highest), out)
+    while at_highest <= 0 and highest < cap:
+        highest = min(2 * highest, cap)
+        at_highest = _excess(position, _trial(INCREASE, highest), out)
+    if at_highest <= 0:
+        decision = Decision(CAPPED, cap, np.exp(-at_highest), 0.0, 1.0)
         fill_factors(position, decision, out)
         return decision
 
@@ -97,8 +107,26 @@ def decide(position: Position, cap: float, out: np.ndarray) -> Decision:
         # At this margin no year has an increase.
         lowest = -np.max(position.inflation)
         kind = INCREASE
-        bracket = _Bracket(lowest, unchanged, cap, at_cap)
+        bracket = _Bracket(lowest, unchanged, highest, at_highest)
     return _solve(position, kind, bracket, out)
+
+
+@formula
+def made_every_year(position: Position, decision: Decision, out: np.ndarray) -> Decision:
+    """The decision, unless its increase would die away as inflation falls: then a level one.
+
+    `out` has the decision's factors, and gets those of the one that is returned.
+    """
+    first, long_run = position.inflation[0], position.inflation[-1]
+    if decision.kind != INCREASE or not long_run + decision.margin <= 0 < first + decision.margin:
+        return decision
+    as_now = first + decision.margin - long_run
+    at_as_now = _excess(position, _trial(LEVEL, as_now), out)
+    if at_as_now <= 0:  # larger increases follow this one, so it could be made every year
+        fill_factors(position, decision, out)
+        return decision
+    unchanged = _excess(position, _trial(LEVEL, -long_run), out)
+    return _solve(position, LEVEL, _Bracket(-long_run, unchanged, as_now, at_as_now), out)
 
 
 @formula

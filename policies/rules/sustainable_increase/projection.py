@@ -37,6 +37,7 @@ from policies.rules.sustainable_increase.formulas import (
     decide,
     fill_factors,
     in_line_with_inflation,
+    made_every_year,
     still_planned,
 )
 from policies.rules.sustainable_increase.projected_cover import bequeath
@@ -57,6 +58,7 @@ class Terms(NamedTuple):
 
     accrual_rate: float  # 0 if contributions buy pension at equal value
     cap: float
+    every_year: bool  # whether an increase must be one that is made every year
     cut_years: int
     log_returns: np.ndarray  # [valuation, horizon] central estimates
     inflation: np.ndarray  # the same axes
@@ -79,7 +81,8 @@ def terms_of(rule: SustainableIncrease, plan: ProjectionBasis) -> Terms:
 
     return Terms(
         accrual_rate=rule.accrual_rate or 0.0,
-        cap=rule.increase_cap,
+        cap=rule.cap,
+        every_year=rule.regime is not None,
         cut_years=rule.cut_years,
         log_returns=np.log1p(at_each_valuation(Estimate.EXPECTED_RETURN)),
         inflation=at_each_valuation(Estimate.INFLATION),
@@ -243,6 +246,8 @@ def _adjust(
         fund[UNDEFINED, s] = owed > 0 and not assets > 0
         if owed > 0 and assets > 0:
             decision = decide(position, terms.cap, factors)
+            if terms.every_year:
+                decision = made_every_year(position, decision, factors)
         else:
             decision = in_line_with_inflation()
             fill_factors(position, decision, factors)

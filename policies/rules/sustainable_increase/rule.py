@@ -5,10 +5,17 @@ See docs/rules/sustainable-increase.md.
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from ledger.records import from_stored, to_stored
 from policies import kernel
@@ -22,21 +29,15 @@ from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.regulations import Regulations
 from policies.rule import Rule
-from policies.rules.sustainable_increase import books, projection, settling, statements
-from policies.rules.sustainable_increase.formulas import MOST_CUTS
+from policies.rules.sustainable_increase import books, projection, regimes, settling, statements
+from policies.rules.sustainable_increase.assumptions import SustainableIncreaseAssumptions
+from policies.rules.sustainable_increase.deciding import indexation
+from policies.rules.sustainable_increase.formulas import MOST_CUTS, NO_CAP
 from policies.rules.sustainable_increase.regimes import REGULATIONS, Regime
-from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
+from policies.rules.sustainable_increase.stored import NO_CUTS, Declaration, Estimate, Held
 from policies.rules.sustainable_increase.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
 from policies.year import Declared, Members, Opening, Outcome, Year
-
-
-class SustainableIncreaseAssumptions(Section):
-    """What one valuation may be told, in place of the rule's keys of the same names."""
-
-    expected_return: Rates | None = None
-    inflation: Rates | None = None
-    cut_years: int | None = Field(default=None, ge=1, le=MOST_CUTS)
 
 
 class SustainableIncrease(Rule):
@@ -61,11 +62,39 @@ class SustainableIncrease(Rule):
     increase_cap: float = Field(default=0.02, ge=0, lt=1)
     cut_years: int = Field(default=1, ge=1, le=MOST_CUTS)
 
+    # `regime` is the first key, so that these two find it. They run only for keys that are written.
+
+    @field_validator("increase_cap", mode="before")
+    @classmethod
+    def _allowed_cap(cls, cap: Any, info: ValidationInfo) -> Any:
+        regimes.require_allowed_cap(info.data.get("regime"), cap)
+        return cap
+
+    @field_validator("cut_years", mode="before")
+    @classmethod
+    def _allowed_spread(cls, cut_years: Any, info: ValidationInfo) -> Any:
+        regimes.require_allowed_spread(info.data.get("regime"), cut_years)
+        return cut_years
+
     @model_validator(mode="after")
-    def _rate_if_flat(self) -> Self:
+    def _possible_accrual(self) -> Self:
+        regimes.require_allowed_accrual(self.regime, self.accrual)
         if (self.accrual == "flat") != (self.accrual_rate is not None):
             raise ValueError('flat accrual needs an accrual_rate, and "equal-value" takes none')
         return self
+
+    @model_serializer(mode="wrap")
+    def _without_an_unused_cap(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that the books store, and reports show, no default that plays no part."""
+        keys: dict[str, Any] = dump(self)
+        if self.cap == NO_CAP:
+            keys.pop("increase_cap", None)
+        return keys
+
+    @property
+    def cap(self) -> float:
+        """The largest margin of lasting increases over inflation."""
+        return NO_CAP if self.regime == "single-employer" else self.increase_cap
 
     @property
     def needs_mortality(self) -> bool:
@@ -90,10 +119,15 @@ class SustainableIncrease(Rule):
             )
         return by_year(rates, years)
 
+    def priced_inflation(self, declared: Declaration) -> np.ndarray:
+        """[horizon] A valuation priced each increase at this plus its margin, or else at 0."""
+        estimate = self.estimate(Estimate.INFLATION, declared.estimates)
+        return indexation(estimate, declared.published_inflation, bool(declared.is_level))
+
     # The books
 
     def start(self) -> Declared:
-        return to_stored(Declaration(planned=list(books.NO_CUTS), estimates={}))
+        return to_stored(Declaration(planned=list(NO_CUTS), estimates={}))
 
     def opens_retired(self, balances: Mapping[str, np.ndarray], members: Members) -> np.ndarray:
         return members.age >= members.retirement_age

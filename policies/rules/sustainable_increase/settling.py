@@ -109,21 +109,23 @@ def _price(rule: SustainableIncrease, rights: Rights, terms: DeclaredTerms) -> n
     rule = terms.priced_by(rule)
     pricing = pricing_at(rule, terms)
     start = terms.pension_starts(rights.retired)
-    unit_values = pricing.unit_values(_adjustments(rule, terms, pricing.inflation), start)
+    unit_values = pricing.unit_values(_adjustments(rule, terms), start)
     return unit_values * (from_stored(Declaration, terms.declared).on_values or 1.0) * terms.growth
 
 
-def _adjustments(
-    rule: SustainableIncrease, terms: DeclaredTerms, inflation: np.ndarray
-) -> np.ndarray:
+def _adjustments(rule: SustainableIncrease, terms: DeclaredTerms) -> np.ndarray:
     """The factors of the adjustments that a valuation expected to follow its own."""
+    declared = from_stored(Declaration, terms.declared)
+    inflation = rule.priced_inflation(declared)
     margin = terms.working.get("margin", 0.0)  # a scheme that starts empty aims at inflation
     factors = np.ones(len(inflation))
-    factors[0] /= from_stored(Declaration, terms.declared).old_level or 1.0
+    factors[0] /= declared.old_level or 1.0
     if margin is not None:
         factors[1:] += np.maximum(inflation[1:] + margin, 0.0)
-    if (first := terms.working.get("first_adjustment")) is None:
-        factors[1:3] *= from_stored(Declaration, terms.declared).planned
+    if declared.expected:
+        factors[1 : 1 + len(declared.expected)] = declared.expected
+    elif (first := terms.working.get("first_adjustment")) is None:
+        factors[1:3] *= declared.planned
     else:  # an opening, which puts off even a one-off increase or the steps of a cut
         steps = 1 if margin is not None else terms.assumptions.cut_years or rule.cut_years
         factors[1 : 1 + steps] = 1 + first

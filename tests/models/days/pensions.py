@@ -47,6 +47,8 @@ class SustainableIncrease(HeldPensions):
         self._set_pensions()
 
     def _cap(self):
+        if self.policy.get("regime") == "single-employer":
+            return 2  # it has none, and the case comes nowhere near this
         return 1 + self.policy["inflation"] + self.policy["increase_cap"]
 
     def _set_prices(self):

@@ -1,0 +1,49 @@
+"""The engine against books that run under one of the UK's regimes."""
+
+import pytest
+from helpers import POLICIES, Plan, working
+from replay import YEARS, Replay
+from test_replay import PENSIONERS, POPULATION, ROUNDING, WORKERS, departures, take_on
+
+import cdc
+from projection.carrying import carried_to
+from projection.initial_state import initial_state
+from projection.source import load_study_source
+
+pytestmark = pytest.mark.slow
+
+KIND = "sustainable-increase"
+SINGLE = {"regime": "single-employer"}
+MULTI = {"regime": "multi-employer", "accrual": "equal-value", "accrual_rate": None}
+
+
+def valuations(replay):
+    return [cdc.valuation(replay.plan.db, year) for year in range(2023, 2023 + YEARS)]
+
+
+def test_increases_without_a_cap(tmp_path):
+    replay = Replay(tmp_path, KIND, {"expected_return": 0.07})
+    replay.amend(1, policy=SINGLE | {"expected_return": 0.11})
+    assert max(departures(replay)) < ROUNDING
+    first, *later = map(working, valuations(replay))
+    assert first["one_off"] > 0
+    assert {one["one_off"] for one in later} == {0}
+    assert max(one["margin"] or 0 for one in later) > 0.02
+
+
+def test_increases_that_are_made_level(tmp_path):
+    replay = Replay(tmp_path, KIND, MULTI | {"inflation": [0.3, 0.1, 0.02]})
+    assert max(departures(replay)) < ROUNDING
+    assert any("40(4)(e)(i)" in " ".join(one.warnings) for one in valuations(replay))
+
+
+def test_members_carried_into_a_single_employers_scheme_keep_their_money(tmp_path):
+    keys = {f"policy.{key}": value for key, value in (POLICIES[KIND] | SINGLE).items()}
+    plan = Plan(tmp_path, "fair-horizon", population=POPULATION)
+    take_on(plan, WORKERS | PENSIONERS)
+    source = load_study_source(plan.db, None)
+    before = initial_state(source)
+    uk = source.under_another_rule({"policy.kind": KIND} | keys)
+    after = carried_to(uk, before, before.members[:0]).initial
+    assert after.source.scheme.rule.accrual == "flat"
+    assert after.members.value == pytest.approx(before.members.value)
