@@ -52,8 +52,11 @@ class LocaleFormats:
         """An amount with the decimals of the books, or with none if `whole`."""
         digits = self._digits(abs(amount), 0 if whole else self._currency.decimals)
         before, after = self._around_negative if amount < 0 else self._around_positive
-        plus = "+" if signed and amount > 0 else ""
-        return f"{plus}{before}{digits}{after}".replace("-", "−")
+        if signed and amount > 0:  # the plus stands where the locale puts the minus
+            before, after = (
+                part.replace("-", "+").replace("−", "+") for part in self._around_negative
+            )
+        return f"{before}{digits}{after}".replace("-", "−")
 
     def percent(self, rate: float, decimals: int = 1, *, signed: bool = False) -> str:
         """A rate as a percentage. One that rounds to zero has no sign."""

@@ -125,7 +125,8 @@
   )
 }
 
-// The small print runs down two columns of about the same length.
+// The small print runs down two columns of about the same length. It is kept on one page, where
+// it can be, since a reader would lose the order of columns that go on overleaf.
 #{
   set text(8.3pt)
   show heading: set text(10pt)
@@ -134,5 +135,5 @@
   let longer(count) = calc.max(lengths.slice(0, count).sum(), lengths.slice(count).sum(default: 0))
   let first = range(1, d.blocks.len() + 1).sorted(key: longer).at(0)
   let columns = (d.blocks.slice(0, first), d.blocks.slice(first)).filter(parts => parts.len() > 0)
-  block(above: 6mm, grid(columns: (1fr,) * columns.len(), gutter: 8mm, ..columns.map(parts => parts.map(paragraphs).join())))
+  block(above: 6mm, breakable: lengths.sum() > 7000, grid(columns: (1fr,) * columns.len(), gutter: 8mm, ..columns.map(parts => parts.map(paragraphs).join())))
 }
