@@ -1,5 +1,6 @@
 """The first part of a rule: what kind of scheme it is, and how it is shown to people."""
 
+import inspect
 from collections.abc import Mapping
 from typing import ClassVar, Literal, NamedTuple
 
@@ -13,6 +14,9 @@ class KeyLabel(NamedTuple):
 
     label: str
     unit: Unit
+    choices: Mapping[str, str] | None = None  # words for its values, where those are names
+    by_maturity: bool = False  # otherwise a list of rates goes by year, from the coming one on
+    is_observed: bool = False  # a fact that a valuation is told: a new one changes no assumption
 
 
 class SchemeKind(Section):
@@ -46,8 +50,16 @@ class SchemeKind(Section):
     sample: ClassVar[str] = ""
     # The sentences that the rule adds to statements, or words differently.
     wording: ClassVar[Mapping[str, str]] = {}
-    # How reports show those of its keys that a study solves for.
+    # How reports show its keys and its `Assumptions`. Any other goes by its name and its type.
     key_labels: ClassVar[Mapping[str, KeyLabel]] = {}
+    # The lines of its working that add up to what benefits would cost without any adjustment.
+    cost_unadjusted: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def method_in_words(self) -> list[str]:
+        """Paragraphs that tell trustees and members how benefits are valued and adjusted."""
+        summary = inspect.cleandoc(type(self).__doc__ or "").partition("\n\n")[0]
+        return [" ".join(summary.split())] if summary else []
 
     @property
     def keeps_retirees(self) -> bool:

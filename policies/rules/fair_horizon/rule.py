@@ -24,6 +24,7 @@ from policies.rules.fair_horizon import (
     settling,
     statements,
 )
+from policies.rules.fair_horizon.description import KEY_LABELS, method
 from policies.rules.fair_horizon.levels import Levels
 from policies.rules.fair_horizon.stored import Declaration
 from policies.rules.fair_horizon.wording import WORDING
@@ -54,6 +55,7 @@ class FairHorizon(Rule):
     opening_columns = ("pension",)
     Assumptions: ClassVar[type[Section]] = FairHorizonAssumptions
     wording = WORDING
+    key_labels = KEY_LABELS
     sample = "smoothing_years = 10"
 
     smoothing_years: int = Field(ge=0, le=100)
@@ -96,6 +98,10 @@ class FairHorizon(Rule):
             own_discount=np.append(0.0, -np.arange(1, AGES + 1) * np.log1p(own_rates)),
             payments_per_year=payments_per_year,
         )
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
 
     # The books
 

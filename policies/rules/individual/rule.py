@@ -12,6 +12,7 @@ from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.individual import books, projection, settling
+from policies.rules.individual.description import KEY_LABELS, METHOD
 from policies.rules.individual.stored import Held
 from policies.rules.individual.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -27,6 +28,7 @@ class Individual(Rule):
     projection_only = ("call_strike", "put_strike", "fee", "payout", "actuarial_rate")
     member_columns: ClassVar = {Held.ANNUITY.value: "money"}
     wording = WORDING
+    key_labels = KEY_LABELS
     not_in_steps = ("annuity_factor", "payout", "actuarial_rate")
     sample = "annuity_factor = 0.05"
 
@@ -55,6 +57,10 @@ class Individual(Rule):
     def withheld_abilities(self) -> tuple[type, ...]:
         # A collar's options run for whole years.
         return (CreditsInSteps,) if self.call_strike else ()
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return [METHOD]
 
     # The books
 

@@ -18,10 +18,10 @@ from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.flows import RuleFlow
 from policies.rules.reserve_fund import books, projection, settling, statements
+from policies.rules.reserve_fund.description import KEY_LABELS, method
 from policies.rules.reserve_fund.formulas import Terms
 from policies.rules.reserve_fund.stored import MOST_AVERAGED, Declaration, Held
 from policies.rules.reserve_fund.wording import WORDING
-from policies.scheme_kind import KeyLabel
 from policies.settling import DeclaredTerms, PastYear, Rights
 from policies.year import Declared, Opening, Outcome, Year
 
@@ -39,7 +39,7 @@ class ReserveFund(Rule):
     member_columns: ClassVar = {Held.ANNUITY.value: "money"}
     adjustment_flows = (RuleFlow.CREDIT, RuleFlow.REBATE)
     wording = WORDING
-    key_labels: ClassVar = {"floor_rate": KeyLabel("Floor rate", "rate")}
+    key_labels = KEY_LABELS
     tunable: ClassVar = {"ceiling_rate": (0.02, 0.2), "reserve_multiple": (0.0, 3.0)}
     sample = """ceiling_rate = 0.08
 floor_rate = 0.025
@@ -88,6 +88,10 @@ annuity_factor = 0.05"""
             share_scale=self.share_scale,
             share_slope=self.share_slope,
         )
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
 
     # The books
 

@@ -18,6 +18,7 @@ from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.reserve_ratio import books, formulas, projected_terms, projection, settling
+from policies.rules.reserve_ratio.description import KEY_LABELS, method
 from policies.rules.reserve_ratio.stored import Declaration
 from policies.rules.reserve_ratio.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -42,6 +43,7 @@ class ReserveRatio(Rule):
     prices_partners = True
     Assumptions: ClassVar[type[Section]] = ReserveRatioAssumptions
     wording = WORDING
+    key_labels = KEY_LABELS
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     not_in_steps = ("risk_free_rate", "follow_market_rate", "actuarial_rate", "reserve_neutral")
     sample = """target_funding = 1.15
@@ -111,6 +113,10 @@ actuarial_rate = 0.01"""
     def enforced_funding(self) -> float | None:
         """The funding ratio that a declared rate is lowered afterwards to keep, if there is one."""
         return self.min_funding if self.retrospective else None
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
 
     # The books
 

@@ -18,6 +18,7 @@ from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.return_smoothing import books, projection, settling
+from policies.rules.return_smoothing.description import KEY_LABELS, method
 from policies.rules.return_smoothing.formulas import declared_growth
 from policies.rules.return_smoothing.stored import Declaration
 from policies.rules.return_smoothing.wording import WORDING
@@ -33,6 +34,7 @@ class ReturnSmoothing(Rule):
     needed_opening_columns = ("capital",)
     member_columns: ClassVar = {Holding.PAYMENTS_LEFT.value: "count"}
     wording = WORDING
+    key_labels = KEY_LABELS
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     not_in_steps = ("payout_years",)
     sample = "expected_return = 0.045\nadjustment_speed = 0.3\npayout_years = 20"
@@ -44,6 +46,10 @@ class ReturnSmoothing(Rule):
     @property
     def pension_years(self) -> int:
         return self.payout_years
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
 
     # The books
 
