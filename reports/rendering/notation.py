@@ -1,5 +1,6 @@
 """How a report writes a value: as money, as a percentage, to how many places."""
 
+import datetime as dt
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any
@@ -21,6 +22,7 @@ class Notation(StrEnum):
     NUMBER = "number"
     FINE_NUMBER = "fine number"
     SHORT_NUMBER = "short"
+    AGE = "age"  # an average one
     COUNT = "count"
     BASIS_POINTS = "basis points"  # given as a decimal, like any rate
 
@@ -42,13 +44,14 @@ _PATTERNS = {
     Notation.NUMBER: ".4f",
     Notation.FINE_NUMBER: ".6f",
     Notation.SHORT_NUMBER: ".2f",
+    Notation.AGE: ".1f",
     Notation.COUNT: ",.0f",
     Notation.BASIS_POINTS: ",.1f",
 }
 
 
-def formatted(value: Any, notation: Notation) -> str:
-    """A value as reports write it."""
+def formatted(value: Any, notation: Notation, *, decimals: int | None = None) -> str:
+    """A value as reports write it. `decimals` are for an amount, in place of its own."""
     if value is None:
         return "–"
     if isinstance(value, bool):
@@ -59,15 +62,31 @@ def formatted(value: Any, notation: Notation) -> str:
         return f"{value:,f}"  # with the decimals of the books
     if notation is Notation.BASIS_POINTS:
         value = value * BASIS_POINTS_IN_ONE
-    pattern = _amount_pattern(value) if notation is Notation.AMOUNT else _PATTERNS[notation]
-    text = format(value, pattern)
+    if notation is Notation.AMOUNT:
+        text = f"{value:,.{amount_decimals(value) if decimals is None else decimals}f}"
+    else:
+        text = format(value, _PATTERNS[notation])
     rounds_to_zero = not text.strip("-0.,%")
     return text.removeprefix("-") if rounds_to_zero else text
 
 
-def _amount_pattern(amount: float) -> str:
+def amount_decimals(amount: float) -> int:
+    """Fewer, the larger it is."""
     if abs(amount) >= 1000 or amount == 0:
-        return ",.0f"
-    if abs(amount) >= 100:
-        return ",.1f"
-    return ",.2f"
+        return 0
+    return 1 if abs(amount) >= 100 else 2
+
+
+def long_date(date: dt.date) -> str:
+    """As in 1 July 2025."""
+    return f"{date.day} {date:%B} {date.year}"
+
+
+def name_in_words(name: str) -> str:
+    """For a key or a code that has no label: `lowest_rate` reads as Lowest rate."""
+    return capitalised(name.replace("_", " ").replace("-", " ").strip())
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the others as they are."""
+    return text[:1].upper() + text[1:]

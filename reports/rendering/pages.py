@@ -7,8 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from reports.rendering.charts import chart_svg
-from reports.rendering.document import Chart, Document
-from reports.rendering.notation import formatted
+from reports.rendering.document import Document, Passage
 
 
 @cache
@@ -29,7 +28,6 @@ def document_page(document: Document) -> str:
     template = templates().get_template("report.html")
     return template.render(
         document=document,
-        formatted=formatted,
-        is_chart=lambda part: isinstance(part, Chart),
+        is_passage=lambda part: isinstance(part, Passage),
         svg=lambda chart: Markup(chart_svg(chart, f"chart-{next(numbers)}")),
     )

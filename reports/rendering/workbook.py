@@ -1,4 +1,4 @@
-"""Reports as workbooks: a sheet of findings, and then a sheet for each table."""
+"""Reports as workbooks: a sheet of findings, a sheet for each table, and one of passages."""
 
 import re
 from decimal import Decimal
@@ -6,7 +6,7 @@ from typing import Any
 
 from file_formats.writing.workbooks import money_format, new_workbook, write_cell
 from ledger.files import FilePath
-from reports.rendering.document import Cell, Document, ReportTable
+from reports.rendering.document import Cell, Document, Passage, ReportTable
 from reports.rendering.notation import Notation
 
 _SUMMARY = "Summary"
@@ -26,6 +26,7 @@ _NUMBER_FORMATS = {
     Notation.NUMBER: "0.0000",
     Notation.FINE_NUMBER: "0.000000",
     Notation.SHORT_NUMBER: "0.00",
+    Notation.AGE: "0.0",
     Notation.COUNT: "#,##0",
     Notation.BASIS_POINTS: "0.000%",
 }
@@ -37,10 +38,13 @@ def write_workbook(document: Document, path: FilePath) -> None:
         styles = _Styles(workbook)
         _write_summary(workbook.add_worksheet(_SUMMARY), document, styles)
         taken = {_SUMMARY.lower()}
-        for table in document.tables:
+        for table in (one.as_sheet or one for one in document.tables):
             name = _sheet_name(table.title, taken)
             taken.add(name.lower())
             _write_table(workbook.add_worksheet(name), table, styles)
+        if document.passages:
+            sheet = workbook.add_worksheet(_sheet_name("In words", taken))
+            _write_passages(sheet, document.passages, styles)
 
 
 class _Styles:
@@ -62,7 +66,7 @@ class _Styles:
 
 def _sheet_name(title: str, taken: set[str]) -> str:
     """Excel tells names apart whatever their case, so `taken` is in lower case."""
-    name = _NOT_IN_A_SHEETS_NAME.sub("", title)[:_LONGEST_NAME].strip()
+    name = _NOT_IN_A_SHEETS_NAME.sub("", title)[:_LONGEST_NAME].strip() or "Table"
     return f"{name} {len(taken)}" if name.lower() in taken else name
 
 
@@ -79,6 +83,16 @@ def _write_summary(sheet: Any, document: Document, styles: _Styles) -> None:
     sheet.set_column(0, 0, _PROSE_WIDTH)
     for row, line in enumerate(lines):
         write_cell(sheet, row, 0, line, styles.get(bold=row == 0, wrap=True))
+
+
+def _write_passages(sheet: Any, passages: list[Passage], styles: _Styles) -> None:
+    lines = []
+    for passage in passages:
+        texts = filter(None, [*passage.paragraphs, passage.note])
+        lines += [(passage.title, True), *((text, False) for text in texts), ("", False)]
+    sheet.set_column(0, 0, _PROSE_WIDTH)
+    for row, (line, is_title) in enumerate(lines):
+        write_cell(sheet, row, 0, line, styles.get(bold=is_title, wrap=True))
 
 
 def _write_table(sheet: Any, table: ReportTable, styles: _Styles) -> None:
