@@ -27,7 +27,7 @@ Result = TypeVar("Result")
 _MOVES_THE_OPEN_YEAR = (BatchKind.OPENING, BatchKind.VALUATION, BatchKind.REOPENING)
 _NO_NEWS = (
     *(BatchKind.INIT, BatchKind.AMENDMENT, BatchKind.ERASURE, BatchKind.LAYOUT),
-    *(BatchKind.PROPOSAL, BatchKind.APPROVAL, BatchKind.REJECTION),
+    *(BatchKind.PROPOSAL, BatchKind.APPROVAL, BatchKind.REJECTION, BatchKind.ANNOTATION),
 )
 _ABOUT_MEMBERS = (
     *schema.NEWS,

@@ -9,6 +9,7 @@ from typing import assert_never
 import numpy as np
 from sqlalchemy import Table
 
+from administration.annotations.annotate import lapsing, undo_annotation
 from administration.booking import Booking
 from administration.controls.orders import Order, carry_out
 from administration.dependants.deaths import copies_apart, staying_ended
@@ -40,7 +41,10 @@ from ledger.years import date_of
 def reverse(
     db: Database, batch: int, *, member: str | None = None, reason: str = "", by: str | None = None
 ) -> Receipt:
-    """Undo an import, refund, recovery, adjustment, mark or settlement, or one member's part."""
+    """Undo an import, refund, recovery, adjustment, mark, settlement or annotation.
+
+    With `member`, only their part of it.
+    """
     return carry_out(db, ReverseOrder(batch, member), by=by, reason=reason)
 
 
@@ -72,6 +76,10 @@ class ReverseOrder(Order[Receipt]):
             case BatchKind.MARK:
                 if only is None:
                     return undo_mark(booking, target)
+                instead = "It is about no member."
+            case BatchKind.ANNOTATION:
+                if only is None:
+                    return undo_annotation(booking, target)
                 instead = "It is about no member."
             case BatchKind.MEMBERS:
                 reversal = booking.batch(BatchKind.REVERSAL)
@@ -252,7 +260,7 @@ class ReopenOrder(Order[Receipt]):
             _move_late_news_back(batch, year)
         booking.seal(batch, ReopeningFacts(year=year, supersedes=superseded))
         summary = f"{year} is open again: batch {batch.id} supersedes batch {superseded}."
-        return Receipt(batch.id, summary, warnings=booking.warnings)
+        return Receipt(batch.id, summary, warnings=[*lapsing(books, year), *booking.warnings])
 
     def in_words(self, books: Books, result: Receipt) -> str:
         return f"supersede the valuation of {self.year}"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ledger import schema
+from ledger import annotations, schema
 from ledger.books import Books
 from ledger.database import connection
 from ledger.facts import ErasureFacts
@@ -127,6 +127,9 @@ def sealed_mentions(books: Books, key: int, details: Details) -> list[str]:
     for header in books.headers:
         if mentions(header.reason, header.source, header.actor, header.facts(Signature).logins):
             places.append(f"the reason, file name or author of batch {header.id}")
+    for words in annotations.recorded(books):
+        if mentions(words.text(books)):
+            places.append(f"the words on {words.topic} in batch {words.header.id}")
     own = one_member(key)
     for table, members in (
         (schema.contributions, own),

@@ -206,6 +206,15 @@ class ProposalFacts(Facts):
     outcome: str  # a digest of what it would seal
 
 
+@dataclass(frozen=True, kw_only=True)
+class AnnotationFacts(Facts):
+    """The scheme's own words for its reports. Each text is a document, named by its topic."""
+
+    year: int
+    valuation: int | None  # the batch that stood for that year, if any did
+    topics: list[str]
+
+
 @dataclass(frozen=True)
 class MemberCounts:
     """Those whom the scheme holds rights for."""

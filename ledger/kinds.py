@@ -48,6 +48,7 @@ class BatchKind(StrEnum):
     PROPOSAL = "proposal"
     APPROVAL = "approval"
     REJECTION = "rejection"
+    ANNOTATION = "annotation"
 
 
 # Any batch may post entries and bring in labels.
@@ -117,5 +118,7 @@ def _own_tables(kind: BatchKind) -> tuple[Table, ...]:
             return (schema.documents, schema.holdings, schema.proposed_payees)
         case BatchKind.APPROVAL | BatchKind.REJECTION:
             return ()
+        case BatchKind.ANNOTATION:
+            return (schema.documents,)
         case _:
             assert_never(kind)

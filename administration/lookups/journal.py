@@ -11,6 +11,7 @@ from ledger.accounts import LIABILITIES, OUTSIDE_BALANCE_SHEET, Account
 from ledger.books import Books, open_books
 from ledger.errors import counted
 from ledger.facts import (
+    AnnotationFacts,
     AnyFacts,
     BenefitCorrectionFacts,
     CancellationFacts,
@@ -197,6 +198,9 @@ def _in_words(books: Books, header: Header, ended: dict[int, str]) -> str:
         words = _mark_in_words(books, header.facts(MarkFacts))
     elif header.kind == BatchKind.SETTLEMENT:
         words = _settlement_in_words(books, header.facts(SettlementFacts))
+    elif header.kind == BatchKind.ANNOTATION:
+        annotation = header.facts(AnnotationFacts)
+        words = [f"year {annotation.year}", *annotation.topics]
     elif header.kind == BatchKind.PROPOSAL:
         words = [header.facts(ProposalFacts).command]
     else:
