@@ -66,7 +66,7 @@ def _as_plain_data(
     rule: Rule, assumptions: Mapping[str, Any], currency: Currency
 ) -> dict[str, Any]:
     plain = {key: value for key, value in assumptions.items() if value is not None}
-    for key in filter(lambda key: _is_money(rule, key), plain):
+    for key in filter(lambda key: is_money(rule, key), plain):
         plain[key] = float(currency.major(currency.minor(plain[key], key)))
     return plain
 
@@ -92,7 +92,7 @@ def _curve(
     return StoredCurve(curve.description, list(curve.maturities), list(curve.rates)), source.notes
 
 
-def _is_money(rule: Rule, key: str) -> bool:
+def is_money(rule: Rule, key: str) -> bool:
     field = rule.Assumptions.model_fields.get(key)
     return field is not None and field.json_schema_extra == {"money": True}
 
@@ -100,7 +100,7 @@ def _is_money(rule: Rule, key: str) -> bool:
 def given_assumptions(rule: Rule, inputs: Inputs, currency: Currency) -> Section:
     """The rule's own `Assumptions`, with any money in minor units."""
     given = {
-        key: float(currency.minor(value, key)) if _is_money(rule, key) else value
+        key: float(currency.minor(value, key)) if is_money(rule, key) else value
         for key, value in inputs.assumptions.items()
     }
     assumptions = validated(rule.Assumptions, given, f"Assumptions for {rule.kind}")

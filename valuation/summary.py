@@ -17,6 +17,7 @@ from valuation.flow_names import flow_place
 from valuation.record import AccountBalances, Inputs, ValuationRecord
 from valuation.scheme.model import Scheme
 from valuation.scheme.settings import SurvivorSettings
+from valuation.settings_used import assumptions_of, terms_of
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,10 @@ class Valuation:
     cover: Decimal | None = None
     cover_share: float | None = None  # of the liabilities
     waits: bool = False  # for a second person. Then `batch` is the proposal, and nothing is booked
+    previous_date: dt.date = field(kw_only=True)  # the last day of the year before
+    # What it went by, as `section.key`, and those of them that it was given itself.
+    settings: dict[str, Any] = field(default_factory=dict)
+    assumed: list[str] = field(default_factory=list)
 
 
 def in_major(value: Any, unit: str, currency: Currency) -> Any:
@@ -156,6 +161,9 @@ def summarise(
         cover_share=float(cover / after.liabilities)
         if cover is not None and after.liabilities
         else None,
+        previous_date=date_of(books.calendar.last_day(facts.year - 1)),
+        settings=terms_of(scheme) | assumptions_of(scheme, record.inputs, currency),
+        assumed=[f"policy.{key}" for key in record.inputs.assumptions],
     )
 
 

@@ -19,7 +19,7 @@ from projection.markets.vasicek import Vasicek
 from valuation.scheme.study_settings import MarketSettings
 
 BLOCK_SIZE = 256  # scenarios; part of what a seed means
-_USUAL_RISK_FREE_RATE = 0.02
+USUAL_RISK_FREE_RATE = 0.02
 _LONG_MATURITY = 30  # that of a scenario file's `long_rate`
 _RATE_PERSISTENCE = 0.9  # a year, of the rate changes read from a history's bond returns
 _LEAST_EQUITY_FACTOR = 1e-4  # normal returns could otherwise lose more than everything
@@ -183,7 +183,7 @@ class ScenarioGenerator:
     @property
     def _first_rate(self) -> float:
         rate = self.settings.risk_free_rate
-        return float(np.log1p(_USUAL_RISK_FREE_RATE if rate is None else rate))
+        return float(np.log1p(USUAL_RISK_FREE_RATE if rate is None else rate))
 
     def _first_curve(self) -> np.ndarray:
         """Log prices at time 0, far enough out to give a whole curve in the last year."""

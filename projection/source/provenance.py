@@ -10,6 +10,7 @@ import numpy as np
 from ledger.errors import Refusal
 from ledger.version import __version__
 from projection.source.bearing import why_unused
+from projection.source.in_use import carried_assumptions, settings_in_use
 from projection.source.question import Question, StudyKind
 from projection.source.study_source import StudySource
 from valuation.scheme.model import Scheme
@@ -42,6 +43,9 @@ class Provenance:
     numpy_version: str
     unused: list[str] = field(default_factory=list)  # the changes that cannot alter the result
     amendments: dict[int, dict[str, Any]] = field(default_factory=dict)  # by their first year
+    # What really held in the first year, as `section.key`, of all that bears on the study.
+    in_use: dict[str, Any] = field(default_factory=dict)
+    assumed: list[str] = field(default_factory=list)  # those that the last valuation was given
 
 
 class StudyRecord(NamedTuple):
@@ -97,6 +101,8 @@ def record_of(
         numpy_version=np.__version__,
         unused=list(unused),
         amendments=amendments,
+        in_use=settings_in_use(source, question, other_designs),
+        assumed=list(carried_assumptions(source)),
     )
     return StudyRecord(inputs, warnings)
 

@@ -1,6 +1,7 @@
 """The books at a valuation, as far as a projection needs them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ledger.books import Books
 from ledger.facts import ValuationFacts
@@ -8,6 +9,7 @@ from policies.year import Declared
 from valuation.cells import StoredCells, stored_cells
 from valuation.closing import Closing
 from valuation.scheme.model import Scheme
+from valuation.settings_used import assumptions_of
 
 _LEAVE_RATE_VALUATIONS = 5  # the latest ones, over which the books' leavers are counted
 
@@ -24,6 +26,7 @@ class BooksSnapshot:
     declared: Declared
     stored_cells: StoredCells
     leave_rate: float  # the share of active members who left or transferred in a recent year
+    assumptions: dict[str, Any]  # of the valuation, by `policy.key`
 
 
 def books_snapshot(closing: Closing) -> BooksSnapshot:
@@ -38,6 +41,7 @@ def books_snapshot(closing: Closing) -> BooksSnapshot:
         declared=closing.declared,
         stored_cells=stored_cells(books, books.head),
         leave_rate=_recent_leave_rate(books),
+        assumptions=assumptions_of(closing.scheme, closing.record.inputs, books.currency),
     )
 
 

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,8 @@ class RuleDesign:
     simulation: Simulation
     terms: AccountTerms
     charges: np.ndarray  # [year] the scheme's, as far as this design's rule does not take them
+    remarks: list[str]  # the sentences that end its description
+    changes: Changes = field(default_factory=dict)  # by which it differs from the scheme
 
     @property
     def buys_annuities(self) -> bool:
@@ -160,7 +162,8 @@ class DesignMaker:
                 raise Refusal("not-applicable", f"The variant {name} cannot be compared: {cause}.")
             described = ", ".join(f"{key} = {value}" for key, value in variants[name].items())
             label = f"{name} (variant)" if name == SCHEME else name
-            return self._with(label, f"The scheme, with {described}", variants[name])
+            design = self._with(label, f"The scheme, with {described}", variants[name])
+            return replace(design, changes=variants[name])
         if name == ANNUITY:
             description = "Individual accounts, which buy an annuity at retirement"
             return AccountDesign(name, description, self.terms, with_annuity)
@@ -174,7 +177,8 @@ class DesignMaker:
             keys = tomllib.loads(rule_class(name).sample)
             described = ", ".join(f"{key} = {value}" for key, value in keys.items())
             changes = {f"policy.{key}": value for key, value in {"kind": name, **keys}.items()}
-            return self._with(name, f"{name}, with the keys of its demo: {described}", changes)
+            design = self._with(name, f"{name}, with the keys of its demo: {described}", changes)
+            return replace(design, changes=changes)
         known = [*variants, ANNUITY, DRAWDOWN, *RULES]
         raise Refusal("bad-argument", f"There is no design {name}. {did_you_mean(name, known)}")
 
@@ -211,12 +215,14 @@ class DesignMaker:
     ) -> RuleDesign:
         simulation = prepare(initial, self.cohorts.years, probes=probes)
         simulation = tallying_generations(simulation.tracing_probes())
+        remarks = []
         if self._source.pays_survivors and not initial.source.pays_survivors:
-            description += ". It pays no survivors' pensions"
+            remarks.append("It pays no survivors' pensions")
         if not simulation.rule.keeps_retirees:
-            description += ". Its lump sums buy an annuity"
+            remarks.append("Its lump sums buy an annuity")
+        description = ". ".join([description, *remarks])
         # Another rule has no key for the scheme's costs, and must bear them all the same.
         is_another = simulation.rule.kind != self._source.scheme.rule.kind
         lacks_costs = is_another and not simulation.rule.charge_on_return
         charges = charges_of(self._source, self.cohorts.years) * lacks_costs
-        return RuleDesign(name, description, initial, simulation, self.terms, charges)
+        return RuleDesign(name, description, initial, simulation, self.terms, charges, remarks)

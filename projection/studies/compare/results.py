@@ -1,6 +1,7 @@
 """What a comparison finds. Amounts are for one member, in today's prices, unless they say not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from projection.source import Provenance
 from projection.statistics import Distribution, Estimate
@@ -88,6 +89,9 @@ class ComparedDesign:
     reserve_left: Estimate  # after `years_followed`, discounted like the generations' money
     assets_run_out: Estimate  # the chance, within those years
     generations: list[Generation]  # none for individual accounts
+    # Of a rule: the settings by which it differs from the scheme, and what follows from them.
+    changes: dict[str, Any] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

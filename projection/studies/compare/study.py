@@ -192,6 +192,8 @@ def _design(
     sums = GenerationSums(*(np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True)))
     return replace(
         as_accounts,
+        changes=dict(design.changes),
+        remarks=design.remarks,
         opening_assets=float(opening[kernel.ASSETS]),
         opening_reserve=float(own_fund[kernel.ASSETS] - own_fund[kernel.LIABILITIES]) * has_reserve,
         equity_share=float(sums.equity_share.mean()),
