@@ -1,8 +1,10 @@
 """The report of a back-test."""
 
+import re
+
 from projection.studies.backtest import Backtest, PlanResults
 from reports.rendering.document import Chart, Document, Headline, ReportSection, ReportTable
-from reports.rendering.notation import Notation
+from reports.rendering.notation import Notation, capitalised
 from reports.studies.parts import with_inputs
 
 
@@ -77,6 +79,12 @@ def _main_vehicles(plans: list[PlanResults]) -> list[int]:
     ]
 
 
+def _vehicles_in_words(plans: list[PlanResults]) -> dict[str, str]:
+    """A variant keeps the name that the scheme gave it."""
+    names = (plan.vehicle for plan in plans)
+    return {name: capitalised(re.sub(r"^mix-(\d+)$", r"\1% in equity", name)) for name in names}
+
+
 def _yields(plans: list[PlanResults], years: int) -> ReportTable:
     rates = ("Lowest", "Mean", "Median", "Highest", "Deviation", "Imbalance")
     columns = {
@@ -98,7 +106,8 @@ def _yields(plans: list[PlanResults], years: int) -> ReportTable:
         for plan in plans
     ]
     title = f"Yields of {years}-year plans"
-    return ReportTable(title, columns, rows, on_terminal=_main_vehicles(plans))
+    table = ReportTable(title, columns, rows, on_terminal=_main_vehicles(plans))
+    return table.reworded(_vehicles_in_words(plans))
 
 
 def _paths(plans: list[PlanResults], years: int) -> ReportTable:
@@ -124,7 +133,8 @@ def _paths(plans: list[PlanResults], years: int) -> ReportTable:
         for plan in plans
     ]
     note = (
-        "Means over all plans, unless called worst. mix-50 holds 50% equity and the rest in bonds."
+        "Means over all plans, unless called worst. What a mix does not hold in equity is in bonds."
     )
     title = f"Paths of {years}-year plans"
-    return ReportTable(title, columns, rows, note=note, on_terminal=_main_vehicles(plans))
+    table = ReportTable(title, columns, rows, note=note, on_terminal=_main_vehicles(plans))
+    return table.reworded(_vehicles_in_words(plans))

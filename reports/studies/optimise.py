@@ -1,12 +1,13 @@
 """The reports of an optimisation and of a sweep."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from policies.registry import rule_class
 from projection.studies.optimise import Optimum
 from projection.studies.sweep import Sweep
 from reports.rendering.document import Cell, Chart, Document, Headline, ReportSection, ReportTable
 from reports.rendering.notation import Notation, formatted
+from reports.settings.wording import SettingWords, in_a_sentence
 from reports.studies.parts import setting_text, with_inputs
 
 
@@ -39,11 +40,20 @@ def _measure(key: str, result: Optimum | Sweep) -> Measure:
     """For a figure of the objective, or for a key of the rule that the objective solved for."""
     if key in _MEASURES:
         return _MEASURES[key]
-    key_labels = rule_class(result.inputs.rule).key_labels
-    if key in key_labels:
-        label, unit = key_labels[key]
-        return Measure(label, Notation.of_unit(unit))
-    return Measure(key, Notation.NUMBER)
+    solved_for = SettingWords(result.inputs.rule).key_label(f"policy.{key}")
+    return Measure(solved_for.label, Notation.of_unit(solved_for.unit))
+
+
+def _notation(name: str, words: SettingWords) -> Notation:
+    """For a setting that a search varies."""
+    return Notation.RATE if words.is_in_percent(name) else Notation.NUMBER
+
+
+def _axis(name: str, values: list[float], words: SettingWords) -> tuple[list[float], str]:
+    """A setting's values along the foot of a chart, and what stands under them."""
+    if words.is_in_percent(name):
+        return [100 * value for value in values], f"{words.label(name)}, in percent"
+    return values, words.label(name)
 
 
 def optimum_document(result: Optimum) -> Document:
@@ -52,20 +62,23 @@ def optimum_document(result: Optimum) -> Document:
     score = _measure(score_key, result)
     fresh_score = formatted(result.fresh[score_key], score.notation)
     benchmark_score = formatted(result.benchmark_figures[score_key], score.notation)
+    words = SettingWords(result.inputs.rule)
+    best = {name: float(f"{value:.3g}") for name, value in result.best.items()}
     benchmark = {
-        name: "not set" if value is None else value for name, value in result.benchmark.items()
+        name: result.inputs.in_use.get(name) if value is None else value
+        for name, value in result.benchmark.items()
     }
     judged = _judged_on(result)
     findings = [
-        f"The best design has {setting_text(result.best)}.",
+        f"The best design has {words.phrase(best)}.",
         f"On {judged} its {score.label.lower()} is {fresh_score}, against "
-        f"{benchmark_score} for the benchmark ({setting_text(benchmark)}). "
+        f"{benchmark_score} for the benchmark ({words.phrase(benchmark)}). "
         + _what_is_scored(result),
     ]
     if result.fresh[score_key] <= result.benchmark_figures[score_key]:
         findings[0] = (
             "The search found nothing better than the benchmark. Its own best has "
-            f"{setting_text(result.best)}."
+            f"{words.phrase(best)}."
         )
     if result.certainty_equivalent is not None:
         findings.append(
@@ -79,11 +92,11 @@ def optimum_document(result: Optimum) -> Document:
         )
     headlines = [
         Headline(f"{score.label}, on {judged}", fresh_score),
-        *(Headline(name, f"{value:.3g}") for name, value in result.best.items()),
+        *(Headline(words.label(name), words.value(name, value)) for name, value in best.items()),
     ]
     best_design = ReportSection("The best design", [_best_values(result), _scores(result)])
     sections = [best_design, _search(result, score)]
-    return with_inputs("Optimisation", result, findings, sections, headlines)
+    return with_inputs("Optimisation", result, findings, sections, headlines, varied=best)
 
 
 def _what_is_scored(result: Optimum | Sweep) -> str:
@@ -106,7 +119,13 @@ def _judged_on(result: Optimum) -> str:
 def _best_values(result: Optimum) -> ReportTable:
     columns = {"Parameter": Notation.TEXT} | dict.fromkeys(("Best", "From", "To"), Notation.NUMBER)
     rows = [(name, value, *result.bounds[name]) for name, value in result.best.items()]
-    return ReportTable("Best values", columns, rows)
+    words = SettingWords(result.inputs.rule)
+    in_words = [
+        (words.label(name), *(Cell(value, _notation(name, words)) for value in values))
+        for name, *values in rows
+    ]
+    by_key = ReportTable("Best values", columns, rows)
+    return replace(by_key, rows=in_words, as_sheet=by_key)
 
 
 def _scores(result: Optimum) -> ReportTable:
@@ -130,18 +149,21 @@ def _scores(result: Optimum) -> ReportTable:
 
 def _search(result: Optimum, score: Measure) -> ReportSection:
     scores = {score.label: [trial.score for trial in result.trials]}
+    words = SettingWords(result.inputs.rule)
     charts = []
     for name in result.best:
-        tried = [trial.values[name] for trial in result.trials]
-        title = f"{score.label} by {name}"
-        charts.append(Chart(title, "points", tried, scores, score.notation, x_label=name))
+        tried, x_label = _axis(name, [trial.values[name] for trial in result.trials], words)
+        title = f"{score.label} by {in_a_sentence(words.label(name))}"
+        charts.append(Chart(title, "points", tried, scores, score.notation, x_label=x_label))
     trials = ReportTable(
         "Trials",
-        dict.fromkeys(result.best, Notation.NUMBER) | {score.label: score.notation},
+        {name: _notation(name, words) for name in result.best} | {score.label: score.notation},
         [(*trial.values.values(), trial.score) for trial in result.trials],
         folded=True,
     )
-    return ReportSection("The search", [*charts, trials])
+    return ReportSection(
+        "The search", [*charts, trials.reworded({one: words.label(one) for one in result.best})]
+    )
 
 
 def sweep_document(result: Sweep) -> Document:
@@ -155,14 +177,26 @@ def sweep_document(result: Sweep) -> Document:
         (*map(setting_text, row.values.values()), *map(row.figures.get, keys))
         for row in result.rows
     ]
-    parts: list[ReportTable | Chart] = [ReportTable("Results", columns, rows)]
+    words = SettingWords(result.inputs.rule)
+    table = ReportTable("Results", columns, rows, wraps=True)
+    in_words = [
+        (
+            *(words.value(*one) for one in row.values.items()),
+            *map(row.figures.get, keys),
+        )
+        for row in result.rows
+    ]
+    table = replace(table.reworded({one: words.label(one) for one in result.best}), rows=in_words)
+    parts: list[ReportTable | Chart] = [table]
     if chart := _sweep_chart(result, keys[0]):
         parts.insert(0, chart)
     finding = (
         f"Of {len(rows)} designs on the same scenarios, the highest {measures[0].label.lower()} "
-        f"comes with {setting_text(result.best)}. {_what_is_scored(result)}"
+        f"comes with {words.phrase(result.best)}. {_what_is_scored(result)}"
     )
-    return with_inputs("Sweep", result, [finding], [ReportSection("Results", parts)])
+    return with_inputs(
+        "Sweep", result, [finding], [ReportSection("Results", parts)], varied=result.best
+    )
 
 
 def _sweep_chart(result: Sweep, score_key: str) -> Chart | None:
@@ -171,13 +205,16 @@ def _sweep_chart(result: Sweep, score_key: str) -> Chart | None:
     There is no chart unless the first parameter's values are distinct numbers.
     """
     score = _measure(score_key, result)
+    words = SettingWords(result.inputs.rule)
     first, *others = result.best
     tried = [row.values[first] for row in result.rows]
     x = list(dict.fromkeys(value for value in tried if isinstance(value, int | float)))
     lines: dict[str, list[float | None]] = {}
     for row in result.rows:
-        label = setting_text({name: row.values[name] for name in others}) or score.label
+        texts = (f"{words.label(name)}: {words.value(name, row.values[name])}" for name in others)
+        label = "".join(texts) or score.label
         lines.setdefault(label, []).append(row.figures[score_key])
     if any(len(line) != len(x) for line in lines.values()):
         return None
-    return Chart(score.label, "lines", x, lines, score.notation, x_label=first)
+    places, x_label = _axis(first, x, words)
+    return Chart(score.label, "lines", places, lines, score.notation, x_label=x_label)

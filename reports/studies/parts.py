@@ -1,6 +1,6 @@
 """Pieces that the reports of all studies share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from policies.registry import rule_class
@@ -8,6 +8,8 @@ from projection.source import Provenance
 from projection.statistics import Distribution
 from reports.rendering.document import Document, Headline, ReportSection, ReportTable
 from reports.rendering.notation import Notation
+from reports.settings.wording import SettingWords, in_a_sentence, rule_in_words
+from reports.studies.assumptions import assumed_value, assumptions_section
 
 _FIRST_CALENDAR_YEAR = 1000  # a model without dates counts its years from 1
 
@@ -39,7 +41,7 @@ def percentile_series(distributions: Sequence[Distribution]) -> dict[str, list[f
 
 
 def setting_text(value: Any) -> str:
-    """A setting, or a dict of them, on one line."""
+    """A setting, or a dict of them, on one line and much as a scheme file has it."""
     if isinstance(value, float):
         return f"{value:.6g}"
     if isinstance(value, dict):
@@ -55,22 +57,27 @@ def with_inputs(
     findings: list[str],
     sections: list[ReportSection],
     headlines: Sequence[Headline] = (),
+    varied: Collection[str] = (),
 ) -> Document:
     """A study's document, closed by what it was made from.
 
     `result` has `inputs` and `warnings`, and a `seed` if it drew scenarios.
     """
     inputs: Provenance = result.inputs
-    about = [inputs.scheme, inputs.rule]
+    about = [inputs.scheme, rule_in_words(inputs.rule)]
     if inputs.currency:
         about.append(f"amounts in {inputs.currency}")
     return Document(
         title=title,
         subtitle=" · ".join(filter(None, about)),
         findings=findings,
-        sections=[*sections, ReportSection("Inputs", [_settings(inputs)])],
+        sections=[
+            *sections,
+            assumptions_section(inputs, varied),
+            ReportSection("To run it again", [_settings(inputs)]),
+        ],
         headlines=headlines,
-        warnings=result.warnings,
+        warnings=list(map(SettingWords(inputs.rule).without_keys, result.warnings)),
         footer=_footer(result),
         in_paragraphs=True,
     )
@@ -83,25 +90,33 @@ def _settings(inputs: Provenance) -> ReportTable:
             settings |= {f"{name}.{key}": one for key, one in value.items()}
         else:
             settings[name] = value
+    settings |= {name: inputs.in_use[name] for name in inputs.assumed if name in inputs.in_use}
     rows = [(key, setting_text(value)) for key, value in settings.items() if value not in ([], {})]
     rows += [(f"SHA-256 of {name}", digest) for name, digest in inputs.files.items()]
     if inputs.books_hash:
         rows.append(("Hash of the books", inputs.books_hash))
     columns = {"Key": Notation.TEXT, "Value": Notation.TEXT}
-    return ReportTable("Settings", columns, rows, folded=True)
+    note = "By the keys of the scheme file, with those that play no part in this study."
+    return ReportTable("Settings", columns, rows, note=note, folded=True)
 
 
 def _footer(result: Any) -> dict[str, str]:
     inputs: Provenance = result.inputs
+    words = SettingWords(inputs.rule)
     footer = {"From": inputs.source}
     if inputs.valuation_year:
         footer["From"] += f", as valued in {inputs.valuation_year}"
+    if assumed := [name for name in inputs.assumed if name in inputs.in_use]:
+        texts = (
+            f"{in_a_sentence(words.label(one))} of {assumed_value(one, inputs)}" for one in assumed
+        )
+        footer["Given at that valuation"] = "; ".join(texts)
     if used := {name: to for name, to in inputs.changes.items() if name not in inputs.unused}:
-        footer["Changed"] = setting_text(used)
+        footer["Changed"] = words.phrase(used)
     if inputs.unused:
-        footer["Unused"] = ", ".join(inputs.unused)
+        footer["Unused"] = "; ".join(in_a_sentence(words.label(name)) for name in inputs.unused)
     for year, amended in inputs.amendments.items():
-        footer[f"Amended from {year}"] = setting_text(amended)
+        footer[f"Amended from {year}"] = words.phrase(amended)
     run = f"cdc-ledger {inputs.product_version}, numpy {inputs.numpy_version}"
     if inputs.scenarios:
         run = f"{inputs.scenarios:,} scenarios of {inputs.years} years, seed {result.seed}; {run}"

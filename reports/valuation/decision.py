@@ -4,28 +4,22 @@ from decimal import Decimal
 
 from ledger.errors import counted
 from ledger.flows import Flow
+from policies.registry import rule_class
 from policies.rules.flows import RuleFlow
 from reports.rendering.document import (
     Cell,
-    Chart,
     Document,
     Headline,
     ReportSection,
     ReportTable,
     labelled,
-    thinned,
 )
-from reports.rendering.notation import Notation, formatted
+from reports.rendering.notation import Notation, formatted, long_date, name_in_words
+from reports.settings.wording import SettingWords, rule_in_words
+from reports.valuation.rule_tables import rule_sections
 from valuation.flow_names import flow_name
-from valuation.summary import BalanceSheet, FlowLine, RuleTable, Valuation
+from valuation.summary import BalanceSheet, FlowLine, Valuation
 
-# An actuary checks a formula to more places than a trustee reads.
-_FINER = {
-    Notation.RATE: Notation.FINE_RATE,
-    Notation.RATIO: Notation.FINE_RATE,
-    Notation.NUMBER: Notation.FINE_NUMBER,
-}
-_MOST_ROWS_WITHOUT_A_CHART = 12
 _IN_THE_LIABILITIES_BEFORE = (Flow.RESTATEMENT, Flow.BENEFIT_CORRECTION)
 _SETTLED_BEFORE = (Flow.INTERIM_CREDIT, Flow.SETTLING)
 _FLOW_NOTES: dict[str, str] = {
@@ -58,8 +52,8 @@ def valuation_document(valuation: Valuation) -> Document:
     else:
         footer = {f"Closing hash of the journal, batch {valuation.batch}": valuation.hash or ""}
     return Document(
-        title=f"{kind} at {valuation.date.day} {valuation.date:%B %Y}",
-        subtitle=f"{valuation.scheme} · {valuation.rule} · amounts in {valuation.currency}",
+        title=f"{kind} at {long_date(valuation.date)}",
+        subtitle=subtitle(valuation.scheme, valuation.rule, valuation.currency),
         findings=[
             _decision_sentence(valuation),
             _funding_sentences(valuation),
@@ -70,12 +64,16 @@ def valuation_document(valuation: Valuation) -> Document:
         warnings=valuation.warnings,
         sections=[
             _balance_sheet(valuation),
-            _working(valuation),
+            *rule_sections(valuation),
             _roll_forward(valuation),
-            _basis(valuation),
+            ReportSection("Basis", [basis_table(valuation)]),
         ],
         footer=footer,
     )
+
+
+def subtitle(scheme: str, rule: str, currency: str) -> str:
+    return f"{scheme} · {rule_in_words(rule)} · amounts in {currency}"
 
 
 def _is_opening(valuation: Valuation) -> bool:
@@ -130,9 +128,10 @@ def _headlines(valuation: Valuation) -> list[Headline]:
     if valuation.adjustment is not None:
         headlines.append(Headline(valuation.decision, f"{valuation.adjustment:+.2%}"))
     assets = formatted(float(valuation.assets), Notation.AMOUNT)
+    if valuation.fund_return is not None:
+        headlines.append(Headline("Fund's return", formatted(valuation.fund_return, Notation.RATE)))
     return [
         *headlines,
-        Headline("Fund's return", formatted(valuation.fund_return, Notation.RATE)),
         Headline("Funding ratio", formatted(valuation.funding_ratio, Notation.RATIO)),
         Headline(f"Assets, {valuation.currency}", assets),
     ]
@@ -149,8 +148,8 @@ def _balance_sheet(valuation: Valuation) -> ReportSection:
             "After": valuation.after,
         }
         note = (
-            "Before: this year's assets, against last year's liabilities plus contributions less "
-            "benefits."
+            f"Before and after the adjustment, at {long_date(valuation.date)}. Before it, this "
+            "year's assets stand against last year's liabilities plus contributions less benefits."
         )
         if any(line.flow in _IN_THE_LIABILITIES_BEFORE for line in valuation.roll_forward):
             note += " Restated and corrected benefits are in those liabilities."
@@ -165,7 +164,11 @@ def _balance_sheet(valuation: Valuation) -> ReportSection:
         note=note,
         totals=[labels.index(label) for label in ("Assets", "Liabilities", "Reserve")],
     )
-    return ReportSection(table.title, [table])
+    dated = {
+        "A year ago": long_date(valuation.previous_date),
+        "Pensions in payment": "Value of pensions in payment",
+    }
+    return ReportSection(table.title, [table.reworded(dated)])
 
 
 def _sheet_lines(sheet: BalanceSheet) -> dict[str, Decimal | Cell]:
@@ -178,48 +181,6 @@ def _sheet_lines(sheet: BalanceSheet) -> dict[str, Decimal | Cell]:
         "Reserve": sheet.reserve,
         "Funding ratio": Cell(sheet.funding_ratio, Notation.RATIO),
     }
-
-
-def _working(valuation: Valuation) -> ReportSection:
-    rows = []
-    for quantity in valuation.working:
-        notation = Notation.of_unit(quantity.unit)
-        rows.append((quantity.label, Cell(quantity.value, _FINER.get(notation, notation))))
-    title = "The rule's working"
-    parts: list[ReportTable | Chart] = [
-        ReportTable(title, {"Quantity": Notation.TEXT, "Value": Notation.NUMBER}, rows)
-    ]
-    for table in valuation.tables:
-        parts.append(_rule_table(table))
-        if chart := _rule_chart(table):
-            parts.append(chart)
-    return ReportSection(title, parts)
-
-
-def _rule_table(table: RuleTable) -> ReportTable:
-    return ReportTable(
-        table.title,
-        {table.labels[key]: Notation.of_unit(unit) for key, unit in table.units.items()},
-        [list(row.values()) for row in table.rows],
-        on_terminal=thinned(len(table.rows)),
-    )
-
-
-def _rule_chart(table: RuleTable) -> Chart | None:
-    """A long table that ends in a column of rates gets a chart of those, over its first column."""
-    keys = list(table.units)
-    first, last = keys[0], keys[-1]
-    if len(table.rows) <= _MOST_ROWS_WITHOUT_A_CHART or table.units[last] != Notation.RATE:
-        return None
-    return Chart(
-        table.title,
-        "lines",
-        [row[first] for row in table.rows],
-        {table.labels[last]: [row[last] for row in table.rows]},
-        Notation.RATE,
-        x_label=table.labels[first],
-        level=0,
-    )
 
 
 def _roll_forward(valuation: Valuation) -> ReportSection:
@@ -240,6 +201,23 @@ def _roll_forward(valuation: Valuation) -> ReportSection:
     return ReportSection(table.title, [table])
 
 
-def _basis(valuation: Valuation) -> ReportSection:
-    rows = [(key.replace("_", " ").capitalize(), text) for key, text in valuation.basis.items()]
-    return ReportSection("Basis", [ReportTable("Basis", labelled(Notation.TEXT), rows)])
+def basis_table(valuation: Valuation) -> ReportTable:
+    """The tables and the curve, and all that the rule can be told at a valuation."""
+    words = SettingWords(valuation.rule)
+    rows = [
+        (name_in_words(key), text.replace("`", ""))
+        for key, text in valuation.basis.items()
+        if f"policy.{key}" not in valuation.assumed
+    ]
+    for name in assumptions_of(valuation):
+        text = words.value(name, valuation.settings[name], valuation.year + 1)
+        rows.append(
+            (words.label(name), text + " (given for this valuation)" * (name in valuation.assumed))
+        )
+    return ReportTable("Basis", labelled(Notation.TEXT), rows)
+
+
+def assumptions_of(valuation: Valuation) -> list[str]:
+    """Those of its settings that a single valuation can be given."""
+    names = (f"policy.{key}" for key in rule_class(valuation.rule).Assumptions.model_fields)
+    return [name for name in names if name in valuation.settings]

@@ -1,218 +1,52 @@
-"""The valuation report: the decision first, then all that an actuary needs to follow it."""
+"""Writing a year's valuation report, or another document that is made from its parts."""
 
-from collections import defaultdict
-from dataclasses import asdict, replace
-from decimal import Decimal
 from pathlib import Path
+from typing import Literal, get_args
 
-from administration.lookups.export_columns import cohort_sheet
-from administration.lookups.settled import settled_totals
-from ledger.books import open_books
-from ledger.facts import ValuationFacts
+from administration.annotations.topics import Words
+from ledger.books import Books, open_books
+from ledger.errors import Refusal, did_you_mean
 from ledger.files import FilePath
 from ledger.locations import Database
-from ledger.marks import marks
-from ledger.settled_days import settled_rows
-from ledger.signatures import Signature
-from ledger.years import date_of
-from reports.rendering.document import Chart, Document, ReportSection, ReportTable
-from reports.rendering.notation import Notation
+from reports.rendering.document import Document
 from reports.rendering.writing import write_document
-from reports.settlements import settled_table
-from reports.valuation.decision import valuation_document
-from reports.valuation.survivors import survivors_section
-from valuation.closing import Closing, closing_of
-from valuation.flow_names import flow_name
-from valuation.scheme.model import Scheme
-from valuation.summary import Valuation, stored_summary
+from reports.valuation.document import report_document
+from reports.valuation.misapplied import notice_document, regulator_document
+from reports.valuation.own_words import with_gaps_marked
+from valuation.closing import closing_of
+from valuation.scheme.storing import stored_scheme
 
-_MOVEMENTS = {
-    "joined": "Joined",
-    "rejoined": "Rejoined",
-    "left": "Stopped paying in",
-    "retired": "Retired",
-    "transferred": "Transferred",
-    "died": "Died",
-    "completed": "Drew their last payment",
+Kind = Literal["valuation", "summary", "design", "model", "misapplied-notice", "misapplied-report"]
+
+_OF_A_VALUATION = {
+    "valuation": report_document,
+    "misapplied-notice": notice_document,
+    "misapplied-report": regulator_document,
 }
 
 
-def write_report(db: Database, year: int, out: FilePath) -> Path:
-    """The valuation report of a year, as one .html page or an .xlsx of its workings."""
+def write_report(db: Database, year: int, out: FilePath, *, kind: Kind = "valuation") -> Path:
+    """The valuation report of a year, or another `kind` of document, as .html or .xlsx."""
+    if kind not in get_args(Kind):
+        advice = did_you_mean(str(kind), get_args(Kind))
+        raise Refusal("bad-argument", f"There is no report of the kind {kind}. {advice}")
     with open_books(db) as books:
-        document = _report_document(closing_of(books, year))
+        document = with_gaps_marked(_document(books, year, kind))
     return write_document(document, out)
 
 
-def _report_document(closing: Closing) -> Document:
-    valuation = stored_summary(closing)
-    decision = valuation_document(valuation)
-    *figures, basis = decision.sections
-    sections = [
-        *figures,
-        _reserve_flows(valuation, closing),
-        _membership(valuation, closing),
-        *survivors_section(valuation, closing),
-        *_settlements(closing),
-        _cohorts(closing),
-        ReportSection("Assumptions", [_parameters(closing.scheme), *basis.parts]),
-        _history(closing),
-    ]
-    header = closing.header
-    day = header.recorded_at[:10]
-    who = " and ".join(filter(None, (header.facts(Signature).proposed_by, header.actor)))
-    valued = f"{day} by {who}, with cdc-ledger {header.product_version}"
-    return replace(decision, sections=sections, footer={**decision.footer, "Valued": valued})
+def _document(books: Books, year: int, kind: Kind) -> Document:
+    is_ahead = kind == "design" and year == books.open_year  # it needs no valuation
+    closing = None if is_ahead else closing_of(books, year)
+    scheme = closing.scheme if closing else stored_scheme(books, year)
+    words = Words.of(books, year, scheme.rule.regulations)
+    if closing and kind in _OF_A_VALUATION:
+        return _OF_A_VALUATION[kind](closing, words)
+    # These load the code of studies, which the others need not wait for.
+    from reports.valuation import publications
 
-
-def _reserve_flows(valuation: Valuation, closing: Closing) -> ReportSection:
-    rows = [
-        ("Opening", valuation.opening.reserve),
-        *((flow_name(line.flow), line.reserve) for line in valuation.roll_forward if line.reserve),
-        ("Closing", valuation.reserve),
-    ]
-    note = ""
-    if not closing.scheme.rule.has_reserve:
-        note = (
-            "This rule keeps no reserve: whatever passes through it is shared out in the same year."
-        )
-    columns = {"Flow": Notation.TEXT, "Amount": Notation.MONEY}
-    table = ReportTable("Reserve flows", columns, rows, note=note, totals=(0, len(rows) - 1))
-    return ReportSection(table.title, [table])
-
-
-def _membership(valuation: Valuation, closing: Closing) -> ReportSection:
-    now = {status: count for status, count in valuation.members.items() if status != "survivors"}
-    a_year_ago = dict.fromkeys(now, 0)
-    if valuation.year - 1 in closing.books.valued:
-        a_year_ago = asdict(closing.books.valuation_facts(valuation.year - 1).members)
-    rows = [(status.capitalize(), a_year_ago[status], count) for status, count in now.items()]
-    rows.append(("Members", sum(a_year_ago[status] for status in now), sum(now.values())))
-    members = ReportTable(
-        "Members",
-        {"Status": Notation.TEXT, "A year ago": Notation.COUNT, "Now": Notation.COUNT},
-        rows,
-        totals=[len(rows) - 1],
-    )
-    counts = valuation.movements
-    movements = ReportTable(
-        "Movements in the year",
-        {"Movement": Notation.TEXT, "Members": Notation.COUNT},
-        [(label, counts[name]) for name, label in _MOVEMENTS.items() if counts.get(name)],
-    )
-    return ReportSection("Membership", [members, movements])
-
-
-def _settlements(closing: Closing) -> list[ReportSection]:
-    """No section for a year that settled at its end."""
-    books, year = closing.books, closing.year
-    if not closing.scheme.settings.settlement.on_the_day:
-        return []
-    totals = settled_totals(books, settled_rows(books, year, year))
-    marked = [
-        (str(date_of(one.day)), one.growth - 1)
-        for one in marks(books)
-        if one.day in books.calendar.days(year)
-    ]
-    columns = {"Day": Notation.TEXT, "Return since the year began": Notation.RATE}
-    tables = [
-        settled_table("Settled on their own day", totals),
-        ReportTable("Marks", columns, marked),
-    ]
-    tables = [table for table in tables if table.rows]
-    return [ReportSection("Settlements", [*tables])] if tables else []
-
-
-def _cohorts(closing: Closing) -> ReportSection:
-    sheet = cohort_sheet(closing)
-    notations = {}
-    cells: dict[str, list] = {}
-    for name, column in sheet.columns.items():
-        header = name.replace("_", " ").capitalize()
-        if name in sheet.money:
-            notations[header] = Notation.MONEY
-            cells[header] = [sheet.currency.major(amount) for amount in column]
-        else:
-            notations[header] = (
-                Notation.COUNT if name in ("members", "survivors") else Notation.PLAIN
-            )
-            cells[header] = column.tolist()
-    table = ReportTable("Cohorts", notations, list(zip(*cells.values(), strict=True)), folded=True)
-
-    # The first column is the year of birth or of joining. Several cohorts can share the latter.
-    year_header = next(iter(cells))
-    value_by_year: dict[int, Decimal] = defaultdict(Decimal)
-    for year, value in zip(cells[year_header], cells["Value"], strict=True):
-        value_by_year[year] += value
-    chart = Chart(
-        "Value held for each cohort",
-        "bars",
-        list(value_by_year),
-        {"Value": [float(value) for value in value_by_year.values()]},
-        Notation.AMOUNT,
-        x_label=year_header,
-    )
-    return ReportSection("Cohorts", [chart, table])
-
-
-def _parameters(scheme: Scheme) -> ReportTable:
-    rule = scheme.rule
-    parameters = {
-        "retirement_age": scheme.settings.retirement_age,
-        "payments_per_year": scheme.settings.payments_per_year,
-    }
-    parameters |= scheme.settings.settlement.model_dump(exclude_defaults=True)
-    parameters |= scheme.settings.basis.model_dump(include={"ages"}, exclude_defaults=True)
-    if survivors := scheme.settings.survivors:
-        parameters |= {f"survivors.{key}": one for key, one in survivors.model_dump().items()}
-    of_the_rule = rule.model_dump(exclude_none=True, exclude=set(rule.projection_only))
-    rows = [(key, str(value)) for key, value in [*parameters.items(), *of_the_rule.items()]]
-    return ReportTable("Parameters", {"Key": Notation.TEXT, "Value": Notation.TEXT}, rows)
-
-
-def _history(closing: Closing) -> ReportSection:
-    books = closing.books
-    history = [books.valuation_facts(year) for year in books.valued]
-    columns = {
-        "Year": Notation.PLAIN,
-        "Return": Notation.RATE,
-        "Adjustment": Notation.RATE,
-        "Assets": Notation.MONEY,
-        "Liabilities": Notation.MONEY,
-        "Funding": Notation.RATIO,
-        "Members": Notation.COUNT,
-    }
-    has_survivors = any(facts.members.survivors is not None for facts in history)
-    columns |= {"Survivors": Notation.COUNT} if has_survivors else {}
-    rows = [
-        (
-            facts.year,
-            facts.fund_return,
-            facts.adjustment,
-            books.currency.major(facts.assets),
-            books.currency.major(facts.liabilities),
-            facts.funding_ratio,
-            facts.members.total,
-            *[facts.members.survivors] * has_survivors,
-        )
-        for facts in history
-    ]
-    charts = _history_charts(closing, history) if len(history) > 1 else []
-    return ReportSection("History", [*charts, ReportTable("History", columns, rows)])
-
-
-def _history_charts(closing: Closing, history: list[ValuationFacts]) -> list[Chart]:
-    years = [facts.year for facts in history]
-    rates = {
-        "Adjustment": [facts.adjustment for facts in history],
-        "Return": [facts.fund_return for facts in history],
-    }
-    title = "The fund's return and the adjustment"
-    charts = [Chart(title, "lines", years, rates, Notation.RATE, level=0)]
-    if closing.scheme.rule.has_reserve:
-        funding = {"Funding": [facts.funding_ratio for facts in history]}
-        charts.append(Chart("Funding ratio", "lines", years, funding, Notation.RATIO, level=1))
-    else:  # the funding ratio is always 1
-        assets = {"Assets": [float(closing.books.currency.major(one.assets)) for one in history]}
-        charts.append(Chart("Assets", "bars", years, assets, Notation.AMOUNT))
-    return charts
+    if closing is None or kind == "design":
+        return publications.design_document(scheme, words)
+    if kind == "summary":
+        return publications.summary_document(closing, words)
+    return publications.model_document(closing, words)

@@ -5,7 +5,7 @@ import numpy as np
 from ledger.settled_days import settled_rows
 from ledger.status import Event, Status, in_scheme
 from reports.rendering.document import ReportSection, ReportTable
-from reports.rendering.notation import Notation
+from reports.rendering.notation import Notation, long_date
 from valuation.closing import Closing
 from valuation.summary import Valuation
 from valuation.survivors.on_record import PartnerStatus, partner_statuses
@@ -22,13 +22,15 @@ def survivors_section(valuation: Valuation, closing: Closing) -> list[ReportSect
     """No section for a scheme that has neither survivors nor cover for them."""
     if "survivors" not in valuation.members:
         return []
-    tables = [_movements(closing), _cost(valuation, closing)]
+    tables = [_cost(valuation, closing)]
+    if valuation.fund_return is not None:  # an opening has no year behind it
+        tables.insert(0, _movements(valuation, closing))
     if closing.scheme.settings.cover:
         tables.append(_partners(closing))
     return [ReportSection("Survivors", [*tables])]
 
 
-def _movements(closing: Closing) -> ReportTable:
+def _movements(valuation: Valuation, closing: Closing) -> ReportTable:
     books, year = closing.books, closing.year
     earlier = Closing.of(books, year - 1, books.valued.get(year - 1)).position
     is_dependant, position = closing.register.is_dependant, closing.position
@@ -36,7 +38,12 @@ def _movements(closing: Closing) -> ReportTable:
     settled = settled_rows(books, year, year)
     drew = before | now
     drew[settled["member"][settled["kind"] == books.code(Event.SURVIVE)] - 1] = True
-    counts = {"A year ago": before, "Began": drew & ~before, "Ended": drew & ~now, "Now": now}
+    counts = {
+        f"At {long_date(valuation.previous_date)}": before,
+        "Began": drew & ~before,
+        "Ended": drew & ~now,
+        f"At {long_date(valuation.date)}": now,
+    }
     rows = [(label, int(which.sum())) for label, which in counts.items()]
     columns = {"": Notation.TEXT, "Survivors": Notation.COUNT}
     note = "Survivors are not among the members, nor their deaths among the members' movements."

@@ -5,6 +5,7 @@ from typing import Any
 from projection.studies.compare import ComparedDesign, Comparison
 from reports.rendering.document import ReportSection, ReportTable, labelled
 from reports.rendering.notation import Notation
+from reports.settings.wording import SettingWords, rule_in_words
 from reports.studies.comparison.reading import is_accounts
 
 _MODELS = {"bootstrap": "Runs of years from the history", "file": "Those of the scenario file"}
@@ -13,7 +14,7 @@ _MODELS = {"bootstrap": "Runs of years from the history", "file": "Those of the 
 def assumptions(result: Comparison) -> ReportSection:
     """The designs, and what all of them share."""
     settings = result.inputs.settings
-    designs = [(design.name, _described(design)) for design in result.designs]
+    designs = [(design.name, _described(design, result.inputs.rule)) for design in result.designs]
     accounts = settings["accounts"]
     has_accounts = any(map(is_accounts, result.designs))
     rows = [
@@ -30,13 +31,18 @@ def assumptions(result: Comparison) -> ReportSection:
     rows.append(("Allowing for risk", _risk(result)))
     columns = labelled(Notation.TEXT)
     tables = [ReportTable("Designs", columns, designs), ReportTable("In common", columns, rows)]
-    return ReportSection("Assumptions", tables)
+    return ReportSection("The designs", tables)
 
 
-def _described(design: ComparedDesign) -> str:
+def _described(design: ComparedDesign, schemes_rule: str) -> str:
     if design.equity_share is None:
         return design.description
-    return f"{design.description}. On average {design.equity_share:.0%} in equity"
+    changes = dict(design.changes)
+    rule = changes.pop("policy.kind", schemes_rule)
+    text = f"The scheme, under {rule_in_words(rule)}"
+    if changes:
+        text += f", with {SettingWords(rule).phrase(changes)}"
+    return ". ".join([text, *design.remarks, f"On average {design.equity_share:.0%} in equity"])
 
 
 def _market(market: dict[str, Any], cash_rate: float) -> str:

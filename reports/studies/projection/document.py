@@ -211,7 +211,7 @@ def _workforce(result: Projection) -> ReportSection:
     workforce = result.workforce
     entry_age = sum(age * share for age, share in workforce.entry_ages.items())
     rows = [
-        ("New members a year", Cell(workforce.entrants, Notation.AMOUNT)),
+        ("New members a year", Cell(workforce.entrants, Notation.SHORT_NUMBER)),
         ("Their average age", Cell(entry_age, Notation.SHORT_NUMBER)),
         ("Their pay", Cell(workforce.entrant_pay, Notation.AMOUNT)),
         ("Their contributions", Cell(workforce.entrant_contributions, Notation.AMOUNT)),

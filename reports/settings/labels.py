@@ -1,0 +1,131 @@
+"""Labels for the keys of a scheme file. A rule has its own, in `key_labels`."""
+
+from policies.scheme_kind import KeyLabel
+
+# In the order in which reports list them. The keys outside any section come under "".
+SECTION_TITLES = {
+    "": "Terms",
+    "policy": "The rule",
+    "settlement": "Settling",
+    "survivors": "Survivors",
+    "basis": "Basis",
+    "market": "Markets",
+    "population": "Members",
+    "objective": "Objective",
+    "accounts": "Individual accounts",
+}
+
+# What holds where one of these is left out.
+UNSET = {
+    "market.equity_share": "as the rule sets it, or else 50%",
+    "market.risk_free_rate": "the last valuation's curve",
+}
+
+LABELS = {
+    "first_year": KeyLabel("First year", "year"),
+    "year_end": KeyLabel("Last day of the scheme year", "text"),
+    "retirement_age": KeyLabel("Retirement age", "year"),
+    "payments_per_year": KeyLabel("Pension payments a year", "count"),
+    "policy.kind": KeyLabel("Rule", "text"),
+    "basis.mortality": KeyLabel("Mortality", "text"),
+    "basis.prudent_mortality": KeyLabel("Prudent mortality", "text"),
+    "basis.improvement": KeyLabel("Improvement in mortality", "text"),
+    "basis.base_year": KeyLabel("Year of the life table's rates", "year"),
+    "basis.curve_extrapolation": KeyLabel("Beyond the curve's last maturity", "text"),
+    "basis.ages": KeyLabel(
+        "Ages", "text", {"last-birthday": "in completed years", "exact": "to the day"}
+    ),
+    "settlement.timing": KeyLabel(
+        "Members who retire or go are settled",
+        "text",
+        {"year-end": "at the year's end", "on-the-day": "on their own day"},
+    ),
+    "settlement.adjustment_delay_months": KeyLabel("Months until an adjustment is paid", "count"),
+    "settlement.most_cash": KeyLabel("Most of a pension that can be taken as cash", "ratio"),
+    "settlement.most_recovered": KeyLabel("Most of a payment kept for an overpayment", "ratio"),
+    "survivors.share": KeyLabel("Partner's share of the member's pension", "ratio"),
+    "survivors.with_partner": KeyLabel("Members assumed to have a partner", "ratio"),
+    "survivors.age_gap": KeyLabel("Years by which the woman is assumed younger", "count"),
+    "survivors.before_retirement": KeyLabel(
+        "A death before retirement leaves",
+        "text",
+        {"lump-sum": "a lump sum", "pension": "a pension to any partner"},
+    ),
+    "market.model": KeyLabel(
+        "Model of markets",
+        "text",
+        {
+            "lognormal": "lognormal returns",
+            "normal": "normal returns",
+            "vasicek": "lognormal returns, with Vasicek's interest rates",
+            "bootstrap": "runs of years from the history",
+            "file": "the scenarios of a file",
+        },
+    ),
+    "market.measure": KeyLabel(
+        "Returns are",
+        "text",
+        {"real-world": "those of the real world", "risk-neutral": "risk-neutral"},
+    ),
+    "market.equity_share": KeyLabel("Share in equity", "ratio"),
+    "market.rebalancing": KeyLabel("Rebalancing", "text"),
+    "market.equity_return": KeyLabel("Mean return on equity", "rate"),
+    "market.equity_volatility": KeyLabel("Volatility of equity", "rate"),
+    "market.risk_free_rate": KeyLabel("Interest rate at the start", "rate"),
+    "market.inflation": KeyLabel("Rise in prices", "rate"),
+    "market.inflation_volatility": KeyLabel("Volatility of inflation", "rate"),
+    "market.mean_rate": KeyLabel("Interest rate in the long run", "rate"),
+    "market.mean_reversion": KeyLabel("Speed at which interest rates revert", "number"),
+    "market.rate_volatility": KeyLabel("Volatility of interest rates", "rate"),
+    "market.rate_risk_price": KeyLabel("Market price of interest rate risk", "number"),
+    "market.correlation": KeyLabel("Correlation of equity with interest rates", "number"),
+    "market.bond_duration": KeyLabel("Duration of bonds, in years", "count"),
+    "market.history": KeyLabel("History of markets", "text"),
+    "market.block_years": KeyLabel("Years in each run from the history", "count"),
+    "market.file": KeyLabel("Scenario file", "text"),
+    "population.preset": KeyLabel(
+        "Members as in the paper by",
+        "text",
+        {"bams": "Bams, Schotman and Tyagi", "goecke": "Goecke", "lucas-smith": "Lucas and Smith"},
+    ),
+    "population.start": KeyLabel(
+        "The scheme starts",
+        "text",
+        {"steady": "in its steady state", "empty": "with empty accounts", "new": "as a new one"},
+    ),
+    "population.funding": KeyLabel("Funding ratio at the start", "ratio"),
+    "population.entry_ages": KeyLabel("New members, by age", "ratio"),
+    "population.entrants": KeyLabel("New members a year", "number"),
+    "population.workforce": KeyLabel("Active members in the long run", "number"),
+    "population.growth": KeyLabel("Growth in the number of new members", "rate"),
+    "population.closes_after": KeyLabel("Years until the scheme closes to new members", "count"),
+    "population.leave_rates": KeyLabel("Leavers a year, by age", "rate"),
+    "population.pay": KeyLabel("Pay of a new member", "number"),
+    "population.pay_growth": KeyLabel("Growth of pay", "rate"),
+    "population.employee_rate": KeyLabel("Members' contributions, of pay", "rate"),
+    "population.employer_rate": KeyLabel("Employers' contributions, of pay", "rate"),
+    "population.contribution_timing": KeyLabel(
+        "Part of its year that a contribution earns", "ratio"
+    ),
+    "population.foresight": KeyLabel("Valuations know the coming year's contributions", "text"),
+    "objective.kind": KeyLabel("Objective", "text"),
+    "objective.years": KeyLabel("Years projected", "count"),
+    "objective.scenarios": KeyLabel("Scenarios", "count"),
+    "objective.vary": KeyLabel("What is varied", "text"),
+    "objective.shortfall_chance": KeyLabel("Highest chance of a shortfall", "ratio"),
+    "objective.severe_share": KeyLabel("A severe shortfall leaves less than", "ratio"),
+    "objective.severe_chance": KeyLabel("Highest chance of a severe shortfall", "ratio"),
+    "objective.service_years": KeyLabel("Years of service of the member who is judged", "count"),
+    "objective.risk_aversion": KeyLabel("Risk aversion", "number"),
+    "objective.discount": KeyLabel("Weight of each year against the last", "number"),
+    "objective.equality": KeyLabel("Equality between members", "number"),
+    "objective.benchmark": KeyLabel("Benchmark", "text"),
+    "objective.other_income": KeyLabel("Other income, of the expected first pension", "ratio"),
+    "accounts.early_equity_share": KeyLabel("Share in equity while young", "ratio"),
+    "accounts.late_equity_share": KeyLabel("Share in equity from retirement on", "ratio"),
+    "accounts.glide_years": KeyLabel("Years over which equity is reduced", "count"),
+    "accounts.extra_charge": KeyLabel("Yearly charge beyond the scheme's", "rate"),
+    "accounts.annuity_loading": KeyLabel("Loading on the price of an annuity", "rate"),
+    "accounts.annuity_increase": KeyLabel("Yearly rise of an annuity", "rate"),
+    "accounts.drawdown_age": KeyLabel("Age at which a drawdown ends", "year"),
+}
