@@ -13,6 +13,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from administration.annotations.annotate import annotate
     from administration.checks.check import Check, check
     from administration.controls.approving import approve, reject
     from administration.controls.listing import Proposals, proposals
@@ -69,6 +70,7 @@ if _TYPE_CHECKING:
     from valuation.summary import Valuation
 else:
     _NAMES_BY_MODULE = {
+        "administration.annotations.annotate": ["annotate"],
         "administration.checks.check": ["Check", "check"],
         "administration.controls.approving": ["approve", "reject"],
         "administration.controls.listing": ["Proposals", "proposals"],

@@ -12,6 +12,7 @@ _EXPORTS = [
     *("members", "cohorts", "benefits", "dependants", "payees"),
     *("reserve", "journal", "settlements", "marks", "transfers"),
 ]
+_REPORTS = ["valuation", "summary", "design", "model", "misapplied-notice", "misapplied-report"]
 
 
 @click.command()
@@ -49,24 +50,56 @@ def statements(db: str, as_json: bool, **arguments: Any) -> None:
 
 @click.command()
 @click.argument("year", type=int)
+@click.argument("file", required=False, metavar="[FILE]")
+@options.pairs(
+    "--text", "texts", metavar="TOPIC=TEXT", parse=str, help="Words on one topic, without a file."
+)
+@options.dry_run
+@options.correction
+def annotate(db: str, as_json: bool, **arguments: Any) -> None:
+    """Add the scheme's own words to a year's reports.
+
+    FILE is TOML, with a text for each topic, such as certificate, derivation and changes.
+    docs/reports.md lists them all. The words are sealed for good, so name no member in them.
+
+    \b
+    Example:
+      cdc annotate 2024 words-2024.toml --by "Sample Actuary"
+    """
+    show(cdc.annotate(db, **arguments), as_json)
+
+
+@click.command()
+@click.argument("year", type=int)
 @click.option(
     "--out",
     metavar="FILE",
-    help="An .html page or an .xlsx of the workings. Else report-YEAR.html.",
+    help="An .html page or an .xlsx of the workings. Else report-YEAR.html, or KIND-YEAR.html.",
+)
+@click.option(
+    "--kind",
+    type=click.Choice(_REPORTS),
+    default="valuation",
+    metavar="KIND",
+    help=f"Another document than the valuation report: {', '.join(_REPORTS[1:])}.",
 )
 @options.books
-def report(db: str, as_json: bool, year: int, out: str | None) -> None:
+def report(db: str, as_json: bool, year: int, out: str | None, kind: Any) -> None:
     """Write the valuation report of a year.
 
     \b
     Example:
       cdc report 2024 --out report-2024.xlsx
+      cdc report 2024 --kind summary
     """
-    path = cdc.write_report(db, year, out or f"report-{year}.html")
-    if as_json:
+    name = "report" if kind == "valuation" else kind
+    path = cdc.write_report(db, year, out or f"{name}-{year}.html", kind=kind)
+    if not as_json:
+        show(f"Wrote {path}.", as_json)
+    elif kind == "valuation":
         show(cdc.valuation(db, year), as_json)
     else:
-        show(f"Wrote {path}.", as_json)
+        show({"file": path}, as_json)
 
 
 @click.command()
@@ -102,4 +135,4 @@ def export(
         cdc.write_export(db, what, out, year=year, beancount=format == "beancount")
 
 
-COMMANDS = [statements, report, export]
+COMMANDS = [statements, annotate, report, export]
