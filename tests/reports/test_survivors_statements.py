@@ -112,7 +112,7 @@ def test_the_valuation_counts_survivors_apart_and_says_what_the_cover_costs(tmp_
     text = on_one_line(WebPage(cdc.write_report(plan.db, 2023, tmp_path / "report.html")).text)
     assert f"costs {valuation.cover:,f}, or {valuation.cover_share:.1%} of the liabilities" in text
     assert "50% of the member's pension" in text
-    for row in ("Members64", "A year ago0Began2Ended1Now1"):
+    for row in ("Members64", "At 31 December 2022 0 Began 2 Ended 1 At 31 December 2023 1"):
         assert row.replace(" ", "") in text.replace(" ", "")
 
     plan.book("events", ("QUIET", "2024-04-02", "die"))
