@@ -139,8 +139,10 @@ def _set_y_axis(axes: Any, chart: Chart, ticker: Any) -> None:
 
 
 def _set_x_axis(axes: Any, chart: Chart, x: np.ndarray, ticker: Any) -> None:
-    whole_ticks = bool(len(x) > 0 and np.ptp(x) > 3)
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(7, integer=whole_ticks, steps=[1, 2, 5, 10]))
+    # There is no year 2023.5, however few years there are.
+    whole_ticks = bool(len(x) > 0 and (np.ptp(x) > 3 or (x == x.round()).all()))
+    locator = ticker.MaxNLocator(7, integer=whole_ticks, steps=[1, 2, 5, 10], min_n_ticks=1)
+    axes.xaxis.set_major_locator(locator)
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_xlabel(chart.x_label)
     axes.margins(x=0.02)

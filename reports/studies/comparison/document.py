@@ -1,12 +1,11 @@
 """The tables and charts of a comparison, under its answer."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from projection.studies.compare import ComparedCohort, ComparedDesign, Comparison, Outcomes, Split
-from reports.rendering.document import Cell, Chart, Document, Part, ReportSection, ReportTable
-from reports.rendering.notation import Notation, capitalised
+from reports.rendering.document import Cell, Chart, Document, ReportSection, ReportTable
+from reports.rendering.notation import Notation
 from reports.studies.comparison import answer
 from reports.studies.comparison.assumptions import assumptions
 from reports.studies.comparison.reading import gain_over, main_outcomes, share, sure_gain
@@ -47,15 +46,9 @@ def comparison_document(result: Comparison) -> Document:
         _who_pays(result),
         assumptions(result),
     ]
-    names = {design.name: capitalised(design.name) for design in result.designs}
-    sections = [replace(one, parts=[_named(part, names) for part in one.parts]) for one in sections]
     return with_inputs(
         "Designs compared", result, answer.findings(result), sections, answer.headlines(result)
     )
-
-
-def _named(part: Part, names: dict[str, str]) -> Part:
-    return part.reworded(names) if isinstance(part, ReportTable) else part
 
 
 def _design_columns(designs: Sequence[ComparedDesign], notation: Notation) -> dict[str, Notation]:
