@@ -13,6 +13,7 @@ from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.individual import books, projection, settling
+from policies.rules.individual.description import KEY_LABELS, METHOD
 from policies.rules.individual.stored import Held
 from policies.settling import DeclaredTerms, PastYear, Rights
 from policies.wording import translations_in
@@ -29,6 +30,7 @@ class Individual(Rule):
     member_columns: ClassVar = {Held.ANNUITY.value: "money"}
     translations = translations_in(__package__)
     wording = translations["en"]
+    key_labels = KEY_LABELS
     not_in_steps = ("annuity_factor", "payout", "actuarial_rate")
     sample = "annuity_factor = 0.05"
 
@@ -57,6 +59,10 @@ class Individual(Rule):
     def withheld_abilities(self) -> tuple[type, ...]:
         # A collar's options run for whole years.
         return (CreditsInSteps,) if self.call_strike else ()
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return [METHOD]
 
     # The books
 

@@ -19,6 +19,7 @@ from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.rule import Rule
 from policies.rules.return_smoothing import books, projection, settling, statements
+from policies.rules.return_smoothing.description import KEY_LABELS, method
 from policies.rules.return_smoothing.formulas import declared_growth
 from policies.rules.return_smoothing.stored import Declaration
 from policies.settling import DeclaredTerms, PastYear, Rights
@@ -35,6 +36,7 @@ class ReturnSmoothing(Rule):
     member_columns: ClassVar = {Holding.PAYMENTS_LEFT.value: "count"}
     translations = translations_in(__package__)
     wording = translations["en"]
+    key_labels = KEY_LABELS
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     not_in_steps = ("payout_years",)
     sample = "expected_return = 0.045\nadjustment_speed = 0.3\npayout_years = 20"
@@ -46,6 +48,10 @@ class ReturnSmoothing(Rule):
     @property
     def pension_years(self) -> int:
         return self.payout_years
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
 
     # The books
 
