@@ -51,6 +51,7 @@ HASHED_COLUMNS = {
     "pay_details": (
         *("batch_id", "member", "line", "origin_batch", "origin_row", "effective", "happened"),
         *("pay", "pay_given", "yearly_salary", "first_day", "last_day", "back_pay", "paid_by"),
+        "sacrifice",
     ),
     "salaries": ("batch_id", "member", "first_day", "salary"),
     "employments": (

@@ -212,6 +212,7 @@ pay_details = _table(
     last_day=Integer,
     back_pay=Integer,
     paid_by=Integer,
+    sacrifice=BigInteger,
 )
 
 # Changes of a member's yearly salary, by the day from which they count. See `salaries.py`.

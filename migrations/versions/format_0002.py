@@ -20,7 +20,7 @@ _APPEND_ONLY = {
     "pay_details": (
         "batch_id member line",
         "batch_id member line origin_batch origin_row effective happened pay:money pay_given "
-        "yearly_salary:money first_day last_day back_pay paid_by",
+        "yearly_salary:money first_day last_day back_pay paid_by sacrifice:money",
     ),
     "salaries": ("batch_id member first_day", "batch_id member first_day salary:money"),
     "employments": (
