@@ -8,6 +8,7 @@ Details name their row by its origin. The latest count, so correcting pay touche
 - `first_day`, `last_day`: the period; both 0 if the file gave none.
 - `back_pay`: 1 if the row adds its pay and covers no service.
 - `paid_by`: the code of the employer that the file named, or 0.
+- `sacrifice`: the part of the employer's amount for which the member gave up pay.
 """
 
 import numpy as np
@@ -18,7 +19,10 @@ from ledger.books import Books
 from ledger.keys import Keys
 from ledger.rows import Rows, looked_up, size
 
-FIELDS = ("pay", "pay_given", "yearly_salary", "first_day", "last_day", "back_pay", "paid_by")
+FIELDS = (
+    *("pay", "pay_given", "yearly_salary", "first_day", "last_day", "back_pay", "paid_by"),
+    "sacrifice",
+)
 
 
 def plain_details(contributions: Rows) -> Rows:
@@ -45,6 +49,11 @@ def details_of(books: Books, contributions: Rows, members: Keys | None = None) -
         for name, column in details.items():
             column[place >= 0] = stored[name][place[place >= 0]]
     return details
+
+
+def sacrificed(books: Books, contributions: Rows, members: Keys | None = None) -> np.ndarray:
+    """The pay given up within each booked row's employer's amount. A reversal's is negative."""
+    return contributions["sign"] * details_of(books, contributions, members)["sacrifice"]
 
 
 def record(batch: Batch, contributions: Rows, details: Rows) -> None:

@@ -222,6 +222,8 @@ class Year(ValuationInput):
     yearly_pay: np.ndarray  # pay for a whole year of service
     yearly_employee: np.ndarray  # contributions for a whole year, of members still active
     yearly_employer: np.ndarray
+    # The part of that for which they gave up pay, as far as payroll has said.
+    yearly_sacrifice: np.ndarray | int = field(kw_only=True, default=0)
     # From the last valuation. Its keys and tables differ from today's if the scheme was amended.
     pension: np.ndarray
     holdings: Holdings

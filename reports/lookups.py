@@ -208,6 +208,7 @@ def _member_year(year: "MemberYear") -> ReportTable:
         lines.append((label, amount))
     lines.append(("Closing value", year.closing))
     beside_the_value = {
+        "Salary sacrifice, in the employer's": year.sacrificed,
         "Pension in the coming year": year.pension,
         "Worker account": year.worker,
         "Floor account": year.floor,

@@ -108,6 +108,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
             yearly_pay=pay.yearly,
             yearly_employee=pay.yearly_employee,
             yearly_employer=pay.yearly_employer,
+            yearly_sacrifice=pay.yearly_sacrifice,
             pension=position.pension,
             holdings=start.holdings,
             declared=before.declared,

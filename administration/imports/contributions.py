@@ -131,7 +131,11 @@ def _with_sacrifice_as_booked(records: FileRecords, booked: Rows, rows: Rows) ->
     if not moved.any():
         return rows
     sacrifice = np.where(moved, records.columns["sacrifice"], 0)
-    written = {"employee": rows["employee"] + sacrifice, "employer": rows["employer"] - sacrifice}
+    written = {
+        "employee": rows["employee"] + sacrifice,
+        "employer": rows["employer"] - sacrifice,
+        "sacrifice": rows["sacrifice"] - sacrifice,  # or it would be the member's own twice
+    }
     found = Matching(booked, rows | written).alike(_WHOLE, moved) >= 0
     records.table.warn(
         found,

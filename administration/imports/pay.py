@@ -13,7 +13,8 @@ from ledger.rows import Rows, take
 
 # Who paid is no matter for a correction: a file may be imported with or without `--employer`.
 ABOUT_PAY = tuple(name for name in pay_details.FIELDS if name != "paid_by")
-_AMOUNTS = ("pay", "yearly_salary")
+_BUT_THE_SACRIFICE = tuple(name for name in ABOUT_PAY if name != "sacrifice")
+_AMOUNTS = ("pay", "yearly_salary", "sacrifice")
 _LIKE_REVERSED_PAY = Likeness(equal=(*news.ORIGIN, *ABOUT_PAY), corrects=[news.ORIGIN])
 
 
@@ -30,6 +31,7 @@ def details_in(books: Books, records: FileRecords, paid_by: np.ndarray) -> Rows:
         "last_day": columns.get("period_end", none),
         "back_pay": columns.get("back_pay", none).astype(np.int64),
         "paid_by": paid_by,
+        "sacrifice": columns.get("sacrifice", none),
     }
     if has_period.any():
         years_on = calendar.year_of(details["last_day"]) - calendar.year_of(columns["date"])
@@ -61,7 +63,8 @@ def correct_pay(
     `twins` has the booked row for each of the `repeats`, and both come with their details. Returns
     which rows corrected one, and which were held back since that correction had been reversed.
     """
-    merged = _merged(twins, take(rows, repeats), records.gives("back_pay")[repeats])
+    stated = {name: records.gives(name)[repeats] for name in ("back_pay", "sacrifice")}
+    merged = _merged(twins, take(rows, repeats), stated)
     changes = differ(merged, twins, ABOUT_PAY)
     earlier = booked_before(batch, records.table.source.sha256) if changes.any() else None
     if earlier and not request.again:
@@ -85,13 +88,17 @@ def correct_pay(
         )
         corrected &= ~held
     pay_details.record(batch, take(twins, corrected[repeats]), take(merged, corrected[repeats]))
-    records.table.warn(corrected, "booked already with other details of pay, which this corrects.")
+    in_sacrifice = corrected & _among(repeats, differ(merged, twins, ("sacrifice",)))
+    in_pay = corrected & _among(repeats, differ(merged, twins, _BUT_THE_SACRIFICE))
+    for which, what in ((in_pay, "other details of pay"), (in_sacrifice, "another sacrifice")):
+        records.table.warn(which, f"booked already with {what}, which this corrects.")
     return corrected, held
 
 
 def _is_read_otherwise(records: FileRecords) -> bool:
     options = records.table.options
-    return bool(options.sheet or options.columns.keys() & {"salary", "annual_salary"})
+    named = options.columns.keys() & {"salary", "annual_salary", "sacrifice", "sacrifice_flag"}
+    return bool(options.sheet or named)
 
 
 def _among(rows: np.ndarray, some_of_them: np.ndarray) -> np.ndarray:
@@ -100,8 +107,8 @@ def _among(rows: np.ndarray, some_of_them: np.ndarray) -> np.ndarray:
     return chosen
 
 
-def _merged(stored: Rows, given: Rows, states_back_pay: np.ndarray) -> Rows:
-    """What the file gives, and for the rest what is stored."""
+def _merged(stored: Rows, given: Rows, stated: Rows) -> Rows:
+    """What the file gives, and for the rest what is stored. `stated` says where 0 means 0."""
     has_pay, has_salary = given["pay_given"] > 0, given["yearly_salary"] > 0
     # A figure that the file now gives in the other column was in the wrong one before.
     replaces_pay = has_pay | (has_salary & (given["yearly_salary"] == stored["pay"]))
@@ -112,8 +119,8 @@ def _merged(stored: Rows, given: Rows, states_back_pay: np.ndarray) -> Rows:
         "yearly_salary": replaces_salary,
         "first_day": given["last_day"] != 0,
         "last_day": given["last_day"] != 0,
-        "back_pay": states_back_pay,
         "paid_by": stored["paid_by"] == 0,
+        **stated,
     }
     return {
         name: np.where(which, given[name], stored[name]) for name, which in from_the_file.items()

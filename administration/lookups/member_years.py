@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ledger import choices, news, queries, schema
+from ledger import choices, news, pay_details, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books
 from ledger.choices import Cover
@@ -43,6 +43,7 @@ class MemberYear:
     lump_sum: Decimal | None = None  # settled within the year, or at its end
     worker: Decimal | None = None
     floor: Decimal | None = None
+    sacrificed: Decimal = Decimal(0)  # the pay given up for a part of the employer's contributions
 
 
 def member_years(
@@ -60,6 +61,10 @@ def member_years(
     settled_years = books.calendar.year_of(settled["effective"])
     years |= {*entry_years.tolist(), *event_years.tolist(), *settled_years.tolist()}
 
+    paid = books.read(schema.contributions, books.writing(schema.contributions), members=span)
+    sacrificed = pay_details.sacrificed(books, paid, span)
+    paid_years = books.calendar.year_of(paid["effective"])
+
     history = []
     value = 0
     for year in sorted(year for year in years if year <= last_year):
@@ -74,6 +79,7 @@ def member_years(
             flows={flow: major(flows[flow]) for flow in sorted(flows, key=flow_place)},
             closing=major(value),
             events=_events(books, take(events, event_years == year), settled_in_it, events),
+            sacrificed=major(sacrificed[paid_years == year].sum()),
         )
         position = take(valued, valued["batch_id"] == books.valued.get(year))
         position["lump_sum"] = position["lump_sum"] + settled_in_it["lump_sum"].sum()

@@ -232,6 +232,7 @@ class History:
                 moved,
                 own_total,
                 total,
+                summed(money.place, money.sacrifice, count),
             ),
         )
 

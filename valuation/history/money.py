@@ -24,6 +24,7 @@ class CountedMoney:
     day: np.ndarray  # for late money, the day after that year's last, so that it earns nothing
     employee: np.ndarray
     employer: np.ndarray
+    sacrifice: np.ndarray  # a part of that
 
     def of_year(self, year: int) -> "CountedMoney":
         return CountedMoney(**take(vars(self), self.year == year))
@@ -41,7 +42,7 @@ def counted_money(
     `passed_on_in` gives, for some places, the year of a death that can leave money to a survivor.
     """
     place, day, arrived = slips.place, slips.day, slips.arrived
-    employee, employer = slips.employee, slips.employer
+    employee, employer, sacrifice = slips.employee, slips.employer, slips.sacrifice
     for sign, paid, (rows, part, since) in _standing_in(payroll, calendar):
         # A refund takes the money that came latest, so this is the last to go.
         own = paid.employee[rows] * part // paid.money[rows]
@@ -49,9 +50,12 @@ def counted_money(
         own = sign * np.minimum(own, sign * employee[rows])
         place, day = np.append(place, place[rows]), np.append(day, day[rows])
         arrived = np.append(arrived, np.full(len(rows), since))
+        sacrificed = sign * np.minimum(sign * employers, sign * sacrifice[rows])
         employee, employer = np.append(employee, own), np.append(employer, employers)
+        sacrifice = np.append(sacrifice, sacrificed)
         employee[rows] -= own
         employer[rows] -= employers
+        sacrifice[rows] -= sacrificed
 
     year = calendar.year_of(day)
     late = np.flatnonzero(arrived > day)
@@ -64,7 +68,7 @@ def counted_money(
         day = day.copy()
         for one in np.unique(year[late]).tolist():
             day[late[year[late] == one]] = calendar.first_day(one + 1)
-    return CountedMoney(place, year, day, employee, employer)
+    return CountedMoney(place, year, day, employee, employer, sacrifice)
 
 
 def _standing_in(

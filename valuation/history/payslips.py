@@ -26,6 +26,7 @@ class Payslips:
     arrived: np.ndarray  # the day from which the fund had its money
     employee: np.ndarray
     employer: np.ndarray
+    sacrifice: np.ndarray  # a part of that
     is_refund: np.ndarray
     pay: np.ndarray
     pay_given: np.ndarray
@@ -150,6 +151,7 @@ def _payslips(books: Books, members: Keys, rows: Rows) -> Payslips:
         arrived=rows["effective"],
         employee=employee,
         employer=employer,
+        sacrifice=sign * details["sacrifice"],
         is_refund=(rows["kind"] == books.code(MoneyKind.REFUND)) & (sign > 0),
         pay=sign * details["pay"],
         pay_given=details["pay_given"] > 0,

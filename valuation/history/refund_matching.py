@@ -70,6 +70,7 @@ class _Matching:
         self._slips = slips
         self._employee = slips.employee.copy()
         self._employer = slips.employer.copy()
+        self._sacrifice = slips.sacrifice.copy()
         # Of each row: the money that took its share of the pay along, and pay that was named.
         self._taken_with_share = np.zeros(len(slips), np.int64)
         self._pay_taken = np.zeros(len(slips))
@@ -85,6 +86,8 @@ class _Matching:
                 part = min(-left[taker], left[source])
                 if part <= 0 or slips.day[source] > slips.day[taker]:
                     continue
+                if left is self._employer:
+                    self._take_sacrifice(taker, source, int(part))
                 left[source] -= part
                 left[taker] += part
                 if names_its_pay and slips.pay_given[source]:
@@ -93,6 +96,16 @@ class _Matching:
                     self._taken_with_share[source] += part
                 reach = min(reach, slips.day[source], slips.first_day[source] or NEVER)
         return reach
+
+    def _take_sacrifice(self, taker: int, source: int, part: int) -> None:
+        """With a `part` of the employer's money: what the taker says of it, or else its share."""
+        sacrifice, employer = self._sacrifice, self._employer
+        if not (sacrifice[source] or sacrifice[taker]):
+            return
+        row = taker if self._slips.sacrifice[taker] else source
+        taken = part * int(sacrifice[row]) // int(employer[row])
+        sacrifice[source] = min(max(sacrifice[source] - taken, 0), employer[source] - part)
+        sacrifice[taker] += taken * (row == taker)
 
     def what_is_left(self) -> Payslips:
         slips = self._slips
@@ -105,4 +118,11 @@ class _Matching:
         kept = np.clip(kept, 0, 1)
         pay = np.rint(slips.pay * kept - self._pay_taken * (after > 0)).astype(np.int64)
         pay = np.where(touched & (before > 0), np.maximum(pay, 0), pay)
-        return replace(slips, employee=self._employee, employer=self._employer, pay=pay, kept=kept)
+        return replace(
+            slips,
+            employee=self._employee,
+            employer=self._employer,
+            sacrifice=self._sacrifice,
+            pay=pay,
+            kept=kept,
+        )

@@ -27,10 +27,11 @@ class YearPay:
     earned: np.ndarray  # in the year
     unknown: np.ndarray  # who paid in for a time for which their pay is not known
     for_other_years: np.ndarray  # who paid in for a period of another year
-    # These three are scaled to a whole year of service, in whole minor units.
+    # These four are scaled to a whole year of service, in whole minor units.
     yearly: np.ndarray
     yearly_employee: np.ndarray  # contributions, of members who are still active
     yearly_employer: np.ndarray
+    yearly_sacrifice: np.ndarray  # a part of the employer's
 
 
 class MoneyIn(NamedTuple):
@@ -159,8 +160,9 @@ def year_pay(
     moved: YearMovements,
     employee: np.ndarray,
     both: np.ndarray,
+    sacrifice: np.ndarray | int = 0,
 ) -> YearPay:
-    """`employee` and `both` are each member's contributions in the year."""
+    """`employee`, `both` and `sacrifice` are each member's contributions in the year."""
     to_a_year = for_a_whole_year(moved.movements.active, moved.served)
     return YearPay(
         earned=earned,
@@ -169,6 +171,7 @@ def year_pay(
         yearly=_whole(np.where(moved.served > 0, yearly, 0)),
         yearly_employee=_whole(employee * to_a_year),
         yearly_employer=_whole((both - employee) * to_a_year),
+        yearly_sacrifice=_whole(np.minimum(sacrifice, both - employee) * to_a_year),
     )
 
 

@@ -48,8 +48,16 @@ _PERIOD_END = pairs(_PERIOD, "end enddate ending to")
 _AMOUNT_OF = "amount contribution contributions contributionamount contributionsamount deduction"
 _VOLUNTARY = "avc avcs voluntary additionalvoluntary"
 _VOLUNTARY += " " + pairs(_PAYERS_OF_EMPLOYEE_SHARE, _VOLUNTARY)
-_SACRIFICE = "salarysacrifice salarysacrificed salaryexchange salsac"
+_SACRIFICE = "salarysacrifice salarysacrificed salaryexchange salsac salexch salexchange"
 _SACRIFICE += f" {pairs('employee ee member pension', _SACRIFICE)} {pairs(_SACRIFICE, 'pension')}"
+_SACRIFICED = " ".join(
+    (
+        _SACRIFICE,
+        pairs(_SACRIFICE, f"{_AMOUNT_OF} conts contribs member"),
+        "sacrificedamount amountsacrificed",
+        pairs("ofwhich employerofwhich employeeofwhich", _SACRIFICE),
+    )
+)
 _PENSIONABLE_PAY = (
     "pensionablegross employeepensionablegross pensionableearningsperprp totalpensionableearnings "
     "earningsincontributionperiod"
@@ -135,7 +143,7 @@ CONTRIBUTIONS = Layout(
         "salary": f"pensionableearningsamount pensionableearnings pensionablepay {OWN_NAME} "
         f"earnings pay pensionablesalary {_PENSIONABLE_PAY}",
         "voluntary": f"{_VOLUNTARY} {pairs(_VOLUNTARY, _AMOUNT_OF)} additionalcontributions1",
-        "sacrifice": f"{_SACRIFICE} {pairs(_SACRIFICE, _AMOUNT_OF)} sacrificedamount",
+        "sacrifice": _SACRIFICED,
         "sacrifice_flag": f"{pairs(_SACRIFICE, 'indicator flag yn')} issalarysacrifice",
         "annual_salary": "annualpensionablesalary yearlysalary salaryannual annualpay",
         "back_pay": "isbackpay backpayflag backpayindicator arrearsofpay",

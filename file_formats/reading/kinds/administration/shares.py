@@ -1,7 +1,8 @@
 """Whose money a row of contributions holds: the member's, the employer's, and how much of each.
 
 Voluntary contributions are the member's own. Pay that was sacrificed never became theirs, so it is
-the employer's. Either may stand in a column of its own and be part of another column as well.
+the employer's, and only a test of what members pay themselves counts it as theirs. Either may stand
+in a column of its own and be part of another column as well.
 """
 
 import re
@@ -15,6 +16,8 @@ from file_formats.reading.columns.text import choices
 from file_formats.reading.grids.grid import Cell
 from file_formats.reading.kinds.administration.file_records import renamed, without
 from file_formats.reading.kinds.administration.layouts import FURTHER_AMOUNTS, SUPER_GUARANTEE
+from file_formats.reading.kinds.administration.optional import filled
+from file_formats.reading.kinds.administration.suspects import NO_SACRIFICE
 from file_formats.reading.names import bare_name
 from file_formats.reading.tables.headings import heading_of
 from file_formats.reading.tables.table import FileTable
@@ -30,6 +33,9 @@ _ANSWERS = {"", *_YES_OR_NO, *" ".join(_YES_OR_NO.values()).split()}
 _ABOUT_CONTRIBUTIONS = re.compile(r"total|cont|pension|regular|basic|normal|employe|\be[er]s?\b")
 _INCLUDING = r"\b(inc|incl|includes|including)\b.*"
 _SUPERSTREAMS_VOLUNTARY = ("voluntaryamount", "superfundmembercontributionsvoluntaryamount")
+_SAYS_NO = {"", "no", *_YES_OR_NO["no"].split()}
+_SPEAKS_OF_SACRIFICE = r"sacrific|\bsal ?sac\b|\bsal(ary)? ?exch"
+_NAME_THE_SACRIFICE = "If a column has the amount, name it with --column sacrifice=HEADER."
 _WHERE = {
     "separate": "is paid as well as the other amounts",
     "in-employee": "is part of the employee's amount",
@@ -86,13 +92,23 @@ def read_shares(table: FileTable, currency: Currency) -> tuple[Rows, Rows]:
         shares["voluntary"] = _voluntary(table, currency, stated, shares)
         masks[INCLUDES_VOLUNTARY] = shares["voluntary"] != stated
     if "sacrifice" not in table and "sacrifice_flag" not in table:
+        _note_unread_sacrifice(table, (shares["employee"] == 0) & (shares["employer"] != 0))
         return shares, masks
 
     sacrifice = amounts(table, "sacrifice", currency)
     is_stated = bool(sacrifice.any())
-    if not is_stated and "sacrifice_flag" in table:
-        is_flagged = choices(table, "sacrifice_flag", _YES_OR_NO, empty="no") == "yes"
-        sacrifice = np.where(is_flagged, shares["employee"], 0)
+    masks["sacrifice"] = filled(table, "sacrifice") | filled(table, "sacrifice_flag")
+    if "sacrifice_flag" in table:
+        is_flagged = _flagged(table, is_stated)
+        if not is_stated:
+            sacrifice = np.where(is_flagged, shares["employee"], 0)
+        unknown = is_flagged & (sacrifice == 0) & (shares["employer"] != 0)
+        masks["sacrifice"] &= ~unknown
+        table.warn(
+            unknown,
+            f"{table.headers['sacrifice_flag']} says that pay is sacrificed, but not how much, so "
+            f"none is recorded. {_NAME_THE_SACRIFICE}",
+        )
     shares["sacrifice"] = sacrifice
     if not sacrifice.any():
         return shares, masks
@@ -113,6 +129,35 @@ def read_shares(table: FileTable, currency: Currency) -> tuple[Rows, Rows]:
     return shares, masks | {MOVED_TO_EMPLOYER: (sacrifice != 0) & (where == "in-employee")}
 
 
+def _note_unread_sacrifice(table: FileTable, employer_only: np.ndarray) -> None:
+    """Of a rate, or of a column such as `Tax relief method` where the member pays nothing."""
+    rows = np.flatnonzero(employer_only).tolist()
+    for place, title in table.unused.items():
+        heading, cells = heading_of(title), table.cells_at(place)
+        if re.search(_SPEAKS_OF_SACRIFICE, heading.words):
+            is_another = heading.is_cumulative or re.search(rf"\b({NO_SACRIFICE})\b", heading.words)
+            tells = not is_another and any(
+                _text(cell).lower().strip("0.,%") not in _SAYS_NO for cell in set(cells)
+            )
+        else:
+            words = {cell for row in rows if isinstance(cell := cells[row], str)}
+            tells = bool(re.search(_SPEAKS_OF_SACRIFICE, " ".join(words).lower()))
+        if tells:
+            table.source.note(
+                f"{title} tells of a salary sacrifice, and is not read as its amount, so none is "
+                f"recorded. {_NAME_THE_SACRIFICE}"
+            )
+
+
+def _flagged(table: FileTable, is_stated: bool) -> np.ndarray:
+    """Beside amounts the flag decides nothing, so a word that is not known is no fault there."""
+    if not is_stated:
+        return choices(table, "sacrifice_flag", _YES_OR_NO, empty="no") == "yes"
+    cells, words = table.columns["sacrifice_flag"], {"yes", *_YES_OR_NO["yes"].split()}
+    say_yes = {cell for cell in set(cells) if bare_name(_text(cell)) in words}
+    return np.fromiter(map(say_yes.__contains__, cells), bool, len(cells))
+
+
 def _other_columns(table: FileTable, currency: Currency) -> Iterator[np.ndarray]:
     """The unused columns that may be totals or parts of the amounts, in minor units."""
     for place, title in table.unused.items():
@@ -126,6 +171,15 @@ def _other_columns(table: FileTable, currency: Currency) -> Iterator[np.ndarray]
 def _includes(table: FileTable, column: str, what: str) -> bool:
     """Whether its header says so, as `Employer (including salary exchange)` does."""
     return bool(re.search(rf"{_INCLUDING}({what})", table.headers[column], re.IGNORECASE))
+
+
+def _whose_part(table: FileTable) -> str | None:
+    """For a sacrifice headed `of which`: the payer whom it names, or whose column it follows."""
+    named, of_which, _ = bare_name(table.headers.get("sacrifice", "")).partition("ofwhich")
+    if not of_which:
+        return None
+    before = [one for one in FURTHER_AMOUNTS if table.places[one] < table.places["sacrifice"]]
+    return named or max(before, key=table.places.__getitem__, default="employer")
 
 
 def _is_among(others: list[np.ndarray], *sums: np.ndarray) -> bool:
@@ -189,8 +243,11 @@ def _place_of_sacrifice(table: FileTable, currency: Currency, shares: Rows, is_s
         return "separate"
     left = [where for where, fits in possible.items() if fits.all()]
     for payer in ("employee", "employer"):
-        if f"in-{payer}" in left and _includes(table, payer, "sacrifice|exchange"):
+        is_a_part = _includes(table, payer, "sacrifice|exchange") or _whose_part(table) == payer
+        if f"in-{payer}" in left and is_a_part:
             return f"in-{payer}"
+    if _whose_part(table) and len(left) > 1 and "separate" in left:
+        left.remove("separate")
     others = list(_other_columns(table, currency))
     both, voluntary = employee + employer, shares.get("voluntary", 0)
     if not is_stated:

@@ -18,6 +18,8 @@ _OTHER_DEDUCTIONS = (
     r"|life (assurance|cover)|group life|cycle|bikes?|cars?|childcare|vouchers?|parking|gym"
     r"|charity|charitable|giving|union|club"
 )
+# A header with these words may speak of a sacrifice, and yet hold none that goes to the scheme.
+NO_SACRIFICE = rf"pre|post|before|after|less|{_OTHER_DEDUCTIONS}"
 # Headers of numbers that are not paid to the scheme. Rates and totals to date need no mention.
 HARMLESS = (
     r"(nics?|ni)(?! (saving|uplift|rebate))|prsi|usc|fica|insurance|social security|state|projected"
