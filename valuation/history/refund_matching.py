@@ -103,8 +103,8 @@ class _Matching:
         if not (sacrifice[source] or sacrifice[taker]):
             return
         row = taker if self._slips.sacrifice[taker] else source
-        taken = part * int(sacrifice[row]) // int(employer[row])
-        sacrifice[source] = min(max(sacrifice[source] - taken, 0), employer[source] - part)
+        taken = min(part * int(sacrifice[row]) // int(employer[row]), sacrifice[source])
+        sacrifice[source] -= taken
         sacrifice[taker] += taken * (row == taker)
 
     def what_is_left(self) -> Payslips:
