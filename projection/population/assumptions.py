@@ -1,6 +1,5 @@
 """What is assumed about entrants, leavers and pay."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from policies.actuarial.mortality import AGES
 from projection.population.timeline import Demography
 from projection.source import BooksSnapshot, StudySource
 from valuation.cells import Entrant
+from valuation.scheme.age_bands import rates_by_age, shares_by_age
 from valuation.scheme.study_settings import USUAL_RATES, Population
 
 # Where neither the settings nor any books say more.
@@ -86,31 +86,15 @@ def demography_of(source: StudySource, population: PopulationAssumptions, years:
     )
 
 
-def _bands(by_band: Mapping[str, float]) -> list[tuple[range, float]]:
-    """The ages of each key, which is like "25-34" or "40", with its value."""
-    bands = []
-    for band, value in by_band.items():
-        ends = band.split("-")
-        bands.append((range(int(ends[0]), int(ends[-1]) + 1), value))
-    return bands
-
-
 def _leave_rates(settings: Population, books: BooksSnapshot | None) -> np.ndarray:
-    by_band = settings.leave_rates or {"0-100": books.leave_rate if books else 0.0}
-    rates = np.zeros(AGES)
-    for ages, rate in _bands(by_band):
-        rates[ages] = rate
-    return rates
+    return rates_by_age(settings.leave_rates or {"0-100": books.leave_rate if books else 0.0})
 
 
 def _entry_shares(source: StudySource) -> np.ndarray:
     """[age] The share of entrants who join at it."""
     settings = source.scheme.settings
-    weights = np.zeros(AGES)
-    if settings.population.entry_ages:
-        for ages, share in _bands(settings.population.entry_ages):
-            weights[ages] = share / len(ages)
-    else:
+    weights = shares_by_age(settings.population.entry_ages or {})
+    if not settings.population.entry_ages:
         for age in _typical_entry_ages(source.books):
             weights[min(age, settings.retirement_age - 1)] += 1
     if weights[settings.retirement_age :].any() or not weights.any():
