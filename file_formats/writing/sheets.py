@@ -79,7 +79,14 @@ def _csv_cells(part: Sheet, column: str, cells: np.ndarray) -> Iterable[Any]:
         return map(with_all_decimals.format, cells.tolist())
     if cells.dtype == object:
         return map(_escaped_if_text, cells.tolist())
-    return cells.tolist()
+    return _with_blanks(cells)
+
+
+def _with_blanks(cells: np.ndarray) -> list[Any]:
+    """NaN stands for a figure that a row does not have."""
+    if cells.dtype.kind == "f" and (lacking := np.isnan(cells)).any():
+        cells = np.where(lacking, "", cells.astype(object))
+    return list(cells.tolist())
 
 
 def _escaped_if_text(value: Any) -> Any:
@@ -117,7 +124,7 @@ def _write_xlsx(parts: Iterable[Sheet], path: FilePath, name: str) -> None:
         for part in parts:
             if row == 0:
                 _write_header(workbook, worksheet, part)
-            columns = [cells.tolist() for cells in part.in_major_units().values()]
+            columns = map(_with_blanks, part.in_major_units().values())
             for values in zip(*columns, strict=True):
                 row += 1
                 _write_row(worksheet, row, values)

@@ -21,6 +21,8 @@ def as_dict(result: Any) -> Any:
         return str(result)
     # A DataFrame and a numpy number are known by their methods, to spare importing either library.
     if hasattr(result, "to_dict"):
+        if result.isna().any(axis=None):  # JSON has no NaN
+            result = result.astype(object).where(result.notna(), None)
         return result.to_dict("records")
     if hasattr(result, "item"):
         return result.item()
