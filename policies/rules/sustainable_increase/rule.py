@@ -37,6 +37,9 @@ class SustainableIncreaseAssumptions(Section):
     expected_return: Rates | None = None
     inflation: Rates | None = None
     cut_years: int | None = Field(default=None, ge=1, le=MOST_CUTS)
+    # For the second live-running test, of years that the books do not have.
+    earlier_accrual_values: Rates | None = None
+    began_operating: int | None = Field(default=None, ge=1)
 
 
 class SustainableIncrease(Rule):
@@ -60,6 +63,10 @@ class SustainableIncrease(Rule):
     inflation: Rates | None = None
     increase_cap: float = Field(default=0.02, ge=0, lt=1)
     cut_years: int = Field(default=1, ge=1, le=MOST_CUTS)
+    # Only the viability tests read these.
+    sacrifice_rate: float | None = Field(default=None, gt=0, le=1)
+    equivalence_years: int | None = Field(default=None, ge=1, le=50)
+    equivalence_tolerance: float | None = Field(default=None, ge=0, lt=1)
 
     @model_validator(mode="after")
     def _rate_if_flat(self) -> Self:
