@@ -7,7 +7,7 @@ to use one asks first:
         rates = steady.steady_rates(log_return, log_growth)
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypedDict, TypeVar, cast
 
@@ -17,6 +17,7 @@ from policies.closing import Prospects
 from policies.formula import Number
 from policies.released.methods import declines, defines
 from policies.scheme_kind import SchemeKind
+from policies.viability import GatewayTests, Launch, MemberTests
 from policies.year import Figure, Workings
 
 Ability = TypeVar("Ability")
@@ -110,3 +111,16 @@ class AddsMemberFacts(Protocol):
 
     def member_facts(self, prospects: Prospects) -> list[MemberFacts] | None:
         """The facts of each of these members, or None if there are none this year."""
+
+
+class TestsViability(Protocol):
+    """For `cdc export viability`, and under `regulations` for `cdc gateway` and `cdc check`."""
+
+    def gateway_tests(self, launch: Launch) -> GatewayTests:
+        """Those that a scheme must meet to be authorised."""
+
+    def tests_not_met(self, tables: Sequence[Workings]) -> list[str]:
+        """Sentences on each that a valuation with these tables did not meet."""
+
+    def member_tests(self, held: Callable[[str], np.ndarray]) -> list[MemberTests]:
+        """Some members' results in each test that goes by member, from a valuation's holdings."""

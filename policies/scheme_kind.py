@@ -96,6 +96,11 @@ class SchemeKind(Section):
         return None
 
     @property
+    def tests_by_employer(self) -> bool:
+        """Whether its valuations need `Year.jobs`."""
+        return False
+
+    @property
     def withheld_abilities(self) -> tuple[type, ...]:
         """Protocols of `policies.abilities` that the class has, but this scheme's keys rule out."""
         return ()

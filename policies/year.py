@@ -13,6 +13,7 @@ import numpy as np
 from policies.accounts import Accounts
 from policies.actuarial.lookups import Lookup, lookup
 from policies.actuarial.mortality import AGES, Mortality, life_of
+from policies.jobs import Jobs
 from policies.partners import Partners
 
 if TYPE_CHECKING:
@@ -195,6 +196,7 @@ class Opening(ValuationInput):
 
     balances: Mapping[str, np.ndarray]  # the rule's opening columns
     retired: np.ndarray  # as the rule's `opens_retired` found
+    yearly_pay: np.ndarray | int = field(kw_only=True, default=0)  # active members' salaries
 
 
 @dataclass(frozen=True)
@@ -224,6 +226,8 @@ class Year(ValuationInput):
     yearly_employer: np.ndarray
     # The part of that for which they gave up pay, as far as payroll has said.
     yearly_sacrifice: np.ndarray | int = field(kw_only=True, default=0)
+    jobs: Jobs | None = field(kw_only=True, default=None)  # if the rule `tests_by_employer`
+    began_empty: bool = field(kw_only=True, default=False)  # the last valuation had no assets
     # From the last valuation. Its keys and tables differ from today's if the scheme was amended.
     pension: np.ndarray
     holdings: Holdings

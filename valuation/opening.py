@@ -58,6 +58,7 @@ def value_opening(books: Books, terms: Terms, balances: Rows) -> DraftValuation:
     status = opening_status(scheme.rule, balances, details, members, first_day)
     has_joined, retired = status != Status.PENDING, status == Status.RETIRED
     nothing = np.zeros(len(roll), np.int64)
+    pay = np.where(status == Status.ACTIVE, details.salary, 0)
     given = Opening(
         basis=scheme.basis(books.first_year),
         members=members,
@@ -68,6 +69,7 @@ def value_opening(books: Books, terms: Terms, balances: Rows) -> DraftValuation:
         method=terms.method.rule,
         balances=balances,
         retired=retired,
+        yearly_pay=pay,
     )
     with refusing_undefined(roll, year):
         require_within_table(scheme, members, status)
@@ -78,7 +80,7 @@ def value_opening(books: Books, terms: Terms, balances: Rows) -> DraftValuation:
         Holding.EMPLOYER: nothing,
         Holding.REJOINED: nothing,
         Holding.STOPPED: nothing,
-        Holding.PAY: np.where(status == Status.ACTIVE, details.salary, 0),
+        Holding.PAY: pay,
     }
     service = whole_years(details.joined, np.array([first_day]))
     return DraftValuation(

@@ -140,7 +140,7 @@ def summarise(
             Quantity(line.key, line.label, in_major(line.value, line.unit, currency), line.unit)
             for line in record.working
         ],
-        tables=[_rule_table(table, currency) for table in record.tables],
+        tables=[rule_table(table, currency) for table in record.tables],
         opening=_balance_sheet(record.sheets.opening, currency),
         before=_balance_sheet(record.sheets.before, currency),
         after=after,
@@ -177,7 +177,7 @@ def _balance_sheet(balances: AccountBalances, currency: Currency) -> BalanceShee
     )
 
 
-def _rule_table(table: Workings, currency: Currency) -> RuleTable:
+def rule_table(table: Workings, currency: Currency) -> RuleTable:
     labels = {}
     units: dict[str, str] = {}
     cells = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ledger import choices, news, schema
 from ledger.books import Books
-from ledger.employments import salaried_employments
+from ledger.employments import salaried_employments, stored_employments, with_implied
 from ledger.keys import Keys, listed, places_in
 from ledger.register import Register
 from ledger.rows import Rows, joined, looked_up, summed, take
@@ -19,6 +19,7 @@ from policies.rule import Rule
 from policies.year import Members
 from valuation.cash_flows import DatedAmounts
 from valuation.history.birthdays import retirements_by_age
+from valuation.history.jobs import CurrentJobs, current_jobs
 from valuation.history.money import counted_money
 from valuation.history.pay_periods import YearAtWork, repeated_periods
 from valuation.history.payslips import Payslips, read_payroll
@@ -53,9 +54,11 @@ class History:
         calendar = books.calendar
         start = calendar.first_day(first_year)
         self._books = books
+        self._members = members
         self._keys = listed(members)
         self._employments = cache(partial(salaried_employments, books, members))
         self._joined = details.joined
+        self._employer = details.employer
         self._withdrawn = details.withdrawn
         self._salaries = salaries(books, members)
 
@@ -235,6 +238,14 @@ class History:
                 summed(money.place, money.sacrifice, count),
             ),
         )
+
+    def jobs(self, year: int, work: WorkingYear) -> CurrentJobs:
+        """Of those who are active after a year's `work`."""
+        books, keys = self._books, self._keys
+        days = books.calendar.days(year)
+        held = with_implied(stored_employments(books, self._members), keys, self._employer)
+        salary = self._salaries.on(np.arange(len(keys)), days[-1])
+        return current_jobs(keys, held, self.payslips, work, days, salary)
 
     def _paid_for_other_years(self, days: range) -> np.ndarray:
         slips = self.payslips

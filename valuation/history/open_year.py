@@ -13,6 +13,7 @@ from valuation.ages import members_at
 from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing
 from valuation.draft import Terms
+from valuation.history.jobs import CurrentJobs
 from valuation.history.members import History
 from valuation.history.working_year import WorkingYear, for_a_whole_year, together, year_pay
 from valuation.movements import Lives, joining_days, member_events
@@ -25,6 +26,7 @@ class OpenYear:
     work: WorkingYear
     paid_in: np.ndarray  # on each day of the year, net of refunds, whatever year it counts in
     late_rows: int  # of contributions, dated in a closed year
+    jobs: CurrentJobs | None = None  # if the rule wants them
 
 
 def open_year(books: Books, before: Closing, details: Register, terms: Terms) -> OpenYear:
@@ -34,6 +36,7 @@ def open_year(books: Books, before: Closing, details: Register, terms: Terms) ->
     year, rule = books.open_year, terms.scheme.rule
     holdings = _service_holdings(before)
     parts, paid_in, late_rows = [], np.zeros(books.calendar.length(year), np.int64), 0
+    jobs = []
     # A large scheme has over ten million rows in a year, so they are read for some at a time.
     for span in spans(books.everyone, MEMBERS_PER_READ):
         some = np.arange(len(span)) + span.start - 1
@@ -42,12 +45,14 @@ def open_year(books: Books, before: Closing, details: Register, terms: Terms) ->
         members = members_at(own, terms.scheme, year + 1)
         status = before.position.status[some]
         parts.append(history.year(year, rule, members, status, take(holdings, some)))
+        if rule.tests_by_employer:
+            jobs.append(history.jobs(year, parts[-1]))
         paid_in += _by_day(books, history.booked)
         transfers = history.booked_transfers
         day = transfers["effective"] - books.opens
         paid_in += summed(day, transfers["sign"] * transfers["amount"], len(paid_in))
         late_rows += _late_rows(books, history.booked)
-    return OpenYear(together(parts), paid_in, late_rows)
+    return OpenYear(together(parts), paid_in, late_rows, together(jobs) if jobs else None)
 
 
 def _service_holdings(before: Closing) -> Rows:
