@@ -3,7 +3,7 @@
 See docs/rules/sustainable-increase.md.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
@@ -26,9 +26,11 @@ from policies.rules.sustainable_increase import books, projection, settling, sta
 from policies.rules.sustainable_increase.formulas import MOST_CUTS
 from policies.rules.sustainable_increase.regimes import REGULATIONS, Regime
 from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
+from policies.rules.sustainable_increase.viability import gateway, member_tests, results
 from policies.rules.sustainable_increase.wording import WORDING
 from policies.settling import DeclaredTerms, PastYear, Rights
-from policies.year import Declared, Members, Opening, Outcome, Year
+from policies.viability import GatewayTests, Launch, MemberTests
+from policies.year import Declared, Members, Opening, Outcome, Workings, Year
 
 
 class SustainableIncreaseAssumptions(Section):
@@ -110,6 +112,22 @@ class SustainableIncrease(Rule):
 
     def value(self, year: Year) -> Outcome:
         return books.close_year(self, year)
+
+    # Viability
+
+    @property
+    def tests_by_employer(self) -> bool:
+        is_asked_for = self.equivalence_years or self.equivalence_tolerance is not None
+        return self.regime == "multi-employer" or bool(is_asked_for)
+
+    def gateway_tests(self, launch: Launch) -> GatewayTests:
+        return gateway.tests(self, launch, books.pricing_at(self, launch))
+
+    def tests_not_met(self, tables: Sequence[Workings]) -> list[str]:
+        return results.not_met(tables)
+
+    def member_tests(self, held: Callable[[str], np.ndarray]) -> list[MemberTests]:
+        return member_tests(self, held)
 
     # Single members
 
