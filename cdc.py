@@ -43,6 +43,7 @@ if _TYPE_CHECKING:
     from administration.setup import amend, init
     from administration.valuations import open_scheme, valuation, value
     from administration.verification import Verification, verify
+    from administration.viability import Gateway, gateway
     from file_formats.reading.options import FileOptions
     from ledger.errors import Refusal
     from ledger.version import __version__
@@ -99,6 +100,7 @@ else:
         "administration.setup": ["amend", "init"],
         "administration.valuations": ["open_scheme", "valuation", "value"],
         "administration.verification": ["Verification", "verify"],
+        "administration.viability": ["Gateway", "gateway"],
         "file_formats.reading.options": ["FileOptions"],
         "ledger.errors": ["Refusal"],
         "ledger.version": ["__version__"],

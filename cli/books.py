@@ -184,4 +184,32 @@ def value(db: str, as_json: bool, **arguments: Any) -> None:
     show(cdc.value(db, curve_options=for_curve, **arguments), as_json)
 
 
-COMMANDS = [demo, init, import_file, open_scheme, value]
+@click.command()
+@click.option(
+    "--employee-rate",
+    type=float,
+    metavar="RATE",
+    help="Members' share of pay, with any salary sacrifice. Else population.employee_rate.",
+)
+@click.option(
+    "--employer-rate",
+    type=float,
+    metavar="RATE",
+    help="What employers add. Else population.employer_rate.",
+)
+@options.pairs("--assume", "assumptions", metavar="KEY=VALUE", help="A central estimate.")
+@click.option("--out", metavar="FILE", help="A .csv or .xlsx file for each member's figures.")
+@options.books
+def gateway(db: str, as_json: bool, **arguments: Any) -> None:
+    """Make the tests for a new scheme's authorisation.
+
+    They go by the register and the scheme's terms, and book nothing.
+
+    \b
+    Example:
+      cdc gateway --employee-rate 0.06 --employer-rate 0.136
+    """
+    show(cdc.gateway(db, **arguments), as_json)
+
+
+COMMANDS = [demo, init, import_file, gateway, open_scheme, value]

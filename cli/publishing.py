@@ -9,7 +9,7 @@ from cli import options
 from cli.output import progress, say, show
 
 _EXPORTS = [
-    *("members", "cohorts", "benefits", "dependants", "payees"),
+    *("members", "cohorts", "benefits", "dependants", "payees", "viability"),
     *("reserve", "journal", "settlements", "marks", "transfers"),
 ]
 
@@ -87,8 +87,8 @@ def export(
 ) -> None:
     """Export a table of the books.
 
-    WHAT is members, cohorts, benefits or dependants, which stand at a valuation, or reserve,
-    journal, settlements, marks or transfers, which list what happened.
+    WHAT is members, cohorts, benefits, dependants or viability, which stand at a valuation, or
+    reserve, journal, settlements, marks or transfers, which list what happened.
 
     \b
     Example:

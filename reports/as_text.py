@@ -27,6 +27,7 @@ _IN_WORDS = {
     "Reconciliation": "reports.lookups:reconciliation_document",
     "Matches": "reports.lookups:matches_lines",
     "Check": "reports.findings:check_lines",
+    "Gateway": "reports.gateway:gateway_document",
     "Preview": "reports.listings:preview_lines",
     "DataFrame": "reports.listings:frame_lines",
     "list": "reports.listings:list_lines",

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from administration import viability
 from administration.lookups import export_columns, partners, payees, settlement_sheets
 from file_formats.writing.beancount import beancount_text
 from file_formats.writing.sheets import Sheet, csv_text, frame, write_table
@@ -28,6 +29,7 @@ What = Literal[
     "transfers",
     "dependants",
     "payees",
+    "viability",
 ]
 
 _EXPORTERS = {
@@ -41,6 +43,7 @@ _EXPORTERS = {
     "transfers": settlement_sheets.transfer_sheets,
     "dependants": partners.dependant_sheets,
     "payees": payees.payee_sheets,
+    "viability": viability.viability_sheets,
 }
 
 
