@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from helpers import ON_THE_DAY, Plan, refused, released_books, run, slow, working
+from helpers import HEADERS, ON_THE_DAY, Plan, refused, released_books, run, slow, working
 from models.viability import Estimates, Worker
 from viability_plans import MULTI, SINGLE, register, rows_of, uk_plan
 
@@ -157,6 +157,9 @@ def test_years_that_the_release_valued_are_said_to_be_missing(tmp_path):
     year = cdc.status(db).open_year
     plan = Plan(tmp_path, "sustainable-increase", SINGLE)
     cdc.amend(db, plan.scheme_file(year_end="03-31", payments_per_year=4), from_year=year)
+    active = cdc.export(db, "members").query("status == 'active'").member_id
+    rows = [(id, f"{year}-01-31", 1000, 4000, 30_000, "test") for id in active]
+    cdc.import_file(db, "contributions", plan.file(HEADERS["contributions"], rows))
     second = rows_of(cdc.value(db, year, fund_return=0.05))[1]
     assert f"on record for {year - 3} to {year}" in second["result"]
 
