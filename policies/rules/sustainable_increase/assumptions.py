@@ -70,6 +70,9 @@ class SustainableIncreaseAssumptions(Section):
     # The rise in the price index, which takes the estimate's place in this valuation's increase.
     published_inflation: Rate | None = None
     planned_cuts: list[PlannedCut] | None = None
+    # For the second live-running test, of years that the books do not have.
+    earlier_accrual_values: Rates | None = None
+    began_operating: int | None = Field(default=None, ge=1)
 
     @model_validator(mode="before")
     @classmethod

@@ -3,7 +3,7 @@
 See docs/rules/sustainable-increase.md.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Literal, Self
 
@@ -36,9 +36,11 @@ from policies.rules.sustainable_increase.deciding import indexation
 from policies.rules.sustainable_increase.formulas import MOST_CUTS, NO_CAP
 from policies.rules.sustainable_increase.regimes import REGULATIONS, Regime
 from policies.rules.sustainable_increase.stored import NO_CUTS, Declaration, Estimate, Held
+from policies.rules.sustainable_increase.viability import gateway, member_tests, results
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.viability import GatewayTests, Launch, MemberTests
 from policies.wording import translations_in
-from policies.year import Declared, Members, Opening, Outcome, Year
+from policies.year import Declared, Members, Opening, Outcome, Workings, Year
 
 
 class SustainableIncrease(Rule):
@@ -63,6 +65,10 @@ class SustainableIncrease(Rule):
     inflation: Rates | None = None
     increase_cap: float = Field(default=0.02, ge=0, lt=1)
     cut_years: int = Field(default=1, ge=1, le=MOST_CUTS)
+    # Only the viability tests read these.
+    sacrifice_rate: float | None = Field(default=None, gt=0, le=1)
+    equivalence_years: int | None = Field(default=None, ge=1, le=50)
+    equivalence_tolerance: float | None = Field(default=None, ge=0, lt=1)
 
     # `regime` is the first key, so that these two find it. They run only for keys that are written.
 
@@ -139,6 +145,22 @@ class SustainableIncrease(Rule):
 
     def value(self, year: Year) -> Outcome:
         return books.close_year(self, year)
+
+    # Viability
+
+    @property
+    def tests_by_employer(self) -> bool:
+        is_asked_for = self.equivalence_years or self.equivalence_tolerance is not None
+        return self.regime == "multi-employer" or bool(is_asked_for)
+
+    def gateway_tests(self, launch: Launch) -> GatewayTests:
+        return gateway.tests(self, launch, books.pricing_at(self, launch))
+
+    def tests_not_met(self, tables: Sequence[Workings]) -> list[str]:
+        return results.not_met(tables)
+
+    def member_tests(self, held: Callable[[str], np.ndarray]) -> list[MemberTests]:
+        return member_tests(self, held)
 
     # Single members
 
