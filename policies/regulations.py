@@ -18,12 +18,12 @@ class Duty(StrEnum):
     CHARGES = "charges"
     CLIMATE_REPORT = "climate-report"
     PROCEDURE_ON_DEATH = "procedure-on-death"
-    OPTIONS_ON_REQUEST = "options-on-request"
     # Words about a valuation, and what is published
     CERTIFICATE = "certificate"
     ASSUMPTIONS_DERIVED = "assumptions-derived"
     ASSUMPTIONS_CHANGED = "assumptions-changed"
     MISAPPLIED_ADJUSTMENT = "misapplied-adjustment"
+    REPORT_TO_REGULATOR = "report-to-regulator"
     PUBLICATION = "publication"
 
 

@@ -15,6 +15,7 @@ def gateway_document(gateway: "Gateway") -> Document:
             table.title,
             {table.labels[key]: Notation.of_unit(unit) for key, unit in table.units.items()},
             [list(row.values()) for row in table.rows],
+            wraps=True,
         )
         for table in gateway.tables
     ]

@@ -39,10 +39,10 @@ CHANGES = Topic(
 PENSION_CREDITS = Topic("pension_credits", "Pension credit members", About.VALUATION)
 REMARKS = Topic("remarks", "Remarks", About.VALUATION)
 
-CAUSE, REMEDY, TIMETABLE, IMPACT, PREVENTION = (
+CAUSE = Topic("cause", "Why it happened", About.MISAPPLIED, Duty.REPORT_TO_REGULATOR)
+REMEDY, TIMETABLE, IMPACT, PREVENTION = (
     Topic(name, title, About.MISAPPLIED, Duty.MISAPPLIED_ADJUSTMENT)
     for name, title in {
-        "cause": "Why it happened",
         "remedy": "What will be done to put it right",
         "timetable": "When that will be done",
         "impact": "Any harm to the scheme's ability to pay pensions, and how it will be met",

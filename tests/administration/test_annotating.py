@@ -123,7 +123,7 @@ def test_a_misapplied_adjustment_is_found_and_told_with_both_rates(plan):
     applied, due = misapply(plan)
     (message,) = found(plan, "adjustment-misapplied")
     assert f"{applied:+.4%} took effect on 2024-07-01" in message
-    assert f"{due:+.4%}" in message and "22B" in message
+    assert f"{due:+.4%}" in message and "22B" in message and "reg. 20" in message
     assert f"1 July 2024{applied:.4%}{due:.4%}" in report_text(plan)
 
     cdc.annotate(plan.db, 2023, texts=TO_PUT_RIGHT)

@@ -9,7 +9,7 @@ from regulated_plans import regulated_plan, table_of
 
 import cdc
 from policies.fields import Rate, Rates
-from policies.registry import RULES
+from policies.registry import RULES, rule_class
 from policies.rule import Rule
 from reports.rendering.document import Document, ReportTable
 from reports.rendering.notation import Notation
@@ -62,6 +62,11 @@ def test_a_warning_names_settings_in_words_unless_it_says_what_to_type():
         "The change to “Floor rate” is unused: see market.csv."
     )
     assert reworded("Use --set policy.floor_rate.") == "Use --set policy.floor_rate."
+
+
+def test_each_shipped_rule_labels_its_keys_and_assumptions(kind):
+    rule = rule_class(kind)
+    assert set(rule.key_labels) == {*rule.model_fields, *rule.Assumptions.model_fields}
 
 
 def test_every_key_that_reports_show_has_a_label():

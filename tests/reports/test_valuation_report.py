@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import Plan, refused, rules_with_quick, run, write_csv
+from helpers import Plan, refused, rules_with_quick, run, working, write_csv
 from python_calamine import CalamineWorkbook
 from regulated_plans import regulated_plan, report_page, report_text, table_of
 
@@ -33,6 +33,9 @@ def test_members_pensions_and_the_previous_valuation(tmp_path):
     assert list(map(amount, pensions["Retired members"])) == pytest.approx(
         [18_000, 18_000 * (1 + first.adjustment)], abs=0.01
     )
+    # With no increase, the cost is well below the assets that pay for one every year.
+    _, unadjusted = table_of(page, "Results")["Required amount, without any adjustment"]
+    assert amount(unadjusted) == float(working(first)["level_cost"]) < first.assets
     assert "made no adjustment" in report_text(plan)
 
     results = table_of(report_page(plan, 2024), "Results")

@@ -21,7 +21,6 @@ _OF_BOTH = {
     Duty.CHARGES: f"{_DISCLOSURE} Sch. 6A para. 15",
     Duty.CLIMATE_REPORT: f"{_DISCLOSURE} Sch. 6A para. 16",
     Duty.PROCEDURE_ON_DEATH: f"{_DISCLOSURE} Sch. 7 para. 17",
-    Duty.OPTIONS_ON_REQUEST: f"{_DISCLOSURE} Sch. 6A para. 18",
     Duty.MISAPPLIED_ADJUSTMENT: f"{_DISCLOSURE} reg. 22B",
     Duty.PUBLICATION: f"{_DISCLOSURE} reg. 29B",
 }
@@ -35,6 +34,7 @@ REGULATIONS: dict[Regime, Regulations] = {
             Duty.CERTIFICATE: f"{_SINGLE} reg. 19(4)(b)",
             Duty.ASSUMPTIONS_DERIVED: f"{_SINGLE} reg. 19(4)(a)",
             Duty.ASSUMPTIONS_CHANGED: f"{_SINGLE} reg. 19(4)(l)",
+            Duty.REPORT_TO_REGULATOR: f"{_SINGLE} reg. 20",
         },
     ),
     # Its regulation 27 asks for sections only where a change of investments sets benefits apart.
@@ -46,6 +46,7 @@ REGULATIONS: dict[Regime, Regulations] = {
             Duty.CERTIFICATE: f"{_MULTI} reg. 42(4)(b)",
             Duty.ASSUMPTIONS_DERIVED: f"{_MULTI} reg. 42(4)(a)",
             Duty.ASSUMPTIONS_CHANGED: f"{_MULTI} reg. 42(4)(n)",
+            Duty.REPORT_TO_REGULATOR: f"{_MULTI} reg. 43",
         },
     ),
 }

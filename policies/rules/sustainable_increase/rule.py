@@ -33,6 +33,7 @@ from policies.rule import Rule
 from policies.rules.sustainable_increase import books, projection, regimes, settling, statements
 from policies.rules.sustainable_increase.assumptions import SustainableIncreaseAssumptions
 from policies.rules.sustainable_increase.deciding import indexation
+from policies.rules.sustainable_increase.description import KEY_LABELS, method
 from policies.rules.sustainable_increase.formulas import MOST_CUTS, NO_CAP
 from policies.rules.sustainable_increase.regimes import REGULATIONS, Regime
 from policies.rules.sustainable_increase.stored import NO_CUTS, Declaration, Estimate, Held
@@ -56,6 +57,8 @@ class SustainableIncrease(Rule):
     Assumptions: ClassVar[type[Section]] = SustainableIncreaseAssumptions
     translations = translations_in(__package__)
     wording = translations["en"]
+    key_labels = KEY_LABELS
+    cost_unadjusted = ("level_cost", "set_aside")
     sample = "accrual_rate = 0.0125\nexpected_return = 0.048\ninflation = 0.02\ncut_years = 3"
 
     regime: Regime | None = None
@@ -131,6 +134,10 @@ class SustainableIncrease(Rule):
         """[horizon] A valuation priced each increase at this plus its margin, or else at 0."""
         estimate = self.estimate(Estimate.INFLATION, declared.estimates)
         return indexation(estimate, declared.published_inflation, bool(declared.is_level))
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
 
     # The books
 
