@@ -18,7 +18,7 @@ from ledger.errors import Refusal
 from policies.formula import FORMULAS
 from policies.rule import Rule
 from projection.driver import driver
-from projection.fingerprints import loaded_hash, source_hash
+from projection.fingerprints import loaded_hash, modules_hash, source_hash
 
 _LOG = logging.getLogger(__name__)
 _LOCK = threading.Lock()
@@ -63,14 +63,22 @@ def _build(rule: type[Rule]) -> Callable[..., None]:
     import numba
     from numba.extending import register_jitable
 
-    run = driver(*rule.steps())
+    from projection import borrowing, linking
+
+    # Dividing by zero must not raise: the driver finds and counts undefined scenarios.
+    register = register_jitable(
+        error_model="numpy", no_cfunc_wrapper=True, pipeline_class=linking.FormulaCompiler
+    )
     for function in set(FORMULAS) - _registered:
-        # Dividing by zero must not raise: the driver finds and counts undefined scenarios.
-        register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
+        register(function)
         _registered.add(function)
+    run = driver(*rule.steps())
     checks = "checked" if numba.config.BOUNDSCHECK else "plain"
-    name = f"{fingerprint(rule)}-{loaded_hash(run)}-{numba.__version__}-{checks}"
-    return jit(run, _cache_folder(name))
+    code = f"{fingerprint(rule)}-{loaded_hash(run)}-{modules_hash(borrowing, linking)}"
+    folder = _cache_folder(f"{code}-{numba.__version__}-{checks}")
+    if numba.config.DISABLE_JIT:  # the plain reference, for a debugger
+        return run
+    return jit(borrowing.borrowing(register(run)), folder)
 
 
 def jit(function: Callable[..., Any], folder: Path | None) -> Callable[..., Any]:

@@ -41,6 +41,11 @@ def loaded_hash(run: Callable[..., None]) -> str:
     return _hash(parts)
 
 
+def modules_hash(*modules: ModuleType) -> str:
+    """Of the source of some modules that shape the compiled code, without being in it."""
+    return _hash(Path(inspect.getfile(module)).read_bytes() for module in modules)[:8]
+
+
 def _hash(parts: Iterable[bytes]) -> str:
     digest = hashlib.sha256()
     for part in parts:
