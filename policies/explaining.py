@@ -45,6 +45,7 @@ class Explanation:
     method: list[str]  # how benefits are valued, and on which assumptions
     figures: list[Figure] = field(default_factory=list)  # that any of them quote
     own_rate: float | None = None  # that this member's account earned, if not the year's
+    kept_of_money_in: float = 1.0  # the part that reached accounts, and did not go to a reserve
 
 
 class LeavingTerms(NamedTuple):

@@ -28,6 +28,7 @@ from reports.letters.exits import Exit
 from valuation.closing import Closing, latest_closing
 from valuation.dues import owed_after_dues
 from valuation.scheme.model import Scheme
+from valuation.scheme.settings import SurvivorSettings
 from valuation.scheme.storing import stored_scheme
 from valuation.survivors.on_record import PartnerStatus, partner_statuses
 
@@ -51,6 +52,7 @@ class NewPension:
     first_payment: Decimal
     first_payment_until: dt.date
     until: dt.date | None  # if it runs for a term
+    ends_in_part: bool  # as on a `Statement`
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,13 @@ class Case:
 
     exit: Exit
     scheme: Scheme  # of the year of the event
+    cover: SurvivorSettings | None  # as a death from now on would find it
     member_id: str
     name: str
     address: list[str]
     is_dependant: bool
-    is_alive: bool
+    status: Status  # today
+    is_suspended: bool
     due: dt.date  # when the pension starts, or the first lump sum falls due
     is_late: bool  # the news came after its year was closed
     lump_sums: list[Payment]
@@ -96,6 +100,7 @@ class Cases:
         self._addresses = addresses(books, keys)
         self._details = register(books, keys)
         self._statuses = statuses_today(books, keys)
+        self._suspended = payments.suspended(books)
         self._accounts = own_accounts(books, keys)
         self._payees = payees.payees(books, keys, with_digests=True)
         self._payee_names = payees.accounts(books, self._payees)[0].name
@@ -138,11 +143,13 @@ class Cases:
         return Case(
             exit=exit,
             scheme=scheme,
+            cover=self._scheme_in(max(year, books.open_year)).settings.cover,
             member_id=self._ids[place],
             name=self._names[place] or self._ids[place],
             address=self._addresses[place],
             is_dependant=bool(self._details.is_dependant[place]),
-            is_alive=self._statuses[place] != Status.DEAD,
+            status=Status(self._statuses[place]),
+            is_suspended=exit.key in self._suspended,
             due=date_of(self._due_day(exit)),
             is_late=self._is_late(exit, year, place),
             lump_sums=self._lump_sums_of(exit),
@@ -217,6 +224,7 @@ class Cases:
             first_payment=major(self._pensions["amount"][is_first].sum()),
             first_payment_until=date_of(next_due - 1),
             until=until,
+            ends_in_part=until is not None and due != books.calendar.first_day(year),
         )
 
     def _early_of(self, exit: Exit, scheme: Scheme, place: int) -> int | None:

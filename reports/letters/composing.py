@@ -61,8 +61,8 @@ class Letter:
                 amounts["adjusted_pension"] = pension.delayed.amount
         if settled := case.exit.settlement:
             figures["cash_share"] = formats.set_rate(settled.cash_share, 0)
-        if cover := case.scheme.settings.cover:
-            figures["partner_share"] = formats.set_rate(cover.share, 0)
+        if case.cover:
+            figures["partner_share"] = formats.set_rate(case.cover.share, 0)
         figures |= {name: formats.date(date) for name, date in dates.items()}
         return figures | {name: formats.money(amount) for name, amount in amounts.items()}
 
@@ -127,6 +127,8 @@ class Letter:
             paragraphs = [opening, [*self._of_the_pension(), "survivor_ends"]]
         else:
             paragraphs = [self._of_retiring(), self._of_the_pension(), self._of_a_partner()]
+        if case.exit.settlement and self._year >= self._books.open_year:
+            paragraphs.append(["letter_sum_to_follow"])
         if case.is_late:
             paragraphs.append(["letter_late"])
         elif case.exit.valued_in is not None:
@@ -151,6 +153,7 @@ class Letter:
         is_open = self._year >= self._books.open_year
         said = {
             "letter_for_a_term" if pension.until else "letter_for_life": True,
+            "pension_ends_in_part": pension.ends_in_part,
             f"letter_paid_{case.scheme.settings.payments_per_year}": True,
             "letter_first_part": True,
             "letter_delayed": pension.delayed,
@@ -168,7 +171,7 @@ class Letter:
         case = self._case
         if not case.pension:
             return []
-        if not case.scheme.settings.cover:
+        if not case.cover:
             return ["death_retired", "death_no_survivor"]
         return ["partner_declined" if case.partner is PartnerStatus.DECLINED else "letter_partner"]
 
@@ -199,6 +202,8 @@ class Letter:
             keys = ["letter_to_scheme"] if case.receiver and case.lump_sums else []
         else:
             keys = ["paid_into"] if case.account else []
+        if case.is_suspended:
+            keys = [*(key for key in keys if key != "paid_into"), "payments_held"]
         return self._voice.paragraphs("letter_payment", keys) if keys else None
 
     def _of_the_balance(self) -> list[str]:
@@ -237,4 +242,5 @@ class Letter:
         totals = [len(rows) - 1]
         if settled.pension and settled.lump_sum:
             rows += [row("cash", -settled.lump_sum, signed=True), row("for_pension", settled.value)]
-        return [AccountPanel(self._voice.say("letter_working"), rows, [], totals)]
+        notes = self._voice.each(["settling_note"] if settled.settling else [])
+        return [AccountPanel(self._voice.say("letter_working"), rows, notes, totals)]

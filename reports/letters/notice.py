@@ -11,7 +11,9 @@ def notice_page(words: RunWords, statement: Statement, address: list[str]) -> Pa
     """For someone who is still in the scheme."""
     telling = Telling(words, statement)
     voice = telling.voice
-    if not statement.draws_a_pension:
+    if statement.later.restated:
+        holds = []  # the figures no longer do
+    elif not statement.draws_a_pension:
         holds = ["notice_value", "notice_why_value"]
     elif statement.pension_until and statement.pension_until < date_of(
         next_adjustment_day(words.run) - 1

@@ -16,7 +16,7 @@ from ledger.locations import Database
 from ledger.register import keys_of, member_key, spans
 from ledger.relations import households
 from ledger.rows import objects
-from ledger.status import Event
+from ledger.status import GONE, Event, Status
 from ledger.years import date_of
 from projection.engine import Progress
 from reports.letters.cases import Cases, addresses
@@ -29,7 +29,7 @@ from reports.statements.printing import Addressed, print_pages
 from reports.statements.run import StatementRun, statement_run
 from reports.statements.sentences import has_a_future, is_overtaken
 from reports.statements.telling import RunWords
-from reports.statements.withholding import Exceptions, language_warnings
+from reports.statements.withholding import UNDONE, Exceptions, language_warnings
 from reports.statements.writing import with_progress
 from valuation.scheme.changing import Changes, with_changes
 from valuation.scheme.model import Scheme
@@ -47,6 +47,7 @@ _LETTERS_AT_ONCE = 512
 _OVERTAKEN = "No notice goes to those who have died, transferred, retired or been paid out since"
 _UNSETTLED = "No letter yet for those whom `cdc settle`, or at year end `cdc value`, has to settle"
 _DIED = "No letter goes to those who have died since"
+_ENDED = "No letter goes to those whose pension has ended since"
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,9 @@ def _notices(
     while part := list(islice(each, _LETTERS_AT_ONCE)):
         keys = keys_of(run.books, objects(one.member_id for one in part))
         for one, address in zip(part, addresses(run.books, keys), strict=True):
-            if one.in_scheme and is_overtaken(one, run.scheme.rule):
+            if one.later.undone:
+                exceptions.add(UNDONE, one.member_id)
+            elif one.in_scheme and is_overtaken(one, run.scheme.rule):
                 exceptions.add(_OVERTAKEN, one.member_id)
             elif has_a_future(one, run.scheme.rule):
                 file = folder / f"notice-{one.year}-{safe_id(one.member_id)}.{ending}"
@@ -174,8 +177,10 @@ def _letters(
         part = exits[start : start + _LETTERS_AT_ONCE]
         for case in map(Cases(books, part).of, part):
             exit = case.exit
-            if exit.event is not Event.DIE and not case.is_alive:
+            if exit.event is not Event.DIE and case.status == Status.DEAD:
                 exceptions.add(_DIED, case.member_id)
+            elif case.pension and case.status in GONE:
+                exceptions.add(_ENDED, case.member_id)
             elif exit.event is not Event.DIE and not exit.is_settled:
                 exceptions.add(_UNSETTLED, case.member_id)
             else:

@@ -10,7 +10,10 @@ from ledger.positions import Positions
 from ledger.status import Status
 from ledger.years import NEVER
 from policies.actuarial.cents import round_to_minor
+from policies.explaining import Standing
 from policies.holdings import Holding
+from policies.rules.flows import RuleFlow
+from reports.statements.explaining import explanations
 from reports.statements.settled import YearsSettlements
 from valuation.closing import Closing, latest_closing
 from valuation.history.members import History
@@ -57,7 +60,10 @@ def adjustments(
     elif rule.holds_pensions:
         after = np.where(paid_in, round_to_minor(members.held(Holding.ADJUSTED)), members.pension)
     else:
-        after = members.pension - _bought(closing, paid_in, settled.last_day)
+        # Paying the old level first is no part of what a pension costs.
+        cost = closing.position.value - flows.get(RuleFlow.DELAY, nothing)
+        share_bought = _paid_in_since(closing, paid_in, settled.last_day) / np.maximum(cost, 1)
+        after = members.pension - round_to_minor(members.pension * share_bought)
     pension_before = np.where(drawing, old_pension, pension_before)
     amount = np.where(drawing, after - old_pension, amount)
 
@@ -66,11 +72,11 @@ def adjustments(
     return Adjustments(amount, is_to_pension, pension_before)
 
 
-def _bought(closing: Closing, which: np.ndarray, settled_on: np.ndarray) -> np.ndarray:
-    """The part of some pensioners' new pension that was paid for in the year, after it began."""
-    bought = np.zeros(len(which), np.int64)
+def _paid_in_since(closing: Closing, which: np.ndarray, settled_on: np.ndarray) -> np.ndarray:
+    """What the money that came in the year, after some pensions began, added to their values."""
+    added = np.zeros(len(which))
     if not which.any():
-        return bought
+        return added
     keys = listed(closing.span)[which]
     own = closing.part(keys)
     then = closing.books.through(closing.header.id - 1)
@@ -83,7 +89,6 @@ def _bought(closing: Closing, which: np.ndarray, settled_on: np.ndarray) -> np.n
     amount = np.append(money.employee + money.employer, transfers.amount)
     amount = amount * (day > settled_on[which][place] + LAST_PAY_AFTER_LEAVING)
     growth = (1 + (closing.facts.credited or 0.0)) ** then.calendar.fraction(closing.year, day)
-    grown = np.bincount(place, amount * growth, len(keys))
-    position = own.position
-    bought[which] = round_to_minor(position.pension * grown / np.maximum(position.value, 1))
-    return bought
+    kept = explanations(own)[Standing.PENSIONER].kept_of_money_in
+    added[which] = np.bincount(place, amount * kept * growth, len(keys))
+    return added

@@ -24,6 +24,7 @@ from reports.statements.adjustments import adjustments
 from reports.statements.ahead import Ahead
 from reports.statements.endings import early_among, endings, new_pensioners
 from reports.statements.explaining import explanations, year_before
+from reports.statements.instalments import ComingInstalments
 from reports.statements.later_news import MembersNews
 from reports.statements.partners import MembersPartners, Survivors
 from reports.statements.pension_steps import pension_steps
@@ -89,8 +90,8 @@ class _MemberFigures:
         born = closing.register.born
         born = np.where(born == NEVER, register(today, closing.span).born, born)
         self._ahead = Ahead(closing, source, outlook, born)
-        self._delayed = round_to_minor(members.held(Holding.DELAYED))
-        self._delayed *= (closing.position.pension != 0) & _is_delayed(closing)
+        instalments = ComingInstalments(closing)
+        self._delayed, self._backdated = instalments.delayed, instalments.backdated()
         self._news = MembersNews(today, closing)
         self._accounts = own_accounts(today, closing.span)
         self._minimum_age = source.scheme.settings.statements.minimum_pension_age
@@ -117,6 +118,7 @@ class _MemberFigures:
         self._pensions = pension_steps(closing, earlier, self._settled, own_adjustments)
         self._stopped = members.held(Holding.STOPPED).astype(np.int64)
         self._years_left = members.payments_left
+        self._ends_in_part = members.held(Holding.PAYMENTS_LEFT) < self._years_left
         self._contributions = round_to_minor(
             members.held(Holding.EMPLOYEE) + members.held(Holding.EMPLOYER)
         )
@@ -137,7 +139,8 @@ class _MemberFigures:
         delayed, pensions = self._delayed[place], self._pensions
         left_on = self._stopped[place] * (closing.position.status[place] == Status.DEFERRED)
         paying = closing.position.status[place] == Status.ACTIVE
-        draws = closing.members.retired[place]
+        draws, lives = closing.members.retired[place], closing.members.members
+        valued_age = int(lives.retirement_age[place])
         return Statement(
             member_id=self._ids[place],
             name=self._names[place],
@@ -172,12 +175,16 @@ class _MemberFigures:
             pension_is_new=bool(self._is_new[place]),
             retired_early=bool(self._is_early[place]),
             pension_until=self._pension_until(place),
+            ends_in_part=bool(self._ends_in_part[place] and draws),
+            backdated=major(self._backdated[place]),
             opening_pension=major(pensions.opening[place]) if pensions.applies[place] else None,
             pension_steps=self._amounts_of(pensions.steps, place)
             if pensions.applies[place]
             else {},
+            valued_retirement_age=valued_age if is_member else None,
+            retires_late=bool(self._inside[place] and not draws and lives.age[place] >= valued_age),
             service=int(closing.members.service[place]) if is_member else 0,
-            has_minimum_age=bool(closing.members.members.age[place] >= self._minimum_age),
+            has_minimum_age=bool(lives.age[place] >= self._minimum_age),
             yearly_contributions=major(self._contributions[place] * paying),
             yearly_pay=major(self._pay[place] * paying),
             later=self._news.of(place),
@@ -202,11 +209,6 @@ class _MemberFigures:
         if not years_left or not closing.members.retired[place]:
             return None
         return date_of(closing.books.calendar.last_day(closing.year + years_left))
-
-
-def _is_delayed(closing: Closing) -> bool:
-    """A scheme that has given up its delay still has the holding from before."""
-    return closing.scheme.settings.delayed_instalments > 0
 
 
 def _flows(closing: Closing, entries: Rows) -> dict[str, np.ndarray]:

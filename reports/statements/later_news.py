@@ -8,13 +8,13 @@ from ledger.books import Books
 from ledger.keys import listed, places_in
 from ledger.rows import Rows, joined, take
 from ledger.settled_days import settled_rows
-from ledger.status import Event, Status, in_scheme
+from ledger.status import Event, Status, has_gone, in_scheme
 from ledger.years import NEVER, date_of
 from reports.statements.statement import LaterNews
 from valuation.closing import Closing
 
 # Of several, a statement tells of the one that comes last here.
-_OVERTAKING = (Event.LEAVE, Event.RETIRE, Event.TRANSFER, Event.DIE)
+_OVERTAKING = (Event.LEAVE, Event.REJOIN, Event.RETIRE, Event.TRANSFER, Event.DIE)
 
 
 def books_to_heed(today: Books, closing: Closing) -> Books:
@@ -33,6 +33,7 @@ class MembersNews:
         self._days = np.full(len(span), NEVER)
         concerned = {
             Event.LEAVE: status == Status.ACTIVE,
+            Event.REJOIN: status == Status.DEFERRED,
             Event.RETIRE: in_scheme(status) & (status != Status.RETIRED),
             Event.TRANSFER: in_scheme(status),
         }
@@ -55,6 +56,12 @@ class MembersNews:
             [then != getattr(now.position, name) for name, then in vars(closing.position).items()],
             axis=0,
         )
+        # A pensioner's late death leaves true all that their page says of the time before it.
+        died = (status == Status.RETIRED) & (now.position.status == Status.DEAD)
+        self._undone = (has_gone(status) | (status == Status.RETIRED)) & ~died
+        self._undone &= status != now.position.status
+        self._undone |= self._death_reversed
+        self._suspended = np.isin(listed(span), list(payments.suspended(today)))
         self._pension = now.position.pension * (now.position.pension != closing.position.pension)
         self._overpaid_at_closing = np.maximum(-payments.owed(closing.books, span), 0)
         self._overpaid = self._overpaid_at_closing
@@ -67,10 +74,12 @@ class MembersNews:
             event=event,
             date=date_of(self._days[place]) if event else None,
             death_reversed=bool(self._death_reversed[place]),
+            undone=bool(self._undone[place]),
             restated=bool(self._restated[place]),
             pension=self._major(pension) if pension else None,
             overpaid=self._major(self._overpaid[place]),
             overpaid_at_closing=self._major(self._overpaid_at_closing[place]),
+            suspended=bool(self._suspended[place]),
         )
 
 

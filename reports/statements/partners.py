@@ -15,8 +15,8 @@ from ledger.status import Status, in_scheme
 from ledger.years import NEVER, date_of
 from policies.actuarial.cents import round_to_minor
 from policies.holdings import Holding
+from reports.statements.instalments import ComingInstalments
 from valuation.closing import Closing
-from valuation.instalments import DueDays, Pensions
 from valuation.scheme.settings import SurvivorSettings
 from valuation.scheme.storing import stored_scheme
 from valuation.survivors.on_record import (
@@ -138,7 +138,5 @@ def _first_payments(closing: Closing, entries: Rows, began: np.ndarray) -> np.nd
     paid = take(entries, entries["flow"] == closing.books.code(Flow.PENSION))
     places = places_in(closing.span, paid["member"])
     booked = summed(places, paid["amount"] * (paid["happened"] == began[places]), len(began))
-    due_days = DueDays.of(closing.year + 1, closing.scheme)
-    pensions = Pensions.going_on(closing.position.pension, closing.members.held(Holding.DELAYED))
-    coming = pensions.instalments(due_days, np.full(len(began), NEVER)).regular[:, 0]
-    return np.where(began == due_days.days[0], coming, booked)
+    coming = ComingInstalments(closing)
+    return np.where(began == coming.days[0], coming.amounts[:, 0], booked)

@@ -126,6 +126,7 @@ def of_a_member(statement: Statement, own_rate: float | None, formats: LocaleFor
     rate = own_rate if own_rate is not None else one.adjustment_rate or 0
     value_change = one.closing_value - one.opening_value
     old_pension = one.adjusted_from or nothing
+    age = one.valued_retirement_age if one.draws_a_pension else one.retirement_age
     amounts = {
         "old": old_pension,
         "new": old_pension + one.adjustment,
@@ -151,7 +152,7 @@ def of_a_member(statement: Statement, own_rate: float | None, formats: LocaleFor
     figures = {
         **{name: formats.money(amount) for name, amount in amounts.items() if amount is not None},
         **{name: formats.date(date) for name, date in dates.items() if date},
-        "retirement_age": str(one.retirement_age or ""),
+        "retirement_age": str(age or ""),
         "paid_into": one.paid_into or "",
         "rate": formats.rate(rate, signed=is_change),
         "amount": _unbroken(formats.money(one.adjustment, signed=is_change)),

@@ -1,8 +1,12 @@
 """Which sentences are true of a statement. The quoted names are keys of the wording."""
 
+import datetime as dt
+from typing import NamedTuple
+
 from ledger.flows import CONTRIBUTION_FLOWS, Flow
 from policies.explaining import Explanation, LeavingTerms, Standing
 from policies.rule import Rule
+from policies.rules.flows import RuleFlow
 from reports.statements.endings import END_OF_TERM
 from reports.statements.explaining import standing_of
 from reports.statements.settled import StatedSettlement
@@ -12,10 +16,18 @@ from valuation.scheme.settings import SurvivorSettings
 _MONEY_IN = {*CONTRIBUTION_FLOWS, Flow.TRANSFER_IN}
 
 
+class StillToPay(NamedTuple):
+    """How far the scheme's payments have got, and so what an overpayment can be kept back from."""
+
+    lump_sums: bool  # those of the year's end have not gone out
+    covered_to: dt.date  # the end of the last scheme year whose instalments all have
+    is_protected: bool  # only a part of an instalment may be kept back
+
+
 def is_overtaken(statement: Statement, rule: Rule) -> bool:
     """Whether later news has made all untrue that the statement would say of the future."""
     event = statement.later.event
-    return event is not None and not (event == "leave" and rule.keeps_leavers)
+    return event not in (None, "rejoin") and not (event == "leave" and rule.keeps_leavers)
 
 
 def has_a_future(statement: Statement, rule: Rule) -> bool:
@@ -24,23 +36,33 @@ def has_a_future(statement: Statement, rule: Rule) -> bool:
     return statement.in_scheme and not is_empty and not is_overtaken(statement, rule)
 
 
-def of_later_news(statement: Statement) -> list[str]:
+def of_later_news(statement: Statement, rule: Rule) -> list[str]:
     later = statement.later
-    if later.event and statement.in_scheme:
-        return [f"since_{later.event}"]
-    if not later.restated:
-        return []
-    return ["since_restated", "since_pension"] if later.pension else ["since_restated"]
+    keys = [f"since_{later.event}"] if later.event and statement.in_scheme else []
+    if later.restated and not (keys and is_overtaken(statement, rule)):
+        keys += ["since_restated", "since_pension"] if later.pension else ["since_restated"]
+    return keys
 
 
-def of_an_overpayment(statement: Statement, *, lump_sum_waits: bool, in_part: bool) -> list[str]:
-    """`in_part` if the scheme limits what it keeps back of an instalment."""
+def of_an_overpayment(statement: Statement, waiting: StillToPay) -> list[str]:
+    """How much is open, and what it is set against."""
     later = statement.later
     if not later.overpaid:
         return ["overpaid_earlier"] if later.overpaid_at_closing else []
-    if statement.draws_a_pension and later.event is None:
-        return ["overpaid", "overpaid_kept_back_in_part" if in_part else "overpaid_kept_back"]
-    return ["overpaid", "overpaid_from_lump_sum" if lump_sum_waits else "overpaid_to_repay"]
+    if _has_instalments_to_come(statement, waiting):
+        then = "overpaid_kept_back_in_part" if waiting.is_protected else "overpaid_kept_back"
+    elif waiting.lump_sums and statement.lump_sum_at_year_end > 0:
+        then = "overpaid_from_lump_sum"
+    elif later.event == "die" and statement.in_scheme and (waiting.lump_sums or not later.restated):
+        then = "letter_overpaid_so_far"  # the death may yet bring a lump sum
+    else:
+        then = "overpaid_to_repay"
+    return ["overpaid", then]
+
+
+def _has_instalments_to_come(statement: Statement, waiting: StillToPay) -> bool:
+    ends = statement.pension_until is not None and statement.pension_until <= waiting.covered_to
+    return statement.draws_a_pension and statement.later.event is None and not ends
 
 
 def of_a_settlement(settled: StatedSettlement) -> list[str]:
@@ -98,7 +120,8 @@ def of_the_change(statement: Statement, rule: Rule) -> list[str]:
         return ["changed_before_converting"]
     is_drawn = standing_of(statement) not in (Standing.SAVER, Standing.GONE)
     keys = ["changed_pension" if is_drawn else "changed_built_up"]
-    if rule.accrues_on_pay and statement.pension_steps.get("earned", 0) > 0:
+    has_earned = rule.accrues_on_pay and statement.pension_steps.get("earned", 0) > 0
+    if has_earned and not statement.retires_late:
         keys.append("changed_earned")
     return [*keys, *_of_a_purchase(statement)]
 
@@ -119,16 +142,17 @@ def of_the_reasons(statement: Statement, explanation: Explanation) -> list[str]:
     return [*explanation.why, *explanation.to_pensioner]
 
 
-def of_the_new_level(statement: Statement, *, paid_meanwhile: bool) -> list[str]:
-    """`paid_meanwhile` if instalments of the coming year went out before the valuation was made."""
-    keys = []
-    if statement.pension_from:
-        keys.append("delayed")
-    elif paid_meanwhile and standing_of(statement) not in (Standing.SAVER, Standing.GONE):
-        old_level = (statement.adjusted_from or 0) - statement.pension_steps.get("earned", 0)
-        if statement.pension != old_level:
-            keys.append("backdated_rise" if statement.pension > old_level else "backdated_cut")
-    return [*keys, "pension_ends"] if statement.pension_until else keys
+def of_the_new_level(statement: Statement, waiting: StillToPay) -> list[str]:
+    """From when it is paid, and until when."""
+    is_superseded = statement.later.pension is not None
+    said = {
+        "delayed": statement.pension_from and not is_superseded,
+        "backdated_rise": statement.backdated > 0,
+        "backdated_cut": statement.backdated < 0 and _has_instalments_to_come(statement, waiting),
+        "pension_ends": statement.pension_until,
+        "pension_ends_in_part": statement.ends_in_part,
+    }
+    return [key for key, is_true in said.items() if is_true]
 
 
 def step_label(statement: Statement, step: str, rule: Rule) -> str:
@@ -141,6 +165,8 @@ def step_label(statement: Statement, step: str, rule: Rule) -> str:
         if statement.survivor or not rule.holds_pensions:
             return "step_started"
         return f"step_retired{early}{'_cash' if settled.lump_sum else ''}"
+    if step == "earned" and statement.retires_late:
+        return "step_earned_late" if rule.accrues_on_pay else "step_late"
     if step == "earned":
         return "step_earned" if rule.accrues_on_pay else "step_other"
     if step != "converted":
@@ -153,13 +179,19 @@ def step_label(statement: Statement, step: str, rule: Rule) -> str:
     return "step_bought" if buys else "step_other"
 
 
-def of_the_value(statement: Statement) -> list[str]:
+def of_the_value(statement: Statement, rule: Rule) -> list[str]:
     """The notes under the table that carries it from last year."""
     keys = []
     if statement.in_scheme and not statement.is_for_an_estate:
-        keys.append("value_changed" if statement.opening_value > 0 else "value_new")
-        if statement.closing_value and not statement.draws_a_pension and not statement.later.event:
+        if statement.opening_value > 0:
+            keys.append("value_changed")
+        elif not statement.restated:
+            keys.append("value_new")
+        is_saving = has_a_future(statement, rule) and not statement.draws_a_pension
+        if statement.closing_value and is_saving:
             keys.append("value_varies")
+    if statement.flows.keys() & {Flow.SETTLING, RuleFlow.FORFEITURE, RuleFlow.CAP}:
+        keys.append("settling_note")
     if statement.flows.keys() & {Flow.EMPLOYEE_REFUND, Flow.EMPLOYER_REFUND}:
         keys.append("refund_note")
     if statement.restated:
@@ -174,8 +206,12 @@ def of_the_value(statement: Statement) -> list[str]:
 def of_a_death(statement: Statement, terms: LeavingTerms) -> list[str]:
     """What the death of someone in the scheme would pay at once."""
     partner = statement.partner
+    if statement.survivor:
+        return ["death_retired", "survivor_ends"]
     if statement.draws_a_pension:
-        return ["death_retired", "survivor_ends"] if statement.survivor else ["death_retired"]
+        pays_in = statement.flows.keys() & CONTRIBUTION_FLOWS and not statement.pension_is_new
+        for_life = statement.pension_until is None
+        return ["death_retired", "death_paying_in"] if pays_in and for_life else ["death_retired"]
     if partner is None or partner.pension_before_retirement is None:
         return list(terms.on_death)
     if partner.status == "on-record":
@@ -188,7 +224,7 @@ def of_the_assumptions(statement: Statement, rule: Rule) -> list[str]:
     keys = ["assumptions_text"]
     if goes_on_paying(statement, rule):
         keys.append("assumptions_earning" if rule.accrues_on_pay else "assumptions_paying")
-    elif statement.status == "deferred":
+    elif statement.status == "deferred" and not statement.later.event:
         keys.append("assumptions_deferred")
     return [*keys, "todays_prices"]
 

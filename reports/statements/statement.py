@@ -20,13 +20,15 @@ class StatedEvent:
 class LaterNews:
     """What the books know beyond the year's own figures."""
 
-    event: str | None = None  # a death, transfer, retirement or leaving that has overtaken them
+    event: str | None = None  # a death, transfer, retirement, leaving or rejoining
     date: dt.date | None = None
     death_reversed: bool = False  # the one that the year's figures go by
+    undone: bool = False  # that, or the transfer, payout or start of a pension that they go by
     restated: bool = False  # late news or a correction has changed the benefits
     pension: Decimal | None = None  # the yearly one, if that has changed with it
     overpaid: Decimal = Decimal(0)
     overpaid_at_closing: Decimal = Decimal(0)
+    suspended: bool = False  # their payments are held
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,13 @@ class Statement:
     pension_is_new: bool = False  # a member's own began in the year, or begins as it ends
     retired_early: bool = False  # and before their retirement age
     pension_until: dt.date | None = None  # the last day of a pension that runs for a term
+    ends_in_part: bool = False  # so that less than a year's pension is spread over its last year
+    backdated: Decimal = Decimal(0)  # what the new level adds to instalments already due by then
     # The yearly pension, held or drawn: opening_pension + the sum of `pension_steps` = built_up.
     opening_pension: Decimal | None = None
     pension_steps: dict[str, Decimal] = field(default_factory=dict)
+    valued_retirement_age: int | None = None  # before any amendment or correction since
+    retires_late: bool = False  # they are past that age, so the pension built up has grown for it
     service: int = 0  # whole years
     has_minimum_age: bool = False  # see `statements.minimum_pension_age`
     yearly_contributions: Decimal = Decimal(0)  # from which the outlook starts, as from the next

@@ -29,9 +29,14 @@ class RunWords:
         self.figures = quoted.of_the_run(run, self.book.formats)
         self.coming_keys = quoted.of_the_keys(run.coming.rule, self.book.formats)
         self.explanations = explanations(closing)
-        next_day = calendar.first_day(closing.year + 1)
-        self.paid_meanwhile = payments.paid_to(closing.books) >= next_day
-        self.lump_sums_wait = payments.paid_to(books_to_heed(run.books, closing)) < next_day
+        settings, year = run.coming.settings, closing.year
+        paid_to = payments.paid_to(books_to_heed(run.books, closing))
+        due_days = calendar.due_days(year + 1, settings.payments_per_year)
+        self.still_to_pay = sentences.StillToPay(
+            lump_sums=bool(paid_to < due_days[0]),
+            covered_to=date_of(calendar.last_day(year if paid_to < due_days[-1] else year + 1)),
+            is_protected=settings.settlement.most_recovered < 1,
+        )
 
 
 class Telling:
@@ -78,12 +83,10 @@ class Telling:
 
     def alerts(self) -> list[Labelled]:
         statement = self.statement
-        overpaid = sentences.of_an_overpayment(
-            statement,
-            lump_sum_waits=self.words.lump_sums_wait and statement.lump_sum_at_year_end > 0,
-            in_part=self.coming.settings.settlement.most_recovered < 1,
-        )
-        parts = {"since": sentences.of_later_news(statement), "overpayment": overpaid}
+        parts = {
+            "since": sentences.of_later_news(statement, self.rule),
+            "overpayment": sentences.of_an_overpayment(statement, self.words.still_to_pay),
+        }
         texts = {title: self.voice.joined(keys) for title, keys in parts.items()}
         return [Labelled(self.voice.say(title), text) for title, text in texts.items() if text]
 
@@ -120,9 +123,7 @@ class Telling:
         reasons = sentences.of_the_reasons(statement, self.explanation)
         last: list[str] = []
         if statement.in_scheme:
-            change += sentences.of_the_new_level(
-                statement, paid_meanwhile=self.words.paid_meanwhile
-            )
+            change += sentences.of_the_new_level(statement, self.words.still_to_pay)
             last = [*further, *self.explanation.coming]
         part = self.voice.paragraphs("why", change, reasons, last)
         return part if part.texts else None
@@ -136,7 +137,7 @@ class Telling:
         for flow, amount in statement.flows.items():
             rows.append(Labelled(self._flow_label(flow, amount), money(amount, signed=True)))
         rows.append(Labelled(say("closing_value"), money(statement.closing_value)))
-        notes = self.voice.joined(sentences.of_the_value(statement))
+        notes = self.voice.joined(sentences.of_the_value(statement, self.rule))
         return AccountPanel(say("account"), rows, [notes] if notes else [])
 
     def _flow_label(self, flow: str, amount: Decimal) -> str:
@@ -196,6 +197,8 @@ class Telling:
     def contact(self) -> Paragraphs:
         statement = self.statement
         ask = "contact_survivor" if statement.survivor else "contact_text"
+        if statement.later.suspended:
+            return self.voice.contact("payments_held", ask)
         is_paid = statement.paid_into and self.has_a_future
         return self.voice.contact("paid_into", ask) if is_paid else self.voice.contact(ask)
 

@@ -21,6 +21,9 @@ class Tiles:
         self._payments = payments
         holds_an_account = not rule.holds_pensions and not statement.draws_a_pension
         self._variant = "account" if holds_an_account and not statement.is_for_an_estate else ""
+        if holds_an_account:
+            # What it would buy was priced at that age. A pension keeps its amount at a new one.
+            self._voice = voice.knowing({"retirement_age": str(statement.valued_retirement_age)})
 
     def all(self) -> list[Tile]:
         statement = self._statement
@@ -49,7 +52,8 @@ class Tiles:
         """None for a pension that starts only now: it was not that which was adjusted."""
         statement = self._statement
         starts_now = statement.pension_is_new and not statement.settlements
-        if starts_now or not statement.took_part or statement.adjusted_from == 0:
+        held_nothing = not statement.opening_value and not statement.adjustment
+        if starts_now or held_nothing or not statement.took_part or statement.adjusted_from == 0:
             return []
         figure = self._voice.formats.money(statement.adjustment, signed=True)
         is_to_pension = statement.adjusted_from is not None

@@ -5,6 +5,10 @@ from collections import defaultdict
 from valuation.scheme.model import Scheme
 from valuation.scheme.wording import untranslated
 
+UNDONE = (
+    "The valuation counted a transfer, a payout or a new pension that no longer stands, so no page "
+    "is written for"
+)
 _MOST_NAMED = 10
 
 

@@ -18,7 +18,7 @@ from reports.statements.printing import Addressed, print_pages
 from reports.statements.run import StatementRun, statement_run
 from reports.statements.statement import Statement
 from reports.statements.telling import RunWords
-from reports.statements.withholding import Exceptions, language_warnings
+from reports.statements.withholding import UNDONE, Exceptions, language_warnings
 from valuation.scheme.wording import require_wording
 
 StatementFormat = Literal["html", "pdf", "csv", "json"]
@@ -100,6 +100,8 @@ def _noting(each: Iterable[Statement], exceptions: Exceptions) -> Iterator[State
     for one in each:
         if one.later.death_reversed:
             exceptions.add(_DEATH_REVERSED, one.member_id)
+        elif one.later.undone:
+            exceptions.add(UNDONE, one.member_id)
         elif one.later.event == "die":
             exceptions.add(_DIED_SINCE, one.member_id)
         yield one
@@ -110,6 +112,6 @@ def _pages(
 ) -> Iterator[Addressed]:
     words = RunWords(run)
     for one in each:
-        if not one.later.death_reversed:
+        if not one.later.undone:
             file = folder / file_name(one.year, one.member_id, ending)
             yield Addressed(one.member_id, file, statement_page(words, one))

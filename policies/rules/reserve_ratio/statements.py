@@ -52,6 +52,7 @@ def explanation(rule: ReserveRatio, year: ValuedYear, standing: Standing) -> Exp
             margin_back=margin_back,
             funding_change=funding_change,
         ),
+        kept_of_money_in=1 / then.multiplier,
     )
 
 
