@@ -8,6 +8,7 @@ import cdc
 UK = "sustainable-increase"
 
 
+@pytest.mark.slow
 def test_a_term_that_ends_in_mid_year_warns_of_its_lower_last_year(tmp_path):
     plan = scheme(
         tmp_path, "return-smoothing", {"R": 64, "P": 70}, {"payout_years": 2}, **on_the_day()
@@ -31,6 +32,7 @@ def test_nobody_is_promised_a_pension_that_has_ended(tmp_path):
     assert set(Sent(plan, "transfer").pages) == {"MOVED"}
 
 
+@pytest.mark.slow
 def test_a_partners_share_is_the_one_that_a_death_would_leave(tmp_path):
     plan = scheme(tmp_path, UK, {"R": 64}, survivors={"share": 0.5})
     plan.value(2023, 0.05)
@@ -65,6 +67,7 @@ def test_a_top_up_to_come_and_a_cap_are_told(tmp_path):
     assert "tops it up" not in page
 
 
+@pytest.mark.slow
 def test_a_pension_that_lapsed_is_not_called_a_loss_in_value(tmp_path):
     plan = scheme(tmp_path, "fair-horizon", {"DIED": 50}, **on_the_day())
     pay_in(plan, "DIED", months=4)

@@ -12,6 +12,7 @@ UK = "sustainable-increase"
 TOO_LOW, TOO_HIGH = "before it was set were too low", "before it was set were too high"
 
 
+@pytest.mark.slow
 def test_a_valuation_that_outlasts_its_delay_is_backdated(tmp_path):
     settings = {"payments_per_year": 12, **on_the_day(adjustment_delay_months=6)}
     plan = scheme(tmp_path, UK, {"P": 70}, funding=0.8, **settings)
@@ -104,6 +105,7 @@ def test_statements_heed_a_reversal_a_rejoining_and_a_death_to_be_settled(tmp_pa
     assert "Nothing was held for you" not in notice(plan, "MOVED")
 
 
+@pytest.mark.slow
 def test_a_corrected_pension_is_not_said_to_hold(tmp_path):
     plan = scheme(tmp_path, UK, {"P": 70}, settlement={"adjustment_delay_months": 12})
     plan.value(2023, 0.05)
@@ -126,6 +128,7 @@ def test_the_increase_for_working_on_is_not_called_earned(tmp_path):
     assert "Earned this year, and the increase for retiring later" in pages["ON"]
 
 
+@pytest.mark.slow
 def test_a_figure_is_given_with_the_age_at_which_it_was_priced(tmp_path):
     plan = scheme(tmp_path, "reserve-ratio", {"S": 40, "EARLY": 60})
     plan.book("events", ("EARLY", "2023-05-01", "retire"))
@@ -137,6 +140,7 @@ def test_a_figure_is_given_with_the_age_at_which_it_was_priced(tmp_path):
     assert "before your retirement age of 65" in pages["EARLY"]
 
 
+@pytest.mark.slow
 def test_later_increases_are_not_given_as_the_rise_in_prices(tmp_path):
     plan = scheme(tmp_path, UK, {"P": 70}, funding=0.8)
     valued = plan.value(2023, 0.05, assumptions={"inflation": [0.08, 0.02]})
@@ -145,6 +149,7 @@ def test_later_increases_are_not_given_as_the_rise_in_prices(tmp_path):
     assert float(priced[1]) == pytest.approx(100 * (0.02 + margin), abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_survivor_is_told_why_her_first_change_is_smaller(tmp_path):
     cover = {"share": 0.5, "before_retirement": "pension"}
     ages = {"DIED": 50, "P": 70}
@@ -159,6 +164,7 @@ def test_a_survivor_is_told_why_her_first_change_is_smaller(tmp_path):
     assert "it changes for only a part of the year" in pages["PARTNER"]
 
 
+@pytest.mark.slow
 def test_a_rate_is_not_quoted_on_money_that_did_not_earn_it(tmp_path):
     plan = scheme(tmp_path, "reserve-fund", {})
     plan.members(joined="2023-01-01", NEW=30, EMPTY=30)
