@@ -13,6 +13,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from administration.annotations.annotate import annotate
     from administration.checks.check import Check, check
     from administration.controls.approving import approve, reject
     from administration.controls.listing import Proposals, proposals
@@ -43,6 +44,7 @@ if _TYPE_CHECKING:
     from administration.setup import amend, init
     from administration.valuations import open_scheme, valuation, value
     from administration.verification import Verification, verify
+    from administration.viability import Gateway, gateway
     from file_formats.reading.options import FileOptions
     from ledger.errors import Refusal
     from ledger.version import __version__
@@ -70,6 +72,7 @@ if _TYPE_CHECKING:
     from valuation.summary import Valuation
 else:
     _NAMES_BY_MODULE = {
+        "administration.annotations.annotate": ["annotate"],
         "administration.checks.check": ["Check", "check"],
         "administration.controls.approving": ["approve", "reject"],
         "administration.controls.listing": ["Proposals", "proposals"],
@@ -100,6 +103,7 @@ else:
         "administration.setup": ["amend", "init"],
         "administration.valuations": ["open_scheme", "valuation", "value"],
         "administration.verification": ["Verification", "verify"],
+        "administration.viability": ["Gateway", "gateway"],
         "file_formats.reading.options": ["FileOptions"],
         "ledger.errors": ["Refusal"],
         "ledger.version": ["__version__"],

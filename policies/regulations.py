@@ -10,6 +10,7 @@ class Duty(StrEnum):
 
     # How it is run
     DELAYED_ADJUSTMENT = "delayed-adjustment"
+    NOTICE_IN_TIME = "notice-in-time"
     TRANSFERS_IN_TIME = "transfers-in-time"
     ONE_SET_OF_TERMS = "one-set-of-terms"
     # Words for members
@@ -17,12 +18,12 @@ class Duty(StrEnum):
     CHARGES = "charges"
     CLIMATE_REPORT = "climate-report"
     PROCEDURE_ON_DEATH = "procedure-on-death"
-    OPTIONS_ON_REQUEST = "options-on-request"
     # Words about a valuation, and what is published
     CERTIFICATE = "certificate"
     ASSUMPTIONS_DERIVED = "assumptions-derived"
     ASSUMPTIONS_CHANGED = "assumptions-changed"
     MISAPPLIED_ADJUSTMENT = "misapplied-adjustment"
+    REPORT_TO_REGULATOR = "report-to-regulator"
     PUBLICATION = "publication"
 
 

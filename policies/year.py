@@ -3,7 +3,7 @@
 Arrays have one place for each member. Money is in minor units, and factors are 1 + a rate.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 from policies.accounts import Accounts
 from policies.actuarial.lookups import Lookup, lookup
 from policies.actuarial.mortality import AGES, Mortality, life_of
+from policies.jobs import Jobs
 from policies.partners import Partners
 
 if TYPE_CHECKING:
@@ -175,6 +176,13 @@ class Settled:
     converted_contributions: Flows | None = None
 
 
+class PastValuation(NamedTuple):
+    """What an earlier valuation decided."""
+
+    adjustment: float | None  # None at an opening
+    declared: Declared
+
+
 @dataclass(frozen=True)
 class ValuationInput:
     """What the opening and every later valuation have in common."""
@@ -195,6 +203,7 @@ class Opening(ValuationInput):
 
     balances: Mapping[str, np.ndarray]  # the rule's opening columns
     retired: np.ndarray  # as the rule's `opens_retired` found
+    yearly_pay: np.ndarray | int = field(kw_only=True, default=0)  # active members' salaries
 
 
 @dataclass(frozen=True)
@@ -222,12 +231,20 @@ class Year(ValuationInput):
     yearly_pay: np.ndarray  # pay for a whole year of service
     yearly_employee: np.ndarray  # contributions for a whole year, of members still active
     yearly_employer: np.ndarray
+    # The part of that for which they gave up pay, as far as payroll has said.
+    yearly_sacrifice: np.ndarray | int = field(kw_only=True, default=0)
+    jobs: Jobs | None = field(kw_only=True, default=None)  # if the rule `tests_by_employer`
+    began_empty: bool = field(kw_only=True, default=False)  # the last valuation had no assets
     # From the last valuation. Its keys and tables differ from today's if the scheme was amended.
     pension: np.ndarray
     holdings: Holdings
     declared: Declared
     earlier_rule: "Rule"  # the same class, with the keys that held then
     earlier_basis: Basis  # the tables that held then, looking to this valuation's coming year
+    # Reads that of any earlier year, if there is one: for what a rule has not always carried on.
+    valuation_of: Callable[[int], PastValuation | None] = field(
+        kw_only=True, default=lambda year: None
+    )
 
     @property
     def with_earlier_partners(self) -> Members | None:

@@ -16,6 +16,7 @@ from ledger.files import FilePath
 from ledger.money import Amount, Currency
 from ledger.years import date_of
 from policies.actuarial.curves import log_prices
+from policies.bookkeeping import Occasion
 from policies.fields import Section
 from policies.rule import Rule
 from valuation.record import Inputs, StoredCurve
@@ -56,7 +57,8 @@ def gather_inputs(
         curve=None,
         assumptions=_as_plain_data(rule, assumptions or {}, currency),
     )
-    with_defaults = resolved(given_assumptions(rule, inputs, currency))
+    occasion = Occasion(rule, year, is_opening=year < books.first_year)
+    with_defaults = resolved(given_assumptions(rule, inputs, currency, occasion))
     year_end = date_of(scheme.calendar.last_day(year))
     stored_curve, warnings = _curve(books, rule, year_end, curve, curve_options)
     return replace(inputs, curve=stored_curve, resolved_assumptions=with_defaults), warnings
@@ -66,7 +68,7 @@ def _as_plain_data(
     rule: Rule, assumptions: Mapping[str, Any], currency: Currency
 ) -> dict[str, Any]:
     plain = {key: value for key, value in assumptions.items() if value is not None}
-    for key in filter(lambda key: _is_money(rule, key), plain):
+    for key in filter(lambda key: is_money(rule, key), plain):
         plain[key] = float(currency.major(currency.minor(plain[key], key)))
     return plain
 
@@ -92,18 +94,22 @@ def _curve(
     return StoredCurve(curve.description, list(curve.maturities), list(curve.rates)), source.notes
 
 
-def _is_money(rule: Rule, key: str) -> bool:
+def is_money(rule: Rule, key: str) -> bool:
     field = rule.Assumptions.model_fields.get(key)
     return field is not None and field.json_schema_extra == {"money": True}
 
 
-def given_assumptions(rule: Rule, inputs: Inputs, currency: Currency) -> Section:
+def given_assumptions(
+    rule: Rule, inputs: Inputs, currency: Currency, occasion: Occasion | None = None
+) -> Section:
     """The rule's own `Assumptions`, with any money in minor units."""
     given = {
-        key: float(currency.minor(value, key)) if _is_money(rule, key) else value
+        key: float(currency.minor(value, key)) if is_money(rule, key) else value
         for key, value in inputs.assumptions.items()
     }
-    assumptions = validated(rule.Assumptions, given, f"Assumptions for {rule.kind}")
+    assumptions = validated(
+        rule.Assumptions, given, f"Assumptions for {rule.kind}", context=occasion
+    )
     return with_defaults_of(assumptions, inputs.resolved_assumptions)
 
 

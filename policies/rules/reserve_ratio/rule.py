@@ -26,6 +26,7 @@ from policies.rules.reserve_ratio import (
     settling,
     statements,
 )
+from policies.rules.reserve_ratio.description import KEY_LABELS, method
 from policies.rules.reserve_ratio.stored import Declaration
 from policies.settling import DeclaredTerms, PastYear, Rights
 from policies.wording import translations_in
@@ -51,6 +52,7 @@ class ReserveRatio(Rule):
     Assumptions: ClassVar[type[Section]] = ReserveRatioAssumptions
     translations = translations_in(__package__)
     wording = translations["en"]
+    key_labels = KEY_LABELS
     tunable: ClassVar = {"adjustment_speed": (0.05, 1.0)}
     not_in_steps = ("risk_free_rate", "follow_market_rate", "actuarial_rate", "reserve_neutral")
     sample = """target_funding = 1.15
@@ -120,6 +122,10 @@ actuarial_rate = 0.01"""
     def enforced_funding(self) -> float | None:
         """The funding ratio that a declared rate is lowered afterwards to keep, if there is one."""
         return self.min_funding if self.retrospective else None
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
 
     # The books
 

@@ -3,12 +3,19 @@
 See docs/rules/sustainable-increase.md.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from ledger.records import from_stored, to_stored
 from policies import kernel
@@ -23,21 +30,18 @@ from policies.on_the_day import PartYear
 from policies.projecting import Steps
 from policies.regulations import Regulations
 from policies.rule import Rule
-from policies.rules.sustainable_increase import books, projection, settling, statements
-from policies.rules.sustainable_increase.formulas import MOST_CUTS
+from policies.rules.sustainable_increase import books, projection, regimes, settling, statements
+from policies.rules.sustainable_increase.assumptions import SustainableIncreaseAssumptions
+from policies.rules.sustainable_increase.deciding import indexation
+from policies.rules.sustainable_increase.description import KEY_LABELS, method
+from policies.rules.sustainable_increase.formulas import MOST_CUTS, NO_CAP
 from policies.rules.sustainable_increase.regimes import REGULATIONS, Regime
-from policies.rules.sustainable_increase.stored import Declaration, Estimate, Held
+from policies.rules.sustainable_increase.stored import NO_CUTS, Declaration, Estimate, Held
+from policies.rules.sustainable_increase.viability import gateway, member_tests, results
 from policies.settling import DeclaredTerms, PastYear, Rights
+from policies.viability import GatewayTests, Launch, MemberTests
 from policies.wording import translations_in
-from policies.year import Declared, Members, Opening, Outcome, Year
-
-
-class SustainableIncreaseAssumptions(Section):
-    """What one valuation may be told, in place of the rule's keys of the same names."""
-
-    expected_return: Rates | None = None
-    inflation: Rates | None = None
-    cut_years: int | None = Field(default=None, ge=1, le=MOST_CUTS)
+from policies.year import Declared, Members, Opening, Outcome, Workings, Year
 
 
 class SustainableIncrease(Rule):
@@ -53,6 +57,8 @@ class SustainableIncrease(Rule):
     Assumptions: ClassVar[type[Section]] = SustainableIncreaseAssumptions
     translations = translations_in(__package__)
     wording = translations["en"]
+    key_labels = KEY_LABELS
+    cost_unadjusted = ("level_cost", "set_aside")
     sample = "accrual_rate = 0.0125\nexpected_return = 0.048\ninflation = 0.02\ncut_years = 3"
 
     regime: Regime | None = None
@@ -62,12 +68,44 @@ class SustainableIncrease(Rule):
     inflation: Rates | None = None
     increase_cap: float = Field(default=0.02, ge=0, lt=1)
     cut_years: int = Field(default=1, ge=1, le=MOST_CUTS)
+    # Only the viability tests read these.
+    sacrifice_rate: float | None = Field(default=None, gt=0, le=1)
+    equivalence_years: int | None = Field(default=None, ge=1, le=50)
+    equivalence_tolerance: float | None = Field(default=None, ge=0, lt=1)
+
+    # `regime` is the first key, so that these two find it. They run only for keys that are written.
+
+    @field_validator("increase_cap", mode="before")
+    @classmethod
+    def _allowed_cap(cls, cap: Any, info: ValidationInfo) -> Any:
+        regimes.require_allowed_cap(info.data.get("regime"), cap)
+        return cap
+
+    @field_validator("cut_years", mode="before")
+    @classmethod
+    def _allowed_spread(cls, cut_years: Any, info: ValidationInfo) -> Any:
+        regimes.require_allowed_spread(info.data.get("regime"), cut_years)
+        return cut_years
 
     @model_validator(mode="after")
-    def _rate_if_flat(self) -> Self:
+    def _possible_accrual(self) -> Self:
+        regimes.require_allowed_accrual(self.regime, self.accrual)
         if (self.accrual == "flat") != (self.accrual_rate is not None):
             raise ValueError('flat accrual needs an accrual_rate, and "equal-value" takes none')
         return self
+
+    @model_serializer(mode="wrap")
+    def _without_an_unused_cap(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that the books store, and reports show, no default that plays no part."""
+        keys: dict[str, Any] = dump(self)
+        if self.cap == NO_CAP:
+            keys.pop("increase_cap", None)
+        return keys
+
+    @property
+    def cap(self) -> float:
+        """The largest margin of lasting increases over inflation."""
+        return NO_CAP if self.regime == "single-employer" else self.increase_cap
 
     @property
     def needs_mortality(self) -> bool:
@@ -92,10 +130,19 @@ class SustainableIncrease(Rule):
             )
         return by_year(rates, years)
 
+    def priced_inflation(self, declared: Declaration) -> np.ndarray:
+        """[horizon] A valuation priced each increase at this plus its margin, or else at 0."""
+        estimate = self.estimate(Estimate.INFLATION, declared.estimates)
+        return indexation(estimate, declared.published_inflation, bool(declared.is_level))
+
+    @property
+    def method_in_words(self) -> list[str]:
+        return method(self)
+
     # The books
 
     def start(self) -> Declared:
-        return to_stored(Declaration(planned=list(books.NO_CUTS), estimates={}))
+        return to_stored(Declaration(planned=list(NO_CUTS), estimates={}))
 
     def opens_retired(self, balances: Mapping[str, np.ndarray], members: Members) -> np.ndarray:
         return members.age >= members.retirement_age
@@ -105,6 +152,22 @@ class SustainableIncrease(Rule):
 
     def value(self, year: Year) -> Outcome:
         return books.close_year(self, year)
+
+    # Viability
+
+    @property
+    def tests_by_employer(self) -> bool:
+        is_asked_for = self.equivalence_years or self.equivalence_tolerance is not None
+        return self.regime == "multi-employer" or bool(is_asked_for)
+
+    def gateway_tests(self, launch: Launch) -> GatewayTests:
+        return gateway.tests(self, launch, books.pricing_at(self, launch))
+
+    def tests_not_met(self, tables: Sequence[Workings]) -> list[str]:
+        return results.not_met(tables)
+
+    def member_tests(self, held: Callable[[str], np.ndarray]) -> list[MemberTests]:
+        return member_tests(self, held)
 
     # Single members
 
