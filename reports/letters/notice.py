@@ -14,7 +14,8 @@ def notice_page(words: RunWords, statement: Statement, address: list[str]) -> Pa
     if statement.later.restated:
         holds = []  # the figures no longer do
     elif not statement.draws_a_pension:
-        holds = ["notice_value", "notice_why_value"]
+        change = ["value_changed", "notice_why_value"] if statement.opening_value > 0 else []
+        holds = ["notice_value", *change]
     elif statement.pension_until and statement.pension_until < date_of(
         next_adjustment_day(words.run) - 1
     ):

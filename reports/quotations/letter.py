@@ -179,11 +179,15 @@ class _Letter:
         if not cases:
             return None
         lead = "range_todays_prices" if answer.in_todays_prices else "range_own_prices"
+        scenarios = self._formats.decimal(found.scenarios, 0)
+        note = self._say("range_note", scenarios=scenarios)
+        if not any(one.is_a_range for one in kinds.values() if one):
+            note = self._voice.knowing({"scenarios": scenarios}).say("outcomes_alike")
         return OutlookPanel(
             title=self._say("range"),
             lead=self._say("range_beside" if answer.settled else lead),
             cases=cases,
-            note=self._say("range_note", scenarios=self._formats.decimal(found.scenarios, 0)),
+            note=note,
         )
 
     def _bars(self, outcomes: Outcomes) -> list[Bar]:

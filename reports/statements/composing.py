@@ -48,9 +48,7 @@ def _outlook(telling: Telling) -> OutlookPanel | None:
     if not highest:
         return None
     is_pensioner = telling.statement.draws_a_pension
-    has_a_range = any(
-        as_an_estimate(one.unfavourable) != as_an_estimate(one.favourable) for one in cases.values()
-    )
+    has_a_range = any(one.is_a_range for one in cases.values())
     return OutlookPanel(
         title=voice.say("outlook_retired" if is_pensioner else "outlook"),
         lead=voice.joined(["outlook_note"] if is_pensioner else ["outlook_note", "duration"]),

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from administration.lookups.payees import own_accounts
-from ledger import news, queries, schema
+from ledger import news, pay_details, queries, schema
 from ledger.accounts import Account
 from ledger.books import Books
 from ledger.flows import Flow
@@ -73,6 +73,7 @@ class _MemberFigures:
         self._lump_sums = closing.position.lump_sum + self._settled.lump_sums
         self._adjustments = adjustments(closing, before, self._flows, self._settled)
         self._pension_corrections = _pension_corrections(closing)
+        self._sacrificed = _sacrificed(closing)
         nothing = np.zeros(len(closing.span), np.int64)
         self._earlier_lump_sums = -self._flows.get(_SETTLEMENT, nothing) - self._lump_sums
         self._earlier_lump_sums *= restated.restated
@@ -187,6 +188,7 @@ class _MemberFigures:
             has_minimum_age=bool(lives.age[place] >= self._minimum_age),
             yearly_contributions=major(self._contributions[place] * paying),
             yearly_pay=major(self._pay[place] * paying),
+            sacrificed=major(self._sacrificed[place]),
             later=self._news.of(place),
         )
 
@@ -222,6 +224,19 @@ def _flows(closing: Closing, entries: Rows) -> dict[str, np.ndarray]:
         if of_flow.any():
             flows[flow] = summed(places[of_flow], added[of_flow], len(closing.span))
     return {flow: flows[flow] for flow in sorted(flows, key=flow_place)}
+
+
+def _sacrificed(closing: Closing) -> np.ndarray:
+    books, span, year = closing.books, closing.span, closing.year
+    if not books.writing(schema.pay_details):
+        return np.zeros(len(span), np.int64)
+    table, days = schema.contributions, books.calendar.days(year)
+    within = table.c.effective.between(days[0], days[-1])
+    rows = books.read(
+        table, news.batches_with(books, table, year, year), None, within, members=span
+    )
+    amounts = pay_details.sacrificed(books, rows, span)
+    return summed(places_in(span, rows["member"]), amounts, len(span))
 
 
 def _pension_corrections(closing: Closing) -> np.ndarray:

@@ -26,6 +26,11 @@ class Outcomes:
     middle: Decimal
     favourable: Decimal
 
+    @property
+    def is_a_range(self) -> bool:
+        """Whether its two ends differ, as a page shows them."""
+        return as_an_estimate(self.unfavourable) != as_an_estimate(self.favourable)
+
 
 class Logo(NamedTuple):
     content: bytes

@@ -137,6 +137,7 @@ def of_a_member(statement: Statement, own_rate: float | None, formats: LocaleFor
         "value": one.closing_value,
         "yearly_contributions": one.yearly_contributions,
         "yearly_pay": one.yearly_pay,
+        "sacrificed": one.sacrificed,
         "pension_now": later.pension,
         "overpaid": later.overpaid,
         "overpaid_earlier": later.overpaid_at_closing,
@@ -175,7 +176,7 @@ def of_a_settlement(settled: StatedSettlement, formats: LocaleFormats) -> Figure
         "settled_pension_date": formats.date(settled.pension_from or settled.date),
         "settled_pension": formats.money(settled.pension),
         "settled_lump_sum": formats.money(settled.lump_sum),
-        "cash_share": formats.set_rate(settled.cash_share),
+        "cash_share": formats.set_rate(settled.cash_share, 0),
         "first_payment": formats.money(settled.first_payment),
         "first_payment_until": formats.date(until) if until else "",
     }

@@ -190,6 +190,10 @@ def of_the_value(statement: Statement, rule: Rule) -> list[str]:
         is_saving = has_a_future(statement, rule) and not statement.draws_a_pension
         if statement.closing_value and is_saving:
             keys.append("value_varies")
+        if statement.opening_value > 0 and has_a_future(statement, rule):
+            keys.append("value_explained")
+    if statement.sacrificed > 0:
+        keys.append("sacrifice_note")
     if statement.flows.keys() & {Flow.SETTLING, RuleFlow.FORFEITURE, RuleFlow.CAP}:
         keys.append("settling_note")
     if statement.flows.keys() & {Flow.EMPLOYEE_REFUND, Flow.EMPLOYER_REFUND}:

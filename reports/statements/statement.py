@@ -87,6 +87,7 @@ class Statement:
     has_minimum_age: bool = False  # see `statements.minimum_pension_age`
     yearly_contributions: Decimal = Decimal(0)  # from which the outlook starts, as from the next
     yearly_pay: Decimal = Decimal(0)
+    sacrificed: Decimal = Decimal(0)  # the pay given up for a part of the employer's contributions
     later: LaterNews = field(default_factory=LaterNews)
 
     @property

@@ -31,7 +31,8 @@ class Tiles:
             return self._after_leaving()
         value = self._sum("value", statement.closing_value, "value_note")
         if not has_a_future(statement, self._rule):
-            return [value]
+            # In large type, an estate would take the value for what it is to get.
+            return [] if statement.is_for_an_estate else [value]
         if statement.draws_a_pension:
             pension = self._yearly("pension", statement.pension, "a_year")
             return [pension, *self._change(), *self._instalment()]

@@ -53,7 +53,7 @@ def test_a_retirement_with_cash_a_transfer_and_a_delay(tmp_path):
         "The pension began on 15 June 2023, at €9,000.00 a year.",
         "Its first payment was €400.00, for the time up to 30 June 2023.",
         "was taken as cash instead: €30,000.00, due on 15 June 2023.",
-        "The new level is paid from 1 April 2024. Until then your pension is paid at €9,000.00",
+        "The new level applies from 1 April 2024. Until then your pension is paid at €9,000.00",
         "a year from 1 April 2024",
     ):
         assert sentence in text["R"]

@@ -96,7 +96,7 @@ def test_a_lone_members_outlook_is_their_cohorts_projection(tmp_path, kind):
     plan.book("contributions", ("A", "2023-01-01", 4000, 6000), ("B", "2023-01-01", 1000, 2000))
     plan.value(2023, 0.05)
     (one,) = cdc.statements(plan.db, 2023, member="A")
-    projected = cdc.project(plan.db, scenarios=512).cohorts[0].pension
+    projected = cdc.project(plan.db, scenarios=2048).cohorts[0].pension
     expected = [projected.p5, projected.p50, projected.p95]
     assert percentiles(one.if_continued) == pytest.approx(expected, rel=0.01)
 

@@ -173,3 +173,53 @@ def test_a_rate_is_not_quoted_on_money_that_did_not_earn_it(tmp_path):
     pages = Sent(plan, "adjustment").pages
     assert "That is the rate on money that was there all year" in pages["NEW"]
     assert "on your account" not in pages["EMPTY"]
+
+
+@pytest.mark.parametrize("regime", [None, "single-employer"])
+def test_a_notice_promises_only_the_increases_that_were_priced(tmp_path, regime):
+    """Inflation of 8% and then 2% takes a margin below -2%, which leaves nothing for later."""
+    plan = scheme(tmp_path, UK, {"P": 70}, {"regime": regime}, funding=0.8)
+    valued = plan.value(2023, -0.4, assumptions={"inflation": [0.08, 0.02]})
+    page = notice(plan, "P")
+    assert 0 < valued.adjustment < 0.06
+    # Under a regime the rule makes it a level one instead.
+    assert ("every year from here on" in page) == (regime is not None)
+    assert ("priced at nothing" in page) == (regime is None)
+    assert "prices rise by 8.0% in the coming year, and 2.0% a year in the long run" in page
+
+
+def test_a_notice_has_the_return_that_the_valuation_was_given(tmp_path):
+    plan = scheme(tmp_path, UK, {"SAVER": 40})
+    plan.value(2023, 0.05, assumptions={"expected_return": 0.0475})
+    page = notice(plan, "SAVER")
+    assert "investments return 4.75% a year" in page
+    before, after = (plan.table(year).value["SAVER"] for year in (2022, 2023))
+    assert f"share changed by +€{after - before:,.2f}, or {after / before - 1:+.1%}" in page
+
+
+def test_salary_sacrifice_is_named_within_the_employers_contributions(tmp_path):
+    plan = scheme(tmp_path, UK, {"SAVER": 40})
+    rows = [("SAVER", f"2023-{month:02}-25", 0, 450, 150) for month in range(1, 13)]
+    file = plan.file("member_id,date,employee,employer,salary_sacrifice", rows)
+    cdc.import_file(plan.db, "contributions", file)
+    plan.value(2023, 0.05)
+    assert "€1,800.00 was pay that had been given up" in notice(plan, "SAVER")
+    assert "given up" not in notice(plan, "REST")
+
+
+def test_the_schemes_own_words_are_asked_for_and_then_shown(tmp_path):
+    keys = ["postal_address", "email", "charges", "paper_copies", "climate_report"]
+    keys.append("procedure_on_death")
+
+    def missing():
+        messages = " ".join(one.message for one in cdc.check(plan.db).findings)
+        return [key for key in keys if f"statements.{key} is missing" in messages]
+
+    plan = scheme(tmp_path, UK, {"P": 70}, {"regime": "single-employer"})
+    assert missing() == keys
+    words = {key: f"<{key}> {{year}}" for key in keys}
+    cdc.amend(plan.db, plan.scheme_file(statements=words), from_year=2023)
+    assert missing() == []
+    plan.value(2023, 0.05)
+    for key in ("postal_address", "email", "procedure_on_death"):
+        assert words[key] in notice(plan, "P")

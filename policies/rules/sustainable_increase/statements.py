@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 def explanation(rule: SustainableIncrease, year: ValuedYear, standing: Standing) -> Explanation:
     """By the estimates that the valuation really used, and the increases that it priced."""
     usual = usual_explanation(year, standing)
-    given = from_stored(Declaration, year.declared).estimates
-    returns, inflation = (rule.estimate(name, given) for name in Estimate)
+    declared = from_stored(Declaration, year.declared)
+    returns, inflation = (rule.estimate(name, declared.estimates) for name in Estimate)
     figures = rates(
         valued_return=returns[0],
         long_return=returns[-1],
@@ -39,7 +39,7 @@ def explanation(rule: SustainableIncrease, year: ValuedYear, standing: Standing)
 
     why = usual.why
     if (margin := year.working.get("margin")) is not None:
-        increases = np.maximum(inflation + margin, 0)
+        increases = np.maximum(rule.priced_inflation(declared) + margin, 0)
         figures += rates(next_increase=increases[1], long_increase=increases[-1])
         why = [_reason_for(increases, is_capped=year.reason == "capped")]
         if min(from_stored(Declaration, year.earlier_declared).planned) < 1:
