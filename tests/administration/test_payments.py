@@ -45,6 +45,7 @@ def test_a_payment_file_is_never_overwritten(plan, tmp_path):
 
 
 @pytest.mark.parametrize("earned", [0.1, -0.3])
+@pytest.mark.slow
 def test_pensions_go_on_while_a_valuation_is_awaited_and_the_difference_follows(plan, earned):
     plan.book("events", ("saver", "2023-04-01", "transfer"))
     plan.pay("2023-12-31")

@@ -94,6 +94,7 @@ def test_joiners_who_have_paid_since_stay_when_it_is_reversed(plan):
     assert assets(plan) == 3
 
 
+@pytest.mark.slow
 def test_a_late_file_restates_in_a_dry_run_as_in_earnest(plan):
     plan.book("contributions", ("A", "2023-01-28", 100, 100))
     plan.value(2023, 0)

@@ -44,6 +44,7 @@ def test_names_come_out_in_sepas_characters(name, expected):
     assert sepa_text(name, 70) == expected
 
 
+@pytest.mark.slow
 @settings(max_examples=60, deadline=None, database=None, derandomize=True)
 @given(st.text(max_size=50) | st.text(" /a&\n\u00a0\u200d", max_size=50))
 def test_any_text_comes_out_as_something_that_a_bank_takes(text):

@@ -83,6 +83,7 @@ def read_dates(cells):
     return read_cash((cell, 1) for cell in cells)["date"].astype("datetime64[D]").tolist()
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=15)
 @given(st.lists(st.integers(-(10**14), 10**14), min_size=1, max_size=5))
 def test_amounts_round_trip_through_every_spelling(amounts):

@@ -289,8 +289,9 @@ def test_the_outlook_comes_from_a_scenario_file_however_short(tmp_path):
     [statement] = cdc.statements(plan.db, 2023, changes=changes)
     growth = (1.1 * 0.95 * 1.02 * 1.03) ** 2 * 1.1 * 0.95
     assert float(statement.if_stopped.middle) == pytest.approx(40 * growth, abs=0.01)
-    [warning] = cdc.write_statements(plan.db, 2023, tmp_path / "out", changes=changes).warnings
-    assert "has 4 years, and 10 are needed" in warning
+    short, few = cdc.write_statements(plan.db, 2023, tmp_path / "out", changes=changes).warnings
+    assert "has 4 years, and 10 are needed" in short
+    assert "fewer than 2,048" in few
 
 
 def contributions(model, changes):

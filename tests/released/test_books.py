@@ -14,8 +14,8 @@ FIXTURES = sorted(HERE.glob("format-*/*.db.gz"))
 
 
 def _quick_or_slow(fixture):
-    """The monthly books of a rule with a reserve, and of one without, are among the quick tests."""
-    is_quick = fixture.name.startswith(("reserve-ratio-monthly", "sustainable-increase-monthly"))
+    """One rule's monthly books are among the quick tests."""
+    is_quick = fixture.name.startswith("sustainable-increase-monthly")
     return pytest.param(fixture, marks=() if is_quick else pytest.mark.slow)
 
 

@@ -179,7 +179,7 @@ def test_a_rate_is_not_quoted_on_money_that_did_not_earn_it(tmp_path):
 def test_a_notice_promises_only_the_increases_that_were_priced(tmp_path, regime):
     """Inflation of 8% and then 2% takes a margin below -2%, which leaves nothing for later."""
     plan = scheme(tmp_path, UK, {"P": 70}, {"regime": regime}, funding=0.8)
-    valued = plan.value(2023, -0.5, assumptions={"inflation": [0.08, 0.02]})
+    valued = plan.value(2023, -0.535, assumptions={"inflation": [0.08, 0.02]})
     page = notice(plan, "P")
     assert 0 < valued.adjustment < 0.06
     # Under a regime the rule makes it a level one instead.
@@ -201,7 +201,8 @@ def test_salary_sacrifice_is_named_within_the_employers_contributions(tmp_path):
     plan = scheme(tmp_path, UK, {"SAVER": 40})
     rows = [("SAVER", f"2023-{month:02}-25", 0, 450, 150) for month in range(1, 13)]
     file = plan.file("member_id,date,employee,employer,salary_sacrifice", rows)
-    cdc.import_file(plan.db, "contributions", file, sacrifice="in-employer")
+    in_employer = cdc.FileOptions(sacrifice="in-employer")
+    cdc.import_file(plan.db, "contributions", file, options=in_employer)
     plan.value(2023, 0.05)
     assert "€1,800.00 was pay that had been given up" in notice(plan, "SAVER")
     assert "given up" not in notice(plan, "REST")
