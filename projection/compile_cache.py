@@ -63,6 +63,14 @@ class CheckedCache(FunctionCache):
         super().__init__(function)
         self._cache_file = CheckedFiles(Path(self.cache_path))
 
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        """Without numba's hashes of the code, since the folder is named after all of that.
+
+        One of those is of a pickled closure, whose bytes can differ between two processes that run
+        the same source. The second would then compile it again.
+        """
+        return signature, codegen.magic_tuple()
+
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
             super().save_overload(signature, compiled)

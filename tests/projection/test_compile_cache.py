@@ -135,3 +135,16 @@ def test_the_environment_gives_the_number_of_threads_unless_the_caller_does(monk
     monkeypatch.setenv("NUMBA_NUM_THREADS", "7")
     assert Threads().count == 7
     assert Threads(3).count == 3
+
+
+def test_a_build_is_found_however_its_closure_pickles(tmp_path):
+    def measuring(words):
+        return lambda: len(words)
+
+    # Equal, but pickle writes one string twice where it is two objects.
+    word = "same"
+    first, second = (word, word), (word, "".join(word))
+    assert jit(measuring(first), tmp_path)() == 2
+    again = jit(measuring(second), tmp_path)
+    assert again() == 2
+    assert sum(again.stats.cache_hits.values()) == 1
