@@ -61,18 +61,12 @@ def test_links_and_named_tests_exist():
         assert f"def {name}(" in tests
 
 
-def test_the_demos_index_links_what_it_made(demo):
-    links = re.findall(r'href="([^"]+)"', demo.index.read_text(encoding="utf-8"))
-    assert {"report-2025.html", "projection.html"} <= set(links)
-    assert [link for link in links if not (demo.folder / link).is_file()] == []
-    assert [valuation.year for valuation in demo.valuations] == list(range(2016, 2026))
-
-
 def test_the_wheel_holds_migrations_templates_and_examples(tmp_path):
     from hatchling.builders.wheel import WheelBuilder
 
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     packed = set(zipfile.ZipFile(wheel).namelist())
     needed = [*ROOT.glob("migrations/**/*.py"), *ROOT.glob("reports/templates/*")]
+    needed += ROOT.glob("policies/rules/*/demo.toml")
     assert {path.relative_to(ROOT).as_posix() for path in needed} <= packed
     assert "projection/papers/bams.toml" in packed

@@ -5,6 +5,7 @@ Lives come from one seeded stream of numbers, so a draw that is added or moved c
 
 import datetime as dt
 from dataclasses import dataclass
+from string import ascii_uppercase
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,13 @@ import numpy as np
 from ledger.accounts import Account
 from ledger.status import Event
 from policies.holdings import Holding
-from policies.on_the_day import settling_on_the_day
-from policies.rule import Rule
+from reports.demo import sample
+from reports.demo.design import Design
 from reports.demo.sample import FIRST_YEAR, MOST_CASH, RETIREMENT_AGE, Lines, chances_of_dying
 
 _MEMBERS_AT_THE_START = 420
 _JOINERS_A_YEAR = 15
 _LONGEST_RETIREMENT = 24  # years, among the members at the start
-_EMPLOYEE_RATE = 0.06
-_EMPLOYER_RATE = 0.12
 _PAY_GROWTH = 0.025
 _PAY_DAY = 25
 _EARLIEST_RETIREMENT_AGE = 62
@@ -28,6 +27,7 @@ _ONE_TAKES_CASH_IN = 3  # of those who retire
 _ONE_TRANSFERS_IN = 5  # of those who join
 
 _MEMBER_COLUMNS = ("member_id", "name", "birth_date", "join_date", "salary", "employer")
+_DETAILS = ("sex", "address", "postcode", "identity_number")
 
 
 class YearOfService(NamedTuple):
@@ -50,6 +50,22 @@ class Person:
     in_service: bool = True
     in_scheme: bool = True
     has_retired: bool = False  # early
+    has_died: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"Sample Member {self.id}"
+
+    @property
+    def is_male(self) -> bool:
+        return int(self.id) % 4 < 2
+
+    @property
+    def details(self) -> tuple[str, ...]:
+        """In the order of `_DETAILS`."""
+        number = int(self.id)
+        sex = "male" if self.is_male else "female"
+        return sex, sample.address(number), sample.POSTCODE, sample.identity_number(number, "A")
 
     def age(self, year: int) -> int:
         """On the year's first day."""
@@ -68,9 +84,10 @@ class Person:
 class SampleMembers:
     """Writes each year's files as an employer would, and remembers who is still there."""
 
-    def __init__(self, rule: Rule) -> None:
-        self._rule = rule
-        self._on_the_day = settling_on_the_day(rule) is not None
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self._rule = design.rule
+        self._on_the_day = design.on_the_day
         self._random = np.random.default_rng(2016)
         self._chances_of_dying = chances_of_dying()
         self.people: list[Person] = []
@@ -109,7 +126,7 @@ class SampleMembers:
                 event = None  # they have been paid out
             last_day = min(event_date if event else dt.date(year, 12, 31), retires)
             if person.in_service:
-                contributions += _payroll(person, year, last_day)
+                contributions += _payroll(self._design, person, year, last_day)
             if person.in_service and self._on_the_day:
                 transfers += _transfer_in(person, year, last_day)
 
@@ -123,6 +140,7 @@ class SampleMembers:
                 person.in_service = False
                 person.in_scheme = self._stays_after(event)
                 person.has_retired |= event is Event.RETIRE
+                person.has_died = event is Event.DIE
         return YearOfService(contributions, events, transfers)
 
     def next_to_retire(self, after: dt.date) -> tuple[str, dt.date]:
@@ -136,13 +154,13 @@ class SampleMembers:
         return MOST_CASH if takes_cash and self._on_the_day and self._rule.keeps_retirees else ""
 
     def _enrol(self, count: int, year: int, *, are_new: bool) -> Lines:
-        lines: Lines = [_MEMBER_COLUMNS]
+        lines: Lines = [(*_MEMBER_COLUMNS, *_DETAILS)]
         for _ in range(count):
             person = self._draw_person(year, is_new=are_new)
             self.people.append(person)
-            name = f"Sample Member {person.id}"
             salary = f"{person.salary(year):.2f}"
-            lines.append((person.id, name, person.born, person.joined, salary, person.employer))
+            row = (person.id, person.name, person.born, person.joined, salary, person.employer)
+            lines.append((*row, *person.details))
         return lines
 
     def _draw_person(self, year: int, *, is_new: bool) -> Person:
@@ -156,7 +174,7 @@ class SampleMembers:
         salary = round(self._random.lognormal(10.6, 0.25), -2)
         joined = day_in(born.year + entry_age + 1, self._random)
         number = len(self.people) + 1
-        employer = "Sample Employer B" if number % 2 else "Sample Employer A"
+        employer = f"Sample Employer {ascii_uppercase[number % self._design.employers]}"
         return Person(f"{number:05}", born, joined, employer, salary)
 
     def _opening_balances_of(self, person: Person) -> dict[str, object]:
@@ -164,7 +182,8 @@ class SampleMembers:
         # 1 for someone whose pension starts with the first year, and 0 before retirement.
         year_of_pension = max(person.age(FIRST_YEAR) - RETIREMENT_AGE + 1, 0)
         service = FIRST_YEAR - person.joined.year - 0.5 - max(year_of_pension - 1, 0)
-        saved = (_EMPLOYEE_RATE + _EMPLOYER_RATE) * person.first_salary * service * 1.008**service
+        rate = self._design.employee_rate + self._design.employer_rate
+        saved = rate * person.first_salary * service * 1.008**service
         capital = saved
         pension = person.first_salary * service / 80
 
@@ -222,8 +241,11 @@ def _transfer_in(person: Person, year: int, last_day: dt.date) -> Lines:
     return [(person.id, day, f"{person.salary(year) / 2:.2f}", "Sample Earlier Scheme")]
 
 
-def _payroll(person: Person, year: int, last_day: dt.date) -> Lines:
+def _payroll(design: Design, person: Person, year: int, last_day: dt.date) -> Lines:
     pay = person.salary(year) / 12
-    amounts = (f"{pay * _EMPLOYEE_RATE:.2f}", f"{pay * _EMPLOYER_RATE:.2f}", f"{pay:.2f}")
+    amounts = [f"{pay * share:.2f}" for share in (design.employee_rate, design.employer_rate, 1)]
     pay_days = [dt.date(year, month, _PAY_DAY) for month in range(1, 13)]
-    return [(person.id, day, *amounts) for day in pay_days if person.joined <= day <= last_day]
+    pay_days = [day for day in pay_days if person.joined <= day <= last_day]
+    if not pay_days and last_day.year == year:  # they served a few days, at either end of the year
+        pay_days = [last_day]
+    return [(person.id, day, *amounts) for day in pay_days]

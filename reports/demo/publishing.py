@@ -3,18 +3,25 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from administration.lookups.exports import export
 from ledger.files import write_file
 from projection.studies.compare import compare
 from projection.studies.project import project
 from reports.rendering.pages import templates
-from reports.statements.figures import Statement
-from reports.statements.writing import file_name, statements, write_statements
+from reports.statements.writing import file_name, write_statements
 from reports.studies.writing import write_study
 from reports.valuation.report import write_report
 from valuation.summary import Valuation
 
 _STATEMENTS_FOLDER = "statements"
-_STATUSES_SHOWN = ("active", "deferred", "retired", "survivor", "left", "transferred", "dead")
+_STAYING = ("active", "deferred", "retired", "survivor")
+_NEWS_OF_THE_YEAR = {
+    "retired": "retired this year",
+    "left": "left",
+    "transferred": "transferred",
+    "dead": "dead",
+}
+_BANK_FILES = {"payments-*.xml": "A SEPA file for the bank", "payroll-*.csv": "A file for payroll"}
 
 
 class _Link(NamedTuple):
@@ -22,55 +29,93 @@ class _Link(NamedTuple):
     file: str  # from the demo's folder
 
 
-def publish(db: Path, folder: Path, last: Valuation, commands: list[str]) -> Path:
-    """Write the last year's statements and reports. Returns the page that links them."""
-    write_statements(db, last.year, folder / _STATEMENTS_FOLDER)
-    everyone = list(statements(db, last.year))
-    examples = _examples(everyone)
-    as_pdf = examples[0]
-    write_statements(
-        db, last.year, folder / _STATEMENTS_FOLDER, format="pdf", member=as_pdf.member_id
-    )
-    for_members = [_Link(f"Statement: {one.status}", _file_of(one, "html")) for one in examples]
-    members = (one for one in everyone if not one.survivor)
-    if new := next((one for one in members if one.pension and one.settlements), None):
-        for_members.append(_Link("Statement: retired this year", _file_of(new, "html")))
-    for_members.append(_Link("A statement as PDF", _file_of(as_pdf, "pdf")))
-    for_trustees = _write_reports(db, folder, last.year)
+class Prepared(NamedTuple):
+    """All of the publishing that needs no projection."""
+
+    last: Valuation
+    reports: list[_Link]
+    member_ids: list[str]  # of everyone who has ever been in the scheme
+    examples: dict[str, str]  # an ID for each state in which someone ended the year
+
+
+def prepare(db: Path, folder: Path, last: Valuation) -> Prepared:
+    """Write the valuation's reports, and choose the members to show."""
+    year = last.year
+    report = write_report(db, year, folder / f"report-{year}.html")
+    workings = write_report(db, year, folder / f"report-{year}.xlsx")
+    reports = [
+        _Link("Valuation report", report.name),
+        _Link("Its workings, for a spreadsheet", workings.name),
+    ]
+    return Prepared(last, reports, *_members(db, year))
+
+
+def publish(db: Path, folder: Path, prepared: Prepared, commands: list[str]) -> Path:
+    """Write the last year's statements and the studies. Returns the page that links everything."""
+    year = prepared.last.year
+    groups = {
+        "For trustees": prepared.reports + _write_studies(db, folder),
+        "For members": _write_for_members(db, folder, year, prepared.examples),
+        "For administrators": _payment_files(folder),
+    }
+    everyone = [_Link(id, _statement(year, id, "html")) for id in prepared.member_ids]
     template = templates().get_template("index.html")
     page = template.render(
-        scheme=last.scheme,
-        rule=last.rule,
-        groups={"For trustees": for_trustees, "For members": for_members},
-        statements=[_Link(one.member_id, _file_of(one, "html")) for one in everyone],
+        scheme=prepared.last.scheme,
+        rule=prepared.last.rule,
+        groups={title: links for title, links in groups.items() if links},
+        statements=[link for link in everyone if (folder / link.file).is_file()],
         commands=commands,
     )
     return write_file(folder / "index.html", page)
 
 
-def _examples(everyone: list[Statement]) -> list[Statement]:
-    """Of each status, the member with the middle value."""
-    examples = []
-    for status in _STATUSES_SHOWN:
-        with_status = [one for one in everyone if one.status == status]
-        with_status.sort(key=lambda one: one.closing_value + one.lump_sum)
-        if with_status:
-            examples.append(with_status[len(with_status) // 2])
-    return examples
+def _members(db: Path, year: int) -> tuple[list[str], dict[str, str]]:
+    """Everyone's ID, and in each state the member with the middle value.
+
+    The statements could say this too, but only by projecting the scheme a second time.
+    """
+    members = export(db, "members", year=year).set_index("member_id")
+    status_before = export(db, "members", year=year - 1).set_index("member_id").status
+    by_value = members.loc[(members.value + members.lump_sum).sort_values(kind="stable").index]
+    has_changed = by_value.status != status_before.reindex(by_value.index)
+    # Under a rule that pays no pensions, those who retired in earlier years have gone.
+    is_still_there = by_value.value > 0
+    states = {status: is_still_there & (by_value.status == status) for status in _STAYING}
+    for status, state in _NEWS_OF_THE_YEAR.items():
+        states[state] = has_changed & (by_value.status == status)
+    ids = {state: by_value.index[is_in].tolist() for state, is_in in states.items()}
+    examples = {state: found[len(found) // 2] for state, found in ids.items() if found}
+    return members.index.tolist(), examples
 
 
-def _file_of(statement: Statement, ending: str) -> str:
-    return f"{_STATEMENTS_FOLDER}/{file_name(statement.year, statement.member_id, ending)}"
+def _write_for_members(db: Path, folder: Path, year: int, examples: dict[str, str]) -> list[_Link]:
+    out = folder / _STATEMENTS_FOLDER
+    write_statements(db, year, out)
+    links = [
+        _Link(f"Statement: {state}", _statement(year, id, "html")) for state, id in examples.items()
+    ]
+    write_statements(db, year, out, format="pdf", member=examples["active"])
+    return [*links, _Link("A statement as PDF", _statement(year, examples["active"], "pdf"))]
 
 
-def _write_reports(db: Path, folder: Path, year: int) -> list[_Link]:
-    report = write_report(db, year, folder / f"report-{year}.html")
-    workings = write_report(db, year, folder / f"report-{year}.xlsx")
+def _statement(year: int, member_id: str, ending: str) -> str:
+    return f"{_STATEMENTS_FOLDER}/{file_name(year, member_id, ending)}"
+
+
+def _write_studies(db: Path, folder: Path) -> list[_Link]:
     projection = write_study(project(db, scenarios=1000), folder / "projection.html")
     comparison = write_study(compare(db, scenarios=256), folder / "comparison.html")
     return [
-        _Link("Valuation report", report.name),
-        _Link("Its workings, for a spreadsheet", workings.name),
         _Link("Projection report", projection.name),
         _Link("The scheme against individual accounts", comparison.name),
     ]
+
+
+def _payment_files(folder: Path) -> list[_Link]:
+    """The latest in each format but the default."""
+    links = []
+    for pattern, label in _BANK_FILES.items():
+        if latest := max((folder / "payments").glob(pattern), default=None):
+            links.append(_Link(label, latest.relative_to(folder).as_posix()))
+    return links

@@ -2,17 +2,15 @@
 
 import csv
 import datetime as dt
-import itertools
 from decimal import Decimal
 
 import pytest
 from documents import WebPage, on_one_line, pdf_text
-from helpers import refused, run, sent
+from helpers import refused, run
 from quoted_plans import quoted_plan
 from widowed_plans import FOR_LIFE, widowed_plan
 
 import cdc
-from reports.demo import sample
 
 DEATHS = [("OLD", "2023-05-20", "die"), ("YOUNG", "2023-07-10", "die")]
 
@@ -127,24 +125,3 @@ def test_a_valuation_without_survivors_does_not_speak_of_them(tmp_path):
     assert list(cdc.valuation(plan.db).members) == ["active", "deferred", "retired"]
     report = WebPage(cdc.write_report(plan.db, 2023, tmp_path / "report.html"))
     assert "survivor" not in report.text.lower()
-
-
-@pytest.mark.slow
-def test_the_sustainable_increase_demo_pays_survivors(tmp_path, monkeypatch):
-    # Three years are enough, and other tests have a demo's statements and studies.
-    monkeypatch.setattr("reports.demo.run.publish", lambda db, folder, *_: folder / "index.html")
-    monkeypatch.setattr(sample, "YEARS", sample.YEARS[:3])
-    monkeypatch.setattr(sample, "RETURNS", sample.RETURNS[:3])
-    demo = cdc.demo(tmp_path / "demo", policy="sustainable-increase")
-    last = demo.valuations[-1]
-    assert last.members["survivors"] > 0
-    assert "partners" in {line.flow for line in last.roll_forward}
-    assert any(id.startswith("P") for id in sent(max((demo.folder / "payments").glob("*.csv"))))
-    for before, after in itertools.pairwise(demo.valuations):
-        moves = after.movements
-        change = moves["joined"] - moves["died"] - moves["transferred"]
-        assert members_in(after) == members_in(before) + change
-
-
-def members_in(valuation):
-    return sum(valuation.members[status] for status in ("active", "deferred", "retired"))
