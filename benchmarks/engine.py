@@ -72,7 +72,7 @@ def _memory() -> Line:
 
 
 def every_rule(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
-    """One population and market under each rule, with the keys of its demo."""
+    """One population and market under each rule, with its sample keys."""
     for kind in RULES:
         keys = {"kind": kind} | tomllib.loads(rule_class(kind).sample)
         changes = {f"policy.{key}": value for key, value in keys.items()}

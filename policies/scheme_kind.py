@@ -46,7 +46,7 @@ class SchemeKind(Section):
     # Keys that only a projection can follow. The books refuse them.
     projection_only: ClassVar[tuple[str, ...]] = ()
 
-    # The rule's keys in the demo's scheme file, as TOML.
+    # Its keys, as TOML, for `cdc compare --with` and for the demo of a rule that is not shipped.
     sample: ClassVar[str] = ""
     # The sentences that the rule adds to statements, or words differently.
     wording: ClassVar[Mapping[str, str]] = {}

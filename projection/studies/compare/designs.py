@@ -177,7 +177,7 @@ class DesignMaker:
             keys = tomllib.loads(rule_class(name).sample)
             described = ", ".join(f"{key} = {value}" for key, value in keys.items())
             changes = {f"policy.{key}": value for key, value in {"kind": name, **keys}.items()}
-            design = self._with(name, f"{name}, with the keys of its demo: {described}", changes)
+            design = self._with(name, f"{name}, with its sample keys: {described}", changes)
             return replace(design, changes=changes)
         known = [*variants, ANNUITY, DRAWDOWN, *RULES]
         raise Refusal("bad-argument", f"There is no design {name}. {did_you_mean(name, known)}")
