@@ -36,7 +36,7 @@ class Prospects:
     """The rest of some members' working lives, without any market risk."""
 
     valued: ClosingMembers
-    years: np.ndarray  # until each one retires
+    years: np.ndarray  # until each one retires; whole, unless that is on their birthday
     accumulate: Callable[[float], np.ndarray]  # their future contributions, grown at a factor
     own_share: np.ndarray  # the part of those that they pay themselves
     final_pay: np.ndarray  # 0 if it is unknown

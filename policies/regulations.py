@@ -33,3 +33,14 @@ class Regulations:
 
     name: str
     paragraphs: Mapping[Duty, str]  # where each duty that they impose stands, as it is cited
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The context in which a rule's keys are validated when a study has changed some.
+
+    A study may try a design that the scheme's regulations would not let it book.
+    """
+
+    keys: frozenset[str]  # of the rule, that were changed
+    was_departing: bool  # an earlier change has left the regulations already

@@ -106,6 +106,11 @@ class SchemeKind(Section):
         return None
 
     @property
+    def departures(self) -> list[str]:
+        """Where its keys are outside its `regulations`, as only those of a `Trial` can be."""
+        return []
+
+    @property
     def regulations(self) -> Regulations | None:
         """Those that the scheme says that it runs under. `cdc check` then looks at its duties."""
         return None

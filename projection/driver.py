@@ -80,12 +80,23 @@ def _pensions_due(cells: Cells, t: int, state: State, equality: float) -> _Pensi
             pension = state.pension[c]
             add_scaled(total, heads, pension)
             add_scaled(of_the_dying, cells.died[t, c], pension)
-            if c < cells.first_heir:  # an heir's mean pension also moves with who joins it
+            if _goes_on_alike(cells, t, c):
                 add_scaled(continuing, cells.staying[t, c], pension)
             if equality != 1:
                 for s in range(scenarios):
                     powers[s] += heads * pension[s] ** equality
     return _PensionsDue(total, of_the_dying, continuing, powers)
+
+
+@formula
+def _goes_on_alike(cells: Cells, t: int, c: int) -> bool:
+    """Whether only the rule's decision changes a cell's pension at the end of year t.
+
+    An heir's mean pension also moves with who joins it, and a term that began within a year ends
+    with a part of one, which is spread over the whole.
+    """
+    ends_in_part = cells.end[c] == t + 2 and cells.early[c] % 1 > 0
+    return c < cells.first_heir and not ends_in_part
 
 
 @formula
@@ -158,7 +169,7 @@ def _record_valuation(
     still_to_come = cells.contributions[t + 1]
     for c in live(cells, t):
         still_to_come += cells.staying[t, c]
-        if t >= cells.start[c] and c < cells.first_heir:
+        if t >= cells.start[c] and _goes_on_alike(cells, t, c):
             add_scaled(new_pensions, cells.staying[t, c], state.pension[c])
     condition = Condition.RUNNING if still_to_come > _NEXT_TO_NOTHING else Condition.ENDED
     for s in range(len(new_pensions)):

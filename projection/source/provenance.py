@@ -74,6 +74,8 @@ def record_of(
     amendments = _amendments(source, question)
     warnings = [f"--set {name} is unused, since {reason}." for name, reason in unused.items()]
     warnings += _of_the_settings(source, question, years)
+    causes = (cause for one in (source, *other_designs) for cause in one.scheme.rule.departures)
+    warnings += [f"The books could not take this design: {one}." for one in dict.fromkeys(causes)]
     if question.kind in _WITHOUT_A_CALENDAR:
         warnings += [
             f"The amendment from {year} is unused, since {question.kind} takes the terms of "

@@ -79,15 +79,25 @@ class Outlook:
         years = years_to_pension(self.initial.source, valuation)
         own = closing.held(Holding.EMPLOYEE) * paying
         both = _contributions(closing) * paying
+        # Whoever retires on their birthday works only a part of the last of those years.
+        until, last_part = years, np.ones(len(years))
+        if (retires_in := closing.members.retires_in) is not None:
+            last_part = np.where((years > 0) & (retires_in > 0), 1 - -retires_in % 1, 1.0)
+            until = years - 1 + last_part
 
         def accumulate(factor: float) -> np.ndarray:
             after_years = [0.0]  # what 1 a year, rising with pay, has come to
             for year in range(int(years.max(initial=0))):
                 after_years.append(after_years[-1] * factor + rise ** (year + 1) * factor**timing)
-            return both * np.array(after_years)[years]
+            if retires_in is None:
+                return both * np.array(after_years)[years]
+            earning = np.clip(last_part / 2 + timing - 0.5, 0, last_part)
+            last_year = rise**years * last_part * factor**earning * (years > 0)
+            before_it = np.array(after_years)[np.maximum(years - 1, 0)]
+            return both * (before_it * factor**last_part + last_year)
 
         final_pay = closing.held(Holding.PAY) * rise**years * final_pay_factor(rise - 1)
-        return Prospects(closing, years, accumulate, own / np.maximum(both, 1), final_pay)
+        return Prospects(closing, until, accumulate, own / np.maximum(both, 1), final_pay)
 
     def pensions(self, valuation: Closing, paying: np.ndarray) -> FuturePensions:
         """These members' pensions, if those who are `paying` go on doing so."""

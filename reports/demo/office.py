@@ -4,6 +4,8 @@ import datetime as dt
 from decimal import Decimal
 from pathlib import Path
 
+from administration.annotations.annotate import annotate
+
 from administration.imports.import_file import Kind, import_file
 from administration.members.correct import correct
 from administration.payments.overpayments import overpayments, recover
@@ -73,7 +75,10 @@ class SampleOffice:
         self._settle_and_pay(dt.date(year, 12, 31), "csv")
         if year == last_year:
             self._record_survivors_details()
-        return value(self.db, year, fund_return=fund_return, curve=self._write_curve(year))
+        valued = value(self.db, year, fund_return=fund_return, curve=self._write_curve(year))
+        if self._design.rule.regulations:
+            annotate(self.db, year, texts=sample.OWN_WORDS)
+        return valued
 
     def prepare_open_year(self) -> list[str]:
         """Write a year's files without booking them. Returns the commands for the user to try."""

@@ -7,6 +7,7 @@ from administration.lookups.exports import export
 from ledger.files import write_file
 from projection.studies.compare import compare
 from projection.studies.project import project
+from reports.letters.writing import LetterKind, write_letters
 from reports.rendering.pages import templates
 from reports.statements.writing import file_name, write_statements
 from reports.studies.writing import write_study
@@ -14,6 +15,13 @@ from reports.valuation.report import write_report
 from valuation.summary import Valuation
 
 _STATEMENTS_FOLDER = "statements"
+_LETTERS_FOLDER = "letters"
+_LETTERS: dict[LetterKind, str] = {
+    "adjustment": "active",
+    "retirement": "retired this year",
+    "transfer": "transferred",
+    "death": "dead",
+}
 _STAYING = ("active", "deferred", "retired", "survivor")
 _NEWS_OF_THE_YEAR = {
     "retired": "retired this year",
@@ -55,7 +63,8 @@ def publish(db: Path, folder: Path, prepared: Prepared, commands: list[str]) -> 
     year = prepared.last.year
     groups = {
         "For trustees": prepared.reports + _write_studies(db, folder),
-        "For members": _write_for_members(db, folder, year, prepared.examples),
+        "For members": _write_for_members(db, folder, year, prepared.examples)
+        + _write_letters(db, folder, prepared.examples),
         "For administrators": _payment_files(folder),
     }
     everyone = [_Link(id, _statement(year, id, "html")) for id in prepared.member_ids]
@@ -97,6 +106,18 @@ def _write_for_members(db: Path, folder: Path, year: int, examples: dict[str, st
     ]
     write_statements(db, year, out, format="pdf", member=examples["active"])
     return [*links, _Link("A statement as PDF", _statement(year, examples["active"], "pdf"))]
+
+
+def _write_letters(db: Path, folder: Path, examples: dict[str, str]) -> list[_Link]:
+    """One of each kind for which the last year has a member."""
+    out = folder / _LETTERS_FOLDER
+    for kind, state in _LETTERS.items():
+        if state in examples:
+            write_letters(db, kind, out, member=examples[state])
+    return [
+        _Link(f"Letter: {file.name.partition('-')[0]}", f"{_LETTERS_FOLDER}/{file.name}")
+        for file in sorted(out.iterdir())
+    ]
 
 
 def _statement(year: int, member_id: str, ending: str) -> str:

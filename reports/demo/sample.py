@@ -58,3 +58,16 @@ def history() -> Lines:
     bonds = index(0.0008, 0.012)
     rows = zip(last_days, equity.round(2), bonds.round(2), cash_rate.round(4), strict=True)
     return [("date", "equity", "bonds", "cash_rate"), *rows]
+
+
+# What regulations ask a scheme to say of each valuation, and of itself, by topic.
+OWN_WORDS = {
+    "certificate": "Sample text. A real scheme's actuary certifies the valuation here.",
+    "derivation": "Sample text. The return is the middle one of the sample market, and the life "
+    "table is the one by which the sample's members die.",
+    "changes": "Sample text. The method and the assumptions were left as they were.",
+    "contributions": "Sample text. Members and their employer pay fixed shares of pay.",
+    "risks": "Sample text. The trustees would read `cdc project` and `cdc stress` each year.",
+    "winding_up": "Sample text. A real scheme summarises its rules for winding up here.",
+    "enquiries": "Sample text. Write to pensions@example.org.",
+}

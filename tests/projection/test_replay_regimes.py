@@ -47,3 +47,14 @@ def test_members_carried_into_a_single_employers_scheme_keep_their_money(tmp_pat
     after = carried_to(uk, before, before.members[:0]).initial
     assert after.source.scheme.rule.accrual == "flat"
     assert after.members.value == pytest.approx(before.members.value)
+
+
+def test_a_study_may_try_the_other_accrual_and_says_that_the_books_could_not(tmp_path):
+    plan = Plan(tmp_path, "sustainable-increase", {"regime": "single-employer"})
+    plan.members(A=40)
+    plan.open(15_000, "pension", ("A", 1000))
+    changes = {"policy.accrual": "equal-value", "policy.accrual_rate": None}
+    tried = cdc.project(plan.db, years=2, scenarios=2, changes=changes)
+    assert any("could not take" in one and "4(1)(a)" in one for one in tried.warnings)
+    with pytest.raises(cdc.Refusal, match=r"40\(5\)"):
+        cdc.project(plan.db, years=2, scenarios=2, changes={"policy.regime": "multi-employer"})

@@ -29,6 +29,8 @@ def test_the_released_example_is_unedited():
 def test_books_studies_and_statements_are_those_of_the_release(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(RULES, name, users_rules.CLASSES[name])
+    # These books are valued today, so their outlook would have more scenarios than the record.
+    monkeypatch.setattr("reports.statements.run.SCENARIOS", 512)
     found = users_rules.results(name)
     assert found["verify"] == [True, 3, []]
     assert list(views.departures(views.load(users_rules.record_path(name)), found))[:20] == []

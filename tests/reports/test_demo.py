@@ -88,8 +88,6 @@ def assert_well_kept(demo):
     check = cdc.check(demo.books)
     # Once the clock has passed 2025, the open year's birthdays call for work.
     expected = {"unsettled", "retirement-due"}
-    if kind == "sustainable-increase":  # nobody has supplied the actuary's words
-        expected.add("words-missing")
     assert {finding.code for finding in check.findings} <= expected
     assert check.records.share == 1
     assert cdc.overpayments(demo.books).empty
@@ -126,6 +124,8 @@ def test_the_demos_files_and_commands_can_be_used(demo, tmp_path, monkeypatch):
     assert written <= set(links)
     for state in ("active", "retired", "survivor", "retired this year", "dead"):
         assert f"Statement: {state}<" in index
+    for kind in ("notice", "retirement", "estate"):
+        assert f"Letter: {kind}<" in index
 
     for year in range(2016, 2026):
         assert len(list(demo.folder.glob(f"payments/payments-{year}-12-31-run-*.csv"))) == 1

@@ -10,6 +10,7 @@ from file_formats.reading.source import load_source
 from ledger.errors import Refusal
 from policies.actuarial.mortality import LAWS
 from policies.registry import RULES, rule_class
+from policies.regulations import Trial
 from valuation.scheme.model import Scheme
 from valuation.scheme.reading import assembled
 from valuation.scheme.study_settings import Population
@@ -66,7 +67,9 @@ def _changed(scheme: Scheme, changes: Changes) -> Scheme:
     tables = scheme.tables if same_tables else None
     if tables and not written.get("basis", {}).get("prudent_mortality"):
         tables = replace(tables, prudent_mortality=None)
-    changed = assembled(scheme.source, written, files, load_source, tables)
+    of_the_rule = [name.removeprefix("policy.") for name in changes if name.startswith("policy.")]
+    trial = Trial(frozenset(of_the_rule), was_departing=bool(scheme.rule.departures))
+    changed = assembled(scheme.source, written, files, load_source, tables, trial)
     if not same_rule or scheme.stored_parameters is None:
         return changed
     # A key that is taken out gets today's default, and not the value that the books stored.

@@ -10,19 +10,22 @@ from pydantic_core import ErrorDetails
 from ledger.errors import Refusal, did_you_mean
 from policies.on_the_day import settling_on_the_day
 from policies.registry import RULES, rule_class
+from policies.regulations import Trial
 from policies.rule import Rule
 from valuation.scheme.settings import Settings
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def checked(source: str, written: dict[str, Any], text: str = "") -> tuple[Settings, Rule]:
+def checked(
+    source: str, written: dict[str, Any], text: str = "", trial: Trial | None = None
+) -> tuple[Settings, Rule]:
     """The settings and the rule of a scheme. `text` is its file, for the numbers of lines."""
     try:
         settings = validated(Settings, written, source, text=text)
     except Refusal as refusal:
         raise Refusal("bad-scheme", *refusal.lines, *_rule_faults(source, written, text)) from None
-    rule = _rule(source, settings.policy, text)
+    rule = _rule(source, settings.policy, text, trial)
     if rule.needs_mortality and settings.basis.mortality is None:
         cause = "needs basis.mortality, a file or a law"
         raise Refusal("bad-scheme", f"{source}: {rule.kind} {cause}.")
@@ -70,13 +73,13 @@ def _rule_faults(source: str, written: dict[str, Any], text: str) -> list[str]:
     return []
 
 
-def _rule(source: str, policy: Mapping[str, Any], text: str) -> Rule:
+def _rule(source: str, policy: Mapping[str, Any], text: str, trial: Trial | None = None) -> Rule:
     kind = policy.get("kind")
     if not isinstance(kind, str) or kind not in RULES:
         advice = did_you_mean(str(kind), RULES)
         raise Refusal("bad-scheme", f"{source}: policy.kind must name a rule. {advice}")
     keys = {key: value for key, value in policy.items() if key != "kind"}
-    return validated(rule_class(kind), keys, source, section="policy", text=text)
+    return validated(rule_class(kind), keys, source, section="policy", text=text, context=trial)
 
 
 def validated(

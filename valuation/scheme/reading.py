@@ -12,6 +12,7 @@ from file_formats.reading.source import Source, load_source
 from ledger.account_numbers import SEPA_COUNTRIES, electronic, iban_faults, is_bic
 from ledger.errors import Refusal
 from ledger.files import FilePath
+from policies.regulations import Trial
 from valuation.scheme.checking import checked
 from valuation.scheme.model import Scheme
 from valuation.scheme.settings import BankSettings
@@ -57,9 +58,10 @@ def assembled(
     files: dict[str, Source],
     load: Callable[[str], Source],
     tables: Tables | None = None,
+    trial: Trial | None = None,
 ) -> Scheme:
     """Check the keys, and add to `files` those that they name and that are not there yet."""
-    settings, rule = checked(name, written, text_of(files[name]) if name in files else "")
+    settings, rule = checked(name, written, text_of(files[name]) if name in files else "", trial)
     _require_locale(name, settings.statements.locale)
     if settings.bank:
         _require_account(name, settings.bank)

@@ -75,24 +75,24 @@ PARAGRAPHS: dict[Regime, Paragraphs] = {
 THRESHOLD = f"{_MULTI} reg. 40(4)(f)"
 
 
-# Each of the following raises what a validator would. They see a value as it was written, so that
-# the paragraph comes before any bare limit. One of another type is left for the key to refuse.
-
-
-def require_allowed_accrual(regime: Regime | None, accrual: str) -> None:
-    """Each regime has one way of accruing."""
+def why_not_accrual(regime: Regime | None, accrual: str) -> str:
+    """Each regime has one way of accruing. Empty for that one."""
     if regime == "single-employer" and accrual != "flat":
-        raise ValueError(
+        return (
             "a single-employer scheme has one rate of accrual for all its members "
-            f'({_SINGLE} reg. 4(1)(a)), and "equal-value" has another at each age. Write accrual '
-            '= "flat", with an accrual_rate'
+            f'({_SINGLE} reg. 4(1)(a)), and "equal-value" has another at each age'
         )
     if regime == "multi-employer" and accrual == "flat":
-        raise ValueError(
+        return (
             "a multi-employer scheme sets its rates of accrual so that what each member, or each "
             f"employer's members, earn is worth what is paid in for them ({_MULTI} reg. 40(5)). "
-            'Flat accrual does not. Write accrual = "equal-value", without an accrual_rate'
+            "Flat accrual does not"
         )
+    return ""
+
+
+# Each of the following raises what a validator would. They see a value as it was written, so that
+# the paragraph comes before any bare limit. One of another type is left for the key to refuse.
 
 
 def require_allowed_cap(regime: Regime | None, cap: Any) -> None:

@@ -28,7 +28,7 @@ from policies.fields import Rates, Section
 from policies.formula import RuleError
 from policies.on_the_day import PartYear
 from policies.projecting import Steps
-from policies.regulations import Regulations
+from policies.regulations import Regulations, Trial
 from policies.rule import Rule
 from policies.rules.sustainable_increase import books, projection, regimes, settling, statements
 from policies.rules.sustainable_increase.assumptions import SustainableIncreaseAssumptions
@@ -42,6 +42,14 @@ from policies.settling import DeclaredTerms, PastYear, Rights
 from policies.viability import GatewayTests, Launch, MemberTests
 from policies.wording import translations_in
 from policies.year import Declared, Members, Opening, Outcome, Workings, Year
+
+
+def _is_tried(info: ValidationInfo) -> bool:
+    """Whether a study tries the other way of accruing under the regime that the scheme has."""
+    trial = info.context
+    if not isinstance(trial, Trial) or "regime" in trial.keys:
+        return False
+    return trial.was_departing or "accrual" in trial.keys
 
 
 class SustainableIncrease(Rule):
@@ -88,8 +96,10 @@ class SustainableIncrease(Rule):
         return cut_years
 
     @model_validator(mode="after")
-    def _possible_accrual(self) -> Self:
-        regimes.require_allowed_accrual(self.regime, self.accrual)
+    def _possible_accrual(self, info: ValidationInfo) -> Self:
+        if (cause := regimes.why_not_accrual(self.regime, self.accrual)) and not _is_tried(info):
+            keys = '"flat", with' if self.accrual != "flat" else '"equal-value", without'
+            raise ValueError(f"{cause}. Write accrual = {keys} an accrual_rate")
         if (self.accrual == "flat") != (self.accrual_rate is not None):
             raise ValueError('flat accrual needs an accrual_rate, and "equal-value" takes none')
         return self
@@ -118,6 +128,11 @@ class SustainableIncrease(Rule):
     @property
     def regulations(self) -> Regulations | None:
         return REGULATIONS[self.regime] if self.regime else None
+
+    @property
+    def departures(self) -> list[str]:
+        cause = regimes.why_not_accrual(self.regime, self.accrual)
+        return [cause] if cause else []
 
     def estimate(
         self, name: Estimate, given: Mapping[str, list[float]], years: int = AGES

@@ -108,6 +108,12 @@ def fairness(
     gains = _run(experiment, scenarios, Threads(threads), progress)
 
     horizons = _by_horizon(probes, gains)
+    if probes.follows_one_year and study_source.scheme.settings.delayed_instalments:
+        horizons = horizons[1:]
+        warnings.append(
+            "The first horizon is left out. With a delay, part of it is paid at the level of the "
+            "year before, which the holder of a single payment does not have."
+        )
     ages = _by_age(experiment, gains)
     accrual = [
         Accrual(age, float(bought.mean()))

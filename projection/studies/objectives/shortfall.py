@@ -77,7 +77,8 @@ class _Career:
                 "bad-argument",
                 f"A career of {service} years needs at least as many years of projection.",
             )
-        probe = career_probe(initial.source, population, years, service)
+        # Whole years are scheduled, so this member does not retire on a birthday before their end.
+        probe = career_probe(initial.source, population, years, service).with_columns(early=0)
         if not probe.pay[0]:
             raise Refusal(
                 "not-applicable", "Replacement rates need pay: set population.pay, or salaries."
