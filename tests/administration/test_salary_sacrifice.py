@@ -67,6 +67,28 @@ def test_without_any_own_money_nothing_is_said_to_be_met(tmp_path, policy):
 
 
 @pytest.mark.slow
+def test_a_scheme_can_say_that_members_pay_nothing(tmp_path):
+    plan = uk_plan(tmp_path, SINGLE | {"sacrifice_rate": 0})
+    plan.members(A=30)
+    plan.book("contributions", ("A", "2023-01-01", 0, 7000))
+    valuation = plan.value(2023, 0.05)
+    assert rows_of(valuation)[0]["result"].startswith("not needed, as members pay nothing")
+    assert not any("live-running" in warning for warning in valuation.warnings)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("keys", "warnings"), [({}, 1), ({"sacrifice_rate": 0}, 0)])
+def test_one_members_own_money_does_not_hide_that_others_show_none(tmp_path, keys, warnings):
+    plan = uk_plan(tmp_path, SINGLE | keys)
+    plan.members(A=30, B=30, C=60)
+    own = {"A": 0, "B": 0, "C": 10}
+    plan.book("contributions", *((id, "2023-01-01", paid, 7000) for id, paid in own.items()))
+    valuation = plan.value(2023, 0.05)
+    assert rows_of(valuation)[0]["result"] == "met"
+    assert sum("salary sacrifice: 2." in warning for warning in valuation.warnings) == warnings
+
+
+@pytest.mark.slow
 def test_a_rate_for_the_scheme_stands_in_where_payroll_says_nothing(tmp_path):
     plan = uk_plan(tmp_path, SINGLE | {"sacrifice_rate": 0.06})
     cells = {"A": (0, 7000, ""), "B": (2400, 4600, ""), "C": (0, 7000, 1000), "D": (0, 900, "")}

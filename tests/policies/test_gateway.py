@@ -165,4 +165,4 @@ def test_what_the_tests_cannot_do_without(tmp_path):
     command += ["--assume", "inflation=0.02"]
     assert "First gateway test" in run(*command).stdout
     second = json.loads(run(*command, "--json").stdout)["tables"][0]["rows"][1]
-    assert (second["figure"], second["result"][:14]) == (None, "cannot be made")
+    assert (second["figure"], second["result"][:10]) == (None, "not needed")

@@ -77,7 +77,7 @@ class SustainableIncrease(Rule):
     increase_cap: float = Field(default=0.02, ge=0, lt=1)
     cut_years: int = Field(default=1, ge=1, le=MOST_CUTS)
     # Only the viability tests read these.
-    sacrifice_rate: float | None = Field(default=None, gt=0, le=1)
+    sacrifice_rate: float | None = Field(default=None, ge=0, le=1)
     equivalence_years: int | None = Field(default=None, ge=1, le=50)
     equivalence_tolerance: float | None = Field(default=None, ge=0, lt=1)
 

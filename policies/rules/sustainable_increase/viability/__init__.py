@@ -81,7 +81,9 @@ def of_the_year(
     holdings: dict[str, np.ndarray] = {}
     if rule.regime:
         by_member = own_money.compared(rule, actives)
-        tests.append(own_money.test(tests_at_a_valuation(rule)[0], by_member))
+        knows_sacrifice = rule.sacrifice_rate == 0 and bool(actives.contributions.any())
+        tests.append(own_money.test(tests_at_a_valuation(rule)[0], by_member, knows_sacrifice))
+        notes += own_money.notes(rule, actives)
         holdings |= own_money.holdings(actives.everyones, by_member)
     if rule.regime == "single-employer" and record:
         tests.append(look_back.test(tests_at_a_valuation(rule)[1], record, year, actives))

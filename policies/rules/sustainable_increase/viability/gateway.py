@@ -71,7 +71,10 @@ def tests(rule: SustainableIncrease, launch: Launch, pricing: Pricing) -> Gatewa
     by_member = own_money.compared(rule, actives)
     rows = [
         first.found(increase, results.MET if is_met else results.NOT_MET),
-        own_money.test(second, by_member, _who(launch, by_member.fails)),
+        # The employee's rate is given with any sacrifice in it.
+        own_money.test(
+            second, by_member, knows_sacrifice=True, who_fails=_who(launch, by_member.fails)
+        ),
     ]
     return GatewayTests(
         tables=[results.viability_table(rows, "Gateway tests", "rate")],

@@ -23,6 +23,7 @@ YEARS = 5
 NOBODY_PAYS = results.cannot_be_made(
     "no member has contributions of their own on record, nor any salary sacrifice"
 )
+_NOTHING_TO_MEET = "not needed, as members pay nothing of their own: any accrual is worth as much"
 # The names of the holdings are stored, and are those of the export's columns.
 _ACCRUAL = "accrual_value"
 _OWN = "own_contributions"
@@ -49,14 +50,29 @@ def compared(rule: SustainableIncrease, actives: Actives) -> Compared:
     return Compared(accrual, actives.own * expected.of_contributions)
 
 
-def test(named: NamedTest, members: Compared, who_fails: str = "") -> Test:
-    """`who_fails` takes the place of their number."""
+def test(named: NamedTest, members: Compared, knows_sacrifice: bool, who_fails: str = "") -> Test:
+    """Unless the scheme has said what is sacrificed, members may only seem to pay nothing.
+
+    `who_fails` takes the place of their number.
+    """
     if not members.own.any():
-        return named.without_a_figure(NOBODY_PAYS)
+        return named.without_a_figure(_NOTHING_TO_MEET if knows_sacrifice else NOBODY_PAYS)
     result = results.MET
     if short := int(members.fails.sum()):
         result = f"{results.NOT_MET} for {who_fails or format(short, ',')}"
     return named.found(float(np.nanmin(members.ratio)), result)
+
+
+def notes(rule: SustainableIncrease, actives: Actives) -> list[str]:
+    """One member's own money gives the test a figure, however many others' is hidden."""
+    unseen = int(((actives.own == 0) & (actives.contributions > 0)).sum())
+    if rule.sacrifice_rate is not None or not unseen or not actives.own.any():
+        return []
+    return [
+        "Active members with no contributions of their own on record, nor any salary sacrifice: "
+        f"{unseen:,}. They cannot fail the test of own contributions. Import what they sacrifice, "
+        "or set policy.sacrifice_rate, to 0 if they sacrifice nothing."
+    ]
 
 
 def holdings(
