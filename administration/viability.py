@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from file_formats.writing.sheets import Sheet, write_table
+from ledger import news, schema
 from ledger.books import MEMBERS_PER_READ, Books, open_books
 from ledger.employments import employments
 from ledger.errors import Refusal
@@ -102,6 +103,11 @@ def _before_the_first_valuation(books: Books) -> tuple[Books, list[str]]:
         warnings.append(
             "The scheme was taken on with assets, so it has begun operating, and these tests "
             "apply only at authorisation. They leave out its assets and the pensions built up."
+        )
+    elif not warnings and len(news.in_force(books, schema.contributions)["member"]):
+        warnings.append(
+            "The scheme has accepted contributions, so it has begun operating, and these tests "
+            "apply only at authorisation. They go by the rates given, and not by what was paid."
         )
     return books, warnings
 

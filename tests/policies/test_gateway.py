@@ -147,6 +147,15 @@ def test_a_scheme_that_has_begun_is_told_that_they_no_longer_apply(tmp_path):
     assert valued.tables == taken_on.tables == before
 
 
+@pytest.mark.slow
+def test_a_scheme_begins_with_its_first_contribution(tmp_path):
+    plan = registered(tmp_path, population=RATES)
+    paid = plan.book("contributions", ("young", "2023-01-31", 100, 200))
+    assert "has begun operating" in cdc.gateway(plan.db).warnings[0]
+    cdc.reverse(plan.db, paid.batch, reason="another scheme's")
+    assert not any("begun" in warning for warning in cdc.gateway(plan.db).warnings)
+
+
 def test_what_the_tests_cannot_do_without(tmp_path):
     with refused("not-applicable", "names no regulations"):
         cdc.gateway(registered(tmp_path / "none", {}).db, **RATES)
