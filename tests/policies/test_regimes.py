@@ -138,6 +138,11 @@ def test_the_threshold_and_the_first_increase_go_by_the_published_index(multi):
     figures = working(valuation)
     assert (figures["increase"], figures["one_off"]) == pytest.approx((0.081, once - 1))
     assert figures["central_inflation"] == 0.02
+    # Only the margin could be paid every year. The first increase has the index's 6.1% in it.
+    margin = solved(valuation, lambda x: [0.061 + x, 0.02 + x])
+    (affordable, *_) = next(one.rows for one in valuation.tables if one.key == "one_off")
+    assert f"every year for inflation and {margin:.2%} more" in affordable["step"]
+    assert affordable["rate"] == pytest.approx(0.061 + margin)
     assert not any("published_inflation" in warning for warning in valuation.warnings)
 
     ordinary = tried(multi, 0.05, published_inflation=0.001)

@@ -135,10 +135,11 @@ def one_off_tables(rule: SustainableIncrease, solution: Solution) -> list[Workin
         return []
     position = solution.position
     uncapped = np.empty(len(position.payments))
-    formulas.decide(position, formulas.NO_CAP, uncapped)
+    margin = formulas.decide(position, formulas.NO_CAP, uncapped).margin
+    affordable = f"The assets could pay every year for inflation and {margin:.2%} more, now"
     threshold = max(float(position.inflation[0]) + rule.cap, 0.0)
     rates = {
-        "The assets could pay every year for an increase of": float(uncapped[0]) - 1,
+        affordable: float(uncapped[0]) - 1,
         f"That is above the threshold, of inflation and {rule.cap:.2%} more": threshold,
         "What is left raises pensions once, by a further": float(solution.decision.one_off) - 1,
         "Together, for every member alike": solution.first_rate,
