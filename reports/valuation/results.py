@@ -47,6 +47,11 @@ def results_section(closing: Closing) -> ReportSection:
     )
     if not closing.scheme.rule.has_reserve:
         note += " This rule adjusts benefits until that equals the assets."
+    if any(_UNADJUSTED in lines for lines in by_header.values()):
+        note += (
+            " Without any adjustment, pensions would stay level for life. After it, the amount "
+            "also allows for every increase or cut that is expected in later years."
+        )
     columns = {"": Notation.TEXT} | dict.fromkeys(by_header, Notation.MONEY)
     table = ReportTable("Results", columns, rows, note=note)
     if closing.facts.adjustment is None:

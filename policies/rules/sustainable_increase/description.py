@@ -51,7 +51,8 @@ def method(rule: SustainableIncrease) -> list[str]:
     return [
         f"{earned} All pensions, whether in payment or not, are valued with the life table and "
         "discounted at the central estimate of the return. A member's share of the assets is the "
-        "value of their pension. There is no reserve.",
+        "value of their pension. Deaths before retirement that pay out this share are not allowed "
+        "for, since the scheme gains nothing by them. There is no reserve.",
         "Each valuation finds the margin over inflation at which yearly increases, for the rest of "
         "members' lives, would cost just the assets. The first of them is the adjustment. It is "
         "applied to all members without variation." + one_off * (rule.regime != "single-employer"),
