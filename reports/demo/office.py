@@ -5,7 +5,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from administration.annotations.annotate import annotate
-
 from administration.imports.import_file import Kind, import_file
 from administration.members.correct import correct
 from administration.payments.overpayments import overpayments, recover

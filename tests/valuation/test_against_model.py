@@ -21,7 +21,7 @@ def check_run(folder, kind, seed, rounds, db=None):
     assert cdc.verify(run.plan.db).problems == []
 
 
-@rules_with_quick("reserve-ratio", "reserve-fund")
+@rules_with_quick("reserve-ratio")
 def test_a_random_run_agrees_with_the_model(tmp_path, kind):
     check_run(tmp_path, kind, seed=0, rounds=2)
 

@@ -232,7 +232,7 @@ def check(case):
     [
         slow(("reserve-ratio", 6, ["dies_in_service", "dies_retired"])),
         slow(("return-smoothing", 22, ["works_on", "transfers"])),
-        ("reserve-fund", 5, ["rejoins", "overpays"]),
+        slow(("reserve-fund", 5, ["rejoins", "overpays"])),
         slow(("fair-horizon", 4, ["retires_early", "retires"])),
         slow(("individual", 13, ["joins", "leaves"])),
         ("sustainable-increase", 12, ["opts_out", "comes_back"]),
