@@ -16,8 +16,7 @@ class ValuedYear:
     """A valuation as it was stored, which may have been by an earlier release."""
 
     reason: str
-    fund_return: float  # a rate, as is the next
-    credited: float | None
+    fund_return: float  # a rate
     working: Mapping[str, Any]  # the figures' values, by key
     declared: Declared
     # From the valuation before.

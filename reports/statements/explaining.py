@@ -19,7 +19,6 @@ def explanations(closing: Closing) -> dict[Standing, Explanation]:
     year = ValuedYear(
         reason=record.reason,
         fund_return=closing.facts.fund_return or 0.0,
-        credited=closing.facts.credited,
         working={line.key: line.value for line in record.working},
         declared=record.declared,
         earlier_declared=earlier.declared,

@@ -83,7 +83,9 @@ class _MemberFigures:
         self._is_dependant = closing.register.is_dependant
         self._statuses = status_names(closing.position.status, self._is_dependant)
         self._inside = in_scheme(closing.position.status)
-        self._survivors = Survivors(closing, entries, as_valued.status == Status.RETIRED)
+        instalments = ComingInstalments(closing)
+        was_paid = as_valued.status == Status.RETIRED
+        self._survivors = Survivors(closing, entries, was_paid, instalments)
         cover = source.scheme.settings.cover
         self._partners = MembersPartners(closing, cover) if cover else None
 
@@ -91,7 +93,6 @@ class _MemberFigures:
         born = closing.register.born
         born = np.where(born == NEVER, register(today, closing.span).born, born)
         self._ahead = Ahead(closing, source, outlook, born)
-        instalments = ComingInstalments(closing)
         self._delayed, self._backdated = instalments.delayed, instalments.backdated()
         self._news = MembersNews(today, closing)
         self._accounts = own_accounts(today, closing.span)

@@ -93,7 +93,9 @@ class MembersPartners:
 class Survivors:
     """The dependants among a closing's members."""
 
-    def __init__(self, closing: Closing, entries: Rows, was_paid: np.ndarray) -> None:
+    def __init__(
+        self, closing: Closing, entries: Rows, was_paid: np.ndarray, coming: ComingInstalments
+    ) -> None:
         """`entries` are those of the year, and `was_paid` marks the last valuation's pensioners."""
         books, keys = closing.books, listed(closing.span)
         self._major = books.currency.major
@@ -109,7 +111,7 @@ class Survivors:
         deaths = Partnerships(books, members, register(books, members)).deaths
         self.began[has_member] = _starting_days(closing, deaths)[whose]
         self.began[closing.position.status == Status.PENDING] = NEVER
-        self._first_payments = _first_payments(closing, entries, self.began) * ~was_paid
+        self._first_payments = _first_payments(closing, entries, self.began, coming) * ~was_paid
 
     def of(self, place: int) -> StatedSurvivor | None:
         """None for a member."""
@@ -133,10 +135,11 @@ def _starting_days(closing: Closing, deaths: np.ndarray) -> np.ndarray:
     return days
 
 
-def _first_payments(closing: Closing, entries: Rows, began: np.ndarray) -> np.ndarray:
+def _first_payments(
+    closing: Closing, entries: Rows, began: np.ndarray, coming: ComingInstalments
+) -> np.ndarray:
     """As booked in the year, or else as it falls due on the first day of the next."""
     paid = take(entries, entries["flow"] == closing.books.code(Flow.PENSION))
     places = places_in(closing.span, paid["member"])
     booked = summed(places, paid["amount"] * (paid["happened"] == began[places]), len(began))
-    coming = ComingInstalments(closing)
     return np.where(began == coming.days[0], coming.amounts[:, 0], booked)

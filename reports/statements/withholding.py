@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from ledger.errors import first_few
 from valuation.scheme.model import Scheme
 from valuation.scheme.wording import untranslated
 
@@ -22,12 +23,9 @@ class Exceptions:
         self._members[remark].append(member_id)
 
     def warnings(self) -> list[str]:
-        return [f"{remark}: {_named(ids)}." for remark, ids in self._members.items()]
-
-
-def _named(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+        return [
+            f"{remark}: {first_few(ids, _MOST_NAMED)}." for remark, ids in self._members.items()
+        ]
 
 
 def language_warnings(scheme: Scheme) -> list[str]:
@@ -35,5 +33,6 @@ def language_warnings(scheme: Scheme) -> list[str]:
         return []
     return [
         f"{scheme.rule.kind} has no text in {scheme.settings.statements.language} for these keys, "
-        f"so they are in English. Give them under [statements.wording]: {_named(keys)}."
+        "so they are in English. Give them under [statements.wording]: "
+        f"{first_few(keys, _MOST_NAMED)}."
     ]
