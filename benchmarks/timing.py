@@ -51,15 +51,23 @@ class Line:
         return f"| {self.work} | {self.ours} | {self.peer} | {self.target} | {verdict} |"
 
 
-def run_program(program: str, *arguments: object, repeats: int = 1) -> Run:
-    """Run a program of this environment so many times, and give the middle run."""
-    runs = [_run_once(program, arguments) for _ in range(repeats)]
+def run_program(
+    program: str, *arguments: object, repeats: int = 1, source: Path | None = None
+) -> Run:
+    """Run a program of this environment so many times, and give the middle run.
+
+    With `source`, it imports the product from that folder instead.
+    """
+    runs = [_run_once(program, arguments, source) for _ in range(repeats)]
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
 
-def _run_once(program: str, arguments: tuple[object, ...]) -> Run:
+def _run_once(program: str, arguments: tuple[object, ...], source: Path | None) -> Run:
     environment = dict(os.environ)
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # a user's runs have their bytecode
+    if source is not None:
+        environment["PYTHONPATH"] = str(source)
+        environment["PYTHONSAFEPATH"] = "1"  # or `python -c` would look in the checkout first
     command = [_PROGRAMS / program, *map(str, arguments)]
     with tempfile.NamedTemporaryFile("r") as record:
         done = subprocess.run(
