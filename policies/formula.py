@@ -12,6 +12,8 @@ Number = Any
 
 # Every function that has been marked, for the compiler to find.
 FORMULAS: list[Callable[..., Any]] = []
+FOR_DAYS: set[Callable[..., Any]] = set()
+STAND_INS: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def formula(function: Function) -> Function:
@@ -21,6 +23,25 @@ def formula(function: Function) -> Function:
     """
     FORMULAS.append(function)
     return function
+
+
+def day_formula(function: Function) -> Function:
+    """Mark a formula that is called only where a scheme settles on the day or delays adjustments.
+
+    Other schemes do not wait for it to compile. It must take the `Cells`, and return nothing.
+    """
+    FOR_DAYS.add(function)
+    return formula(function)
+
+
+def compiled_as(stand_in: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Mark a small formula that has a faster twin for compiled loops, equal to within rounding."""
+
+    def mark(function: Function) -> Function:
+        STAND_INS[function] = stand_in
+        return formula(function)
+
+    return mark
 
 
 class RuleError(ValueError):

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from policies.actuarial.mortality import AGES, Mortality
+from policies.elementary import power
 from policies.formula import Number, formula
 from policies.kernel_partners import Cover, PartnerLives
 from policies.year import Declared
@@ -66,6 +67,9 @@ class Cells(NamedTuple):
     # For `policies.kernel_survivors`.
     first_heir: int  # the cells from this one on take in the survivors of those before it
     widowing: np.ndarray  # [year, cell] the share of savers' deaths that leave no lump sum
+    followed_until: np.ndarray  # [cell] the valuation after which it is not live again
+    # The engine sets it to None where no `day_formula` can be called, and numba leaves those out.
+    has_days: bool | None = True
 
 
 class Market(NamedTuple):
@@ -97,6 +101,8 @@ class State(NamedTuple):
     beyond: np.ndarray  # [cell, scenario] for the whole cell: first and delayed instalments
     paid: np.ndarray  # [scenario] at face value
     first_pension: np.ndarray  # [cell, scenario] for each head, where one began within a year
+    # [cell] Whether a study reads its `value` and `lump`. If not, shipped rules skip that work.
+    watched: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -154,10 +160,35 @@ def age_at(cells: Cells, c: int, t: int) -> int:
 
 @formula
 def add_scaled(total: np.ndarray, weight: float, values: np.ndarray) -> None:
-    """`total += weight * values`. Like the next three, it is a loop that allocates nothing."""
+    """`total += weight * values`. Like the next five, it is a loop that allocates nothing."""
     if weight != 0:
         for s in range(len(total)):
             total[s] += weight * values[s]
+
+
+@formula
+def add_rows(total: np.ndarray, weights: np.ndarray, rows: np.ndarray, which: np.ndarray) -> None:
+    """`add_scaled(total, weights[i], rows[i])` for each i in `which`, such as the live cells.
+
+    It takes four rows in one pass, and so reads and writes `total` a quarter as often.
+    """
+    first = second = third = waiting = 0
+    for last in which:
+        if weights[last] == 0:
+            continue
+        waiting += 1
+        if waiting < 4:
+            first, second, third = second, third, last
+            continue
+        waiting = 0
+        a, b, c, d = weights[first], weights[second], weights[third], weights[last]
+        w, x, y, z = rows[first], rows[second], rows[third], rows[last]
+        for s in range(len(total)):
+            total[s] = total[s] + a * w[s] + b * x[s] + c * y[s] + d * z[s]
+    for row in (first, second, third):  # the last `waiting` of them
+        waiting += 1
+        if waiting > 3:
+            add_scaled(total, weights[row], rows[row])
 
 
 @formula
@@ -182,12 +213,38 @@ def multiply(target: np.ndarray, factors: np.ndarray) -> None:
 
 
 @formula
+def fill(target: np.ndarray, value: float) -> None:
+    """`target[:] = value`."""
+    for s in range(len(target)):
+        target[s] = value
+
+
+@formula
+def filled(count: int, value: float) -> np.ndarray:
+    """`np.full(count, value)`, which numba takes longer to compile."""
+    row = np.empty(count)
+    fill(row, value)
+    return row
+
+
+@formula
+def zeros(rows: int, count: int) -> np.ndarray:
+    """The same for `np.zeros((rows, count))`."""
+    table = np.empty((rows, count))
+    for row in range(rows):
+        fill(table[row], 0.0)
+    return table
+
+
+@formula
 def part_year(factor: np.ndarray, fraction: float) -> np.ndarray:
     """What 1 grows to in a part of a year, if it grows to `factor` in the whole."""
-    earned = factor.copy()
-    if fraction != 1:
+    earned = np.empty(len(factor))
+    if fraction == 1:
+        copy_into(earned, factor)
+    else:
         for s in range(len(earned)):
-            earned[s] = factor[s] ** fraction
+            earned[s] = power(factor[s], fraction)
     return earned
 
 
@@ -210,8 +267,8 @@ def delayed_cost(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The same, of only the year's first so many instalments."""
     m = len(fractions)
-    cost = np.zeros(len(factor))
-    saved = np.zeros(len(factor))
+    cost = filled(len(factor), 0.0)
+    saved = filled(len(factor), 0.0)
     for j in range(count):
         earned = part_year(factor, fractions[j])
         add_scaled(cost, 1 / m, earned)
@@ -223,7 +280,10 @@ def delayed_cost(
 @formula
 def pay_out(state: State, c: int, heads: float, amounts: np.ndarray) -> None:
     """Owe some heads of a cell a lump sum of `amounts` each."""
-    add_scaled(state.lump[c], heads, amounts)
+    if heads == 0:
+        return
+    if state.watched[c]:
+        add_scaled(state.lump[c], heads, amounts)
     add_scaled(state.fund[LUMP_SUMS], heads, amounts)
     add_scaled(state.fund[LIABILITIES], heads, amounts)
 
@@ -233,7 +293,7 @@ def mixed(market: Market, share: Number, equity: Number, bonds: Number) -> Numbe
     """The return on a mix with `share` in equity, rebalanced yearly or all the time."""
     if not market.continuous:
         return share * equity + (1 - share) * bonds
-    rebalancing_gain = share * (1 - share) * market.volatility**2 / 2
+    rebalancing_gain = share * (1 - share) * (market.volatility * market.volatility) / 2
     return np.exp(share * np.log(equity) + (1 - share) * np.log(bonds) + rebalancing_gain)
 
 
@@ -244,8 +304,12 @@ def invest(terms: Any, market: Market, t: int, fund: np.ndarray) -> None:
     earned = fund[RETURN]
     equity = market.equity[t]
     bonds = market.bonds[t]
-    for s in range(len(earned)):
-        earned[s] = mixed(market, share[s], equity[s], bonds[s])
+    if market.continuous:
+        for s in range(len(earned)):
+            earned[s] = mixed(market, share[s], equity[s], bonds[s])
+    else:  # a loop without `mixed`'s other case takes several scenarios at once
+        for s in range(len(earned)):
+            earned[s] = share[s] * equity[s] + (1 - share[s]) * bonds[s]
 
 
 # Their released names.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.formula import formula
+from policies.formula import day_formula, formula
 from policies.kernel import (
     ASSETS,
     RETURN,
@@ -18,6 +18,7 @@ from policies.kernel import (
     add_scaled,
     copy_into,
     delayed_cost,
+    filled,
     live,
     part_year,
 )
@@ -135,7 +136,7 @@ def pay_lump_sums(
     add_scaled(state.paid, heads * own, amounts)
 
 
-@formula
+@day_formula
 def settle_deaths(cells: Cells, t: int, state: State, growth: np.ndarray) -> None:
     """Savers who die are paid their account, which earns `growth` in a whole year."""
     for part in EVENLY:
@@ -161,7 +162,7 @@ def instalments_after(
     """
     m = len(fractions)
     face = 0.0
-    cost = np.zeros(len(factor))
+    cost = filled(len(factor), 0.0)
     for j in range(count):
         following = fractions[j + 1] if j + 1 < m else 0.0
         due = min(fractions[j], rest)
@@ -204,7 +205,7 @@ def delay_left(cells: Cells, t: int, years: float) -> float:
     return max(1 - years / (1 - fractions[count] if count < len(fractions) else 1.0), 0.0)
 
 
-@formula
+@day_formula
 def pay_the_old_level(cells: Cells, t: int, state: State) -> None:
     """The driver has paid the new level all year. Add the difference in its first months."""
     count, m = cells.delayed[t], cells.fractions.shape[1]

@@ -10,7 +10,7 @@ import numpy as np
 
 from policies.actuarial.mortality import AGES, Mortality
 from policies.formula import formula
-from policies.kernel import Cells, ProjectionBasis, age_at
+from policies.kernel import Cells, ProjectionBasis, fill
 
 
 class Lives(NamedTuple):
@@ -60,16 +60,19 @@ def fill_chances(
 
     They are as of a valuation. With `from_its_start`, nobody dies before the pension starts.
     """
-    chances[:] = 0.0
+    drawing, dying = chances[0], chances[1]
+    fill(drawing, 0.0)
+    fill(dying, 0.0)
+    age = cells.age[c] + time
     for is_older in (False, True):
         alive = cells.part_age[c] if is_older else 1 - cells.part_age[c]
-        if alive == 0:
-            continue
-        rates = q.older if is_older else q.younger
+        rates = (q.older if is_older else q.younger)[cells.assumed[time], c]
         first = first_horizon(cells, c, time, is_older)
-        for k in range(max(first, 0) if from_its_start else 0, chances.shape[1]):
-            dying = alive * rates[cells.assumed[time], c, age_at(cells, c, time + k)]
+        for k in range(max(first, 0) if from_its_start else 0, len(drawing)):
+            if alive == 0:
+                break
+            rate = rates[min(max(age + k, 0), AGES - 1)]
             if k >= first:
-                chances[0, k] += alive
-                chances[1, k] += dying
-            alive -= dying
+                drawing[k] += alive
+                dying[k] += alive * rate
+            alive *= 1 - rate

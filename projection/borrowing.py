@@ -3,23 +3,26 @@
 numba passes a named tuple by value, and counts a reference to each array in it at each call. For
 `Cells`, with some thirty arrays, that took longer than the sums, and most of the time to compile.
 A borrowed record reads the same, as `cells.heads`, but is one pointer. It lasts as long as the
-function that borrowed it, whose caller keeps the arrays alive.
+call from Python, whose caller keeps the arrays alive. It may hold arrays, numbers, None and other
+named tuples.
 """
 
 import operator
-from collections.abc import Callable
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
+    NativeValue,
     infer_getattr,
-    intrinsic,
     lower_getattr_generic,
     models,
     overload,
     register_model,
+    typeof_impl,
+    unbox,
 )
 
 
@@ -89,21 +92,31 @@ def _field_by_place(borrowed: Any, place: Any) -> Any:
     return field
 
 
-@intrinsic
-def _borrow(typing_context: Any, record: Any) -> Any:
-    def address_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
+def borrow_from_python(*records: type) -> None:
+    """From now on, compiled code that is called with one of these named tuples borrows it."""
+    of_any_tuple = typeof_impl.dispatch(tuple)
+    for record in records:
+        typeof_impl.register(record, lambda value, context: Borrowed(of_any_tuple(value, context)))
 
-    return Borrowed(record)(record), address_of
+
+@unbox(Borrowed)
+def _lay_out(borrowed: Borrowed, value: Any, call: Any) -> NativeValue:
+    """Describe the tuple's fields on the stack of the call from Python."""
+    record = cgutils.alloca_once(call.builder, call.context.get_value_type(borrowed.record))
+    _fill_in(record, borrowed.record, value, call)
+    return NativeValue(call.builder.bitcast(record, cgutils.voidptr_t))
 
 
-def borrowing(run: Callable[..., None]) -> Callable[..., None]:
-    """The driver's loop, which numba has been told of, to be called with the records themselves."""
-
-    def run_borrowed(
-        terms: Any, cells: Any, market: Any, state: Any, watch: Any, output: Any, years: Any
-    ) -> None:
-        records = _borrow(cells), _borrow(market), _borrow(state), _borrow(watch), _borrow(output)
-        run(terms, *records, years)
-
-    return run_borrowed
+def _fill_in(record: Any, fields: Any, value: Any, call: Any) -> None:
+    builder = call.builder
+    takes = ir.FunctionType(cgutils.int32_t, [call.pyapi.pyobj, cgutils.voidptr_t])
+    describe_array = cgutils.get_or_insert_function(builder.module, takes, "numba_adapt_ndarray")
+    for place, own in enumerate(fields):
+        field = cgutils.gep_inbounds(builder, record, 0, place)
+        item = call.pyapi.tuple_getitem(value, place)
+        if isinstance(own, types.BaseNamedTuple):
+            _fill_in(field, own, item, call)
+        elif isinstance(own, types.Array):
+            builder.call(describe_array, [item, builder.bitcast(field, cgutils.voidptr_t)])
+        else:
+            builder.store(call.unbox(own, item).value, field)

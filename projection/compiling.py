@@ -4,6 +4,7 @@ numba notices a change only in the file of the function that it was given. So ea
 folder of its own, named by hashes of all the code that can be in it.
 """
 
+import gc
 import logging
 import os
 import sys
@@ -15,15 +16,12 @@ from pathlib import Path
 from typing import Any, cast
 
 from ledger.errors import Refusal
-from policies.formula import FORMULAS
 from policies.rule import Rule
 from projection.driver import driver
 from projection.fingerprints import loaded_hash, modules_hash, source_hash
 
 _LOG = logging.getLogger(__name__)
 _LOCK = threading.Lock()
-# The formulas that numba has been told of. A rule that is imported later adds more.
-_registered: set[Callable[..., object]] = set()
 
 
 @cache
@@ -61,24 +59,18 @@ def compiled(rule: type[Rule]) -> Callable[..., None]:
 def _build(rule: type[Rule]) -> Callable[..., None]:
     threads_in_environment()  # refuses a bad value before numba meets it
     import numba
-    from numba.extending import register_jitable
 
-    from projection import borrowing, linking
+    from projection import borrowing, linking, registering
 
-    # Dividing by zero must not raise: the driver finds and counts undefined scenarios.
-    register = register_jitable(
-        error_model="numpy", no_cfunc_wrapper=True, pipeline_class=linking.FormulaCompiler
-    )
-    for function in set(FORMULAS) - _registered:
-        register(function)
-        _registered.add(function)
     run = driver(*rule.steps())
-    checks = "checked" if numba.config.BOUNDSCHECK else "plain"
-    code = f"{fingerprint(rule)}-{loaded_hash(run)}-{modules_hash(borrowing, linking)}"
-    folder = _cache_folder(f"{code}-{numba.__version__}-{checks}")
     if numba.config.DISABLE_JIT:  # the plain reference, for a debugger
         return run
-    return jit(borrowing.borrowing(register(run)), folder)
+    registering.register_formulas()
+    checks = "checked" if numba.config.BOUNDSCHECK else "plain"
+    shaping = modules_hash(borrowing, linking, registering)
+    code = f"{fingerprint(rule)}-{loaded_hash(run)}-{shaping}"
+    folder = _cache_folder(f"{code}-{numba.__version__}-{checks}")
+    return jit(run, folder)
 
 
 def jit(function: Callable[..., Any], folder: Path | None) -> Callable[..., Any]:
@@ -88,6 +80,7 @@ def jit(function: Callable[..., Any], folder: Path | None) -> Callable[..., Any]
     from projection.compile_cache import CheckedCache
 
     jitted = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    jitted.compile = _without_collecting(jitted.compile)
     if folder is not None:
         usual = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder)
@@ -99,6 +92,21 @@ def jit(function: Callable[..., Any], folder: Path | None) -> Callable[..., Any]
         finally:
             numba.config.CACHE_DIR = usual
     return cast(Callable[..., Any], jitted)
+
+
+def _without_collecting(compile_for: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Python would spend an eighth of the wait on looking for garbage among numba's objects."""
+
+    def compile_quickly(signature: Any) -> Any:
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            return compile_for(signature)
+        finally:
+            if was_on:
+                gc.enable()
+
+    return compile_quickly
 
 
 def _cache_folder(name: str) -> Path | None:

@@ -5,27 +5,30 @@ The driver moves the assets, lets the rule close the year, and records what came
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from policies import kernel
 from policies.formula import formula
-from policies.kernel import Cells, Market, State, add_scaled, instalment_cost, live, part_year
+from policies.kernel import (
+    Cells,
+    Market,
+    State,
+    add_rows,
+    add_scaled,
+    copy_into,
+    fill,
+    filled,
+    instalment_cost,
+    live,
+    part_year,
+    set_scaled,
+)
 from policies.kernel_days import begins, pay_the_old_level
-from projection.output import Condition, Output, Series, Tallied, Watch
+from projection.counts import Counts
+from projection.output import Output, Series, Tallied, Watch
 from projection.solvency import Solvency, is_over, review_the_solvent, wind_up_failures
-
-_NEXT_TO_NOTHING = 1e-9  # of heads and contributions: probes alone do not keep a scheme going
-
-
-class _PensionsDue(NamedTuple):
-    """[scenario] Sums over all cells of the pensions that were set for a year."""
-
-    total: np.ndarray
-    of_the_dying: np.ndarray  # who draw only a part of theirs
-    continuing: np.ndarray  # of those who are still there after the valuation
-    powers: np.ndarray  # each pension to the power of `Watch.equality`, unless that is 1
 
 
 def driver(invest: Callable[..., None], project_year: Callable[..., None]) -> Callable[..., None]:
@@ -37,158 +40,142 @@ def driver(invest: Callable[..., None], project_year: Callable[..., None]) -> Ca
     def run(
         terms: Any,
         cells: Cells,
+        counts: Counts,
         market: Market,
         state: State,
         watch: Watch,
         output: Output,
         years: tuple[int, int],
     ) -> None:
-        fund = state.fund
-        series = output.series
-        solvency = output.solvency
         for t in range(years[0], years[1]):
-            opening_assets = fund[kernel.ASSETS].copy()
-            invest(terms, market, t, fund)
-            due = _pensions_due(cells, t, state, watch.equality)
-            _record_payouts(t, fund, due, cells.fractions.shape[1], watch.equality, series)
-            _move_assets(cells, t, market.jolt[t], fund, due)
-            _clear_last_valuation(cells, t, state)
+            copy_into(output.opening_assets, state.fund[kernel.ASSETS])
+            invest(terms, market, t, state.fund)
+            open_year(cells, counts, market, t, state, watch, output)
             if cells.delayed[t]:
                 pay_the_old_level(cells, t, state)
             project_year(terms, cells, market, t, state)
-            add_scaled(series.payouts[t], 1.0, state.paid)
-            add_scaled(series.welfare[t], 1.0, state.paid)
-            _record_valuation(cells, t, state, due.continuing, series)
-            wind_up_failures(t, fund, opening_assets, cells.remnant[t], solvency, series)
-            review_the_solvent(t, fund, solvency, series)
-            _record_cells(cells, t, state, watch, output)
-            _record_tallies(cells, t, state, watch, output)
+            close_year(cells, counts, market, t, state, watch, output)
 
     return run
 
 
 @formula
-def _pensions_due(cells: Cells, t: int, state: State, equality: float) -> _PensionsDue:
-    scenarios = state.fund.shape[1]
-    total = np.zeros(scenarios)
-    of_the_dying = np.zeros(scenarios)
-    continuing = np.zeros(scenarios)
-    powers = np.zeros(scenarios)
-    for c in live(cells, t):
-        heads = cells.heads[t, c]
-        if t >= cells.start[c] and heads > 0:
-            pension = state.pension[c]
-            add_scaled(total, heads, pension)
-            add_scaled(of_the_dying, cells.died[t, c], pension)
-            if _goes_on_alike(cells, t, c):
-                add_scaled(continuing, cells.staying[t, c], pension)
-            if equality != 1:
-                for s in range(scenarios):
-                    powers[s] += heads * pension[s] ** equality
-    return _PensionsDue(total, of_the_dying, continuing, powers)
-
-
-@formula
-def _goes_on_alike(cells: Cells, t: int, c: int) -> bool:
-    """Whether only the rule's decision changes a cell's pension at the end of year t.
-
-    An heir's mean pension also moves with who joins it, and a term that began within a year ends
-    with a part of one, which is spread over the whole.
-    """
-    ends_in_part = cells.end[c] == t + 2 and cells.early[c] % 1 > 0
-    return c < cells.first_heir and not ends_in_part
-
-
-@formula
-def _record_payouts(
-    t: int, fund: np.ndarray, due: _PensionsDue, instalments: int, equality: float, series: Series
+def open_year(
+    cells: Cells, counts: Counts, market: Market, t: int, state: State, watch: Watch, output: Output
 ) -> None:
-    """The lump sums of the last valuation and the year's pensions, at face value."""
-    lump_sums = fund[kernel.LUMP_SUMS]
-    payouts = series.payouts[t]
-    welfare = series.welfare[t]
-    for s in range(len(payouts)):
-        # Deaths are spread evenly over the year, and the first instalment is always paid.
-        unpaid = due.of_the_dying[s] * (instalments - 1) / (2 * instalments)
-        payouts[s] = lump_sums[s] + due.total[s] - unpaid
-        welfare[s] = payouts[s]
-    if equality != 1:
-        for s in range(len(payouts)):
-            if due.total[s] > 0:
-                welfare[s] = due.powers[s] ** (1 / equality)
+    """Pay what the last valuation set, and take the assets to the year's end."""
+    fund, series = state.fund, output.series
+    due = _pensions_of(counts.drawing, cells, t, state)
+    of_the_dying = _pensions_of(counts.dying, cells, t, state)
+    copy_into(output.old_pensions, _pensions_of(counts.continuing, cells, t, state))
+
+    # The lump sums of the last valuation and the year's pensions, at face value. Deaths are spread
+    # evenly over the year, and the first instalment is always paid.
+    payouts, m = series.payouts[t], cells.fractions.shape[1]
+    copy_into(payouts, fund[kernel.LUMP_SUMS])
+    add_scaled(payouts, 1.0, due)
+    add_scaled(payouts, (1 - m) / (2 * m), of_the_dying)
+    copy_into(series.welfare[t], payouts)
+    if watch.equality != 1:
+        _weigh_for_equality(counts.drawing[t], state, watch.equality, due, series.welfare[t])
+
+    set_scaled(fund[kernel.RETURN], market.jolt[t], fund[kernel.RETURN])
+    _move_assets(cells, t, fund, due, of_the_dying)
+    _clear_last_valuation(cells, counts, t, state)
 
 
 @formula
-def _move_assets(cells: Cells, t: int, jolt: float, fund: np.ndarray, due: _PensionsDue) -> None:
-    """Take the assets to the year's end. Each flow earns the return for its part of the year."""
+def close_year(
+    cells: Cells, counts: Counts, market: Market, t: int, state: State, watch: Watch, output: Output
+) -> None:
+    """Record the year as the rule has closed it, and correct that where a scheme fails."""
+    fund, series, solvency = state.fund, output.series, output.solvency
+    _record_valuation(cells, counts, t, state, output.old_pensions, series)
+    wind_up_failures(t, fund, output.opening_assets, cells.remnant[t], solvency, series)
+    review_the_solvent(t, fund, solvency, series)
+    _record_pensions(cells, t, state, watch, output)
+    _record_trace(counts, t, state, watch, output)
+    _record_tallies(cells, t, state, watch, output)
+
+
+@formula
+def _pensions_of(heads: np.ndarray, cells: Cells, t: int, state: State) -> np.ndarray:
+    """[scenario] The sum of the pensions of so many by [year, cell]."""
+    total = filled(state.fund.shape[1], 0.0)
+    add_rows(total, heads[t], state.pension, live(cells, t))
+    return total
+
+
+@formula
+def _weigh_for_equality(
+    heads: np.ndarray, state: State, equality: float, due: np.ndarray, welfare: np.ndarray
+) -> None:
+    """Eq. 10 of Bams, Schotman and Tyagi, wherever pensions are `due`."""
+    powers = filled(len(due), 0.0)
+    for c in range(len(heads)):
+        if heads[c] > 0:
+            add_scaled(powers, heads[c], part_year(state.pension[c], equality))
+    weighed = part_year(powers, 1 / equality)
+    for s in range(len(due)):
+        if due[s] > 0:
+            welfare[s] = weighed[s]
+
+
+@formula
+def _move_assets(
+    cells: Cells, t: int, fund: np.ndarray, due: np.ndarray, of_the_dying: np.ndarray
+) -> None:
+    """Each flow earns the return for its part of the year."""
     growth = fund[kernel.RETURN]
     assets = fund[kernel.ASSETS]
     lump_sums = fund[kernel.LUMP_SUMS]
-    for s in range(len(growth)):
-        growth[s] *= jolt
     paid_in = cells.contributions[t]
     earned = part_year(growth, cells.timing[t])
     cost, saved_by_a_death = instalment_cost(growth, cells.fractions[t])
     for s in range(len(assets)):
-        pensions = due.total[s] * cost[s] - due.of_the_dying[s] * saved_by_a_death[s]
+        pensions = due[s] * cost[s] - of_the_dying[s] * saved_by_a_death[s]
         assets[s] = (assets[s] - lump_sums[s]) * growth[s] + paid_in * earned[s] - pensions
 
 
 @formula
-def _clear_last_valuation(cells: Cells, t: int, state: State) -> None:
+def _clear_last_valuation(cells: Cells, counts: Counts, t: int, state: State) -> None:
     """The rule adds up the liabilities and the lump sums afresh."""
-    _set_to_zero(state.fund[kernel.LIABILITIES])
-    _set_to_zero(state.fund[kernel.LUMP_SUMS])
-    _set_to_zero(state.paid)
+    fill(state.fund[kernel.LIABILITIES], 0.0)
+    fill(state.fund[kernel.LUMP_SUMS], 0.0)
+    fill(state.paid, 0.0)
+    # Clearing all cells would cost a pass over memory, and the others' are never read.
     for c in live(cells, t):
-        if _pays_beyond(cells, t, c) or _pays_beyond(cells, max(t - 1, 0), c):
-            _set_to_zero(state.beyond[c])
-        # Clearing all cells would cost a pass over memory, and the others' are never read.
-        if cells.died[t, c] + cells.left[t, c] + cells.retired[t, c] > 0:
-            _set_to_zero(state.lump[c])
-
-
-@formula
-def _pays_beyond(cells: Cells, t: int, c: int) -> bool:
-    return cells.on_the_day[t] or cells.delayed[t] > 0 or c >= cells.first_heir
-
-
-@formula
-def _set_to_zero(values: np.ndarray) -> None:
-    for s in range(len(values)):
-        values[s] = 0.0
+        if counts.clears_beyond[t, c]:
+            fill(state.beyond[c], 0.0)
+        if counts.has_lump_sums[t, c] and state.watched[c]:
+            fill(state.lump[c], 0.0)
 
 
 @formula
 def _record_valuation(
-    cells: Cells, t: int, state: State, old_pensions: np.ndarray, series: Series
+    cells: Cells, counts: Counts, t: int, state: State, old_pensions: np.ndarray, series: Series
 ) -> None:
-    """The year as the rule has closed it. The steps after this correct it where a scheme fails."""
     fund = state.fund
-    new_pensions = np.zeros(fund.shape[1])
-    still_to_come = cells.contributions[t + 1]
-    for c in live(cells, t):
-        still_to_come += cells.staying[t, c]
-        if t >= cells.start[c] and _goes_on_alike(cells, t, c):
-            add_scaled(new_pensions, cells.staying[t, c], state.pension[c])
-    condition = Condition.RUNNING if still_to_come > _NEXT_TO_NOTHING else Condition.ENDED
-    for s in range(len(new_pensions)):
-        series.fund_return[t, s] = fund[kernel.RETURN, s]
-        series.equity_share[t, s] = fund[kernel.SHARE, s]
-        series.assets[t, s] = fund[kernel.ASSETS, s]
-        series.liabilities[t, s] = fund[kernel.LIABILITIES, s]
-        series.adjustment[t, s] = fund[kernel.ADJUSTMENT, s]
-        series.protection[t, s] = fund[kernel.PROTECTION, s]
-        series.condition[t, s] = condition
-        if old_pensions[s] > 0:
-            series.pension_change[t, s] = new_pensions[s] / old_pensions[s] - 1
-        else:
-            series.pension_change[t, s] = fund[kernel.ADJUSTMENT, s]
+    add_scaled(series.payouts[t], 1.0, state.paid)
+    add_scaled(series.welfare[t], 1.0, state.paid)
+    copy_into(series.fund_return[t], fund[kernel.RETURN])
+    copy_into(series.equity_share[t], fund[kernel.SHARE])
+    copy_into(series.assets[t], fund[kernel.ASSETS])
+    copy_into(series.liabilities[t], fund[kernel.LIABILITIES])
+    copy_into(series.protection[t], fund[kernel.PROTECTION])
+    adjustment, change = series.adjustment[t], series.pension_change[t]
+    copy_into(adjustment, fund[kernel.ADJUSTMENT])
+    new_pensions = _pensions_of(counts.continuing, cells, t, state)
+    conditions, condition = series.condition[t], counts.condition[t]
+    for s in range(len(change)):
+        change[s] = new_pensions[s] / old_pensions[s] - 1 if old_pensions[s] > 0 else adjustment[s]
+    for s in range(len(conditions)):
+        conditions[s] = condition
 
 
 @formula
-def _record_cells(cells: Cells, t: int, state: State, watch: Watch, output: Output) -> None:
-    """What `watch` asks for. A scheme that has failed leaves the output's zeros as they are."""
+def _record_pensions(cells: Cells, t: int, state: State, watch: Watch, output: Output) -> None:
+    """A scheme that has failed leaves the output's zeros as they are, here and in the trace."""
     solvency = output.solvency
     for place in range(len(watch.pension_cells)):
         if watch.pension_times[place] == t + 1:
@@ -198,19 +185,19 @@ def _record_cells(cells: Cells, t: int, state: State, watch: Watch, output: Outp
             for s in range(len(solvency)):
                 if solvency[s] == Solvency.SOLVENT:
                     output.pensions[place, s] = pension[s]
-    trace = output.trace
+
+
+@formula
+def _record_trace(counts: Counts, t: int, state: State, watch: Watch, output: Output) -> None:
+    trace, solvency = output.trace, output.solvency
     for place in range(len(watch.traced_cells)):
         c = watch.traced_cells[place]
-        has_lump_sums = cells.died[t, c] + cells.left[t, c] + cells.retired[t, c] > 0
-        pays_beyond = _pays_beyond(cells, t, c)
-        for s in range(len(solvency)):
-            if not is_over(solvency[s]):
-                trace.value[t, place, s] = state.value[c, s]
-                trace.pension[t, place, s] = state.pension[c, s]
-                if has_lump_sums:
-                    trace.lump[t, place, s] = state.lump[c, s]
-                if pays_beyond:
-                    trace.beyond[t, place, s] = state.beyond[c, s]
+        _copy_unless_over(trace.value[t, place], state.value[c], solvency)
+        _copy_unless_over(trace.pension[t, place], state.pension[c], solvency)
+        if counts.has_lump_sums[t, c]:
+            _copy_unless_over(trace.lump[t, place], state.lump[c], solvency)
+        if counts.pays_beyond[t, c]:
+            _copy_unless_over(trace.beyond[t, place], state.beyond[c], solvency)
 
 
 @formula
@@ -223,9 +210,13 @@ def _record_tallies(cells: Cells, t: int, state: State, watch: Watch, output: Ou
             figure = state.lump
         elif watch.tallied[tally] == Tallied.BEYOND:
             figure = state.beyond
-        total = output.tallies[tally, t]
+        total = filled(len(output.solvency), 0.0)
         for c in live(cells, t):
             add_scaled(total, watch.weights[tally, t, c], figure[c])
-        for s in range(len(total)):
-            if is_over(output.solvency[s]):
-                total[s] = 0.0
+        _copy_unless_over(output.tallies[tally, t], total, output.solvency)
+
+
+@formula
+def _copy_unless_over(target: np.ndarray, values: np.ndarray, solvency: np.ndarray) -> None:
+    for s in range(len(target)):
+        target[s] = 0.0 if is_over(solvency[s]) else values[s]

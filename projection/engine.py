@@ -4,7 +4,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
 
 from ledger.errors import Refusal
 from policies.kernel import Market
@@ -87,6 +90,7 @@ class Threads:
         self, function: Callable[..., Result], calls: Iterable[tuple[Any, ...]]
     ) -> Iterator[Result]:
         """The function's result for each tuple of arguments, in their order."""
+        _keep_freed_memory()
         pool = ThreadPoolExecutor(self.count)
         waiting = deque[Future[Result]]()
         try:
@@ -98,6 +102,16 @@ class Threads:
                 yield waiting.popleft().result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Let each block use the memory of the last, and not wait for the system to clear new pages.
+
+    That can take a third of the time. glibc keeps freed memory in proportion to the largest piece
+    that it has had back, up to 32 MB. Elsewhere this does nothing.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 def _cores() -> int:

@@ -8,17 +8,24 @@ formulas halves the wait, and the loop's code is the same. numba has no public w
 from typing import Any
 
 import llvmlite.binding as llvm
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 _ENVIRONMENT = "_ZN08NumbaEnv"  # how the names of a function's Python objects begin
+_MANGLED = "_ZN"  # and those of Python's functions
 
 
 class _LibraryToLink(JITCodeLibrary):
     _final_module: Any
+    is_called = False  # and not copied into each of its callers
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+        if self.is_called:
+            for function in module.functions:
+                if not function.is_declaration and function.name.startswith(_MANGLED):
+                    function.add_function_attribute("noinline")
 
     def _optimize_final_module(self) -> None:
         pass
@@ -33,9 +40,18 @@ class _LibraryToLink(JITCodeLibrary):
         self._loaded, self._final_module = self._final_module, whole
 
 
+def _is_of_floats(argument: Any) -> bool:
+    number = argument.dtype if isinstance(argument, types.UniTuple) else argument
+    return isinstance(number, types.Float)
+
+
 class FormulaCompiler(Compiler):
     """numba's usual steps, into a library that can be linked but not run."""
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         self.state.library = _LibraryToLink(self.state.targetctx.codegen(), "formula")
+        # A loop takes several scenarios at once only if there is no call left in it.
+        self.state.flags.forceinline = all(map(_is_of_floats, self.state.args))
+        # Whatever works on a whole row is worth its call, and each copy would be optimised anew.
+        self.state.library.is_called = any(isinstance(one, types.Array) for one in self.state.args)

@@ -80,17 +80,21 @@ class Output(NamedTuple):
     trace: Trace
     tallies: np.ndarray  # [tally, year, scenario]
     solvency: np.ndarray  # [scenario] a `Solvency`, as of the last year that was run
+    # [scenario] What the driver keeps from a year's start until it records its end.
+    opening_assets: np.ndarray
+    old_pensions: np.ndarray
 
 
 def empty_output(years: int, scenarios: int, watch: Watch) -> Output:
     """Room for the driver to record in."""
-    figures = [name for name in Series._fields if name != "condition"]
-    room = np.empty((len(figures), years, scenarios))
-    condition = np.empty((years, scenarios), np.int8)
+    # Each is an array of its own, so that a study can keep some and let the others go.
+    types = (np.int8 if name == "condition" else float for name in Series._fields)
     return Output(
-        series=Series(**dict(zip(figures, room, strict=True)), condition=condition),
+        series=Series(*(np.empty((years, scenarios), one) for one in types)),
         pensions=np.zeros((len(watch.pension_cells), scenarios)),
         trace=Trace(*np.zeros((len(Trace._fields), years, len(watch.traced_cells), scenarios))),
         tallies=np.zeros((len(watch.tallied), years, scenarios)),
         solvency=np.zeros(scenarios, np.int8),  # all SOLVENT
+        opening_assets=np.empty(scenarios),
+        old_pensions=np.empty(scenarios),
     )

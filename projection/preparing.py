@@ -50,10 +50,8 @@ def prepare(
 
     demography = demography_of(source, initial.population, years)
     if event.mortality_shift:
-        actual = [
-            table.shifted(event.mortality_shift) if year >= event.year else table
-            for year, table in enumerate(demography.mortality)
-        ]
+        actual = [demography.mortality_of(year) for year in range(years + 1)]
+        actual[event.year :] = [one.shifted(event.mortality_shift) for one in actual[event.year :]]
         demography = replace(demography, mortality=actual)
     laid_out = timeline(rule, _with_amended_terms(source, points), demography, years)
     probe_cells = laid_out.cell_of[first_probe:]

@@ -11,11 +11,15 @@ from policies import kernel
 from policies.kernel import Market, ProjectionBasis, State
 from policies.rule import Rule
 from projection.compiling import compiled
+from projection.counts import Counts, counts_of, with_days_known
 from projection.markets.derived import with_equity_share
 from projection.markets.models import ScenarioGenerator
 from projection.output import Output, Tallied, Watch, empty_output, nothing_watched
 from projection.population.model_points import ModelPoints
+from projection.state import Room, room_of_this_thread, state_in_each_scenario
 from valuation.scheme.study_settings import MarketSettings
+
+_SHIPPED = "policies.rules."
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,19 @@ class Stage:
     @cached_property
     def terms(self) -> Any:
         return self.rule.terms(self.basis)
+
+    @cached_property
+    def cells(self) -> kernel.Cells:
+        return with_days_known(self.basis.cells)
+
+    @cached_property
+    def counts(self) -> Counts:
+        return counts_of(self.basis.cells)
+
+    def with_keys(self, keys: Mapping[str, Any]) -> Self:
+        stage = replace(self, rule=self.rule.model_copy(update=keys))
+        vars(stage).update(cells=self.cells, counts=self.counts)  # need not be worked out again
+        return stage
 
 
 class Tally(NamedTuple):
@@ -53,7 +70,7 @@ class Simulation:
 
     def __post_init__(self) -> None:
         for stage in self.stages:
-            _ = stage.terms  # worked out once, and not by each thread or worker
+            _ = stage.terms, stage.cells, stage.counts  # once, and not by each thread or worker
 
     @property
     def rule(self) -> Rule:
@@ -72,8 +89,7 @@ class Simulation:
 
     def with_keys(self, keys: Mapping[str, Any]) -> Self:
         """The same, with other values for some keys of the rule that move no member."""
-        stages = [replace(one, rule=one.rule.model_copy(update=keys)) for one in self.stages]
-        return replace(self, stages=stages)
+        return replace(self, stages=[one.with_keys(keys) for one in self.stages])
 
     def watching_probes(self, times: np.ndarray, as_they_began: bool = False) -> Self:
         """The same, recording each probe's pension at the valuation given for it. See `Watch`."""
@@ -104,38 +120,26 @@ class Simulation:
         """The same, with `Series.welfare` weighed by this ρ."""
         return replace(self, watch=self.watch._replace(equality=float(equality)))
 
+    @cached_property
+    def _watched(self) -> np.ndarray:
+        """[cell] Whether more than its pension is recorded."""
+        watched = np.zeros(len(self.cell_points), bool)
+        watched[self.watch.traced_cells] = True
+        for figure, weights in zip(self.watch.tallied, self.watch.weights, strict=True):
+            watched |= weights.any(axis=0) & (figure != Tallied.PENSION)
+        return watched
+
     def run(self, market: Market) -> Output:
         """Project the scheme through each scenario of the market."""
-        return self.advance(self.opening_state(market), market)
+        state = self.opening_state(market, room_of_this_thread())
+        # Nobody sees this state afterwards, but a user's rule may read any of it on the way.
+        if self.rule.steps()[1].__module__.startswith(_SHIPPED):
+            state.watched[:] = self._watched
+        return self.advance(state, market)
 
-    def opening_state(self, market: Market) -> State:
+    def opening_state(self, market: Market, room: Room | None = None) -> State:
         """The state at time 0, once for each scenario of the market."""
-        points = self.cell_points
-        scenarios = market.equity.shape[1]
-
-        def in_each_scenario(values: np.ndarray) -> np.ndarray:
-            return np.repeat(values[:, None], scenarios, axis=1)
-
-        held = np.zeros((*points.held.shape, scenarios))
-        in_use = np.nonzero(points.held)  # the rest stays untouched, and takes no memory
-        held[in_use] = points.held[in_use][:, None]
-        fund = in_each_scenario(self.fund)
-        fund[kernel.SHARE] = market.share
-        return State(
-            value=in_each_scenario(points.value),
-            pension=in_each_scenario(points.pension),
-            lump=np.zeros((len(points), scenarios)),
-            held=held,
-            fund=fund,
-            delayed=(
-                in_each_scenario(points.delayed)
-                if points.delayed.any()
-                else np.zeros((len(points), scenarios))
-            ),
-            beyond=np.zeros((len(points), scenarios)),
-            paid=np.zeros(scenarios),
-            first_pension=np.zeros((len(points), scenarios)),
-        )
+        return state_in_each_scenario(self.cell_points, self.fund, market, room or Room())
 
     def advance(self, state: State, market: Market) -> Output:
         """Take `state`, in place, to the end of the market's last year."""
@@ -152,7 +156,7 @@ class Simulation:
                 state.fund[kernel.SHARE] = market.share
                 stage.rule.take_up_amendment(stage.basis, market, first, state)
             span = (first, min(end, years))
-            run(stage.terms, stage.basis.cells, market, state, self.watch, output, span)
+            run(stage.terms, stage.cells, stage.counts, market, state, self.watch, output, span)
         return output
 
 

@@ -38,32 +38,30 @@ def wind_up_failures(
     Every closed scheme comes to a year in which a rule can no longer steer. If only a `remnant` of
     its members is left by then, it has ended rather than failed.
     """
+    assets, liabilities = series.assets[t], series.liabilities[t]
+    pension_change, condition = series.pension_change[t], series.condition[t]
+    earned = fund[kernel.RETURN]
     for s in range(len(solvency)):
         paid = 0.0
         change = 0.0
         if solvency[s] == Solvency.SOLVENT:
-            assets = series.assets[t, s]
-            sound = _is_sound(assets, series.liabilities[t, s], series.pension_change[t, s])
-            if sound or series.condition[t, s] == Condition.ENDED:
+            sound = _is_sound(assets[s], liabilities[s], pension_change[s])
+            if sound or condition[s] == Condition.ENDED:
                 continue
             # It failed within the year, so its payouts fall short by what the assets lack.
-            paid = max(series.payouts[t, s] + min(assets, 0.0), 0.0)
+            paid = max(series.payouts[t, s] + min(assets[s], 0.0), 0.0)
         elif solvency[s] == Solvency.FAILING:
             paid = opening_assets[s]
         if not is_over(solvency[s]):
             solvency[s] = Solvency.RUN_OFF if remnant else Solvency.WOUND_UP
             change = 0.0 if remnant else -1.0
         # The rule goes on running in this scenario, and its return may no longer be a number.
-        if not fund[kernel.RETURN, s] > 0:
-            fund[kernel.RETURN, s] = 1.0
+        series.fund_return[t, s] = earned[s] = earned[s] if earned[s] > 0 else 1.0
         fund[kernel.SHARE, s] = fund[kernel.PROTECTION, s] = 0.0
-        series.fund_return[t, s] = fund[kernel.RETURN, s]
-        series.equity_share[t, s] = series.protection[t, s] = 0.0
-        series.assets[t, s] = series.liabilities[t, s] = 0.0
+        series.equity_share[t, s] = series.protection[t, s] = assets[s] = liabilities[s] = 0.0
         series.payouts[t, s] = series.welfare[t, s] = paid
-        series.adjustment[t, s] = series.pension_change[t, s] = change
-        has_run_off = solvency[s] == Solvency.RUN_OFF
-        series.condition[t, s] = Condition.ENDED if has_run_off else Condition.EXHAUSTED
+        series.adjustment[t, s] = pension_change[s] = change
+        condition[s] = Condition.ENDED if solvency[s] == Solvency.RUN_OFF else Condition.EXHAUSTED
 
 
 @formula
@@ -75,13 +73,15 @@ def _is_sound(assets: float, liabilities: float, pension_change: float) -> bool:
 @formula
 def review_the_solvent(t: int, fund: np.ndarray, solvency: np.ndarray, series: Series) -> None:
     """Nothing is adjusted once the members are gone, or where the coming year cannot be paid."""
+    assets, lump_sums = fund[kernel.ASSETS], fund[kernel.LUMP_SUMS]
+    undefined, condition = fund[kernel.UNDEFINED], series.condition[t]
+    adjustment = series.adjustment[t]
     for s in range(len(solvency)):
         if is_over(solvency[s]):
             continue
-        assets = fund[kernel.ASSETS, s]
-        if series.condition[t, s] == Condition.ENDED:
-            series.assets[t, s] = fund[kernel.ASSETS, s] = max(assets, 0.0)
-            series.adjustment[t, s] = series.pension_change[t, s] = 0.0
-        elif fund[kernel.UNDEFINED, s] or fund[kernel.LUMP_SUMS, s] > assets:
-            series.adjustment[t, s] = 0.0
+        if condition[s] == Condition.ENDED:
+            series.assets[t, s] = assets[s] = max(assets[s], 0.0)
+            adjustment[s] = series.pension_change[t, s] = 0.0
+        elif undefined[s] or lump_sums[s] > assets[s]:
+            adjustment[s] = 0.0
             solvency[s] = Solvency.FAILING

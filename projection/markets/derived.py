@@ -1,5 +1,8 @@
 """Markets that are made from another one: with a new mix, after an event, or standing still."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from policies.kernel import Market
@@ -20,6 +23,19 @@ def with_equity_share(market: Market, settings: MarketSettings) -> Market:
     """The same scenarios, for a fund that holds the mix of these settings."""
     fixed_mix = settings.equity_share is not None
     return market._replace(share=equity_share(settings), fixed_mix=fixed_mix)
+
+
+def side_by_side(markets: Sequence[Market]) -> Market:
+    """The scenarios of several blocks as one market."""
+    first = markets[0]
+    by_scenario = ["equity", "bonds", "cash", "inflation"]
+    if first.curve.shape[1] > 1:
+        by_scenario.append("curve")
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(one, name) for one in markets], axis=-1)
+        for name in by_scenario
+    }
+    return first._replace(**joined)
 
 
 def shocked(market: Market, event: Event) -> Market:

@@ -160,7 +160,8 @@ class ScenarioGenerator:
         if settings.model == "normal":
             equity = np.log(np.maximum(np.exp(mean) + volatility * shocks, _LEAST_EQUITY_FACTOR))
         else:
-            equity = volatility * shocks + (mean - volatility**2 / 2)
+            equity = volatility * shocks
+            equity += mean - volatility**2 / 2
 
         inflation = self._expected_inflation()
         if deviation := settings.inflation_volatility:
@@ -241,7 +242,11 @@ class ScenarioGenerator:
         scenarios = equity.shape[1]
 
         def factors(logs: np.ndarray) -> np.ndarray:
-            return np.array(np.broadcast_to(np.exp(logs), (len(logs), scenarios)), order="C")
+            if logs.shape[1] == scenarios:
+                return np.exp(logs, order="C")
+            same_in_all = np.empty((len(logs), scenarios))
+            same_in_all[:] = np.exp(logs)
+            return same_in_all
 
         market = Market(
             equity=factors(equity),

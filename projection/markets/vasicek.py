@@ -45,7 +45,9 @@ class Vasicek:
         shift = first_curve - level + loading * self.first_rate
         times = np.arange(len(short_rates))[:, None]
         certain = level[maturities] + shift[times + maturities] - shift[times]
-        return certain[:, :, None] - loading[maturities][:, None] * short_rates[:, None, :]
+        prices = -loading[maturities][:, None] * short_rates[:, None, :]
+        prices += certain[:, :, None]
+        return prices
 
     @property
     def _mean_rate(self) -> float:

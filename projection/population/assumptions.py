@@ -6,7 +6,7 @@ import numpy as np
 
 from ledger.errors import Refusal
 from policies.actuarial.mortality import AGES
-from projection.population.timeline import Demography
+from projection.population.demography import Demography
 from projection.source import BooksSnapshot, StudySource
 from valuation.cells import Entrant
 from valuation.scheme.age_bands import rates_by_age, shares_by_age
@@ -69,12 +69,15 @@ def demography_of(source: StudySource, population: PopulationAssumptions, years:
         ]
     else:
         fractions = [1 - np.arange(payments) / payments]
-    settings = [source.scheme_in(year).settings for year in range(years + 1)]
+    # The last terms hold from then on.
+    last_change = min(source.terms[-1].first_year, years)
+    schemes = [source.scheme_in(year) for year in range(last_change + 1)]
+    settings = [scheme.settings for scheme in schemes]
     # A year's first instalments go by the valuation before it.
     last_valued = source.books.scheme.settings if source.books else settings[0]
     return Demography(
         first_year=source.first_year,
-        mortality=[source.scheme_in(year).mortality for year in range(years + 1)],
+        mortality=[scheme.mortality for scheme in schemes],
         leave_rates=population.leave_rates,
         pay_growth=population.pay_growth,
         timing=population.contribution_timing,

@@ -13,8 +13,9 @@ from policies.actuarial.mortality import AGES
 from policies.kernel import Cells
 from policies.kernel_partners import Cover, PartnerLives
 from policies.year import Members
+from projection.population.demography import Demography
 from projection.population.model_points import ModelPoints
-from projection.population.timeline import Demography, Timeline
+from projection.population.timeline import Timeline
 from projection.source import StudySource
 from valuation.scheme.settings import SurvivorSettings
 from valuation.survivors.partners import assumed_partners
@@ -176,6 +177,7 @@ def _appended(cells: Cells, heads: np.ndarray, dying: np.ndarray, is_live: np.nd
         "died": heads[:-1] * dying,
         "staying": heads[1:],
         "dying": dying,
+        "followed_until": np.full(count, len(is_live)),
     }
     blank = (
         *("service", "start", "linear", "part_age", "part_service", "early"),

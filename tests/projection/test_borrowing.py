@@ -12,7 +12,7 @@ from helpers import PAPERS, POLICIES
 from numba.extending import register_jitable
 
 import cdc
-from projection.borrowing import borrowing
+from projection.borrowing import Borrowed, borrow_from_python
 from projection.compiling import jit
 from projection.linking import FormulaCompiler
 
@@ -28,6 +28,7 @@ class Record(NamedTuple):
     totals: np.ndarray
     inner: Inner
     count: int
+    nothing: None = None
 
 
 @as_a_formula
@@ -36,32 +37,35 @@ def last_rate(record):
 
 
 @as_a_formula
-def run(terms, cells, market, state, watch, output, years):
-    state[0][0] = terms * last_rate(cells)[0] * market[1].is_on
-    print("A formula can print:", output.count)
-    if years[1] < years[0]:
+def step(factor, record):
+    record[0][0] = factor * last_rate(record)[0] * record[1].is_on
+    print("A formula can print:", record.count, record.nothing)
+    if factor < 0:
         raise ValueError("a formula can raise")
 
 
 @pytest.mark.slow
 def test_a_formula_reads_and_writes_a_borrowed_record_as_it_would_the_tuple(capsys):
-    record = Record(np.zeros(1), Inner(np.array([0.5, 3.0]), is_on=True), 2)
+    record = Record(np.zeros(1), Inner(np.array([0.5, 9.0, 3.0])[::2], is_on=True), 2)
     references = sys.getrefcount(record.inner.rates)
-    compiled = jit(borrowing(run), None)
-    compiled(7.0, *[record] * 5, (0, 1))
+    borrow_from_python(Record)
+    compiled = jit(lambda factor, record: step(factor, record), None)
+    compiled(7.0, record)
+    assert isinstance(compiled.signatures[0][1], Borrowed)
     assert record.totals[0] == 21
-    assert capsys.readouterr().out == "A formula can print: 2\n"
+    assert capsys.readouterr().out == "A formula can print: 2 None\n"
     now = sys.getrefcount(record.inner.rates)
     assert now == references
     with pytest.raises(ValueError, match="a formula can raise"):
-        compiled(7.0, *[record] * 5, (1, 0))
+        compiled(-1.0, record)
 
 
 @pytest.mark.slow
-def test_compiled_code_gives_what_plain_python_gives(kind):
+@pytest.mark.parametrize("timing", ["year-end", "on-the-day"])  # each has a build of its own
+def test_compiled_code_gives_what_plain_python_gives(kind, timing):
     changes = {f"policy.{key}": value for key, value in POLICIES[kind].items()}
-    changes |= {"policy.kind": kind, "settlement.timing": "on-the-day", "payments_per_year": 12}
-    arguments = {"years": 4, "scenarios": 2, "changes": changes}
+    changes |= {"policy.kind": kind, "settlement.timing": timing, "payments_per_year": 12}
+    arguments = {"years": 4, "scenarios": 5, "changes": changes}
     script = (
         "import cdc, json, sys; paths = cdc.paths(sys.argv[1], **json.loads(sys.argv[2]));"
         "print(paths.to_json(double_precision=15))"

@@ -176,19 +176,20 @@ def _allocate(rule: FairHorizon, year: Year) -> _Allocation:
         inflation = index / declared.price_index
     design = rule.design(year.basis.payments_per_year)
     earlier_values = np.array(declared.values)
-    adjustment = formulas.no_adjustment(AGES)
-    matching = formulas.adjust(
+    found = formulas.adjust(
         design,
-        earlier_values,
+        earlier_values[:, None],
         # Last year's prices under today's design, so that a change of basis counts as experience.
-        before=formulas.prices_on(design, np.array(declared.curve)),
-        now=formulas.prices_on(design, _curve(year)),
-        fund_return=year.fund_return,
-        cash=math.exp(-declared.curve[1]),
-        inflation=inflation,
-        out=adjustment,
+        before=formulas.prices_on(design, np.array(declared.curve)[:, None]),
+        now=formulas.prices_on(design, _curve(year)[:, None]),
+        returns=formulas.Returns(
+            fund=np.array([year.fund_return]),
+            cash=np.array([math.exp(-declared.curve[1])]),
+            inflation=np.array([inflation]),
+        ),
     )
-    return _Allocation(earlier_values, adjustment, float(matching), inflation)
+    adjustment = formulas.Adjustment(*(figures[..., 0] for figures in found))
+    return _Allocation(earlier_values, adjustment, float(adjustment.matching), inflation)
 
 
 def _outcome(

@@ -1,9 +1,23 @@
 """What a projection of `fair-horizon` does within a year: settlements, and delayed adjustments."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from policies.formula import formula
-from policies.kernel import RETURN, Cells, State, add_scaled, age_at, copy_into, live, set_scaled
+from policies.actuarial.annuities import first_prices
+from policies.formula import day_formula, formula
+from policies.kernel import (
+    RETURN,
+    Cells,
+    State,
+    add_scaled,
+    age_at,
+    copy_into,
+    filled,
+    live,
+    multiply,
+    set_scaled,
+)
 from policies.kernel_days import (
     EVENLY,
     begins,
@@ -19,9 +33,18 @@ from policies.kernel_days import (
 from policies.kernel_lives import Lives, fill_chances
 from policies.kernel_partners import Cover
 from policies.kernel_survivors import AFTER_THE_START, fill_cover, is_covered
+from policies.rules.fair_horizon.formulas import Design
+from policies.rules.fair_horizon.projected_prices import fill_own_log_prices
 
 
-@formula
+class FirstMonths(NamedTuple):
+    """[cell, scenario] What the instalments that stay at the old level are worth, for each head."""
+
+    at_the_old_level: np.ndarray
+    adjusted: np.ndarray  # as the cell's levels count them
+
+
+@day_formula
 def settle(
     q: Lives,
     cover: Cover | None,
@@ -59,7 +82,7 @@ def settle(
             fill_cover(cover, q, cells, c, t, False, partners)
             for row in range(2):
                 add_scaled(chances[row], 1.0, partners[AFTER_THE_START, row])
-        price = np.zeros(len(money))
+        price = filled(len(money), 0.0)
         for k in range(ages):  # a death saves about half of its year's instalments
             add_scaled(price, chances[0, k] - chances[1, k] * (m - 1) / (2 * m), prices[k])
         _, cost = instalments_after(state.fund[RETURN], fractions, cells.early[c], m)
@@ -73,7 +96,7 @@ def settle(
 
 
 @formula
-def share_delayed(cells: Cells, t: int, c: int) -> float:
+def _share_delayed(cells: Cells, t: int, c: int) -> float:
     """The share of the coming year's instalments at the old level that a cell will draw."""
     if not saves(cells, t, c):
         return delay_left(cells, t + 1, 0.0)
@@ -82,28 +105,63 @@ def share_delayed(cells: Cells, t: int, c: int) -> float:
     return 0.0
 
 
-@formula
-def note_the_old_level(cells: Cells, t: int, c: int, state: State, old_level: np.ndarray) -> None:
-    """Before the adjustment. A saver's is taken to be the level at which their pension starts."""
-    is_saver = saves(cells, t, c)
-    copy_into(old_level, state.held[c, age_at(cells, c, t + is_saver)])
-    copy_into(state.delayed[c], old_level if is_saver else state.pension[c])
-
-
-@formula
-def value_the_old_level(
+@day_formula
+def owe_the_old_level(
+    design: Design,
+    log_inflation: float,
+    q: Lives,
     cells: Cells,
     t: int,
-    c: int,
     state: State,
-    first_months: np.ndarray,
-    share: float,
-    dying: float,
-    still_old: np.ndarray,
+    curve: np.ndarray,
+    factor: np.ndarray,
+    all_chances: np.ndarray,
+    months: FirstMonths,
 ) -> None:
-    """Turn `still_old` from that level into its value, and take those months out of the cell's."""
-    level = state.held[c, age_at(cells, c, t + 1)]
-    for s in range(len(still_old)):
-        price = (first_months[0, s] - dying * first_months[1, s]) * share
-        still_old[s] *= price
-        state.value[c, s] -= level[s] * price
+    """Fill in `months` before the adjustment, whose first `factor` is given.
+
+    A saver's old level is taken to be that at which their pension starts.
+    """
+    count = len(factor)
+    log_price, whole, saved = np.empty(count), np.empty(count), np.empty(count)
+    fill_own_log_prices(design, log_inflation, curve, 1, log_price)
+    m, delayed = design.payments_per_year, cells.delayed[t + 1]
+    for s in range(count):
+        whole[s], saved[s] = first_prices(0.0, log_price[s], m, delayed)
+    own_chances = np.empty((2, 1))
+    for c in live(cells, t):
+        share, is_saver = _share_delayed(cells, t, c), saves(cells, t, c)
+        if share == 0:
+            continue
+        fill_chances(q, cells, c, t + 1, False, own_chances)
+        dying = own_chances[1, 0] / own_chances[0, 0] if own_chances[0, 0] > 0 else 0.0
+        old_level = state.held[c, age_at(cells, c, t + is_saver)]
+        level = state.held[c, age_at(cells, c, t + 1)]
+        copy_into(state.delayed[c], old_level if is_saver else state.pension[c])
+        for s in range(count):
+            price = (whole[s] - dying * saved[s]) * share
+            months.at_the_old_level[c, s] = price * old_level[s]
+            months.adjusted[c, s] = price * level[s]
+        if all_chances[c, 0, 0] > 0:
+            multiply(months.adjusted[c], factor)
+
+
+@day_formula
+def note_what_is_delayed(
+    cells: Cells,
+    t: int,
+    state: State,
+    months: FirstMonths,
+    experience: np.ndarray,
+    bought: np.ndarray,
+) -> None:
+    """After the adjustment, set `State.delayed`, and value those months at the old level."""
+    for c in live(cells, t):
+        if _share_delayed(cells, t, c) == 0:
+            continue
+        multiply(months.adjusted[c], experience)
+        add_scaled(state.value[c], -1.0, months.adjusted[c])
+        add_scaled(state.value[c], 1.0, months.at_the_old_level[c])
+        add_scaled(state.delayed[c], -1.0, state.held[c, age_at(cells, c, t + 1)])
+        if saves(cells, t, c):  # what they buy now has no old level
+            add_scaled(state.delayed[c], 1.0, bought[c])

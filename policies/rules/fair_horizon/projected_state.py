@@ -45,10 +45,10 @@ def gather(valued: ClosingMembers, cell: np.ndarray, cells: int) -> np.ndarray:
 
 def fund_rows(rule: FairHorizon, declared: Declaration, scale: int) -> list[float]:
     """The rows from CASH to the last of MARKET_PRICES."""
-    prices = prices_on(rule.design(declared.payments_per_year), np.array(declared.curve))
+    prices = prices_on(rule.design(declared.payments_per_year), np.array(declared.curve)[:, None])
     values = np.array(declared.values) / scale
     cash = math.exp(-declared.curve[1])
-    return [cash, *values.tolist(), *prices.own.tolist(), *prices.market.tolist()]
+    return [cash, *values.tolist(), *prices.own[:, 0].tolist(), *prices.market[:, 0].tolist()]
 
 
 def market_curve(rule: FairHorizon, declared: Declaration, inflation: float) -> np.ndarray | None:
@@ -81,7 +81,6 @@ def take_up_amendment(
     extend_levels(state.held, np.where(cells.start > t, first_age, AGES))
     design = rule.design(plan.payments_per_year)
     inflation = math.log1p(plan.inflation) * np.arange(AGES + 1) * rule.indexed
-    for s in range(state.fund.shape[1]):
-        prices = prices_on(design, market.curve[t, :, s] + inflation)
-        state.fund[OWN_PRICES : OWN_PRICES + AGES, s] = prices.own
-        state.fund[MARKET_PRICES : MARKET_PRICES + AGES, s] = prices.market
+    prices = prices_on(design, market.curve[t] + inflation[:, None])
+    state.fund[OWN_PRICES : OWN_PRICES + AGES] = prices.own
+    state.fund[MARKET_PRICES : MARKET_PRICES + AGES] = prices.market

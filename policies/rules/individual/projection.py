@@ -8,7 +8,7 @@ import numpy as np
 
 from policies.actuarial.annuities import whole_life
 from policies.actuarial.options import call_price, put_price
-from policies.formula import formula
+from policies.formula import day_formula, formula
 from policies.kernel import (
     ADJUSTMENT,
     ASSETS,
@@ -21,6 +21,7 @@ from policies.kernel import (
     State,
     add_scaled,
     age_at,
+    filled,
     instalment_cost,
     live,
     mixed,
@@ -123,7 +124,7 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
         fund[ADJUSTMENT, s] = growth[s] - 1
 
 
-@formula
+@day_formula
 def _retire_on_the_day(terms: Terms, cells: Cells, t: int, c: int, state: State) -> None:
     """A tontine's member joins its sharing at the year's end, with what they have left."""
     value, pension = state.value[c], state.pension[c]
@@ -156,7 +157,7 @@ def _adjust_tontine(terms: Terms, cells: Cells, t: int, state: State, annuity: n
     cost, saved = instalment_cost(growth, cells.fractions[t])
 
     # 1. In a cohort tontine, the survivors of each cohort share its money (Goecke 2018, Eq. 14).
-    all_pensions = np.zeros(count)  # their value
+    all_pensions = filled(count, 0.0)  # their value
     for c in live(cells, t):
         if t >= cells.start[c]:
             value = state.value[c]
@@ -170,7 +171,7 @@ def _adjust_tontine(terms: Terms, cells: Cells, t: int, state: State, annuity: n
             add_scaled(all_pensions, cells.staying[t, c] * price, pension)
 
     # 2. One factor on all pensions makes them worth the assets that are not the savers'.
-    factor = np.ones(count)
+    factor = filled(count, 1.0)
     for s in range(count):
         if all_pensions[s] > 0:
             factor[s] = (fund[ASSETS, s] - fund[LIABILITIES, s]) / all_pensions[s]

@@ -43,16 +43,14 @@ def rank(longest_first: bool, service: Number) -> Number:
 @formula
 def top_up_shares(shortfalls: np.ndarray, reserve: np.ndarray) -> np.ndarray:
     """[rank, scenario] The share of each rank's shortfalls that is met. Lowers `reserve`."""
-    shares = np.empty_like(shortfalls)
+    shares = np.empty(shortfalls.shape)
     for place in range(len(shortfalls) - 1, -1, -1):
+        needed, share = shortfalls[place], shares[place]
         for s in range(len(reserve)):
-            needed = shortfalls[place, s]
-            paid = min(needed, max(reserve[s], 0.0))
-            if needed > 0:
-                shares[place, s] = paid / needed
-            else:
-                # Nobody is short. Studies still ask whether one more member would be protected.
-                shares[place, s] = 1.0 if reserve[s] > 0 else 0.0
+            paid = min(needed[s], max(reserve[s], 0.0))
+            # If nobody is short, studies still ask whether one more member would be protected.
+            one_more = 1.0 if reserve[s] > 0 else 0.0
+            share[s] = paid / needed[s] if needed[s] > 0 else one_more
             reserve[s] -= paid
     return shares
 

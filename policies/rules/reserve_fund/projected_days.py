@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.formula import formula
+from policies.formula import day_formula, formula
 from policies.kernel import (
     FINAL_PAY_YEARS,
     RETURN,
     Cells,
     State,
     add_scaled,
+    filled,
     live,
     pay_out,
     set_scaled,
@@ -48,13 +49,26 @@ def largest_lump_sum(terms: Terms, final_pay: float) -> float:
 
 
 @formula
-def settle(terms: Terms, cells: Cells, t: int, state: State, capped: np.ndarray) -> Waiting:
-    """With the ceiling and the floor in proportion to time."""
-    count = len(capped)
+def nobody_waiting(cells: Cells, t: int, count: int) -> Waiting:
     shape = (_KINDS, len(live(cells, t)) if cells.on_the_day[t] else 0)
-    waiting = Waiting(np.zeros(shape), np.zeros(shape, np.int64), np.zeros((*shape, count)))
-    for i in range(shape[1]):
-        c = live(cells, t)[i]
+    return Waiting(np.zeros(shape), np.zeros(shape, np.int64), np.zeros((*shape, count)))
+
+
+@day_formula
+def settle(
+    terms: Terms,
+    cells: Cells,
+    t: int,
+    state: State,
+    capped: np.ndarray,
+    waiting: Waiting,
+    shortfalls: np.ndarray,
+) -> None:
+    """With the ceiling and the floor in proportion to time.
+
+    Fills in who is `waiting`, and adds what they lack to [rank, scenario] `shortfalls`.
+    """
+    for i, c in enumerate(live(cells, t)):
         retires_now = t + 1 == cells.start[c]
         for who in range(_KINDS):
             if who != _RETIREES:
@@ -73,9 +87,9 @@ def settle(terms: Terms, cells: Cells, t: int, state: State, capped: np.ndarray)
             pay_lump_sums(cells, t, c, state, heads, amount, day_at(cells, t, state, years))
             waiting.heads[who, i] = heads
             waiting.rank[who, i] = rank(terms.longest_first, service)
+            add_scaled(shortfalls[waiting.rank[who, i]], heads, short)
             if who == _RETIREES and retires_now:
                 set_scaled(state.pension[c], terms.annuity_factor, amount)
-    return waiting
 
 
 @formula
@@ -97,31 +111,20 @@ def _lump_sum(
         full = earnings(cells, t, state.fund[RETURN], years)
         amount = carried(held[OWN_PART], cells.employee[t, c], full)
         if terms.employer_factor > 0:
-            fixed = earnings(cells, t, np.full(count, terms.employer_factor), years)
+            fixed = earnings(cells, t, filled(count, terms.employer_factor), years)
             add_scaled(amount, 1.0, carried(held[EMPLOYER_PART], cells.employer[t, c], fixed))
         return amount
     paid_in = contribution(cells, t, c)
     amount = carried(state.value[c], paid_in, earnings(cells, t, capped, years))
     if not cells.linear[c]:
-        floor = carried(
-            held[FLOOR], paid_in, earnings(cells, t, np.full(count, terms.floor), years)
-        )
+        floor = carried(held[FLOOR], paid_in, earnings(cells, t, filled(count, terms.floor), years))
         for s in range(count):
             short[s] = shortfall(amount[s], floor[s], most)
             amount[s] = min(amount[s], most)
     return amount
 
 
-@formula
-def join_the_queue(waiting: Waiting, shortfalls: np.ndarray) -> None:
-    """`shortfalls` are by [rank, scenario]."""
-    for who in range(_KINDS):
-        for i in range(waiting.heads.shape[1]):
-            queue = shortfalls[waiting.rank[who, i]]
-            add_scaled(queue, waiting.heads[who, i], waiting.shortfall[who, i])
-
-
-@formula
+@day_formula
 def top_up(
     terms: Terms, cells: Cells, t: int, state: State, waiting: Waiting, shares: np.ndarray
 ) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies import kernel
-from policies.formula import formula
+from policies.formula import day_formula, formula
 from policies.kernel import (
     ADJUSTMENT,
     ASSETS,
@@ -21,6 +21,7 @@ from policies.kernel import (
     add_scaled,
     age_at,
     copy_into,
+    filled,
     live,
     multiply,
     part_year,
@@ -83,7 +84,7 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     if cells.on_the_day[t]:
         _settle(terms, cells, t, state)
     bequeath(terms.cover, cells, t, state)
-    lowering = np.ones(fund.shape[1])  # the year's factor, over the one that was declared
+    lowering = filled(fund.shape[1], 1.0)  # the year's factor, over the one that was declared
     if terms.min_funding > 0:
         _lower_credit(terms, cells, t, state, lowering)
     in_payment = _credit(terms, cells, t, state, lowering)
@@ -103,7 +104,7 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
             multiply(state.lump[c], fund[MULTIPLIER])
 
 
-@formula
+@day_formula
 def _settle(terms: Terms, cells: Cells, t: int, state: State) -> None:
     """Capital earns the declared rate to the day, and is then paid out or buys a pension."""
     fund = state.fund
@@ -134,8 +135,8 @@ def _lower_credit(terms: Terms, cells: Cells, t: int, state: State, lowering: np
     """Lower the declared rate where it would leave the funding below its minimum (remark 7)."""
     fund = state.fund
     count = fund.shape[1]
-    capital = np.zeros(count)
-    pension_values = np.zeros(count)
+    capital = filled(count, 0.0)
+    pension_values = filled(count, 0.0)
     for c in live(cells, t):
         heads, base = cells.staying[t, c], state.held[c, BASE_PENSION]
         annuity = terms.annuity[cells.assumed[t + 1], c, age_at(cells, c, t + 1)]
@@ -151,7 +152,7 @@ def _lower_credit(terms: Terms, cells: Cells, t: int, state: State, lowering: np
             add_scaled(pension_values, heads * annuity, base)
     # The year's contributions are a single flow.
     flows = np.empty(1)
-    fractions = np.array([cells.timing[t]])
+    fractions = filled(1, cells.timing[t])
     paid_in = savers_contributions(cells, t)
     for s in range(count):
         flows[0] = paid_in / fund[MULTIPLIER, s]
@@ -180,7 +181,7 @@ def _credit(terms: Terms, cells: Cells, t: int, state: State, lowering: np.ndarr
     annuity = terms.annuity[assumed]
     if terms.savers_leave_pensions:
         convert_bequests(terms.cover, cells, t, state, annuity, growth, earned, pension_change)
-    in_payment = _InPayment(np.zeros(count), np.zeros(count), np.zeros(count))
+    in_payment = _InPayment(filled(count, 0.0), filled(count, 0.0), filled(count, 0.0))
     delayed = np.empty(count)  # a cell's old base pension, less its new one
     for c in live(cells, t):
         value = state.value[c]

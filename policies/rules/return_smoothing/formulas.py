@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from policies.elementary import power
 from policies.formula import Number, formula
-from policies.kernel import instalment_cost
+from policies.kernel import fill, filled, instalment_cost
 
 
 @formula
 def declared_growth(expected: Number, speed: float, funding: Number) -> Number:
     """I, the factor that accounts earn in the coming year (Eq. 6). `expected` is a factor too."""
-    return expected * funding**speed
+    return expected * power(funding, speed)
 
 
 @formula
@@ -19,8 +20,9 @@ def payout_rates(growth: np.ndarray, fractions: np.ndarray, most_years: int) -> 
     It takes the due dates as they fall, so that the last instalment leaves nothing over.
     """
     cost, _ = instalment_cost(growth, fractions)
-    rates = np.zeros((most_years + 1, len(growth)))
-    annuity = np.zeros(len(growth))
+    rates = np.empty((most_years + 1, len(growth)))
+    fill(rates[0], 0.0)
+    annuity = filled(len(growth), 0.0)
     for years in range(1, most_years + 1):
         rate = rates[years]
         for s in range(len(growth)):

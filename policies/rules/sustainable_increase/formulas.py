@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.formula import formula
+from policies.formula import compiled_as, formula
 
 MOST_CUTS = 3  # adjustments over which one cut can be spread
 NO_CAP = 100.0  # a margin that no scheme comes near, and that a lifetime cannot make overflow
@@ -60,14 +60,33 @@ def fill_factors(position: Position, decision: Decision, out: np.ndarray) -> Non
         for k in range(len(out)):
             out[k] = 1 + max(inflation[-1] + decision.margin, 0.0)
     for k in range(min(MOST_CUTS, len(out))):
-        cut = position.planned[k] ** decision.kept
+        cut = position.planned[k]
+        if cut != 1:  # a power takes as long as all the rest
+            cut **= decision.kept
         if k < position.cut_years:
             cut *= decision.cut
         out[k] *= cut
     out[0] *= decision.one_off
 
 
-@formula
+def _cost_by_fours(payments: np.ndarray, factors: np.ndarray) -> float:
+    """In `cost`, each horizon waits for the product before it. Here only every fourth does."""
+    total = 0.0
+    level = 1.0
+    fours = len(payments) // 4
+    for four in range(fours):
+        k = 4 * four
+        a, b, c, d = factors[k], factors[k + 1], factors[k + 2], factors[k + 3]
+        later = c * (payments[k + 2] + d * payments[k + 3])
+        total += level * (a * (payments[k] + b * (payments[k + 1] + later)))
+        level *= (a * b) * (c * d)
+    for k in range(4 * fours, len(payments)):
+        level *= factors[k]
+        total += payments[k] * level
+    return total
+
+
+@compiled_as(_cost_by_fours)
 def cost(payments: np.ndarray, factors: np.ndarray) -> float:
     """The value of all payments, after these adjustments."""
     total = 0.0

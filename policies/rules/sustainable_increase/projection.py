@@ -9,7 +9,7 @@ import numpy as np
 from ledger.records import from_stored
 from policies.actuarial.annuities import first_prices, year_prices
 from policies.actuarial.mortality import AGES
-from policies.formula import formula
+from policies.formula import day_formula, formula
 from policies.kernel import (
     ADJUSTMENT,
     ASSETS,
@@ -21,11 +21,15 @@ from policies.kernel import (
     Market,
     ProjectionBasis,
     State,
+    add_rows,
     add_scaled,
     copy_into,
+    fill,
+    filled,
     live,
     part_year,
     pay_out,
+    zeros,
 )
 from policies.kernel_days import contribution, owed_lump_sums, savers_contributions, saves
 from policies.kernel_lives import Lives, fill_chances
@@ -51,6 +55,10 @@ if TYPE_CHECKING:
 NEXT_CUT, LATER_CUT = range(OWN, OWN + 2)
 # The rows of `_prices`. They are one and the same, unless savers leave pensions.
 _COVERED, _PAID_OUT = 0, -1
+
+# Columns beyond the scenarios, in tables that are read downwards. Rows that are a power of two long
+# would all compete for the same few places in the processor's cache.
+_SPARE = 8
 
 
 class Terms(NamedTuple):
@@ -101,10 +109,8 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     # Where a saver's partner gets a pension, a lump sum is for those who leave none.
     alone = terms.savers_leave_pensions
     if cells.on_the_day[t]:
-        all_prices, all_old = _prices(terms, cells, market, t, t)
-        usual = _usual_prices(terms.inflation[t], all_prices, all_old)
-        settle(terms.accrual_rate, cells, t, state, usual[_COVERED], usual[_PAID_OUT])
-    inherited = np.zeros(len(cells.age))  # contributions, for each head
+        _settle(terms, cells, market, t, state)
+    inherited = filled(len(cells.age), 0.0)  # contributions, for each head
     bequeath(terms.cover, terms.accrual_rate, cells, t, state, inherited)
     all_prices, all_old = _prices(terms, cells, market, t, t + 1)
     prices, still_old = all_prices[_COVERED], all_old[_COVERED]
@@ -112,26 +118,29 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     earned = part_year(fund[RETURN], cells.timing[t])
 
     # 1. Pay earns pension, and all pensions are valued as they stand.
-    payments = np.zeros((horizons, count))
-    available = fund[ASSETS].copy()
-    for i, c in enumerate(live(cells, t)):
+    present = live(cells, t)
+    pensions = np.empty((len(present), count))
+    weights = np.empty((horizons, len(present)))  # what each 1 of a cell's adds to `payments`
+    available = np.empty(count)
+    copy_into(available, fund[ASSETS])
+    for i, c in enumerate(present):
         accrued = state.held[c, ACCRUED]
-        heads = cells.staying[t, c]
+        heads, dead = cells.staying[t, c], 0.0
         if saves(cells, t, c):
+            accrual = terms.accrual_rate * cells.pay[t, c]
             for s in range(count):
-                accrued[s] += terms.accrual_rate * cells.pay[t, c]
+                accrued[s] += accrual
             dead = owed_lump_sums(cells, t, c)  # they take their value with them
-            if alone:
-                add_scaled(available, -dead * single_old[i], accrued)
-                for k in range(horizons):
-                    add_scaled(payments[k], dead * single[i, k], accrued)
-            else:
-                heads += dead
         elif cells.on_the_day[t]:  # at year end, `savers_contributions` has these too
             add_scaled(available, -heads * inherited[c], earned)
-        add_scaled(available, -heads * still_old[i], accrued)
+        add_scaled(available, -heads * still_old[i] - dead * single_old[i], accrued)
+        copy_into(pensions[i], accrued)
         for k in range(horizons):
-            add_scaled(payments[k], heads * prices[i, k], accrued)
+            weights[k, i] = heads * prices[i, k] + dead * single[i, k]
+    every_cell, every_horizon = np.arange(len(present)), np.arange(horizons)
+    payments = zeros(horizons, count + _SPARE)
+    for k in range(horizons):
+        add_rows(payments[k, :count], weights[k], pensions, every_cell)
 
     # 2. The adjustments that the assets can pay for. Money that is to buy pension stays out of it.
     buying = terms.accrual_rate == 0
@@ -140,32 +149,51 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
 
     # 3. A cell's value is that of its pension and of that money. All of it is then held as pension.
     unit_value = np.empty(count)  # of a pension of 1, before this year's adjustment
-    for i, c in enumerate(live(cells, t)):
+    first_level = levels[0]
+    for i, c in enumerate(present):
         accrued = state.held[c, ACCRUED]
         value = state.value[c]
         paid = contribution(cells, t, c) if buying and saves(cells, t, c) else inherited[c]
         if alone and saves(cells, t, c):
-            unit_value[:] = single_old[i]
-            for k in range(horizons):
-                add_scaled(unit_value, single[i, k], levels[k])
+            fill(unit_value, single_old[i])
+            add_rows(unit_value, single[i], levels, every_horizon)
             for s in range(count):
                 value[s] = accrued[s] * unit_value[s] + paid * earned[s]
             pay_out(state, c, owed_lump_sums(cells, t, c), value)
-        unit_value[:] = still_old[i]
-        for k in range(horizons):
-            add_scaled(unit_value, prices[i, k], levels[k])
+        if (
+            paid == 0
+            and cells.heads[t, c] + cells.staying[t, c] == 0
+            and _is_unread(cells, t, c, state)
+        ):
+            fill(unit_value, 1.0)  # a probe's pension does not depend on it
+        else:
+            fill(unit_value, still_old[i])
+            add_rows(unit_value, prices[i], levels, every_horizon)
         for s in range(count):
             value[s] = accrued[s] * unit_value[s] + paid * earned[s]
             unadjusted = value[s] / unit_value[s] if unit_value[s] > 0 else accrued[s]
-            accrued[s] = levels[0, s] * unadjusted
+            accrued[s] = first_level[s] * unadjusted
         if cells.delayed[t + 1]:
             for s in range(count):
-                state.delayed[c, s] = accrued[s] * (1 / levels[0, s] - 1)
+                state.delayed[c, s] = accrued[s] * (1 / first_level[s] - 1)
         if saves(cells, t, c) and not alone:
             pay_out(state, c, owed_lump_sums(cells, t, c), value)
         add_scaled(fund[LIABILITIES], cells.staying[t, c], value)
         if t + 1 >= cells.start[c]:
             copy_into(state.pension[c], accrued)
+
+
+@formula
+def _is_unread(cells: Cells, t: int, c: int, state: State) -> bool:
+    """Whether no study reads a cell's value, and no settlement in the coming year."""
+    return not state.watched[c] and not cells.on_the_day[t + 1]
+
+
+@day_formula
+def _settle(terms: Terms, cells: Cells, market: Market, t: int, state: State) -> None:
+    prices, still_old = _prices(terms, cells, market, t, t)
+    usual = _usual_prices(terms.inflation[t], prices, still_old)
+    settle(terms.accrual_rate, cells, t, state, usual[_COVERED], usual[_PAID_OUT])
 
 
 @formula
@@ -188,7 +216,7 @@ def _prices(
         log_start = log_end
     rows, present = 1 + terms.savers_leave_pensions, live(cells, t)
     prices = np.zeros((rows, len(present), horizons))
-    still_old = np.zeros((rows, len(present)))
+    still_old = zeros(rows, len(present))
     chances, partners = np.empty((2, horizons)), np.empty((2, 2, horizons))
     for i, c in enumerate(present):
         fill_chances(terms.q, cells, c, time, True, chances)
@@ -227,11 +255,11 @@ def _adjust(
     terms: Terms, t: int, fund: np.ndarray, payments: np.ndarray, available: np.ndarray
 ) -> np.ndarray:
     """Decide, a scenario at a time. Returns [horizon, scenario] what a pension of 1 becomes."""
-    horizons, count = payments.shape
-    levels = np.empty((horizons, count))
+    horizons, count = len(payments), len(available)
+    levels = np.empty(payments.shape)
     own_payments = np.empty(horizons)
     factors = np.empty(horizons)
-    planned = np.ones(MOST_CUTS)
+    planned = filled(MOST_CUTS, 1.0)
     inflation = terms.inflation[t + 1]
     for s in range(count):
         owed = 0.0
