@@ -1,21 +1,13 @@
-"""Summaries over scenarios, each with its Monte Carlo error, in bounded memory."""
+"""Summaries over scenarios, each with its Monte Carlo error."""
 
 import math
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ledger.errors import Refusal
-from ledger.temporary import temporary_fault
-
-_IN_MEMORY_BYTES = 200 * 2**20
-_SLAB_BYTES = 50 * 2**20
-_MOST_SLAB_ROWS = 16  # so that a small run still gives every thread a slab
-_FLOAT_BYTES = 8
+# In the order of the fields of `Distribution`.
+_SHARES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+_WITH_ERRORS = np.array([0.05, 0.5, 0.95])
 
 
 @dataclass(frozen=True)
@@ -52,104 +44,31 @@ def estimate(values: np.ndarray) -> Estimate:
     return Estimate(float(values.mean()), float(values.std()) / math.sqrt(max(len(values) - 1, 1)))
 
 
+def chances(happened: np.ndarray) -> list[Estimate]:
+    """`estimate` for each row of yes or no by [row, scenario]."""
+    count = happened.shape[1]
+    shares = [np.count_nonzero(row) / count for row in happened]
+    return [Estimate(one, math.sqrt(one * (1 - one) / max(count - 1, 1))) for one in shares]
+
+
 def distributions(rows: np.ndarray) -> list[Distribution]:
     """The distribution of each row of [row, scenario]."""
-    ordered = np.sort(rows, axis=1)
+    ordered = np.sort(rows, axis=1).astype(float, copy=False)
     count = rows.shape[1]
 
-    def percentile(share: float) -> np.ndarray:
-        place = min(max(share, 0), 1) * (count - 1)
-        below = ordered[:, math.floor(place)]
-        above = ordered[:, math.ceil(place)]
-        return below + (above - below) * (place - math.floor(place))
+    def percentiles(shares: np.ndarray) -> np.ndarray:
+        places = np.clip(shares, 0, 1) * (count - 1)
+        below = ordered[:, np.floor(places).astype(int)]
+        above = ordered[:, np.ceil(places).astype(int)]
+        return below + (above - below) * (places - np.floor(places))
 
-    def error(share: float) -> np.ndarray:
-        # The share of scenarios below a true percentile is binomial.
-        spread = math.sqrt(share * (1 - share) / count)
-        return (percentile(share + spread) - percentile(share - spread)) / 2
-
-    columns = {
-        "mean": ordered.mean(axis=1),
-        "p5": percentile(0.05),
-        "p25": percentile(0.25),
-        "p50": percentile(0.5),
-        "p75": percentile(0.75),
-        "p95": percentile(0.95),
-        "standard_error": ordered.std(axis=1) / math.sqrt(max(count - 1, 1)),
-        "p5_error": error(0.05),
-        "p50_error": error(0.5),
-        "p95_error": error(0.95),
-    }
-    return [
-        Distribution(**{name: float(column[row]) for name, column in columns.items()})
-        for row in range(len(rows))
-    ]
-
-
-def spool_block(figures: Sequence[np.ndarray]) -> np.ndarray:
-    """[row, figure, scenario] Figures by [row, scenario], laid out as `Spool.add` takes them."""
-    return np.stack(figures, axis=1)
-
-
-class Slab(NamedTuple):
-    """A few rows of a spool, with all their scenarios."""
-
-    first_row: int
-    figures: np.ndarray  # [figure, row, scenario]
-
-
-class _StoredBlock(NamedTuple):
-    offset: int  # in the file
-    scenarios: int
-
-
-class Spool:
-    """Takes figures block by block, and gives them back row by row with all their scenarios.
-
-    A percentile needs every scenario of a year at once. Large runs wait in a temporary file.
-    """
-
-    def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
-        self._blocks: list[_StoredBlock] = []
-        self._rows = 0
-        self._figures = 0
-        self.scenarios = 0  # added so far
-
-    def add(self, block: np.ndarray) -> None:
-        """Store the floats of [row, figure, scenario]."""
-        self._rows, self._figures, scenarios = block.shape
-        self._blocks.append(_StoredBlock(self._file.tell(), scenarios))
-        self.scenarios += scenarios
-        if not block.size:
-            return
-        try:
-            self._file.write(np.ascontiguousarray(block).data)
-            self._file.flush()  # so that a full disk shows here, and not when reading back
-        except OSError as error:
-            # Closing gives the room back, although its own last write fails too.
-            with suppress(OSError):
-                self._file.close()
-            raise Refusal(
-                "storage", f"Cannot write the projection's scenarios: {temporary_fault(error)}."
-            ) from None
-
-    def slabs(self) -> Iterator[Slab]:
-        """All rows, a few at a time. The spool can be read only once."""
-        row_bytes = _FLOAT_BYTES * self._figures * self.scenarios
-        at_once = max(min(_SLAB_BYTES // row_bytes, _MOST_SLAB_ROWS), 1)
-        with self._file:
-            for first in range(0, self._rows, at_once):
-                yield self._slab(first, min(at_once, self._rows - first))
-
-    def _slab(self, first_row: int, rows: int) -> Slab:
-        slab = np.empty((self._figures, rows, self.scenarios))
-        done = 0
-        for block in self._blocks:
-            row_bytes = _FLOAT_BYTES * self._figures * block.scenarios
-            self._file.seek(block.offset + first_row * row_bytes)
-            stored = np.frombuffer(self._file.read(rows * row_bytes))
-            stored = stored.reshape(rows, self._figures, block.scenarios)
-            slab[:, :, done : done + block.scenarios] = stored.swapaxes(0, 1)
-            done += block.scenarios
-        return Slab(first_row, slab)
+    # The share of scenarios below a true percentile is binomial.
+    spread = np.sqrt(_WITH_ERRORS * (1 - _WITH_ERRORS) / count)
+    shares = np.concatenate([_SHARES, _WITH_ERRORS + spread, _WITH_ERRORS - spread])
+    found, higher, lower = np.split(percentiles(shares), [len(_SHARES), -len(spread)], axis=1)
+    means = ordered.mean(axis=1)
+    ordered -= means[:, None]
+    variances = np.einsum("ij,ij->i", ordered, ordered) / count
+    errors = np.sqrt(variances / max(count - 1, 1))
+    columns = np.column_stack([means, found, errors, (higher - lower) / 2])
+    return [Distribution(*row) for row in columns.tolist()]

@@ -10,7 +10,8 @@ from policies.kernel import Cells, Market
 from projection.engine import Runner
 from projection.output import Output, Tallied
 from projection.simulation import Simulation, Tally
-from projection.statistics import Distribution, Spool, distributions, spool_block
+from projection.spool import Spool
+from projection.statistics import Distribution, distributions
 
 
 class Benefits(StrEnum):
@@ -49,7 +50,7 @@ class Pair:
         after = runner.run(self.after, scenarios, _tallies)
         without = runner.run(self.without, scenarios, _tallies)
         for block in zip(after, without, strict=True):
-            spool.add(spool_block([self.level(*block)]))
+            spool.add([self.level(*block)])
         return [
             YearEffect(first_year + t, level, self.level_of[t])
             for t, level in enumerate(_by_year(spool))
@@ -87,4 +88,4 @@ def _tallies(market: Market, output: Output) -> np.ndarray:
 
 def _by_year(spool: Spool) -> Iterator[Distribution]:
     for slab in spool.slabs():
-        yield from distributions(slab.figures[0])
+        yield from distributions(slab.figures()[0])

@@ -10,8 +10,11 @@ _EVERY_YEAR = slice(None)
 
 def funding_ratio(assets: np.ndarray, liabilities: np.ndarray, condition: np.ndarray) -> np.ndarray:
     """Assets over liabilities. Without liabilities it is 0 if the assets ran out, and else 1."""
+    has_liabilities = liabilities > 0
+    if has_liabilities.all():
+        return assets / liabilities
     without_liabilities = np.where(condition == Condition.EXHAUSTED, 0.0, 1.0)
-    return np.divide(assets, liabilities, out=without_liabilities, where=liabilities > 0)
+    return np.divide(assets, liabilities, out=without_liabilities, where=has_liabilities)
 
 
 def funding_of(series: Series, years: int | slice = _EVERY_YEAR) -> np.ndarray:

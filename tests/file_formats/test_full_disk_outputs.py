@@ -14,7 +14,6 @@ from helpers import PAPERS, refused
 
 import cdc
 from ledger.books import open_books
-from projection import statistics
 
 pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 
@@ -123,7 +122,7 @@ def test_scenarios_that_do_not_fit_the_temporary_folder_are_refused(temporary, m
         return cdc.project(PAPERS / "goecke-2018.toml", years=5, scenarios=100)
 
     in_memory = study()
-    monkeypatch.setattr(statistics, "_IN_MEMORY_BYTES", 1)
+    monkeypatch.setattr("projection.spool._IN_MEMORY_BYTES", 1)
     assert study().years == in_memory.years
     for room in (0, 10_000):
         with refused("storage", "File too large", str(temporary)), files_limited_to(room):

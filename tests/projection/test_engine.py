@@ -14,7 +14,6 @@ from helpers import PAPERS, ROOT, Plan, refused, run, write_csv
 
 import cdc
 from policies.registry import RULES
-from projection import statistics
 
 BAMS = PAPERS / "bams.toml"
 
@@ -22,7 +21,7 @@ BAMS = PAPERS / "bams.toml"
 def test_the_same_seed_gives_the_same_result_on_any_threads_and_through_a_file(monkeypatch):
     size = {"years": 20, "scenarios": 700}
     one = cdc.project(BAMS, seed=7, threads=1, **size)
-    monkeypatch.setattr(statistics, "_IN_MEMORY_BYTES", 1000)
+    monkeypatch.setattr("projection.spool._IN_MEMORY_BYTES", 1000)
     assert one == cdc.project(BAMS, seed=7, threads=3, **size)
     assert one.years != cdc.project(BAMS, seed=8, **size).years
     assert one.seed == 7

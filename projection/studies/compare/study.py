@@ -22,7 +22,8 @@ from projection.source import (
     load_study_source,
     record_of,
 )
-from projection.statistics import Estimate, Spool, estimate, spool_block
+from projection.spool import BlockFigures, Spool
+from projection.statistics import Estimate, estimate
 from projection.studies.compare import generations
 from projection.studies.compare.accounts import AccountTerms
 from projection.studies.compare.cohorts import USUAL_RETIRED_YEARS, Cohorts, cohorts_of
@@ -143,7 +144,7 @@ def _preferences(source: StudySource, scheme: Design, as_expected: Block) -> Pre
 
 
 class _BlockFigures(NamedTuple):
-    figures: np.ndarray  # for the spool: each design's `Figures` after the other's
+    figures: BlockFigures  # for the spool: each design's `Figures` after the other's
     generations: list[GenerationSums | None]  # by design
 
 
@@ -163,7 +164,7 @@ def _run_block(
         result = scheme if design is designs[0] else design.run(block)
         figures += figures_of(result.payouts, scheme.payouts, block, preferences)
         sums.append(result.generations)
-    return _BlockFigures(spool_block(figures), sums)
+    return _BlockFigures(figures, sums)
 
 
 def _design(

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from projection.initial_state import InitialState
-from projection.statistics import Distribution, Estimate, Spool, distributions, estimate
+from projection.spool import Spool
+from projection.statistics import Distribution, Estimate, distributions, estimate
 from projection.studies.compare.cohorts import Cohorts
 from projection.studies.compare.measures import Figures, Preferences
 from projection.studies.compare.results import ComparedCohort, Gain, Outcomes, Split
@@ -35,9 +36,10 @@ def summarise(
     workers = _Average()
     pensioners = _Average()
     for slab in spool.slabs():
-        for row in range(slab.figures.shape[1]):
+        figures = np.array(slab.figures(), float)
+        for row in range(figures.shape[1]):
             cohort = slab.first_row + row
-            spooled = slab.figures[:, row].reshape(-1, len(Figures._fields), spool.scenarios)
+            spooled = figures[:, row].reshape(-1, len(Figures._fields), spool.scenarios)
             by_design = [_with_equivalents(Figures(*one), preferences, cohort) for one in spooled]
             rows.append(_in_each_design(initial, cohorts, cohort, by_design))
             average = workers if cohorts.retires[cohort] else pensioners

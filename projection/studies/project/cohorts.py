@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from policies.kernel import Market
+from projection.engine import Threads
 from projection.initial_state import InitialState
 from projection.output import Output
 from projection.population.members import entrants
 from projection.population.model_points import ModelPoints, pooled
 from projection.population.timeline import final_pay_factor
-from projection.statistics import Distribution, Spool, distributions, spool_block
+from projection.spool import BlockFigures, Slab, Spool
+from projection.statistics import Distribution, distributions
 from projection.studies.measures import price_index
 
 
@@ -48,31 +50,34 @@ def final_pay_of(initial: InitialState, probes: ModelPoints) -> np.ndarray:
     return probes.pay * (1 + growth) ** (probes.retires - 1.0) * final_pay_factor(growth)
 
 
-def cohort_block(retires: np.ndarray, market: Market, output: Output) -> np.ndarray:
+def cohort_block(retires: np.ndarray, market: Market, output: Output) -> BlockFigures:
     """The probes' first pensions for a spool: as they are paid, and in today's prices."""
     prices = price_index(market.inflation)[retires - 1]
-    return spool_block([output.pensions, output.pensions / prices])
+    return [output.pensions, output.pensions / prices]
 
 
 def summarise_cohorts(
-    initial: InitialState, probes: ModelPoints, spool: Spool
+    initial: InitialState, probes: ModelPoints, spool: Spool, threads: Threads
 ) -> list[ProjectedCohort]:
     """Sum up a spool of `cohort_block`s."""
-    final_pay = final_pay_of(initial, probes)
-    cohorts = []
-    for slab in spool.slabs():
-        nominal, real = slab.figures
-        for row, pension in enumerate(distributions(real)):
-            probe = slab.first_row + row
-            replacement_rate = None
-            if final_pay[probe]:
-                [replacement_rate] = distributions(nominal[row, None] / final_pay[probe])
-            cohorts.append(
-                ProjectedCohort(
-                    birth_year=initial.birth_year(int(probes.age[probe])),
-                    retirement_year=initial.source.first_year + int(probes.retires[probe]),
-                    pension=pension,
-                    replacement_rate=replacement_rate,
-                )
-            )
-    return cohorts
+    calls = ((initial, probes, slab) for slab in spool.slabs())
+    return [cohort for part in threads.map(_summarise, calls) for cohort in part]
+
+
+def _summarise(initial: InitialState, probes: ModelPoints, slab: Slab) -> list[ProjectedCohort]:
+    nominal, real = slab.figures()
+    rows = slice(slab.first_row, slab.first_row + len(real))
+    final_pay = final_pay_of(initial, probes)[rows]
+    is_known = final_pay != 0
+    replacement_rates = iter(distributions(nominal[is_known] / final_pay[is_known, None]))
+    return [
+        ProjectedCohort(
+            birth_year=initial.birth_year(int(age)),
+            retirement_year=initial.source.first_year + int(retires),
+            pension=pension,
+            replacement_rate=next(replacement_rates) if has_pay else None,
+        )
+        for age, retires, pension, has_pay in zip(
+            probes.age[rows], probes.retires[rows], distributions(real), is_known, strict=True
+        )
+    ]

@@ -18,7 +18,8 @@ from projection.output import Output
 from projection.preparing import prepare
 from projection.solvency import Solvency
 from projection.source import Changes, Provenance, Question, StudyKind, load_study_source, record_of
-from projection.statistics import Estimate, Spool
+from projection.spool import BlockFigures, Spool
+from projection.statistics import Estimate
 from projection.studies.effects import Benefits, YearEffect, paired
 from projection.studies.objectives.common_scenarios import CommonScenarios
 from projection.studies.objectives.shortfall import Shortfall, shortfall
@@ -133,7 +134,7 @@ def project(
         opening_assets=float(initial.fund[kernel.ASSETS]),
         opening_liabilities=float(initial.fund[kernel.LIABILITIES]),
         years=summaries.years,
-        cohorts=summarise_cohorts(initial, probes, by_cohort),
+        cohorts=summarise_cohorts(initial, probes, by_cohort, Threads(threads)),
         any_cut=summaries.any_cut,
         reserve_ever_exhausted=summaries.reserve_ever_exhausted,
         assets_ever_exhausted=summaries.assets_ever_exhausted,
@@ -170,9 +171,9 @@ def _scheduled_benefits(
 
 
 class _SpoolBlocks(NamedTuple):
-    by_year: np.ndarray
-    by_cohort: np.ndarray
-    of_survivors: np.ndarray | None
+    by_year: BlockFigures
+    by_cohort: BlockFigures
+    of_survivors: BlockFigures | None
     cut_short: int  # the scenarios in which the last members of a closed scheme were
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from projection.output import Output, Tallied
 from projection.simulation import Simulation, Tally
-from projection.statistics import Distribution, Spool, distributions, spool_block
+from projection.spool import BlockFigures, Spool
+from projection.statistics import Distribution, distributions
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,9 @@ def tallying_survivors(simulation: Simulation) -> Simulation:
     return simulation.tallying([Tally(Tallied.PENSION, heads)]) if heads.any() else simulation
 
 
-def survivors_block(output: Output) -> np.ndarray | None:
+def survivors_block(output: Output) -> BlockFigures | None:
     """Their pensions, for a spool."""
-    return spool_block([output.tallies[0]]) if len(output.tallies) else None
+    return [output.tallies[0]] if len(output.tallies) else None
 
 
 def summarise_survivors(
@@ -41,7 +42,7 @@ def summarise_survivors(
     if not spool.scenarios:
         return None
     numbers = heads_of_survivors(simulation).sum(axis=1)
-    pensions = [one for slab in spool.slabs() for one in distributions(slab.figures[0])]
+    pensions = [one for slab in spool.slabs() for one in distributions(slab.figures()[0])]
     return [
         ProjectedSurvivors(first_year + t, float(numbers[t]), one) for t, one in enumerate(pensions)
     ]

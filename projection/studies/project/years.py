@@ -8,14 +8,8 @@ import numpy as np
 from projection.engine import Threads
 from projection.output import Condition, Series
 from projection.source import StudySource
-from projection.statistics import (
-    Distribution,
-    Estimate,
-    Spool,
-    distributions,
-    estimate,
-    spool_block,
-)
+from projection.spool import BlockFigures, Slab, Spool
+from projection.statistics import Distribution, Estimate, chances, distributions, estimate
 from projection.studies.measures import funding_ratio, is_cut
 
 _ROUNDING = 1e-12  # a funding ratio this near to 1 means no reserve
@@ -74,18 +68,15 @@ class _SomeYears(NamedTuple):
     assets_exhausted: np.ndarray
 
 
-def year_block(series: Series) -> np.ndarray:
+def year_block(series: Series) -> BlockFigures:
     """What `summarise_years` needs of a block, for its spool."""
-    return spool_block([getattr(series, name) for name in _Spooled._fields])
+    return [getattr(series, name) for name in _Spooled._fields]
 
 
 def summarise_years(source: StudySource, spool: Spool, threads: Threads) -> YearSummaries:
     """Sum up the spool's years, a few at a time on each thread."""
     has_reserve = source.scheme.rule.has_reserve
-    calls = (
-        (_Spooled(*slab.figures), source.first_year + slab.first_row, has_reserve)
-        for slab in spool.slabs()
-    )
+    calls = ((slab, source.first_year + slab.first_row, has_reserve) for slab in spool.slabs())
     years = []
     cut = np.zeros(spool.scenarios, bool)
     reserve_exhausted = np.zeros(spool.scenarios, bool)
@@ -100,8 +91,9 @@ def summarise_years(source: StudySource, spool: Spool, threads: Threads) -> Year
     )
 
 
-def _summarise(series: _Spooled, first_year: int, has_reserve: bool) -> _SomeYears:
-    condition = series.condition.astype(np.int8)
+def _summarise(slab: Slab, first_year: int, has_reserve: bool) -> _SomeYears:
+    series = _Spooled(*slab.figures())
+    condition = series.condition
     funding = funding_ratio(series.assets, series.liabilities, condition)
     cut = is_cut(series.pension_change)
     ended = condition == Condition.ENDED
@@ -118,6 +110,8 @@ def _summarise(series: _Spooled, first_year: int, has_reserve: bool) -> _SomeYea
     payouts = distributions(series.payouts)
     adjustments = distributions(series.adjustment)
     fund_returns = distributions(series.fund_return - 1)
+    cut_chances, endings = chances(cut), chances(ended)
+    without_reserve, without_assets = chances(reserve_exhausted), chances(assets_exhausted)
     years = [
         ProjectedYear(
             year=first_year + t,
@@ -128,11 +122,11 @@ def _summarise(series: _Spooled, first_year: int, has_reserve: bool) -> _SomeYea
             payouts=payouts[t],
             adjustment=adjustments[t],
             fund_return=fund_returns[t],
-            cut_chance=estimate(cut[t]),
-            cut_depth=estimate(-series.pension_change[t][cut[t]]),
-            reserve_exhausted=estimate(reserve_exhausted[t]),
-            assets_exhausted=estimate(assets_exhausted[t]),
-            no_members_left=estimate(ended[t]),
+            cut_chance=cut_chances[t],
+            cut_depth=estimate(-series.pension_change[t].compress(cut[t])),
+            reserve_exhausted=without_reserve[t],
+            assets_exhausted=without_assets[t],
+            no_members_left=endings[t],
         )
         for t in range(len(assets))
     ]
@@ -141,5 +135,6 @@ def _summarise(series: _Spooled, first_year: int, has_reserve: bool) -> _SomeYea
 
 def _reserve(series: _Spooled, funding: np.ndarray) -> np.ndarray:
     """Assets less liabilities, and exactly 0 where only rounding parts them."""
-    is_real = (np.abs(funding - 1) > _ROUNDING) | (series.liabilities <= 0)
-    return np.where(is_real, series.assets - series.liabilities, 0.0)
+    reserve = series.assets - series.liabilities
+    reserve[(funding >= 1 - _ROUNDING) & (funding <= 1 + _ROUNDING) & (series.liabilities > 0)] = 0
+    return reserve
