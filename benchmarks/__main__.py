@@ -27,6 +27,7 @@ ON_SQLITE: dict[str, Benchmark] = {
     "against_heavylight": engine.against_heavylight,
     "every_rule": engine.every_rule,
     "optimisation": engine.optimisation,
+    "first_study": engine.first_study,
     "gathering": gathering.gathering,
 }
 ON_POSTGRES: dict[str, Benchmark] = {

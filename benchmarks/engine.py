@@ -1,16 +1,21 @@
 """The projection engine."""
 
 import json
+import os
+import tempfile
 import tomllib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import cdc
 from benchmarks import bams_peers
-from benchmarks.timing import Line, NewDatabase, require, run_program, time_call
+from benchmarks.release import first_release
+from benchmarks.timing import Line, NewDatabase, Run, require, run_program, time_call
 from policies.registry import RULES, rule_class
 
 YEARS = 200
@@ -18,6 +23,17 @@ SCENARIOS = 10_000
 _PAPERS = Path(__file__).resolve().parent.parent / "examples" / "papers"
 _BAMS = _PAPERS / "bams.toml"
 _PUBLISHED_BENEFIT = 0.32  # Lucas and Smith's Table 8, at the lower risk
+_REPEATS = 5
+_TIMES_THE_RELEASE = {("fair-horizon", 1): 4, ("sustainable-increase", 1): 2}  # the targets
+_PROJECT = """import cdc, json, sys, time
+model, scenarios, changes = sys.argv[1], int(sys.argv[2]), json.loads(sys.argv[3])
+cdc.project(model, years=50, scenarios=1, changes=changes)
+times = []
+for _ in range(3):
+    start = time.perf_counter()
+    found = cdc.project(model, years=50, scenarios=scenarios, changes=changes)
+    times.append(time.perf_counter() - start)
+print(json.dumps([sorted(times)[1], found.years[-1].assets.mean]))"""
 
 
 def against_heavylight(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
@@ -28,27 +44,27 @@ def against_heavylight(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
 
     def time_peer(name: str, model: Callable[[np.ndarray], np.ndarray]) -> float:
         require(np.allclose(model(returns), closing_assets, rtol=1e-7), f"{name}'s assets")
-        return time_call(partial(_last_year_of_a_peer, model), 3)
+        return time_call(partial(_last_year_of_a_peer, model), _REPEATS)
 
-    heavylight = time_peer("heavylight", bams_peers.with_heavylight)
-    numpy = time_peer("NumPy", bams_peers.with_tuned_numpy)
+    models = {"heavylight": bams_peers.with_heavylight, "NumPy": bams_peers.with_tuned_numpy}
+    peers = {name: time_peer(name, model) for name, model in models.items()}
 
-    def line(work: str, seconds: float, target: str = "", met: bool | None = None) -> Line:
+    def line(work: str, ours: Callable[[], object], peer: str, least: float) -> Line:
+        seconds, theirs = time_call(ours, _REPEATS), peers[peer]
         return Line(
             f"The Bams model, {SCENARIOS:,} scenarios of {YEARS} years: {work}",
-            f"{seconds:.2f} s: {heavylight / seconds:.1f} and {numpy / seconds:.1f} times as fast",
-            f"heavylight {heavylight:.2f} s, NumPy {numpy:.2f} s",
-            target,
-            met,
+            f"{seconds:.2f} s: {theirs / seconds:.1f} times as fast",
+            f"{peer} {theirs:.2f} s",
+            f"{least} times",
+            theirs / seconds >= least,
         )
 
-    seconds = time_call(_last_year, 5)
-    met = heavylight / seconds >= 8 and numpy / seconds >= 2
-    yield line("draws and last-year statistics", seconds, "8 times (goal 20) and 2 times", met)
-    yield line("the same on one thread", time_call(partial(_last_year, threads=1), 5))
+    yield line("draws and last-year statistics", _last_year, "NumPy", 2)
+    yield line("the same on one thread", partial(_last_year, threads=1), "NumPy", 1.2)
     whole = partial(cdc.project, _BAMS, years=YEARS, scenarios=SCENARIOS)
-    yield line("all of `cdc project`'s statistics, for every year", time_call(whole, 5))
-    yield _memory()
+    require(np.isclose(whole().years[-1].assets.p50, closing_assets.median()), "the median assets")
+    yield line("all of `cdc project`'s statistics, for every year", whole, "heavylight", 7)
+    yield from _as_a_command()
 
 
 def _last_year(threads: int | None = None) -> None:
@@ -60,43 +76,86 @@ def _last_year_of_a_peer(model: Callable[[np.ndarray], np.ndarray]) -> None:
     np.percentile(model(bams_peers.draw_returns(YEARS, SCENARIOS)), (5, 50, 95))
 
 
-def _memory() -> Line:
-    many = 10 * SCENARIOS
-    run = run_program("cdc", "project", _BAMS, "--years", YEARS, "--scenarios", many, "--json")
-    return Line(
-        f"`cdc project` on it, {many:,} scenarios of {YEARS} years",
-        f"{run.seconds:.1f} s; {run.megabytes:,.0f} MB",
-        target="Under 2 GB",
-        met=run.megabytes < 2000,
-    )
+def _as_a_command() -> Iterator[Line]:
+    for scenarios in (SCENARIOS, 10 * SCENARIOS):
+        size = ("--years", YEARS, "--scenarios", scenarios)
+        run = run_program("cdc", "project", _BAMS, *size, "--json", repeats=3)
+        yield Line(
+            f"`cdc project` on it, {scenarios:,} scenarios of {YEARS} years, start-up included",
+            f"{run.seconds:.1f} s; {run.megabytes:,.0f} MB",
+            target="Under 2 GB",
+            met=run.megabytes < 2000,
+        )
 
 
 def every_rule(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
     """One population and market under each rule, with its sample keys."""
     for kind in RULES:
         keys = {"kind": kind} | tomllib.loads(rule_class(kind).sample)
-        changes = {f"policy.{key}": value for key, value in keys.items()}
-        project = partial(
-            cdc.project, _PAPERS / "boelaars-broeders.toml", years=50, changes=changes
-        )
-        project(scenarios=1)  # compiles the rule
-        seconds = time_call(partial(project, scenarios=SCENARIOS), 3)
-        yield Line(
-            f"Project {SCENARIOS:,} scenarios of 50 years, Vasicek market: {kind}",
-            f"{seconds:.2f} s",
-        )
+        for pensions, payments in (("yearly", 1), ("monthly", 12)):
+            changes = {f"policy.{key}": value for key, value in keys.items()}
+            changes["payments_per_year"] = payments
+            ours, assets = _time_projection(changes, source=None)
+            theirs, their_assets = _time_projection(changes, first_release(folder))
+            require(np.isclose(assets, their_assets, rtol=1e-9), f"the assets under {kind}")
+            work = (
+                f"Project {SCENARIOS:,} scenarios of 50 years, Vasicek market: {kind}, {pensions}"
+            )
+            yield _beside_the_release(work, ours, theirs, _TIMES_THE_RELEASE.get((kind, payments)))
+
+
+def _time_projection(changes: dict[str, Any], source: Path | None) -> tuple[float, float]:
+    """The seconds of a call once the rule is compiled, and the mean of the last year's assets."""
+    model = _PAPERS / "boelaars-broeders.toml"
+    arguments = (model, SCENARIOS, json.dumps(changes))
+    run = run_program("python", "-c", _PROJECT, *arguments, source=source)
+    seconds, assets = json.loads(run.output)
+    return seconds, assets
+
+
+def _beside_the_release(work: str, ours: float, theirs: float, least: float | None) -> Line:
+    return Line(
+        work,
+        f"{ours:.2f} s: {theirs / ours:.1f} times as fast",
+        f"1.0.0 {theirs:.2f} s",
+        f"{least} times" if least else "",
+        theirs / ours >= least if least else None,
+    )
 
 
 def optimisation(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
     """A search over three parameters, each trial of which is a search of its own."""
     model = _PAPERS / "lucas-smith.toml"
-    run_program("cdc", "project", model, "--scenarios", 1)  # compiles the rule
-    run = run_program("cdc", "optimise", model, "--scenarios", SCENARIOS, "--json")
-    benefit = json.loads(run.output)["fresh"]["scheduled_benefit"]
+
+    def optimise(source: Path | None) -> tuple[float, float]:
+        run_program("cdc", "project", model, "--scenarios", 1, source=source)  # compiles the rule
+        run = run_program(
+            "cdc", "optimise", model, "--scenarios", SCENARIOS, "--json", source=source
+        )
+        return run.seconds, json.loads(run.output)["fresh"]["scheduled_benefit"]
+
+    ours, benefit = optimise(None)
+    theirs, their_benefit = optimise(first_release(folder))
     require(abs(benefit - _PUBLISHED_BENEFIT) < 0.035, "the scheduled benefit")
-    yield Line(
-        f"Optimise Lucas and Smith's Table 8 on {SCENARIOS:,} scenarios",
-        f"{run.seconds:.0f} s",
-        target="Under 60 s",
-        met=run.seconds < 60,
-    )
+    require(np.isclose(benefit, their_benefit, rtol=1e-9), "the release's scheduled benefit")
+    work = f"Optimise Lucas and Smith's Table 8 on {SCENARIOS:,} scenarios"
+    yield _beside_the_release(work, ours, theirs, 3)
+
+
+def first_study(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
+    """`cdc project` with nothing compiled yet."""
+
+    def cold(model: Path, source: Path | None) -> Run:
+        run_program("cdc", "project", model, "--scenarios", 1, source=source)  # Python's bytecode
+        runs = []
+        for _ in range(3):
+            with patch.dict(os.environ, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)):
+                runs.append(run_program("cdc", "project", model, "--json", source=source))
+        return sorted(runs, key=lambda run: run.seconds)[1]
+
+    for name, least in (("bams", 2), ("goecke-2018", None), ("boelaars-broeders", None)):
+        runs = [cold(_PAPERS / f"{name}.toml", source) for source in (None, first_release(folder))]
+        assets = [json.loads(run.output)["years"][-1]["assets"]["mean"] for run in runs]
+        require(np.isclose(*assets, rtol=1e-9), f"the assets of {name}")
+        work = f"The first study after installing, of `{name}.toml`"
+        yield _beside_the_release(work, runs[0].seconds, runs[1].seconds, least)
