@@ -78,8 +78,11 @@ def jit(function: Callable[..., Any], folder: Path | None) -> Callable[..., Any]
     import numba
 
     from projection.compile_cache import CheckedCache
+    from projection.linking import LoopCompiler
 
-    jitted = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    jitted = numba.njit(
+        nogil=True, no_cfunc_wrapper=True, error_model="numpy", pipeline_class=LoopCompiler
+    )(function)
     jitted.compile = _without_collecting(jitted.compile)
     if folder is not None:
         usual = numba.config.CACHE_DIR

@@ -45,6 +45,24 @@ def _is_of_floats(argument: Any) -> bool:
     return isinstance(number, types.Float)
 
 
+class _LibraryOfTheLoop(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Nothing else calls the formulas. Knowing that, LLVM finds which of them cannot raise."""
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr and function.name.startswith(_MANGLED):
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class LoopCompiler(Compiler):
+    """numba's usual steps, for the function that Python calls."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.state.library = _LibraryOfTheLoop(self.state.targetctx.codegen(), "run")
+        self.state.library.enable_object_caching()
+
+
 class FormulaCompiler(Compiler):
     """numba's usual steps, into a library that can be linked but not run."""
 

@@ -40,13 +40,20 @@ def wind_up_failures(
     """
     assets, liabilities = series.assets[t], series.liabilities[t]
     pension_change, condition = series.pension_change[t], series.condition[t]
+    # Counting first is quicker, since the processor does that for several scenarios at once.
+    sound = 0
+    for s in range(len(solvency)):
+        is_solvent = solvency[s] == Solvency.SOLVENT
+        sound += is_solvent & _is_sound(assets[s], liabilities[s], pension_change[s])
+    if sound == len(solvency):
+        return
     earned = fund[kernel.RETURN]
     for s in range(len(solvency)):
         paid = 0.0
         change = 0.0
         if solvency[s] == Solvency.SOLVENT:
-            sound = _is_sound(assets[s], liabilities[s], pension_change[s])
-            if sound or condition[s] == Condition.ENDED:
+            is_sound = _is_sound(assets[s], liabilities[s], pension_change[s])
+            if is_sound or condition[s] == Condition.ENDED:
                 continue
             # It failed within the year, so its payouts fall short by what the assets lack.
             paid = max(series.payouts[t, s] + min(assets[s], 0.0), 0.0)
@@ -67,7 +74,9 @@ def wind_up_failures(
 @formula
 def _is_sound(assets: float, liabilities: float, pension_change: float) -> bool:
     """False too where any of the three is not a number."""
-    return assets >= 0 and 0 <= liabilities < np.inf and abs(pension_change) < np.inf
+    return (
+        (assets >= 0) & (liabilities >= 0) & (liabilities < np.inf) & (abs(pension_change) < np.inf)
+    )
 
 
 @formula

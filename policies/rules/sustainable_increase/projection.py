@@ -105,7 +105,6 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     """Add the year's accrual, and adjust all pensions alike so that they cost just the assets."""
     fund = state.fund
     count = fund.shape[1]
-    horizons = terms.inflation.shape[1]
     # Where a saver's partner gets a pension, a lump sum is for those who leave none.
     alone = terms.savers_leave_pensions
     if cells.on_the_day[t]:
@@ -116,6 +115,7 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     prices, still_old = all_prices[_COVERED], all_old[_COVERED]
     single, single_old = all_prices[_PAID_OUT], all_old[_PAID_OUT]
     earned = part_year(fund[RETURN], cells.timing[t])
+    horizons = prices.shape[1]
 
     # 1. Pay earns pension, and all pensions are valued as they stand.
     present = live(cells, t)
@@ -205,7 +205,7 @@ def _prices(
     Returns by [row, live cell, horizon] the value of what 1 a year pays at that adjustment's level,
     and by [row, live cell] that of what it pays before the first takes effect.
     """
-    horizons = terms.inflation.shape[1]
+    horizons = _horizons_in_use(terms, cells, t, time)
     m = cells.fractions.shape[1]
     whole, first = np.empty((horizons, 2)), np.empty((horizons, 2))
     log_start = 0.0
@@ -236,6 +236,18 @@ def _prices(
                 else:
                     own[k - 1] += delayed
     return prices, still_old
+
+
+@formula
+def _horizons_in_use(terms: Terms, cells: Cells, t: int, time: int) -> int:
+    """Beyond them, even the youngest has died. A partner can be of any age."""
+    longest = terms.inflation.shape[1]
+    if cells.first_heir < len(cells.age):
+        return longest
+    youngest = longest
+    for c in live(cells, t):
+        youngest = min(youngest, max(cells.age[c] + time, 0))
+    return min(max(longest - youngest + 1, MOST_CUTS), longest)
 
 
 @formula
