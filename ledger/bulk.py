@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from sqlalchemy import (
+    BigInteger,
     ColumnElement,
     Connection,
     LargeBinary,
@@ -23,6 +24,8 @@ from ledger.rows import Rows, is_number, objects, size, take
 _END_OF_TEXT = "\x1f"  # no stored text has control characters
 _ROWS_PER_STATEMENT = 256
 _ROWS_PER_CALL = 256 * _ROWS_PER_STATEMENT
+_BINARY_START = b"PGCOPY\n\xff\r\n\0" + bytes(8)  # a signature, no flags and no extension
+_BINARY_END = b"\xff\xff"
 
 
 class MisshapenRows(ValueError):
@@ -73,31 +76,38 @@ def insert(opened: Connection, table: Table, rows: Rows) -> None:
     """Append rows."""
     write = _insert_sqlite if opened.dialect.name == "sqlite" else _copy
     for start in range(0, size(rows), _ROWS_PER_CALL):
-        part = take(rows, slice(start, start + _ROWS_PER_CALL))
-        shared = _shared_numbers(table, part)
-        varying = [name for name in part if name not in shared]
-        all_numbers = all(is_number(table, name) for name in varying)
-        matrix = np.empty((size(part), len(varying)), np.int64 if all_numbers else object)
-        for place, name in enumerate(varying):
-            matrix[:, place] = part[name]
-        into = f"{table.name} ({', '.join([*shared, *varying])})"
-        write(opened, into, list(shared.values()), matrix)
+        write(opened, table, take(rows, slice(start, start + _ROWS_PER_CALL)))
 
 
-def _shared_numbers(table: Table, rows: Rows) -> dict[str, str]:
-    """A number that many rows share is written once, in place of a parameter for each."""
+def _shared(table: Table, rows: Rows) -> dict[str, str]:
+    """As SQL, the number or the empty text that many rows all have in a column."""
     if size(rows) <= _ROWS_PER_STATEMENT:
         return {}
-    return {
-        name: str(int(column[0]))
-        for name, column in rows.items()
-        if is_number(table, name) and (column == column[0]).all()
-    }
+    shared = {}
+    for name, column in rows.items():
+        if is_number(table, name):
+            if (column == column[0]).all():
+                shared[name] = str(int(column[0]))
+        elif _is_empty_text(column):
+            shared[name] = "''"
+    return shared
 
 
-def _insert_sqlite(opened: Connection, into: str, shared: list[str], matrix: np.ndarray) -> None:
-    count, width = matrix.shape
-    row = f"({', '.join([*shared, *'?' * width])})"
+def _is_empty_text(column: np.ndarray) -> bool:
+    return bool(column[0] == "") and column.tolist().count("") == len(column)
+
+
+def _insert_sqlite(opened: Connection, table: Table, rows: Rows) -> None:
+    """Many rows a statement. What they share is written once, in place of a parameter for each."""
+    shared = _shared(table, rows)
+    varying = [name for name in rows if name not in shared]
+    count, width = size(rows), len(varying)
+    all_numbers = all(is_number(table, name) for name in varying)
+    matrix = np.empty((count, width), np.int64 if all_numbers else object)
+    for place, name in enumerate(varying):
+        matrix[:, place] = rows[name]
+    into = f"{table.name} ({', '.join([*shared, *varying])})"
+    row = f"({', '.join([*shared.values(), *'?' * width])})"
     # Before version 3.32, SQLite allows a statement only 999 parameters.
     driver: Any = opened.connection.driver_connection
     most = min(_ROWS_PER_STATEMENT, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // width)
@@ -105,18 +115,44 @@ def _insert_sqlite(opened: Connection, into: str, shared: list[str], matrix: np.
     for part, at_once in ((matrix[:whole], most), (matrix[whole:], 1)):
         if len(part):
             # `tolist` makes Python integers: SQLite would store numpy's as blobs.
-            values = list(map(tuple, part.reshape(-1, width * at_once).tolist()))
+            values = [tuple(one.tolist()) for one in part.reshape(-1, width * at_once)]
             opened.exec_driver_sql(
                 f"INSERT INTO {into} VALUES {', '.join([row] * at_once)}", values
             )
 
 
-def _copy(opened: Connection, into: str, shared: list[str], matrix: np.ndarray) -> None:
+def _copy(opened: Connection, table: Table, rows: Rows) -> None:
     driver: Any = opened.connection.driver_connection
-    with driver.cursor() as cursor, cursor.copy(f"COPY {into} FROM STDIN") as copy:
-        if matrix.dtype == object:
-            for row in matrix.tolist():
-                copy.write_row([*shared, *row])
+    command = f"COPY {table.name} ({', '.join(rows)}) FROM STDIN"
+    packed = _packed(table, rows)
+    with driver.cursor() as cursor:
+        if packed is not None:
+            with cursor.copy(f"{command} (FORMAT BINARY)") as copy:
+                copy.write(packed)
+            return
+        with cursor.copy(command) as copy:
+            for row in zip(*(column.tolist() for column in rows.values()), strict=True):
+                copy.write_row(row)
+
+
+def _packed(table: Table, rows: Rows) -> bytes | None:
+    """Rows in PostgreSQL's binary form, which spares both sides the digits.
+
+    A row is its number of fields, and then each one's length and bytes. None unless all rows are
+    equally long, which they are without text, and each number fits its column.
+    """
+    fields = [np.array(len(rows), ">i2")]
+    for name, column in rows.items():
+        if is_number(table, name):
+            numbers = column.astype(">i8" if isinstance(table.c[name].type, BigInteger) else ">i4")
+            if (numbers != column).any():
+                return None
+            fields += [np.array(numbers.itemsize, ">i4"), numbers]
+        elif _is_empty_text(column):
+            fields.append(np.array(0, ">i4"))
         else:
-            line = "\t".join([*shared, *["%d"] * matrix.shape[1]]) + "\n"
-            copy.write(line * len(matrix) % tuple(matrix.ravel().tolist()))
+            return None
+    records = np.empty(size(rows), [("", field.dtype) for field in fields])
+    for name, field in zip(records.dtype.names or (), fields, strict=True):
+        records[name] = field
+    return _BINARY_START + records.tobytes() + _BINARY_END
