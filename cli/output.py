@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import click
@@ -29,13 +30,32 @@ def show(result: Any, as_json: bool, *, text_of: Sequence[Any] = ()) -> None:
     With `text_of`, the text is not the result's own but that of these tables and lines.
     """
     if as_json:
-        import json  # `cdc --help` need not wait for it
-
-        _print(json.dumps(cdc.as_dict(result), indent=2, allow_nan=False))
+        _print(_json_text(cdc.as_dict(result)))
     else:
         _print("\n".join(cdc.as_text(part) for part in text_of or [result]))
     for warning in getattr(result, "warnings", ()):
         say(f"Warning: {warning}")
+
+
+def _json_text(data: Any) -> str:
+    """JSON that is indented by two spaces."""
+    import json  # `cdc --help` need not wait for it
+
+    if not _is_table(data):
+        return json.dumps(data, indent=2, allow_nan=False)
+    # Asked to indent, `json` gives up its quick encoder. A table's lines can be had from the
+    # separators instead, and no text in it can be mistaken for one: line ends there are escaped.
+    text = json.dumps(data, separators=(",\n    ", ": "), allow_nan=False)
+    rows = text[len("[{") : -len("}]")].replace("},\n    {", "\n  },\n  {\n    ")
+    return f"[\n  {{\n    {rows}\n  }}\n]"
+
+
+def _is_table(data: Any) -> bool:
+    """Whether it is a list of rows, which each have some cells and nothing nested."""
+    if not isinstance(data, list) or set(map(type, data)) != {dict} or not all(data):
+        return False
+    cells = chain.from_iterable(map(dict.values, data))
+    return set(map(type, cells)) <= {str, int, float, bool, type(None)}
 
 
 def _print(text: str) -> None:

@@ -8,16 +8,8 @@ from typing import Literal, assert_never, get_args
 import numpy as np
 
 from administration.booking import Booking, with_booking
-from administration.controls.orders import carry_out
-from administration.controls.payees import PayeesOrder
 from administration.imports import saved_layouts
-from administration.imports.cash import book_cash
-from administration.imports.contributions import book_contributions
-from administration.imports.events import book_events
 from administration.imports.keys import knowing_members, with_ids_as_registered
-from administration.imports.members import book_members
-from administration.imports.payees import book_payees
-from administration.imports.payroll_file import book_payroll
 from administration.imports.request import Outcome, Request
 from administration.imports.saved_layouts import Reading, with_layout
 from administration.imports.sealing import sealed
@@ -93,6 +85,8 @@ def import_file(
         reading = with_layout(booking.books, layout, kind, given)
         asked = replace(request, employer=reading.employer, writes=booking.writes)
         if kind == "payroll":
+            from administration.imports.payroll_file import book_payroll
+
             receipt = book_payroll(booking, source, reading.options, asked)
         else:
             receipt = _book_one_kind(booking, kind, source, reading.options, asked)
@@ -103,6 +97,9 @@ def import_file(
         return replace(receipt, warnings=[*source.notes, *booking.warnings])
 
     if kind == "payees":
+        from administration.controls.orders import carry_out
+        from administration.controls.payees import PayeesOrder
+
         return carry_out(db, PayeesOrder(work), dry_run=dry_run, by=by, reason=reason)
     return with_booking(db, work, dry_run=dry_run, by=by, reason=reason)
 
@@ -144,25 +141,35 @@ def _book_one_kind(
 
 
 def _book(batch: Batch, kind: _OneKind, records: FileRecords, request: Request) -> Outcome:
+    """Each kind's code is loaded only for a file of that kind, as it takes a while."""
     match kind:
         case "members":
+            from administration.imports.members import book_members
+
             return book_members(batch, records, request)
         case "contributions":
+            from administration.imports.contributions import book_contributions
+
             return book_contributions(batch, records, request)
         case "events":
+            from administration.imports.events import book_events
+
             return book_events(batch, records, request)
         case "cash":
+            from administration.imports.cash import book_cash
+
             return book_cash(batch, records, request)
         case "transfers":
-            # This loads the scheme's rule and tables, which other imports can mostly do without.
             from administration.imports.transfers import book_transfers
 
             return book_transfers(batch, records, request)
         case "dependants":
-            from administration.imports.dependants import book_dependants  # likewise
+            from administration.imports.dependants import book_dependants
 
             return book_dependants(batch, records, request)
         case "payees":
+            from administration.imports.payees import book_payees
+
             return book_payees(batch, records, request)
         case _:
             assert_never(kind)

@@ -62,7 +62,8 @@ def balances(
 def _exact_rows(sheet: Sheet) -> list[dict[str, Any]]:
     columns = {name: cells.tolist() for name, cells in sheet.columns.items()}
     for name in sheet.money:
-        columns[name] = list(map(sheet.currency.major, columns[name]))
+        exact = {minor: sheet.currency.major(minor) for minor in set(columns[name])}  # many are 0
+        columns[name] = list(map(exact.__getitem__, columns[name]))
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

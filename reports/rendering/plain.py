@@ -9,14 +9,17 @@ from typing import Any
 
 def as_dict(result: Any) -> Any:
     """Any result or table as dicts, lists, text and numbers, ready for `json.dumps`."""
+    # The commonest come first, since a table can have millions of cells.
+    if type(result) in (str, int, float):
+        return result
+    if isinstance(result, Decimal):
+        return float(result)  # prints back as the same digits: amounts stay below 2**53 cents
     if is_dataclass(result):
         return _fields_as_dict(result)
     if isinstance(result, dict):
         return {str(key): as_dict(value) for key, value in result.items()}
     if isinstance(result, list | tuple):
         return [as_dict(value) for value in result]
-    if isinstance(result, Decimal):
-        return float(result)  # prints back as the same digits: amounts stay below 2**53 cents
     if isinstance(result, dt.date | Path):
         return str(result)
     # A DataFrame and a numpy number are known by their methods, to spare importing either library.

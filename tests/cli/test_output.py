@@ -1,11 +1,14 @@
 """No control character reaches a terminal, and output survives a code page or a full disk."""
 
+import json
 import os
 import pty
 import re
 
 import pytest
 from helpers import Plan, command_line, run, write_csv
+
+from cli.output import show
 
 # Clears the screen, rings, starts a line of its own and turns the rest around.
 HOSTILE = "x\x1b[2J\x07\x9b\rFORGED\nFORGED\u202e"
@@ -97,3 +100,19 @@ def test_a_western_code_page_garbles_no_output_and_no_file(tmp_path):
     out = tmp_path / "journal.beancount"
     command_line("export", "journal", "--out", out, "--db", plan.db, env=env, check=True)
     assert "Ł1" in out.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        [{"id": "},\n    {", "name": 'Łódź "x"', "sum": -0.1}, {"id": None}, {"a": True, "b": 1}],
+        [{"only": "}]"}],
+        [{"a": 1}, {}],
+        [{"a": [1, {"b": 2}]}, {"a": {}}],
+        [{"a": 1}, 2],
+        [],
+    ],
+)
+def test_a_table_is_indented_as_any_other_json_is(data, capsys):
+    show(data, as_json=True)
+    assert capsys.readouterr().out == json.dumps(data, indent=2) + "\n"

@@ -37,3 +37,14 @@ def test_a_quotation_for_the_open_year_loads_neither_the_engine_nor_templates(tm
     loaded = modules_loaded_by("quote", "A", "--retire", "2023-06-15", "--db", plan.db)
     assert not loaded & {"numba", "pandas", "matplotlib", "jinja2", "scipy", "projection"}
     assert "file_formats.reading.grids.opening" not in loaded
+
+
+def test_importing_a_text_file_loads_no_rule_and_no_other_reader(tmp_path):
+    plan = Plan(tmp_path, "individual")
+    plan.members(A=40)
+    file = tmp_path / "january.csv"
+    file.write_text("member_id,date,employee,employer\nA,2023-01-25,1,2\n")
+    assert not modules_loaded_by("import", "contributions", file, "--db", plan.db) & {
+        *("pandas", "pydantic", "policies", "administration.imports.members"),
+        *("file_formats.reading.grids.workbooks.reader", "file_formats.reading.grids.code_pages"),
+    }

@@ -8,7 +8,6 @@ import codecs
 import re
 from contextlib import suppress
 
-from file_formats.reading.grids.code_pages import WESTERN, likely_code_page
 from file_formats.reading.options import how_to_set
 from file_formats.reading.source import Source
 from ledger.errors import Refusal
@@ -56,6 +55,8 @@ def text_of_markup(source: Source, encoding: str | None = None) -> str:
     """As `text_of`, for a web page or XML, which may name its own code page."""
     declared = _DECLARED_CODE_PAGE.search(source.content[:4096])
     if encoding is None and declared and not _is_utf8(source.content):
+        from file_formats.reading.grids.code_pages import WESTERN
+
         # Programs that say Latin-1 write Windows' page, which adds the euro sign to it.
         name = declared["name"].decode().lower()
         with suppress(LookupError):
@@ -136,6 +137,8 @@ def _require_one_encoding(source: Source, stray_offset: int) -> None:
 
 def _from_code_page(source: Source) -> str:
     """The code page is a guess, so it is always reported, with a word by which to check it."""
+    from file_formats.reading.grids.code_pages import likely_code_page  # slow to load, and rare
+
     sample = b"\n".join(_LINE_BEYOND_ASCII.findall(source.content[: 2**22])[:200])
     encoding = likely_code_page(sample)
     advice = _advice(source, "cp1250")

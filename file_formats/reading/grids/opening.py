@@ -6,8 +6,6 @@ from file_formats.reading.grids.decoding import text_of, text_of_markup
 from file_formats.reading.grids.delimited import text_grid
 from file_formats.reading.grids.formats import is_web_page, is_workbook, is_xml_spreadsheet
 from file_formats.reading.grids.grid import Grid, sheet_named
-from file_formats.reading.grids.marked_up import web_pages, xml_spreadsheets
-from file_formats.reading.grids.workbooks.reader import WorkbookReader
 from file_formats.reading.options import FileOptions
 from file_formats.reading.source import Source
 from ledger.errors import Refusal
@@ -21,13 +19,18 @@ _NOT_TABLES = {
 
 def grids_of(source: Source, options: FileOptions) -> Iterator[Grid]:
     """A text file's one grid, the sheet asked for, or else every sheet."""
+    # The readers of other formats are loaded on demand, so that a text file need not wait for them.
     if is_workbook(source):
+        from file_formats.reading.grids.workbooks.reader import WorkbookReader
+
         workbook = WorkbookReader(source)
         names = workbook.sheet_names
         if options.sheet is not None:
             names = [workbook.find_sheet(options.sheet)]
         yield from map(workbook.grid, names)
     elif is_web_page(source) or is_xml_spreadsheet(source):
+        from file_formats.reading.grids.marked_up import web_pages, xml_spreadsheets
+
         read = web_pages.grids if is_web_page(source) else xml_spreadsheets.grids
         grids = read(source, text_of_markup(source, options.encoding))
         if options.sheet is not None:

@@ -23,8 +23,9 @@ _SAMPLE_ROWS = 20
 _NOT_THIS_ONE = r"(?<!next\s)(?<!last\s)(?<!previous\s)(?<!prior\s)(?<!tax\s)"
 _DAYS = rf"{DAY}(?:\s*(?:-|–|—|to|until)\s*{DAY})?"
 # In order of preference. A date with no such label may be that on which the report was printed.
+# They are slow to compile and few files have a title, so that is left to their first use.
 _STATED_DATES = [
-    re.compile(rf"(?i){pattern}(?!\d)")
+    rf"(?i){pattern}(?!\d)"
     for pattern in (
         rf"{_NOT_THIS_ONE}\b(?:(?:pay(?:ment|roll)?|contribution|deduction)\s?da(?:te|y)"
         rf"|date\spaid|paid\son)[\s:=-]*(?P<date>{DAY})",
@@ -98,7 +99,7 @@ def with_date(table: FileTable, header: Header, titles: list[str]) -> FileTable:
 
 def _stated_dates(titles: list[str]) -> list[str]:
     for pattern in _STATED_DATES:
-        if dates := [found["date"] for line in titles for found in pattern.finditer(line)]:
+        if dates := [found["date"] for line in titles for found in re.finditer(pattern, line)]:
             return list(dict.fromkeys(dates))
     return []
 
