@@ -14,7 +14,8 @@ from ledger.errors import Refusal
 FilePath = str | os.PathLike[str]
 
 # What a spreadsheet would run, and the same behind apostrophes so that escaping can be undone.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+FORMULA_SIGNS = "=+-@\t\r"
+_FORMULA = re.compile(f"'*[{re.escape(FORMULA_SIGNS)}]")
 _RENAME_PAUSES = (0.05, 0.2, 1.0)  # seconds
 _ON_WINDOWS = sys.platform == "win32"
 

@@ -4,8 +4,6 @@ A table comes in parts, each a `Sheet` with the same columns, so that a long one
 memory all at once.
 """
 
-import csv
-import io
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from file_formats.writing.csv_lines import all_escaped, csv_lines
 from file_formats.writing.workbooks import money_format, new_workbook, write_cell
 from ledger.errors import Refusal
 from ledger.files import FilePath, escaped, replacing
 from ledger.money import Currency
-from ledger.rows import Rows, joined
+from ledger.rows import Rows, joined, objects
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,21 +63,19 @@ def frame(parts: Iterable[Sheet]) -> "pd.DataFrame":
 def csv_text(parts: Iterable[Sheet]) -> Iterator[str]:
     """The table as CSV: a piece of text for each part, with the header in the first."""
     for number, part in enumerate(parts):
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        if number == 0:
-            writer.writerow(part.columns)
-        columns = [_csv_cells(part, name, cells) for name, cells in part.in_major_units().items()]
-        writer.writerows(zip(*columns, strict=True))
-        yield text.getvalue()
+        header = csv_lines([[name] for name in part.columns]) if number == 0 else ""
+        yield header + csv_lines([_csv_cells(part, name) for name in part.columns])
 
 
-def _csv_cells(part: Sheet, column: str, cells: np.ndarray) -> Iterable[Any]:
+def _csv_cells(part: Sheet, column: str) -> list[Any]:
+    cells = part.columns[column]
     if column in part.money:
         with_all_decimals = f"{{:.{part.currency.decimals}f}}"
-        return map(with_all_decimals.format, cells.tolist())
+        amounts, places = np.unique(cells, return_inverse=True)  # many are alike, or 0
+        texts = map(with_all_decimals.format, (amounts / part.currency.scale).tolist())
+        return list(objects(texts)[places].tolist())
     if cells.dtype == object:
-        return map(_escaped_if_text, cells.tolist())
+        return all_escaped(cells.tolist())
     return _with_blanks(cells)
 
 
@@ -87,10 +84,6 @@ def _with_blanks(cells: np.ndarray) -> list[Any]:
     if cells.dtype.kind == "f" and (lacking := np.isnan(cells)).any():
         cells = np.where(lacking, "", cells.astype(object))
     return list(cells.tolist())
-
-
-def _escaped_if_text(value: Any) -> Any:
-    return escaped(value) if isinstance(value, str) else value
 
 
 def write_table(parts: Iterable[Sheet], path: FilePath, name: str) -> Path:

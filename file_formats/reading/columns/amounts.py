@@ -26,10 +26,10 @@ def amounts(
     multiplier = multiplier_of(table, column, currency)
     _require_currency_of_rows(table, currency)
     cells = table.columns[column]
-    if multiplier == 1 and _are_simple_amounts(cells, currency):
+    if multiplier == 1 and (simple := _simple_amounts(cells, currency)) is not None:
         if any("." in str(cell) for cell in cells[:1000]):
             table.source.shows("decimal", "point")
-        return np.rint(np.array(cells, float) * currency.scale).astype(np.int64)
+        return simple
     if required:
         require_filled(table, column)
     if table.grid.sheet and not {dt.date, dt.datetime}.isdisjoint(map(type, cells)):
@@ -39,16 +39,20 @@ def amounts(
     return _amounts_in_any_spelling(table, column, currency, multiplier)
 
 
-def _are_simple_amounts(cells: list[Cell], currency: Currency) -> bool:
-    """Whether all are written like -1234.56, and short enough to pass through floats unharmed."""
+def _simple_amounts(cells: list[Cell], currency: Currency) -> np.ndarray | None:
+    """If all are written like -1234.56, and short enough to pass through floats unharmed."""
     lines = as_lines(cells)
     if lines is None:
-        return False
-    amount = r"-?\d{1,11}"  # perhaps a minus, and up to eleven digits
+        return None
+    amount = r"-?+[0-9]{1,11}+"  # perhaps a minus, and up to eleven digits
+    if currency.decimals == 2 and re.fullmatch(rf"(?:{amount}\.[0-9][0-9]\n)*+", lines):
+        return np.fromstring(lines.replace(".", ""), np.int64, sep="\n")  # the digits are cents
     if currency.decimals:
         # Then perhaps a point and a digit or two. Three digits could be a group of thousands.
         amount += rf"(?:\.\d{{1,{min(currency.decimals, 2)}}})?"
-    return bool(re.fullmatch(rf"(?:{amount}\n)*+", lines, re.ASCII))
+    if not re.fullmatch(rf"(?:{amount}\n)*+", lines, re.ASCII):
+        return None
+    return np.rint(np.array(cells, float) * currency.scale).astype(np.int64)
 
 
 def _amounts_in_any_spelling(
