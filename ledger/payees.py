@@ -7,6 +7,7 @@ them, so nobody can change an account unseen, and nobody can guess one from the 
 
 import hashlib
 import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from enum import IntEnum
 
@@ -104,8 +105,9 @@ class Accounts:
         return objects(map(masked, np.where(self.iban == "", self.account_number, self.iban)))
 
     def digests(self, salts: np.ndarray) -> np.ndarray:
-        rows = zip(salts, *vars(self).values(), strict=True)
-        return objects(hashlib.sha256("\0".join(row).encode()).hexdigest()[:32] for row in rows)
+        rows = zip(*(column.tolist() for column in (salts, *vars(self).values())), strict=True)
+        texts = map(str.encode, map("\0".join, rows))
+        return objects([hashed.hexdigest()[:32] for hashed in map(hashlib.sha256, texts)])
 
 
 DETAILS = tuple(field.name for field in fields(Accounts))
@@ -165,6 +167,13 @@ def accounts_at(
 def identities(books: Books, of: Payees) -> np.ndarray:
     """`Accounts.identities`, in a fraction of the time, since no digest is checked."""
     return _identities(*_stored(books, of, "iban", "sort_code", "account_number"))
+
+
+def every_identity(books: Books) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Members' keys, each with an account that a payee of theirs has or had. Some at a time."""
+    names = ("member", "iban", "sort_code", "account_number")
+    for rows in books.chunks(schema.payee_details, books.writing(schema.payees), names):
+        yield rows["member"], _identities(*(rows[name] for name in names[1:]))
 
 
 def _identities(ibans: np.ndarray, sort_codes: np.ndarray, numbers: np.ndarray) -> np.ndarray:

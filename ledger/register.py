@@ -1,11 +1,12 @@
 """The member register: IDs, what the rules need of each member, and their personal details."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import bindparam, select
+from sqlalchemy import ColumnElement, bindparam, select
 
 from ledger import schema, search_texts
 from ledger.books import KEYS_PER_READ, Books
@@ -25,32 +26,40 @@ JOINING_AGES = range(10, 121)
 RETIREMENT_AGES = range(18, 101)
 PARTNER_AGES = range(16, 131)
 
+_FEW = 10  # For fewer than one member in this many, looking each up beats reading all.
+
 
 @dataclass(frozen=True)
-class Register:
-    """Members' details as they are hashed. They hold no name."""
+class Enrolment:
+    """Who is a member since when, with which employer and salary: all that bears on paying in."""
 
-    birth_year: np.ndarray
-    age_origin: np.ndarray  # age on the first day of a scheme year = year - age_origin
     joined: np.ndarray  # a day, or NEVER for a dependant
-    join_age: np.ndarray
-    sex: np.ndarray
     salary: np.ndarray  # for a year
     employer: np.ndarray  # a label's code, or 0
-    retirement_age: np.ndarray  # 0 for the scheme's own
     withdrawn: np.ndarray  # 1 if they were entered by mistake
-    born: np.ndarray  # a day, in a scheme that keeps `birthdays`; else NEVER
 
     @property
     def is_dependant(self) -> np.ndarray:
         """Who is there as a member's partner, and not in their own right. See `relations.py`."""
         return self.joined == NEVER
 
+
+@dataclass(frozen=True)
+class Register(Enrolment):
+    """Members' details as they are hashed. They hold no name."""
+
+    birth_year: np.ndarray
+    age_origin: np.ndarray  # age on the first day of a scheme year = year - age_origin
+    join_age: np.ndarray
+    sex: np.ndarray
+    retirement_age: np.ndarray  # 0 for the scheme's own
+    born: np.ndarray  # a day, in a scheme that keeps `birthdays`; else NEVER
+
     def take(self, which: np.ndarray) -> "Register":
         return Register(**take(vars(self), which))
 
 
-FIELDS = tuple(field.name for field in fields(Register) if field.name != "born")
+FIELDS = tuple(column.name for column in schema.register.c if not column.primary_key)
 
 
 class People(NamedTuple):
@@ -76,9 +85,20 @@ def register(books: Books, members: Keys | None = None) -> Register:
     return Register(**columns, born=born)
 
 
+def enrolment(books: Books) -> Enrolment:
+    """That part of everyone's `register`, which takes half as long to read."""
+    table = schema.register
+    columns = {field.name: np.zeros(books.member_count, np.int64) for field in fields(Enrolment)}
+    for rows in books.chunks(table, books.writing(table), ["batch_id", "member", *columns]):
+        latest = last_of_each(rows, "member")
+        for name, column in columns.items():
+            column[latest["member"] - 1] = latest[name]
+    return Enrolment(**columns)
+
+
 def member_ids(books: Books, members: Keys | None = None) -> np.ndarray:
     """In the order of the keys."""
-    names = ["batch_id", "member", "member_id"]
+    names = ["member", "member_id"]  # keys rise from batch to batch
     rows = books.read(schema.members, books.writing(schema.members), names, members=members)
     return rows["member_id"]
 
@@ -113,8 +133,21 @@ def member_key(books: Books, member_id: str) -> int:
 
 def keys_of(books: Books, ids: np.ndarray) -> np.ndarray:
     """The key of each ID, or 0 for one that is not in the register."""
-    known = dict(zip(member_ids(books).tolist(), books.everyone, strict=True))
+    if len(ids) * _FEW < books.member_count:
+        known = _keys_by_index(books, list(filter(is_storable, set(ids.tolist()))))
+    else:
+        known = dict(zip(member_ids(books).tolist(), books.everyone, strict=True))
     return np.fromiter(map(known.get, ids.tolist(), repeat(0)), np.int64, len(ids))
+
+
+def _keys_by_index(books: Books, ids: list[str]) -> dict[str, int]:
+    table = schema.members
+    known: dict[str, int] = {}
+    for start in range(0, len(ids), KEYS_PER_READ):
+        wanted = table.c.member_id.in_(ids[start : start + KEYS_PER_READ])
+        rows = fetch(books.connection, table, ["member_id", "member"], wanted)
+        known.update(zip(rows["member_id"].tolist(), rows["member"].tolist(), strict=True))
+    return {member_id: key for member_id, key in known.items() if key <= books.member_count}
 
 
 def at_keys(column: np.ndarray, keys: np.ndarray, for_key_0: object) -> np.ndarray:
@@ -134,18 +167,33 @@ def spans(members: range, most: int) -> list[range]:
 
 def people(books: Books, members: Keys | None = None) -> People:
     """Names and dates of birth, in the order of the keys."""
+    return People(*personal_details(books, members, "name", "birth_date"))
+
+
+def personal_details(books: Books, members: Keys | None, *names: str) -> list[np.ndarray]:
+    """Some columns of the table `people`, in the order of the keys."""
     span = books.span(members)
     table = schema.people
-    ends = (int(span[0]), int(span[-1])) if len(span) else (0, 0)
-    within = table.c.member.between(*ends)
-    if isinstance(span, np.ndarray) and len(span) <= KEYS_PER_READ:
-        within = table.c.member.in_(span.tolist())
-    rows = fetch(books.connection, table, table.c.keys(), within)
-    rows = take(rows, is_among(span, rows["member"]))
-    found = People(np.full(len(span), "", object), np.full(len(span), "", object))
-    found.names[places_in(span, rows["member"])] = rows["name"]
-    found.births[places_in(span, rows["member"])] = rows["birth_date"]
+    found = [np.full(len(span), "", object) for _ in names]
+    for within in _portions_of_people(span):
+        rows = fetch(books.connection, table, ["member", *names], within)
+        rows = take(rows, is_among(span, rows["member"]))
+        places = places_in(span, rows["member"])
+        for name, column in zip(names, found, strict=True):
+            column[places] = rows[name]
     return found
+
+
+def _portions_of_people(keys: Keys) -> Iterator[ColumnElement]:
+    member = schema.people.c.member
+    if not len(keys):
+        return
+    first, last = int(keys[0]), int(keys[-1])
+    if isinstance(keys, range) or (len(keys) > KEYS_PER_READ and len(keys) * _FEW > last - first):
+        yield member.between(first, last)
+        return
+    for start in range(0, len(keys), KEYS_PER_READ):
+        yield member.in_(keys[start : start + KEYS_PER_READ].tolist())
 
 
 def add_people(books: Books, rows: Rows) -> None:

@@ -12,11 +12,11 @@ from administration.lookups.owed import owed_today
 from administration.lookups.standing import statuses_today
 from file_formats.reading.columns.cells import distinct
 from ledger import payees, payment_lines, payments, relations, schema
-from ledger.books import MEMBERS_PER_READ, Books
+from ledger.books import Books
 from ledger.errors import counted, first_few
 from ledger.payees import Payee, Payees, role_names
-from ledger.register import ids_of, spans
-from ledger.rows import groups, joined, looked_up
+from ledger.register import ids_of
+from ledger.rows import groups, looked_up
 from ledger.status import Status, is_any
 from ledger.years import NEVER
 
@@ -141,14 +141,18 @@ def shared_accounts(survey: Survey) -> Iterator[Finding]:
 
 
 def _possibly_shared(books: Books) -> Payees:
-    """Those whose account hashes like another's, so that not all accounts are in memory at once."""
-    parts, hashes = [], []
-    for span in spans(books.everyone, MEMBERS_PER_READ):
-        rows = payees.payees(books, span)
-        parts.append(vars(rows))
-        hashes.append(np.fromiter(map(hash, payees.identities(books, rows)), np.int64, len(rows)))
-    _, account, counts = np.unique(np.concatenate(hashes), return_inverse=True, return_counts=True)
-    return Payees(**joined(parts)).take(counts[account] > 1)
+    """Of the members who ever had an account that hashes like another member's.
+
+    So not all accounts are in memory at once, and most members' payees need not be read.
+    """
+    parts = [np.zeros((2, 0), np.int64)]
+    for members, identities in payees.every_identity(books):
+        parts.append(np.stack([np.fromiter(map(hash, identities.tolist()), np.int64), members]))
+    hashes, members = np.concatenate(parts, axis=1)
+    _, first, account = np.unique(hashes, return_index=True, return_inverse=True)
+    is_shared = np.zeros(len(first), bool)
+    is_shared[account[members != members[first][account]]] = True
+    return payees.payees(books, np.unique(members[is_shared[account]]))
 
 
 def _families(books: Books, keys: np.ndarray) -> np.ndarray:

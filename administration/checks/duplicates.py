@@ -12,7 +12,7 @@ from administration.checks.findings import Code, Finding
 from administration.checks.partners import dead_under_one_id
 from administration.checks.survey import Examined, Survey, first_of_each
 from ledger.errors import first_few
-from ledger.register import member_ids, people
+from ledger.register import member_ids, personal_details
 from ledger.rows import groups
 from ledger.search_blocks import blocks
 from ledger.search_texts import Field, folded_lines
@@ -37,13 +37,14 @@ def duplicate_members(survey: Survey) -> Iterator[Finding]:
         ids[keys.start - 1 : keys.stop - 1] = _hashes(_without_zeros(contents[Field.MEMBER_ID]))
 
     namesakes = _repeated(names) + 1
-    known = people(books, namesakes)
-    twins = _repeated(names[namesakes - 1] ^ _hashes(known.births))
-    twins = twins[known.births[twins] != ""]  # the erased must not all look alike
+    (births,) = personal_details(books, namesakes, "birth_date")
+    twins = _repeated(names[namesakes - 1] ^ _hashes(births.tolist()))
+    twins = twins[births[twins] != ""]  # the erased must not all look alike
     if len(twins):
-        plain = _without_punctuation(folded_lines(Field.NAME, known.names[twins]).encode())
+        (spelt,) = personal_details(books, namesakes[twins], "name")
+        plain = _without_punctuation(folded_lines(Field.NAME, spelt).encode())
         words = (tuple(sorted(name.split())) for name in plain.split(b"\n"))
-        both = list(zip(words, known.births[twins], strict=True))
+        both = list(zip(words, births[twins], strict=True))
         yield from dead_under_one_id(survey, namesakes[twins], both)
         yield from _alike(survey, Code.DUPLICATE_MEMBER, namesakes[twins], both)
     if len(alike := _repeated(ids) + 1):

@@ -31,7 +31,7 @@ from ledger.batch import Batch
 from ledger.books import Books
 from ledger.employments import employers_of
 from ledger.news import MoneyKind
-from ledger.register import Register, register
+from ledger.register import Enrolment, enrolment
 from ledger.rows import Rows, take
 
 _IDENTITY = ("member", "happened", "kind", "reference")
@@ -46,7 +46,7 @@ _LAST_PAY_AFTER_DEATH = 62  # days
 
 def book_contributions(batch: Batch, records: FileRecords, request: Request) -> Outcome:
     books, table = batch.books, records.table
-    details = register(books)
+    details = enrolment(books)
     whose = whose_rows(batch, records, details, request)
     keys = whose.keys
     records = with_salary_settled(books, records, keys, details)
@@ -76,7 +76,7 @@ def _book(
     batch: Batch,
     records: FileRecords,
     request: Request,
-    details: Register,
+    details: Enrolment,
     whose: Whose,
     voluntary: np.ndarray,
 ) -> Outcome:

@@ -11,7 +11,7 @@ from file_formats.reading.source import Source
 from file_formats.reading.tables.table import quoted
 from ledger.books import Books
 from ledger.employments import stored_employments
-from ledger.register import Register, at_keys, keys_of, member_ids
+from ledger.register import Enrolment, at_keys, keys_of, member_ids
 from ledger.rows import objects
 
 
@@ -43,14 +43,16 @@ def with_ids_as_registered(
     return replace(records, columns=records.columns | {"member_id": np.where(as_held, held, shown)})
 
 
-def known_keys(books: Books, records: FileRecords, register: Register) -> np.ndarray:
+def known_keys(books: Books, records: FileRecords, register: Enrolment) -> np.ndarray:
     """Each row's member's key. Rows about anyone who is not in the register are refused."""
     keys = keys_of(books, records.columns["member_id"])
     require_known(books, records, register, keys)
     return keys
 
 
-def require_known(books: Books, records: FileRecords, register: Register, keys: np.ndarray) -> None:
+def require_known(
+    books: Books, records: FileRecords, register: Enrolment, keys: np.ndarray
+) -> None:
     ids = records.columns["member_id"]
     known = at_keys(register.withdrawn == 0, keys, False)
     if not known.all():

@@ -10,7 +10,7 @@ from file_formats.reading.kinds.administration.records import FileRecords
 from file_formats.reading.names import bare_name
 from ledger import schema
 from ledger.books import Books
-from ledger.register import Register
+from ledger.register import Enrolment
 from ledger.rows import Rows, groups
 from ledger.salaries import salaries
 from valuation.scheme.stored import file_settings, scheme_record
@@ -25,7 +25,7 @@ _PART_OF_A_YEAR = 190  # days
 
 
 def with_salary_settled(
-    books: Books, records: FileRecords, keys: np.ndarray, details: Register
+    books: Books, records: FileRecords, keys: np.ndarray, details: Enrolment
 ) -> FileRecords:
     """The file with its "Salary" as `annual_salary`, if the evidence says that it is yearly."""
     table, columns = records.table, records.columns
@@ -124,7 +124,7 @@ def warn_of_idle_rows(
     records: FileRecords,
     rows: Rows,
     booked: np.ndarray,
-    details: Register,
+    details: Enrolment,
     payrolls: Payrolls,
     after_leaving: np.ndarray,
 ) -> None:
@@ -161,7 +161,7 @@ def warn_of_idle_rows(
             records.table.warn(which, text)
 
 
-def _lack_a_salary(books: Books, rows: Rows, among: np.ndarray, details: Register) -> np.ndarray:
+def _lack_a_salary(books: Books, rows: Rows, among: np.ndarray, details: Enrolment) -> np.ndarray:
     keys, table = rows["member"], schema.salaries
     days = np.where(rows["last_day"] != 0, rows["first_day"], rows["happened"])
     days = np.maximum(days, details.joined[keys - 1])

@@ -14,7 +14,7 @@ from file_formats.reading.tables.table import FileTable
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.employments import Employments, stored_employments, with_implied
-from ledger.register import Register
+from ledger.register import Enrolment
 from ledger.rows import looked_up, objects
 from ledger.years import month_start
 
@@ -39,7 +39,7 @@ class Numbering(Enum):
 class Payrolls:
     """Everyone's employments, for questions about a file's rows. Employers are labels' codes."""
 
-    def __init__(self, books: Books, details: Register) -> None:
+    def __init__(self, books: Books, details: Enrolment) -> None:
         self._books = books
         self._details = details
         stored = stored_employments(books)

@@ -14,7 +14,7 @@ from file_formats.reading.tables.table import quoted
 from ledger import schema
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.register import Register, at_keys, keys_of, member_id_of, people
+from ledger.register import Enrolment, at_keys, keys_of, member_id_of, people
 from ledger.relations import has_dependants, persons_of
 from ledger.status import Event
 from ledger.years import iso_dates
@@ -43,7 +43,7 @@ class Whose:
         )
 
 
-def whose_rows(batch: Batch, records: FileRecords, details: Register, request: Request) -> Whose:
+def whose_rows(batch: Batch, records: FileRecords, details: Enrolment, request: Request) -> Whose:
     """Rows that could go to the wrong person are refused."""
     books, table = batch.books, records.table
     payrolls = Payrolls(books, details)
@@ -94,7 +94,11 @@ def _require_the_same_members(
 
 
 def _keys(
-    books: Books, records: FileRecords, details: Register, payrolls: Payrolls, employers: np.ndarray
+    books: Books,
+    records: FileRecords,
+    details: Enrolment,
+    payrolls: Payrolls,
+    employers: np.ndarray,
 ) -> np.ndarray:
     table, ids = records.table, records.columns["member_id"]
     by_id = keys_of(books, ids)

@@ -12,7 +12,7 @@ from ledger.errors import Refusal
 from ledger.keys import places_in
 from ledger.payees import Accounts, Payee
 from ledger.payment_lines import Lines
-from ledger.register import member_ids, named, people, spans
+from ledger.register import member_ids, named, personal_details, spans
 
 _MONEY = ("amount", "pension", "lump_sum", "other")
 _AT_ONCE = 50_000  # members or payments. Their text takes about 100 MB on its way to a file.
@@ -61,7 +61,7 @@ def as_csv(books: Books, run: int) -> Iterator[str]:
     def sheet(portion: Portion) -> Sheet:
         lines, to_others = portion.lines, portion.lines.payee != Payee.MEMBER
         places = places_in(portion.members, lines.member)
-        names = people(books, portion.members).names[places]
+        names = personal_details(books, portion.members, "name")[0][places]
         if to_others.any():
             names[to_others] = accounts_of(portion.books, lines.take(to_others)).name
         columns = {
