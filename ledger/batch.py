@@ -57,6 +57,7 @@ class Batch:
         self._proposal = proposal
         self._codes = dict(books.codes)
         self._parts: dict[Table, list[Rows]] = defaultdict(list)
+        self._unmerged: set[Table] = set()
 
     @classmethod
     def trial(cls, books: Books) -> "Batch":
@@ -104,6 +105,7 @@ class Batch:
                 _require_whole(column, name)
             rows[name] = np.broadcast_to(column, count)
         self._parts[table].append(rows)
+        self._unmerged.add(table)
 
     def post(
         self,
@@ -144,8 +146,10 @@ class Batch:
         parts = self._parts.get(table)
         if not parts:
             return empty(table)
-        rows = _merged(table, parts)
-        self._parts[table] = [rows]  # so that the parts can be freed
+        if table in self._unmerged:
+            parts[:] = [_merged(table, parts)]  # so that the parts can be freed
+            self._unmerged.remove(table)
+        rows = parts[0]
         count = size(rows)
         numbered = {"batch_id": np.broadcast_to(self.id, count), "line": np.arange(1, count + 1)}
         return {column.name: (rows | numbered)[column.name] for column in table.c}
@@ -219,10 +223,10 @@ def _merged(table: Table, parts: list[Rows]) -> Rows:
         order = np.lexsort([np.concatenate([part[key] for part in parts]) for key in keys[::-1]])
     rows = {}
     for name in parts[0]:
-        rows[name] = np.concatenate([part[name] for part in parts])[order]
         # A valuation of a million members holds millions of entries, so narrow columns count.
-        if is_number(table, name) and not isinstance(table.c[name].type, BigInteger):
-            rows[name] = rows[name].astype(np.int32)
+        is_narrow = is_number(table, name) and not isinstance(table.c[name].type, BigInteger)
+        pieces = [part[name] for part in parts]
+        rows[name] = np.concatenate(pieces, dtype=np.int32 if is_narrow else None)[order]
     return rows
 
 

@@ -1,6 +1,7 @@
 """Members' closing positions: where a valuation left each of them."""
 
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,25 @@ class Positions:
 
 
 FIELDS = tuple(field.name for field in fields(Positions))
+
+
+class Benefits(NamedTuple):
+    """The part of members' positions that says what falls due."""
+
+    pension: np.ndarray
+    lump_sum: np.ndarray
+
+
+def benefits(books: Books, valuation: int | None, members: Keys) -> Benefits:
+    """As `positions`, but far quicker to read: most members have neither."""
+    table = schema.positions
+    found = Benefits(*np.zeros((2, len(members)), np.int64))
+    batches = [] if valuation is None else [valuation]
+    has_any = (table.c.pension != 0) | (table.c.lump_sum != 0)
+    for rows in books.chunks(table, batches, ["member", *found._fields], has_any, members=members):
+        places = places_in(members, rows["member"])
+        found.pension[places], found.lump_sum[places] = rows["pension"], rows["lump_sum"]
+    return found
 
 
 def positions(books: Books, valuation: int | None, members: Keys | None = None) -> Positions:

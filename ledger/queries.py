@@ -43,8 +43,10 @@ def entry_chunks(
         where.append(columns.effective >= books.calendar.first_day(first_year))
     if last_year < LAST_YEAR:
         where.append(columns.effective <= books.calendar.last_day(last_year))
-    batches = np.unique(totals["batch_id"][wanted]).tolist()
-    return books.chunks(schema.entries, batches, names, *where, members=members)
+    batches = np.unique(totals["batch_id"][wanted])
+    if wanted[np.isin(totals["batch_id"], batches)].all():
+        where = []  # they hold nothing else, and a test of each row takes time
+    return books.chunks(schema.entries, batches.tolist(), names, *where, members=members)
 
 
 def entries(

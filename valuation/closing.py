@@ -10,7 +10,7 @@ from ledger.books import Books
 from ledger.facts import ValuationFacts
 from ledger.header import Header
 from ledger.keys import Keys
-from ledger.positions import Positions, positions
+from ledger.positions import Benefits, Positions, benefits, positions
 from ledger.records import from_stored
 from ledger.register import Register, register
 from ledger.rows import empty
@@ -126,6 +126,16 @@ class Closing:
     @cached_property
     def position(self) -> Positions:
         return self.overlay.over_positions(positions(self.books, self.batch, self.span))
+
+    @cached_property
+    def benefits(self) -> Benefits:
+        """That part of `position`, without reading the rest."""
+        if "position" in vars(self):  # it has been read
+            return Benefits(self.position.pension, self.position.lump_sum)
+        found = benefits(self.books, self.batch, self.span)
+        for name, column in found._asdict().items():
+            column[self.overlay.places] = self.overlay.rows[name]
+        return found
 
     @cached_property
     def register(self) -> Register:

@@ -9,23 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledger import news, payments, queries, schema
-from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
 from ledger.flows import Flow
 from ledger.keys import Keys, listed, places_in
 from ledger.register import one_member
-from ledger.rows import Rows, empty, joined, looked_up, netted, summed, take
+from ledger.rows import Rows, empty, joined, summed, take
 from ledger.status import Event
 from ledger.years import NEVER
 from policies.holdings import Holding
 from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing, latest_closing
-from valuation.instalments import DueDays, Pensions, share_of_a_term
+from valuation.instalments import Pensions, share_of_a_term
+from valuation.pension_year import DUE_COLUMNS, PensionYear, book_missing
 from valuation.settled_dues import SettledDues
 from valuation.write_offs import review_write_offs
-
-_COLUMNS = ("member", "happened", "amount")
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ def owed_after_dues(
     before = latest_closing(books).part(span)
     if before.batch is None:  # while the opening is reopened, its pensions go on
         before = _superseded(books, before.year, span) or before
-    book_dues(batch, before, through, _last_year_with_dues(books))
+    _book(batch, before, through, _last_year_with_dues(books), lists_pensions=False)
     review_write_offs(batch, lapsing, span)
     new = batch.rows(schema.entries)
     newly_due = summed(places_in(span, new["member"]), new["amount"], len(span))
@@ -65,10 +63,17 @@ def _last_year_with_dues(books: Books) -> int:
     return int(books.totals["year"][are_dues].max(initial=0))
 
 
-def book_dues(batch: Batch, before: Closing, through: int, booked_to: int = 0) -> Dues:
-    """Book what is due up to a day, for the members of `before`.
+def book_dues(batch: Batch, before: Closing, through: int) -> Dues:
+    """Book what is due up to a day, for the members of `before`."""
+    return _book(batch, before, through, booked_to=0, lists_pensions=True)
 
-    What is booked already is also put right beyond `through`, up to the year `booked_to`.
+
+def _book(
+    batch: Batch, before: Closing, through: int, booked_to: int, lists_pensions: bool
+) -> Dues:
+    """What is booked already is also put right beyond `through`, up to the year `booked_to`.
+
+    Unless it `lists_pensions`, the result lacks their millions of regular instalments.
     """
     books, span = batch.books, before.span
     events = news.standing(books, schema.events, books.open_year, span)
@@ -78,8 +83,9 @@ def book_dues(batch: Batch, before: Closing, through: int, booked_to: int = 0) -
     last_days = settled.last_days(deaths)
     arrears = _book_lump_sums(batch, before, settled, through)
 
-    open_year = _PensionYear(batch, before, books.open_year, settled)
-    due = open_year.book_instalments(settled.over(_pensions_of(before)), last_days, through)
+    open_year = PensionYear(batch, before, books.open_year, settled)
+    pensions = settled.over(_pensions_of(before))
+    due = open_year.book_instalments(pensions, last_days, through, lists_pensions)
     # Restating a member has put their closed years right. For the others that is done here.
     arrears += open_year.set_aside_closed_years(before.restated)
     taken_back = _paid_after_late_deaths(books, span, np.where(before.restated, NEVER, deaths))
@@ -89,12 +95,12 @@ def book_dues(batch: Batch, before: Closing, through: int, booked_to: int = 0) -
     level = before
     for year in range(books.open_year + 1, last_year + 1):
         level = _superseded(books, year - 1, span) or level
-        later_year = _PensionYear(batch, level, year, settled)
+        later_year = PensionYear(batch, level, year, settled)
         pensions = settled.in_a_later_year(_pensions_going_on(level, events, year), before, level)
-        later_year.book_instalments(pensions, last_days, through)
+        later_year.book_instalments(pensions, last_days, through, lists_regular=False)
         _book_later_lump_sums(batch, level, settled, year, through)
         # After a reopening, whatever this year took back belongs to the open year again.
-        later_year.book_taken_back(empty(schema.entries, _COLUMNS))
+        later_year.book_taken_back(empty(schema.entries, DUE_COLUMNS))
 
     first_day = np.full(len(taken_back["member"]), books.opens)
     due += DatedAmounts(taken_back["member"], first_day, taken_back["amount"])
@@ -117,10 +123,12 @@ def _book_lump_sums(batch: Batch, before: Closing, settled: SettledDues, through
     """
     books, span = batch.books, before.span
     year = books.open_year
-    rows = queries.entries(books, year, year, flows=[Flow.LUMP_SUM], names=_COLUMNS, members=span)
+    rows = queries.entries(
+        books, year, year, flows=[Flow.LUMP_SUM], names=DUE_COLUMNS, members=span
+    )
     earlier = rows["happened"] < books.opens
     wanted = _on_the_first_day(before, year) + settled.lump_sums(year)
-    _book_missing(batch, Flow.LUMP_SUM, wanted, take(rows, ~earlier), through)
+    book_missing(batch, Flow.LUMP_SUM, wanted, take(rows, ~earlier), through)
     return int(rows["amount"][earlier].sum())
 
 
@@ -132,46 +140,24 @@ def _book_later_lump_sums(
     if not len(keys):
         return
     books = batch.books
-    rows = queries.entries(books, year, year, flows=[Flow.LUMP_SUM], names=_COLUMNS, members=keys)
+    rows = queries.entries(
+        books, year, year, flows=[Flow.LUMP_SUM], names=DUE_COLUMNS, members=keys
+    )
     rows = take(rows, rows["happened"] >= books.calendar.first_day(year))
     wanted = settled.lump_sums(year)
     if level.year == year - 1:
         wanted += _on_the_first_day(level.part(keys), year)
-    _book_missing(batch, Flow.LUMP_SUM, wanted, rows, through)
+    book_missing(batch, Flow.LUMP_SUM, wanted, rows, through)
 
 
 def _on_the_first_day(closing: Closing, year: int) -> DatedAmounts:
-    lump_sums = closing.position.lump_sum
+    lump_sums = closing.benefits.lump_sum
     first_day = np.full(len(lump_sums), closing.books.calendar.first_day(year))
     return DatedAmounts(listed(closing.span), first_day, lump_sums).take(lump_sums != 0)
 
 
-def _book_missing(
-    batch: Batch, flow: Flow, wanted: DatedAmounts, booked: Rows, through: int
-) -> DatedAmounts:
-    """Bring single payments to what is due, and return those that are.
-
-    One whose day has not come waits, though one that is booked already is still put right.
-    """
-    booked = netted(booked, ("member", "happened"), "amount")
-    is_booked = looked_up([wanted.member, wanted.day], [booked["member"], booked["happened"]]) >= 0
-    due = wanted.take((wanted.day <= through) | is_booked)
-    rows = due - DatedAmounts(booked["member"], booked["happened"], booked["amount"])
-    missing = netted(vars(rows), ("member", "day"), "amount")
-    paid_from = Account.PAYABLE if flow == Flow.LUMP_SUM else Account.IN_PAYMENT
-    batch.post(
-        flow,
-        paid_from,
-        Account.ASSETS,
-        missing["amount"],
-        member=missing["member"],
-        effective=missing["day"],
-    )
-    return due
-
-
 def _pensions_of(closing: Closing) -> Pensions:
-    pension = closing.position.pension
+    pension = closing.benefits.pension
     is_delayed = closing.scheme.settings.delayed_instalments > 0
     delayed = closing.holding(Holding.DELAYED) if is_delayed else np.zeros(len(pension))
     return Pensions.going_on(pension, delayed)
@@ -189,105 +175,17 @@ def _pensions_going_on(level: Closing, events: Rows, year: int) -> Pensions:
     return _pensions_of(level).for_a_part(share)
 
 
-class _PensionYear:
-    """The pensions that are booked in one scheme year, and the entries that put them right."""
-
-    def __init__(self, batch: Batch, level: Closing, year: int, settled: SettledDues) -> None:
-        books, span = batch.books, level.span
-        self._batch = batch
-        self._span = span
-        self._is_open_year = year == books.open_year
-        self._settled = settled
-        self._due_days = DueDays.of(year, level.scheme, is_adjusted=year == level.year + 1)
-        self._days = days = self._due_days.days
-        # An entry is for one of this year's due days, is the first part of a pension that started
-        # between two, or puts right an instalment of a closed year.
-        self._booked = np.zeros((len(span), len(days)), np.int64)
-        self._first_parts = [empty(schema.entries, _COLUMNS)]
-        self._taken_back = [empty(schema.entries, _COLUMNS)]
-        for rows in queries.entry_chunks(
-            books, year, year, flows=[Flow.PENSION], names=_COLUMNS, members=span
-        ):
-            instalment = np.minimum(np.searchsorted(days, rows["happened"]), len(days) - 1)
-            is_regular = days[instalment] == rows["happened"]
-            is_earlier = rows["happened"] < days[0]
-            self._taken_back.append(take(rows, is_earlier))
-            self._first_parts.append(take(rows, ~is_regular & ~is_earlier))
-            own = take(rows, is_regular)
-            places = places_in(span, own["member"])
-            np.add.at(self._booked, (places, instalment[is_regular]), own["amount"])
-
-    def book_instalments(
-        self, pensions: Pensions, last_days: np.ndarray, through: int
-    ) -> DatedAmounts:
-        """Bring this year's instalments to what is due. Returns all that are due."""
-        days = self._days
-        concerned = np.flatnonzero((pensions.yearly != 0) | self._booked.any(axis=1))
-        booked = self._booked[concerned]
-        keys = listed(self._span)[concerned]
-        pensions, last_days = pensions.take(concerned), last_days[concerned]
-
-        # 1. Each pension is cut into its instalments.
-        due, first_parts = pensions.instalments(self._due_days, last_days)
-        # 2. While no valuation has set this year's level, what has been booked stands, unless a
-        # death or a settlement says otherwise.
-        if not self._is_open_year:
-            stands = (booked != 0) & (last_days[:, None] >= days)
-            stands[np.isin(keys, self._settled.ever())] = False
-            due = np.where(stands, booked, due)
-        # 3. It is booked once its day has come. One that an earlier run paid ahead stays booked.
-        due[(days > through) & (booked == 0)] = 0
-
-        row, column = np.nonzero(due != booked)
-        self._post((due - booked)[row, column], keys[row], days[column], days[column])
-        row, column = np.nonzero(due)
-        first = DatedAmounts(keys, pensions.starts, first_parts).take(first_parts != 0)
-        first = _book_missing(self._batch, Flow.PENSION, first, joined(self._first_parts), through)
-        return DatedAmounts(keys[row], days[column], due[row, column]) + first
-
-    def set_aside_closed_years(self, members: np.ndarray) -> int:
-        """Leave what is booked for some members' closed years as it is. Returns its sum."""
-        booked = joined(self._taken_back)
-        theirs = members[places_in(self._span, booked["member"])]
-        self._taken_back = [take(booked, ~theirs)]
-        return int(booked["amount"][theirs].sum())
-
-    def book_taken_back(self, wanted: Rows) -> None:
-        """Bring what this year takes back of closed years' instalments to `wanted`."""
-        booked = joined(self._taken_back)
-        undone = booked | {"amount": -booked["amount"]}
-        change = netted(joined([wanted, undone]), ("member", "happened"), "amount")
-        self._post(change["amount"], change["member"], int(self._days[0]), change["happened"])
-
-    def _post(
-        self,
-        amounts: np.ndarray,
-        keys: np.ndarray,
-        effective: np.ndarray | int,
-        happened: np.ndarray,
-    ) -> None:
-        self._batch.post(
-            Flow.PENSION,
-            Account.IN_PAYMENT,
-            Account.ASSETS,
-            amounts,
-            member=keys,
-            effective=effective,
-            happened=happened,
-        )
-
-
 def _paid_after_late_deaths(books: Books, members: Keys, deaths: np.ndarray) -> Rows:
     """The opposite of what closed years booked for days after a death that they did not know of."""
     last_closed = books.open_year - 1
-    parts = [empty(schema.entries, _COLUMNS)]
+    parts = [empty(schema.entries, DUE_COLUMNS)]
     for place in np.flatnonzero(deaths < books.calendar.last_day(last_closed)).tolist():
         rows = queries.entries(
             books,
             books.calendar.year_of_day(deaths[place]),
             last_closed,
             flows=[Flow.PENSION],
-            names=_COLUMNS,
+            names=DUE_COLUMNS,
             members=one_member(int(members[place])),
         )
         after_death = take(rows, rows["happened"] > deaths[place])

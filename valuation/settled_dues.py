@@ -54,7 +54,7 @@ class SettledDues:
         if level.year > before.year:
             # That valuation knew the settlements before it, though some may have been undone since.
             ever = places_in(self._members, self.ever())
-            undone = np.setdiff1d(ever[before.position.pension[ever] == 0], places)
+            undone = np.setdiff1d(ever[before.benefits.pension[ever] == 0], places)
             nothing = np.zeros(len(undone), np.int64)
             pensions = pensions.with_new(undone, Pensions.going_on(nothing, nothing))
             unknown = pensions.yearly[places] == 0
