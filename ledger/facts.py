@@ -42,6 +42,8 @@ class ImportFacts(Facts):
     late: bool  # whether any row is dated before the open year
     sha256: str  # of the file
     backdated: bool = True  # whether it may bear on a closed year in any way
+    # The first and last real day of its new contributions, which spares other days reading them.
+    dated: list[int] | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -280,3 +282,4 @@ class AnyFacts(Facts):
     # Unless an import says otherwise of itself, it may hold such rows.
     late: bool = True
     backdated: bool = True
+    dated: list[int] | None = None

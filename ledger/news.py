@@ -15,7 +15,9 @@ from ledger import schema
 from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
+from ledger.facts import AnyFacts
 from ledger.flows import Flow
+from ledger.header import Header
 from ledger.keys import Keys
 from ledger.rows import Rows, netted, take
 from ledger.status import Event
@@ -107,16 +109,25 @@ def in_force(
     dated: tuple[int, int] | None = None,
 ) -> Rows:
     """Rows that are not reversed, of any year or with a real day from one day to another."""
-    first_year = FIRST_YEAR
     within = []
-    if dated:
+    if dated is None:
+        batches = batches_with(books, table, FIRST_YEAR)
+    else:
         first, last = map(int, dated)
-        first_year = books.calendar.year_of_day(first)
+        batches = batches_with(books, table, books.calendar.year_of_day(first))
         within.append(table.c.happened.between(first, last))
-    rows = books.read(table, batches_with(books, table, first_year), None, *within, members=members)
+        if table is schema.contributions and members is None:
+            batches = [one for one in batches if _may_be_dated(books.header(one), first, last)]
+    rows = books.read(table, batches, None, *within, members=members)
     # Netting keeps the first copy of a row. A reopening can move its effective day, so the newest
     # copy must come first.
     return netted(take(rows, slice(None, None, -1)), ORIGIN, "sign")
+
+
+def _may_be_dated(header: Header, first: int, last: int) -> bool:
+    """Whether a batch can have contributions with a real day from one day to another."""
+    dated = header.facts(AnyFacts).dated
+    return dated is None or (dated[0] <= last and dated[1] >= first)
 
 
 def effective_days(books: Books, happened: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from administration.imports.request import Outcome
 from administration.receipts import Receipt
 from file_formats.reading.kinds.administration.records import FileRecords
 from file_formats.reading.tables.table import FileTable
+from ledger import schema
 from ledger.batch import Batch
 from ledger.errors import counted
 from ledger.facts import ImportFacts
@@ -27,6 +28,7 @@ def sealed(booking: Booking, batch: Batch, records: FileRecords, outcome: Outcom
         late=days is not None and bool((days[outcome.new] < books.opens).any()),
         sha256=source.sha256,
         backdated=may_be_backdated(batch),
+        dated=_dated(batch),
     )
     booked = booking.seal(batch, facts) if rows else None
     has_money = batch.kind in _WITH_MONEY
@@ -52,6 +54,11 @@ def sealed(booking: Booking, batch: Batch, records: FileRecords, outcome: Outcom
         columns=columns_taken(records.table),
         totals=in_major_units(books.currency, outcome.totals) if has_money else None,
     )
+
+
+def _dated(batch: Batch) -> list[int] | None:
+    days = batch.rows(schema.contributions)["happened"]
+    return [int(days.min()), int(days.max())] if len(days) else None
 
 
 def _what(currency: Currency, records: FileRecords, outcome: Outcome, has_money: bool) -> str:

@@ -11,7 +11,7 @@ from ledger.audit.chain import about
 from ledger.audit.payment_lines import PaymentLines
 from ledger.batch import TOTAL_KEYS, totals_of
 from ledger.books import Books
-from ledger.facts import ValuationFacts
+from ledger.facts import AnyFacts, ValuationFacts
 from ledger.flows import OWED_FLOWS
 from ledger.header import Header
 from ledger.kinds import BatchKind, kinds_that_write
@@ -30,6 +30,7 @@ class Balances:
         if books.connection.execute(registered).scalar() != books.member_count:
             raise ValueError("the members are not numbered from 1 without gaps")
         self._books = books
+        self._days_paid_in: list[int] = []  # the ends of each chunk of the batch's contributions
         shape = (len(_MEMBER_ACCOUNTS), books.member_count + 1)
         self._by_year: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(shape, np.int64))
         self._owed = np.zeros(books.member_count + 1, np.int64)
@@ -46,6 +47,8 @@ class Balances:
         elif table is schema.totals:
             stated = {name: rows[name] for name in TOTAL_KEYS}
             self._unmatched_totals.append(stated | {"amount": -rows["amount"]})
+        elif table is schema.contributions and size(rows):
+            self._days_paid_in += [int(rows["happened"].min()), int(rows["happened"].max())]
 
     def check(self, header: Header) -> list[str]:
         findings = []
@@ -53,6 +56,9 @@ class Balances:
             if size(netted(joined(self._unmatched_totals), TOTAL_KEYS, "amount")):
                 findings.append("has totals that differ from its entries")
             self._unmatched_totals = []
+        days, self._days_paid_in = self._days_paid_in, []
+        if days and header.facts(AnyFacts).dated not in (None, [min(days), max(days)]):
+            findings.append("states other days than its contributions have")
         if header.kind in kinds_that_write(schema.payments):
             findings += self._check_payments(header)
             findings += self._lines.check(header)

@@ -1,0 +1,82 @@
+"""What an import or a payment run leaves unread must not change what it books."""
+
+import json
+
+import numpy as np
+import pytest
+from helpers import Plan, contents, refused, run_years, tamper
+
+import cdc
+from ledger import register
+from ledger.audit import chain
+from ledger.books import open_books
+from ledger.rows import objects
+from valuation import pension_year
+from valuation.closing import latest_closing
+
+MARCH = [("A", "2023-03-01", 1, 2), ("A", "2023-03-31", 3, 4)]
+
+
+@pytest.fixture
+def plan(tmp_path, db):
+    plan = Plan(tmp_path, "individual", db=db)
+    plan.members(A=40)
+    plan.march = plan.book("contributions", *MARCH).batch
+    return plan
+
+
+def test_a_row_is_known_again_at_either_end_of_an_earlier_file(plan):
+    for other_day, row in zip(("2023-01-05", "2023-06-05"), MARCH, strict=True):
+        assert plan.book("contributions", ("A", other_day, 5, 6), row).rows == 1
+    with refused("conflict", f"batch {plan.march} has other amounts"):
+        plan.book("contributions", ("A", "2023-03-31", 3, 5))
+    cdc.reverse(plan.db, plan.march, reason="Wrong")
+    assert plan.book("contributions", ("A", "2023-03-31", 3, 5)).rows == 1
+    assert cdc.verify(plan.db).ok
+
+
+def test_verify_holds_the_days_that_an_import_states_to_its_rows(plan, monkeypatch):
+    with open_books(plan.db) as books:
+        facts = json.loads(books.header(plan.march).detail)
+    assert facts["dated"] == [19417, 19447]  # days from 1970
+    forged = json.dumps(facts | {"dated": [19417, 19446]})
+    tamper(plan.db, "batches", f"UPDATE batches SET detail = '{forged}' WHERE id = {plan.march}")
+    monkeypatch.setattr(chain, "batch_hash", lambda previous, header, digests: header.hash)
+    assert "other days than its contributions" in cdc.verify(plan.db).problems[0]
+
+
+def test_parts_of_the_register_are_those_of_the_whole(tmp_path, db, monkeypatch):
+    monkeypatch.setattr(register, "KEYS_PER_READ", 2)
+    plan = Plan(tmp_path, "individual", db=db)
+    first = plan.members(**{f"{number:03}": 25 + number % 40 for number in range(90)}).batch
+    plan.members(later=30)
+    cdc.correct(plan.db, "007", salary=50_000, join_date="2011-01-01", reason="Wrong")
+    with open_books(plan.db) as books:
+        whole = register.register(books)
+        for name, column in vars(register.enrolment(books)).items():
+            assert column.tolist() == getattr(whole, name).tolist()
+        few = objects(["089", "7", "later", "000", "089", "\0"])
+        assert register.keys_of(books, few).tolist() == [90, 0, 91, 1, 90, 0]
+        assert register.keys_of(books.through(first), few).tolist() == [90, 0, 0, 1, 90, 0]
+        for keys in ([1, 40, 41, 77, 90], [3, 4, 6]):
+            names = register.people(books, np.array(keys)).names
+            assert names.tolist() == [f"Sample {key - 1:03}" for key in keys]
+
+
+def test_dues_are_the_same_for_a_few_members_at_a_time(tmp_path, monkeypatch):
+    def books_after_late_news(folder):
+        folder.mkdir()
+        monkeypatch.chdir(folder)
+        plan = run_years(".", "reserve-ratio", payments=12)
+        table = plan.table()
+        plan.book("events", (table.index[table.pension > 0][0], "2025-05-10", "die"))
+        with open_books(plan.db) as books:
+            narrow, whole = latest_closing(books).benefits, latest_closing(books).position
+            assert latest_closing(books).restated.any()
+        assert np.array_equal(narrow, [whole.pension, whole.lump_sum])
+        assert plan.pay("2026-03-01")
+        return contents(plan.db)
+
+    at_once = books_after_late_news(tmp_path / "at-once")
+    monkeypatch.setattr(pension_year, "MEMBERS_PER_READ", 4)
+    assert books_after_late_news(tmp_path / "in-parts") == at_once
