@@ -7,14 +7,15 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from benchmarks import books, engine, finding, gathering, paying, settling
+from benchmarks import books, engine, finding, gathering, intake, paying, settling
 from benchmarks.timing import Line, NewDatabase
 
 # Works in a scratch folder, and gives its lines as it measures them.
 Benchmark = Callable[[Path, NewDatabase], Iterator[Line]]
 
 ON_SQLITE: dict[str, Benchmark] = {
-    "against_beancount": books.against_beancount,
+    "against_beancount": intake.against_beancount,
+    "a_month": intake.a_month,
     "a_million_members": books.a_million_members,
     "monthly_million": books.monthly_million,
     "thirty_years": books.thirty_years,
@@ -23,14 +24,15 @@ ON_SQLITE: dict[str, Benchmark] = {
     "settling": settling.settling,
     "ten_years_of_settlements": settling.ten_years_of_settlements,
     "statements": books.statements,
-    "reading": books.reading,
+    "reading": intake.reading,
     "against_heavylight": engine.against_heavylight,
     "every_rule": engine.every_rule,
     "optimisation": engine.optimisation,
     "gathering": gathering.gathering,
 }
 ON_POSTGRES: dict[str, Benchmark] = {
-    "against_beancount": books.against_beancount,
+    "against_beancount": intake.against_beancount,
+    "a_month": intake.a_month,
     "a_million_members": partial(books.a_million_members, kinds=["reserve-ratio", "reserve-fund"]),
     "thirty_years": books.thirty_years,
 }

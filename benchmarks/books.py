@@ -2,13 +2,11 @@
 
 import json
 import shutil
-import statistics
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
 
-import cdc
 from benchmarks import peers
 from benchmarks.schemes import FIRST_YEAR, SampleScheme, YearRuns
 from benchmarks.timing import Line, NewDatabase, Run, require, run_program, time_call
@@ -21,33 +19,6 @@ SMALL = 10_000
 PDF_STATEMENTS = 2000
 
 _USUAL_RULE = "reserve-ratio"  # for what is not measured under every rule
-_WORKING_AGES = range(22, 64)
-_TEN_MONTHS = range(1, 11)
-
-
-def against_beancount(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
-    """Booking contributions and reading every balance, beside a plain-text ledger."""
-    times = []
-    for attempt in range(3):
-        scheme = SampleScheme(
-            folder / f"ledger-{attempt}", "return-smoothing", SMALL, db=new_db(), ages=_WORKING_AGES
-        )
-        file = scheme.contributions_file(FIRST_YEAR, _TEN_MONTHS)
-        imported = scheme.cdc("import", "contributions", file)
-        balances = scheme.cdc("balances", "--members", "--json")
-        times.append(imported.seconds + balances.seconds)
-    ours = statistics.median(times)
-    peer = peers.beancount(folder / "peer.beancount", scheme.ids, file)
-    rows = json.loads(balances.output)
-    agrees = all(row["capital"] == peer.capital[row["member_id"]] for row in rows)
-    require(agrees, "beancount's balances")
-    yield Line(
-        f"Import {10 * SMALL:,} contributions for {SMALL:,} members, then all balances",
-        f"{ours:.2f} s: {peer.seconds / ours:.1f} times as fast",
-        peer=f"beancount {peer.seconds:.1f} s",
-        target="4 times; goal 10",
-        met=peer.seconds / ours >= 4,
-    )
 
 
 def a_million_members(
@@ -199,22 +170,3 @@ def _all_statements(folder: Path, new_db: NewDatabase, members: int, format: str
 
 def _pace(run: Run, count: int) -> str:
     return f"{run.seconds:.1f} s: {count / run.seconds:,.0f} a second; {run.megabytes:,.0f} MB"
-
-
-def reading(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
-    """Our reader with all its checks, beside pandas without any."""
-    scheme = SampleScheme(folder / "reading", "individual", MEDIUM, ages=_WORKING_AGES)
-    file = scheme.contributions_file(FIRST_YEAR, _TEN_MONTHS)
-    rows = 10 * MEDIUM
-
-    def with_ours() -> None:
-        require(len(cdc.preview("contributions", file).rows) == rows, "the number of rows")
-
-    def with_pandas() -> None:
-        require(len(pd.read_csv(file, dtype={"member_id": str})) == rows, "the number of rows")
-
-    yield Line(
-        f"Read and check a clean file of {rows:,} contributions",
-        f"{time_call(with_ours, 3):.1f} s",
-        peer=f"pandas, unchecked, {time_call(with_pandas, 3):.1f} s",
-    )
