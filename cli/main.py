@@ -107,7 +107,7 @@ def main() -> None:
     _set_output_encoding()
     # Most objects here come from imports and live to the end, so looking for garbage is rarely
     # worth it.
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     _stop_tidily_on_signals()
     try:

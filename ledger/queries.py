@@ -10,7 +10,7 @@ from ledger.accounts import DEBIT_SIDE, LIABILITIES, Account
 from ledger.books import Books
 from ledger.keys import Keys, places_in
 from ledger.positions import positions
-from ledger.rows import Rows, empty, joined, summed, take
+from ledger.rows import Rows, empty, groups, joined, summed, take
 from ledger.settlements import latest_positions
 from ledger.years import FIRST_YEAR, LAST_YEAR
 
@@ -27,13 +27,19 @@ def entry_chunks(
     names: Sequence[str] | None = None,
     members: Keys | None = None,
     after_batch: int = 0,
+    among: np.ndarray | None = None,
 ) -> Iterator[Rows]:
-    """Entries that take effect within some years, a bounded number at a time."""
+    """Entries that take effect within some years, a bounded number at a time.
+
+    With `among`, only those batches are read.
+    """
     totals = books.totals
     columns = schema.entries.c
     # The totals say which batches hold any such entries, so that no other batch is read.
     wanted = (totals["year"] >= first_year) & (totals["year"] <= last_year)
     wanted &= totals["batch_id"] > after_batch
+    if among is not None:
+        wanted &= np.isin(totals["batch_id"], among)
     where: list[ColumnElement] = []
     if flows is not None:
         codes = [books.code(flow) for flow in flows]
@@ -97,12 +103,32 @@ def member_balances(
     span = books.span(members)
     closed = max((valued for valued in books.valued if valued <= year), default=0)
     balances = positions(books, books.valued.get(closed), members).balances()
-    for rows in entry_chunks(books, closed + 1, year, names=MOVEMENT_COLUMNS, members=members):
-        of_members = take(rows, rows["member"] > 0)
-        places = places_in(span, of_members["member"])
-        for account, balance in balances.items():
-            np.add.at(balance, places, change(books, of_members, account))
+    for batches, known in _by_accounts(books.totals):
+        names = [name for name in MOVEMENT_COLUMNS if name not in known]
+        for rows in entry_chunks(
+            books, closed + 1, year, names=names, members=members, among=batches
+        ):
+            of_members = take(rows, rows["member"] > 0) | known
+            places = places_in(span, of_members["member"])
+            for account, balance in balances.items():
+                if (changes := change(books, of_members, account)).any():
+                    np.add.at(balance, places, changes)
     return balances
+
+
+def _by_accounts(totals: Rows) -> Iterator[tuple[np.ndarray, Rows]]:
+    """Sets of batches, each with the debit and credit that all their entries have, if they do.
+
+    That spares reading those, and is so for nearly all imports and payment runs.
+    """
+    sides = ("debit", "credit")
+    rows = take(totals, groups(totals["batch_id"], *(totals[side] for side in sides))[1])
+    is_alone = np.bincount(rows["batch_id"])[rows["batch_id"]] == 1
+    yield rows["batch_id"][~is_alone], {}
+    rows = take(rows, is_alone)
+    pair, first = groups(*(rows[side] for side in sides))
+    for number, row in enumerate(first.tolist()):
+        yield rows["batch_id"][pair == number], {side: rows[side][row : row + 1] for side in sides}
 
 
 def covered(books: Books, keys: np.ndarray, amounts: np.ndarray) -> np.ndarray:

@@ -10,11 +10,11 @@ from typing import Any
 def as_dict(result: Any) -> Any:
     """Any result or table as dicts, lists, text and numbers, ready for `json.dumps`."""
     # The commonest come first, since a table can have millions of cells.
-    if type(result) in (str, int, float):
-        return result
     if isinstance(result, Decimal):
         return float(result)  # prints back as the same digits: amounts stay below 2**53 cents
-    if is_dataclass(result):
+    if type(result) in (str, int, float):
+        return result
+    if type(result) is not dict and is_dataclass(result):
         return _fields_as_dict(result)
     if isinstance(result, dict):
         return {str(key): as_dict(value) for key, value in result.items()}

@@ -26,6 +26,8 @@ class DistinctCells(NamedTuple):
 def distinct(cells: list[Cell]) -> DistinctCells:
     """A column by its different cells, so that each need be parsed only once."""
     places = dict.fromkeys(cells, 0)
+    if len(places) == 1:  # as the dates or references of a month's file often are
+        return DistinctCells(list(places), np.zeros(len(cells), np.int64))
     places.update(zip(places, range(len(places)), strict=True))
     place_of_row = np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
     return DistinctCells(list(places), place_of_row)

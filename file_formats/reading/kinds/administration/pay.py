@@ -102,6 +102,8 @@ def _back_pay(table: FileTable, references: np.ndarray) -> tuple[np.ndarray, np.
             )
         else:
             answers = choices(table, "back_pay", _YES_OR_NO, empty="")
+    if "reference" not in table:
+        return answers, np.zeros(len(table), bool)
     different = distinct(references.tolist())
     says_so = [bool(_SAYS_BACK_PAY.search(str(one))) for one in different.cells]
     return answers, different.by_row(says_so, bool) & (answers == "")
