@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from administration.booking import Booking
-from administration.checks.warnings import before_valuation
+from administration.checks.warnings import BeforeValuation
 from administration.controls.orders import Order, carry_out
 from administration.imports.balances import read_balances
 from administration.settlements.settle import settle_the_year
@@ -29,7 +29,7 @@ from valuation.draft import DraftValuation, Terms
 from valuation.inputs import gather_inputs
 from valuation.methods import Method
 from valuation.opening import opening_cover, store_balances, stored_balances, value_opening
-from valuation.posting import post_valuation, store_valuation
+from valuation.posting import PostedValuation, post_valuation, store_valuation
 from valuation.record import Inputs
 from valuation.scheme.stored import scheme_record
 from valuation.scheme.storing import stored_scheme
@@ -154,7 +154,7 @@ class OpenOrder(_Valuing):
         batch = booking.batch(BatchKind.OPENING, self.file_name)
         store_balances(batch, self.balances)
         draft = value_opening(books, terms, self.balances)
-        return _finish(booking, batch, draft, self.notes)
+        return _finish(booking, batch, terms, _post(booking, batch, draft, self.notes))
 
     def keep_inputs(self, proposal: Batch) -> None:
         store_balances(proposal, self.balances)
@@ -180,22 +180,32 @@ class ValueOrder(_Valuing):
         books = booking.books
         terms = self.terms(books, self.year)
         batch = booking.batch(BatchKind.VALUATION)
-        draft = value_year(batch, terms, self.accept_return)
-        findings = before_valuation(books, draft)
-        done = _finish(booking, batch, draft, self.notes)
+        checks = BeforeValuation(books)
+        draft = value_year(batch, terms, self.accept_return, checks.examine)
+        findings = checks.warnings(draft)
+        posted = _post(booking, batch, draft, self.notes)
+        del checks, draft  # sealing needs their memory
+        done = _finish(booking, batch, terms, posted)
         # They are advice of the moment, and so stay out of the sealed record.
         return replace(done, warnings=[*settling, *done.warnings, *findings])
 
 
-def _finish(booking: Booking, batch: Batch, draft: DraftValuation, notes: list[str]) -> Valuation:
+def _post(
+    booking: Booking, batch: Batch, draft: DraftValuation, notes: list[str]
+) -> PostedValuation:
     draft = replace(draft, warnings=[*notes, *draft.warnings])
     posted = post_valuation(batch, draft)
-    header = None
     if not booking.dry_run:
         store_valuation(batch, draft, posted.record)
+    return posted
+
+
+def _finish(booking: Booking, batch: Batch, terms: Terms, posted: PostedValuation) -> Valuation:
+    header = None
+    if not booking.dry_run:
         booking.seal(batch, posted.facts)
         header = booking.books.header(batch.id)
-    done = summarise(batch.books, draft.terms.scheme, posted.facts, posted.record, header)
+    done = summarise(batch.books, terms.scheme, posted.facts, posted.record, header)
     return replace(done, warnings=[*done.warnings, *booking.warnings])
 
 

@@ -13,7 +13,7 @@ from ledger.bulk import fetch, insert
 from ledger.contacts import erase_contacts
 from ledger.errors import Refusal, first_few
 from ledger.keys import Keys, is_among, places_in
-from ledger.rows import Rows, last_of_each, looked_up, size, take
+from ledger.rows import Rows, is_rising, last_of_each, looked_up, size, take
 from ledger.search_texts import Field
 from ledger.text import LONGEST, is_storable, tidy
 from ledger.years import NEVER
@@ -46,7 +46,7 @@ class Register:
         """Who is there as a member's partner, and not in their own right. See `relations.py`."""
         return self.joined == NEVER
 
-    def take(self, which: np.ndarray) -> "Register":
+    def take(self, which: np.ndarray | slice) -> "Register":
         return Register(**take(vars(self), which))
 
 
@@ -66,9 +66,10 @@ def register(books: Books, members: Keys | None = None) -> Register:
     columns = {name: np.zeros(len(span), np.int64) for name in FIELDS}
     for rows in books.chunks(schema.register, books.writing(schema.register), members=members):
         # Rows come in the order of recording, so the last of each member's is the current one.
-        keys, from_the_end = np.unique(rows["member"][::-1], return_index=True)
+        latest = rows if is_rising(rows["member"]) else last_of_each(rows, "member")
+        places = places_in(span, latest["member"])
         for name, column in columns.items():
-            column[places_in(span, keys)] = rows[name][::-1][from_the_end]
+            column[places] = latest[name]
     born = np.full(len(span), NEVER)
     for rows in books.chunks(schema.birthdays, books.writing(schema.birthdays), members=members):
         latest = last_of_each(rows, "member")

@@ -30,6 +30,11 @@ def take(rows: Rows, which: np.ndarray | slice) -> Rows:
     return {name: column[which] for name, column in rows.items()}
 
 
+def only(rows: Rows, wanted: np.ndarray) -> Rows:
+    """As `take` with a mask, but without a copy if all are wanted. The result is for reading."""
+    return rows if wanted.all() else take(rows, np.flatnonzero(wanted))
+
+
 def objects(values: Iterable[Any]) -> np.ndarray:
     """Text or bytes as an array, untouched by numpy's fixed-width strings."""
     return np.fromiter(values, dtype=object)
@@ -63,6 +68,9 @@ def groups(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if not len(keys[0]):
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
     combined, possible = _combined(keys)
+    if is_in_order(combined):
+        starts = differs(combined)
+        return np.cumsum(starts) - 1, np.flatnonzero(starts)
     if possible > _MOST_FOR_A_LOOKUP:
         _, first, group = np.unique(combined, return_index=True, return_inverse=True)
         return group, first
@@ -73,6 +81,28 @@ def groups(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (np.cumsum(occurs) - 1)[combined], first[occurs]
 
 
+def is_in_order(column: np.ndarray) -> bool:
+    """Whether no value is below the one before."""
+    return bool((column[1:] >= column[:-1]).all())
+
+
+def is_rising(column: np.ndarray) -> bool:
+    """Whether each value is above the one before."""
+    return bool((column[1:] > column[:-1]).all())
+
+
+def differs(column: np.ndarray) -> np.ndarray:
+    """From the row before. The first row does."""
+    found = np.ones(len(column), bool)
+    np.not_equal(column[1:], column[:-1], out=found[1:])
+    return found
+
+
+def one_key(*keys: np.ndarray) -> np.ndarray:
+    """A number for each row that sorts as its keys do. One sort is far quicker than one a key."""
+    return _combined(keys)[0] if len(keys[0]) else np.zeros(0, np.int64)
+
+
 def _combined(keys: Sequence[np.ndarray]) -> tuple[np.ndarray, int]:
     """One number for each row that sorts as its keys do, and how many numbers are possible."""
     count = len(keys[0])
@@ -81,6 +111,8 @@ def _combined(keys: Sequence[np.ndarray]) -> tuple[np.ndarray, int]:
     for key in keys:
         lowest = int(key.min())
         width = int(key.max()) - lowest + 1
+        if width == 1:
+            continue
         if width > _WIDEST_KEY:
             key = _ranks(key)
             lowest = 0
@@ -88,7 +120,9 @@ def _combined(keys: Sequence[np.ndarray]) -> tuple[np.ndarray, int]:
         if possible * width > 2**62:
             combined = _ranks(combined)
             possible = count
-        combined = combined * width + (key - lowest)
+        combined *= width
+        combined -= lowest
+        combined += key
         possible *= width
     return combined, possible
 
@@ -100,12 +134,11 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 def in_key_order(table: Table, rows: Rows) -> Rows:
     """Rows sorted by as much of the table's key as they hold. Mostly they come so already."""
     keys = [rows[column.name] for column in table.primary_key if column.name in rows]
-    # From each row to the next: the step in the first key that differs.
-    step = np.zeros(max(size(rows) - 1, 0), np.int64)
+    # From each row to the next: whether the first key that differs falls.
+    falls = np.zeros(max(size(rows) - 1, 0), bool)
     for key in reversed(keys):
-        step_in_key = np.diff(key)
-        step = np.where(step_in_key != 0, step_in_key, step)
-    return take(rows, np.lexsort(keys[::-1])) if (step < 0).any() else rows
+        falls = (key[1:] < key[:-1]) | (falls & (key[1:] == key[:-1]))
+    return take(rows, np.lexsort(keys[::-1])) if falls.any() else rows
 
 
 def last_of_each(rows: Rows, *keys: str) -> Rows:

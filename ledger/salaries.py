@@ -30,6 +30,8 @@ class Salaries:
 
     def on(self, places: np.ndarray, days: np.ndarray | int) -> np.ndarray:
         """The salary of the member at each place, on each day. The two are broadcast."""
+        if len(self.place) and len(self.place) == self.place[-1] + 1:  # each has only one
+            return self.salary[np.broadcast_arrays(places, days)[0]]
         width = 4 * NEVER
         row = np.searchsorted(self.place * width + self.first_day, places * width + days, "right")
         return self.salary[row - 1]

@@ -32,9 +32,10 @@ class Event(StrEnum):
 
     @property
     def same_day_rank(self) -> int:
-        return list(Event).index(self)
+        return _SAME_DAY_RANKS[self]
 
 
+_SAME_DAY_RANKS = {event: rank for rank, event in enumerate(Event)}
 IN_SCHEME = (Status.ACTIVE, Status.DEFERRED, Status.RETIRED)
 GONE = (Status.LEFT, Status.TRANSFERRED, Status.DEAD, Status.RETIRED_OUT)
 

@@ -2,6 +2,7 @@
 
 import calendar
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ _EPOCH = dt.date(1970, 1, 1).toordinal()
 NEVER = 10**6  # later than any real day
 FIRST_YEAR = 1  # these two stand for no limit
 LAST_YEAR = 9999
+_FEW_DAYS = 100
 
 
 def day_of(date: dt.date) -> int:
@@ -40,7 +42,11 @@ def iso_dates(days: np.ndarray) -> np.ndarray:
 
 def stamps(days: np.ndarray) -> np.ndarray:
     """Days as numbers like 20241231, whose differences give whole years."""
-    dates = np.asarray(days).astype("datetime64[D]")
+    return _of_each_day(_stamps, np.asarray(days))
+
+
+def _stamps(days: np.ndarray) -> np.ndarray:
+    dates = days.astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     count = months.astype(np.int64)
     day = (dates - months).astype(np.int64) + 1
@@ -49,7 +55,20 @@ def stamps(days: np.ndarray) -> np.ndarray:
 
 def month_start(days: np.ndarray) -> np.ndarray:
     """The first day of the calendar month of each."""
+    return _of_each_day(_month_start, days)
+
+
+def _month_start(days: np.ndarray) -> np.ndarray:
     return days.astype("datetime64[D]").astype("datetime64[M]").astype("datetime64[D]").astype(int)
+
+
+def _of_each_day(function: Callable[[np.ndarray], np.ndarray], days: np.ndarray) -> np.ndarray:
+    """numpy's calendar is slow, and many rows share few days, so it is asked once for each."""
+    if days.size > _FEW_DAYS and days.dtype.kind == "i":
+        first, last = int(days.min()), int(days.max())
+        if last - first < days.size:
+            return function(np.arange(first, last + 1))[days - first]
+    return function(days)
 
 
 def whole_years(first: np.ndarray, last: np.ndarray) -> np.ndarray:

@@ -25,6 +25,7 @@ Holdings = Mapping[str, np.ndarray]
 Declared = Mapping[str, Any]
 # How a figure is shown. An anniversary is a number of years of service, shown as a date.
 Unit = Literal["money", "rate", "ratio", "number", "count", "year", "text", "anniversary"]
+_AT_ONCE = 2**16  # flows, of which a large scheme has millions
 
 
 @dataclass(frozen=True)
@@ -121,8 +122,11 @@ class Flows:
 
     def grown(self, factor: float) -> np.ndarray:
         """Each member's amounts at the end of a year in which 1 grows to `factor`."""
-        sums = np.bincount(self.member, self.amount * factor**self.fraction, self.members)
-        return sums.astype(float, copy=False)  # without any amounts, numpy gives integers
+        sums = np.zeros(self.members)
+        for start in range(0, len(self.member), _AT_ONCE):
+            some = slice(start, start + _AT_ONCE)
+            np.add.at(sums, self.member[some], self.amount[some] * factor ** self.fraction[some])
+        return sums
 
     @cached_property
     def total(self) -> np.ndarray:
@@ -132,7 +136,8 @@ class Flows:
     @property
     def late(self) -> np.ndarray:
         """Each member's amounts that came after the year's end, and so earn nothing in it."""
-        return np.bincount(self.member, self.amount * (self.fraction == 0), self.members)
+        late = self.fraction == 0
+        return np.bincount(self.member[late], self.amount[late], self.members).astype(float)
 
 
 @dataclass(frozen=True)

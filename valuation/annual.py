@@ -31,7 +31,7 @@ from valuation.draft import (
 from valuation.dues import book_dues
 from valuation.fund_flows import fund_year
 from valuation.fund_return import is_wild
-from valuation.history.open_year import open_year
+from valuation.history.open_year import Onlooker, open_year
 from valuation.inputs import curve_of, given_assumptions
 from valuation.roll import Roll, refusing_undefined
 from valuation.settling.starting_point import starting_point
@@ -40,7 +40,9 @@ from valuation.survivors.successions import with_survivors
 from valuation.warnings import silent_job_warnings, year_warnings
 
 
-def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftValuation:
+def value_year(
+    batch: Batch, terms: Terms, accept_return: bool = True, onlooker: Onlooker | None = None
+) -> DraftValuation:
     """Value the open year. The payments that were still to be booked go into `batch`."""
     books, scheme = batch.books, terms.scheme
     year = books.open_year
@@ -50,32 +52,36 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     before = latest_closing(books)
     roll = Roll.of(books)
     in_key_order = register(books)
-    details = in_key_order.take(roll.order)
     partnerships = Partnerships(books, books.everyone, in_key_order)
-    single = members_at(in_key_order, scheme, year + 1)
-    members = partnerships.beside(single, scheme, year + 1, days[-1]).take(roll.order)
 
-    # 2. The pensions that fell due.
-    dues = book_dues(batch, before, days[-1])
-    newly_due = int(batch.rows(schema.entries)["amount"].sum())
-
-    # 3. The year's events, the pay that was earned between them, and the contributions.
-    news = open_year(books, before, in_key_order, terms)
+    # 2. The year's events, the pay that was earned between them, and the contributions.
+    news = open_year(books, before, in_key_order, terms, onlooker)
     work = with_survivors(news.work, partnerships, scheme, year)
+    paid_in, late_rows, jobs = news.paid_in, news.late_rows, news.jobs
+    silent_jobs = np.flatnonzero(work.silent_job) + 1
+    del news  # here and below: the year's money has over ten million rows in a large scheme
+
+    # 3. The pensions that fell due.
+    dues = book_dues(batch, before, days[-1])
+    dues = replace(dues, pensions=dues.pensions.narrowed())
+    newly_due = int(batch.rows(schema.entries)["amount"].sum())
 
     # 4. What is left of all that, if some members were settled on their own day.
     start = starting_point(before, scheme, in_key_order, work, dues.pensions, roll)
-    position, work = start.position, start.work
-    moved, pay = work.moved, work.pay
-    money_in = work.money_in(books.calendar, year, roll)
+    del work
+    money_in = start.work.money_in(books.calendar, year, roll)
+    start = replace(start, work=start.work.without_money())
     pensions = start.pensions.for_the_rule(books.calendar, year, roll)
+    position, moved, pay = start.position, start.work.moved, start.work.pay
+    single = members_at(in_key_order, scheme, year + 1)
+    members = partnerships.beside(single, scheme, year + 1, days[-1]).take(roll.order)
 
     with refusing_undefined(roll, year):
         require_within_table(scheme, members, moved.status)
         require_known_pay(scheme.rule, pay.unknown)
 
         # 5. The fund's return.
-        fund = fund_year(batch, before, news.paid_in, dues)
+        fund = fund_year(batch, before, paid_in, dues)
         assets, fund_return = fund.assets_and_return(terms.inputs, terms.method.job)
         if terms.inputs.assets is not None and is_wild(fund_return) and not accept_return:
             raise _slipped_digit(books, assets, fund_return)
@@ -110,7 +116,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
             yearly_employee=pay.yearly_employee,
             yearly_employer=pay.yearly_employer,
             yearly_sacrifice=pay.yearly_sacrifice,
-            jobs=news.jobs.for_the_rule(books, roll) if news.jobs else None,
+            jobs=jobs.for_the_rule(books, roll) if jobs else None,
             began_empty=not before.assets,
             pension=position.pension,
             holdings=start.holdings,
@@ -125,9 +131,9 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     counts = _with_restated(moved.counts, before)
     counts = replace(counts, completed=int((status != moved.status).sum()))
     status_before = before.position.status[roll.order]
-    warnings = list(year_warnings(given, books.currency, status_before, newly_due, news.late_rows))
+    warnings = list(year_warnings(given, books.currency, status_before, newly_due, late_rows))
     if scheme.rule.accrues_on_pay or scheme.rule.depends_on_pay:
-        warnings += silent_job_warnings(books, np.flatnonzero(news.work.silent_job) + 1)
+        warnings += silent_job_warnings(books, silent_jobs)
     return DraftValuation(
         year=year,
         terms=terms,
@@ -137,7 +143,9 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
         settled_holdings=start.settled_holdings,
         given=given,
         outcome=outcome,
-        members=MemberState(details, status, moved.movements.service, work.holdings()),
+        members=MemberState(
+            in_key_order.take(roll.order), status, moved.movements.service, start.work.holdings()
+        ),
         partnerships=partnerships,
         year_facts=YearFacts(fund_return - 1, counts, _timing(money_in.contributions)),
         warnings=warnings,
@@ -189,10 +197,11 @@ def _with_restated(counts: MovementCounts, before: Closing) -> MovementCounts:
 
 def _timing(contributions: Flows) -> float | None:
     """The part of the year for which contributions earned, on average."""
-    weights = np.abs(contributions.amount)
-    if not weights.any():
+    if not contributions.amount.any():
         return None
-    return total(weights * contributions.fraction) / int(weights.sum())
+    whole = int(np.abs(contributions.amount).sum())
+    weighted = contributions.amount * contributions.fraction
+    return total(np.abs(weighted, out=weighted)) / whole
 
 
 def _slipped_digit(books: Books, assets: int, fund_return: float) -> Refusal:

@@ -1,13 +1,17 @@
 """Money by member and day: contributions in, and pensions out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ledger.rows import joined, netted, take
+from ledger.keys import places_in
+from ledger.rows import groups, joined, netted, summed, take
 from ledger.years import Calendar
 from policies.year import Flows
 from valuation.roll import Roll
+
+_PLACES_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class DatedAmounts:
         """The rows of both."""
         if not len(other.member):
             return self
+        if self.member.dtype == np.int32:
+            other = other.narrowed()  # or both would come out wide
         return DatedAmounts(**joined([vars(self), vars(other)]))
 
     def __sub__(self, other: "DatedAmounts") -> "DatedAmounts":
@@ -39,8 +45,66 @@ class DatedAmounts:
         """One row for each member and day, in that order."""
         return DatedAmounts(**netted(vars(self), ("member", "day"), "amount"))
 
+    def narrowed(self) -> "DatedAmounts":
+        """In half the memory, where the numbers fit. For millions of rows that are only kept."""
+        return DatedAmounts(*map(_narrowed, vars(self).values()))
+
     def for_the_rule(self, calendar: Calendar, year: int, roll: Roll) -> Flows:
         """Added up by member and day, so that the order of rows cannot touch the last digit."""
-        rows = {"place": roll.places(self.member), "day": self.day, "amount": self.amount}
-        net = netted(rows, ("place", "day"), "amount")
-        return Flows(net["place"], calendar.fraction(year, net["day"]), net["amount"], len(roll))
+        return _flows(self.member, self.day, [self.amount], calendar, year, roll)[0]
+
+
+def both_for_the_rule(
+    one: DatedAmounts, other: DatedAmounts, calendar: Calendar, year: int, roll: Roll
+) -> list[Flows]:
+    """`for_the_rule` of each. Amounts of the same rows are sorted once, and share their arrays."""
+    if np.array_equal(one.member, other.member) and np.array_equal(one.day, other.day):
+        return _flows(one.member, one.day, [one.amount, other.amount], calendar, year, roll)
+    return [rows.for_the_rule(calendar, year, roll) for rows in (one, other)]
+
+
+def _flows(
+    keys: np.ndarray,
+    days: np.ndarray,
+    columns: list[np.ndarray],
+    calendar: Calendar,
+    year: int,
+    roll: Roll,
+) -> list[Flows]:
+    """For each column of amounts: a row for each place and day, unless its sum is 0."""
+    member, fraction = np.empty(len(keys), np.int64), np.empty(len(keys))
+    sums = [np.empty(len(keys), np.int64) for _ in columns]
+    count = 0
+    for rows in _by_runs_of_places(keys, roll):
+        place, day = roll.places(keys[rows]), days[rows].astype(np.int64)
+        group, first = groups(place, day)
+        net = [summed(group, column[rows], len(first)) for column in columns]
+        moves = np.any(net, axis=0)
+        first = first[moves]
+        into = slice(count, count + len(first))
+        member[into], fraction[into] = place[first], calendar.fraction(year, day[first])
+        for whole, part in zip(sums, net, strict=True):
+            whole[into] = part[moves]
+        count = into.stop
+    flows = []
+    for amount in sums:
+        kept = slice(count) if amount[:count].all() else np.flatnonzero(amount[:count])
+        flows.append(Flows(member[kept], fraction[kept], amount[kept], len(roll)))
+    return flows
+
+
+def _by_runs_of_places(keys: np.ndarray, roll: Roll) -> Iterator[np.ndarray]:
+    """The rows of each run in turn. Sorting them all at once takes more time, and far more room."""
+    if len(roll) <= _PLACES_AT_ONCE:
+        yield np.arange(len(keys))
+        return
+    run_of_member = _narrowed(roll.rank // _PLACES_AT_ONCE, np.int8)
+    run = run_of_member[places_in(roll.members, keys)]
+    for one in range(int(run_of_member.max()) + 1):
+        yield np.flatnonzero(run == one)
+
+
+def _narrowed(column: np.ndarray, dtype: type[np.signedinteger] = np.int32) -> np.ndarray:
+    """It leaves room to turn the sign."""
+    fits = max(int(column.max(initial=0)), -int(column.min(initial=0))) <= np.iinfo(dtype).max
+    return column.astype(dtype, copy=False) if fits else column

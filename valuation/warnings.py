@@ -93,7 +93,7 @@ def _partners_beyond_the_table(draft: DraftValuation) -> Iterator[str]:
     if beyond.any():
         roll = draft.roll
         yield (
-            f"The partner of member {first_few(roll.ids[roll.order[beyond]])} is older than the "
+            f"The partner of member {first_few(roll.ids(beyond))} is older than the "
             f"mortality table, which ends at {last_age}, so their cover is valued at next to "
             "nothing. Book the death, or correct the date of birth."
         )

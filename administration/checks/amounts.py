@@ -9,6 +9,7 @@ from administration.checks.series import (
     Series,
     highest_before,
     is_steady,
+    known_or,
     middle,
     previous,
     quantile,
@@ -46,7 +47,8 @@ class _Rates:
 
     def __init__(self, some: Examined, rows: Series) -> None:
         self.pay = np.where(rows.pay > 0, rows.pay, np.nan)
-        if some.survey.pay_counts:  # otherwise nobody need keep the register's salaries true
+        # Unless pay counts, nobody need keep the register's salaries true.
+        if some.survey.pay_counts and not rows.pay_given.all():
             on_record = _salary_on_record(some, rows)
             salary = np.where(rows.yearly_salary > 0, rows.yearly_salary, on_record)
             assumed = ~rows.pay_given & rows.is_whole & (salary > 0)
@@ -56,25 +58,24 @@ class _Rates:
         own = middle(rows.job, np.where(rows.money > 0, self.rate, np.nan))
         # Schemes have tiers, so only a rate below nearly all colleagues' is short.
         job, first = groups(rows.job)
-        lowest = quantile(rows.employer[first], own[first], 0.05, least=1)[job]
-        common = middle(rows.employer[first], own[first])[job]
-        has_colleagues = (
-            np.bincount(rows.employer[first], ~np.isnan(own[first]))[rows.employer] >= _FEW
-        )
-        has_history = np.bincount(rows.job, ~np.isnan(self.rate))[rows.job] >= _FEW
-        lowest, common = (np.where(has_colleagues, one, np.nan) for one in (lowest, common))
-        self.usual = np.where(has_colleagues, common, np.where(has_history, own, np.nan))
+        employer, of_job = rows.employer[first], own[first]
+        has_colleagues = np.bincount(employer, ~np.isnan(of_job))[employer] >= _FEW
+        lowest = np.where(has_colleagues, quantile(employer, of_job, 0.05, least=1), np.nan)
+        has_history = np.bincount(job, ~np.isnan(self.rate)) >= _FEW
+        by_history = np.where(has_history, of_job, np.nan)
+        usual = np.where(has_colleagues, middle(employer, of_job), by_history)
+        self.usual = usual[job]
 
         # A rate that has since been raised was not short before.
-        earlier = np.minimum(own, highest_before(rows.job, np.nan_to_num(self.rate)))
-        self.due = np.fmax(earlier, lowest)
+        earlier = np.minimum(own, highest_before(rows.job, known_or(self.rate, 0)))
+        self.due = np.fmax(earlier, lowest[job])
 
-        highest = np.fmax(self.usual, np.where(has_history, own, np.nan))
-        too_high = (self.rate > _HIGHEST_RATE) | (self.rate > _WILD * highest)
-        floor = np.fmax(_LOWEST_RATE, self.usual / _WILD)
-        # Too little money on the member's ordinary pay is short. Here it is the pay that is odd.
-        pay_is_odd = (self.pay > _WILD * middle(rows.job, self.pay)) | (own < floor)
-        too_low = (self.rate < floor) & pay_is_odd & (rows.money > 0)
+        too_high = self.rate > np.fmin(_HIGHEST_RATE, _WILD * np.fmax(usual, by_history))[job]
+        floor = np.fmax(_LOWEST_RATE, usual / _WILD)[job]
+        too_low = (self.rate < floor) & (rows.money > 0)
+        if too_low.any():
+            # Too little money on the member's ordinary pay is short. Here the pay is what is odd.
+            too_low &= (self.pay > _WILD * middle(job, self.pay)) | (own < floor)
         unpaid = rows.pay_given & (rows.pay == 0) & (rows.money > 0) & some.survey.pay_counts
         self.mismatch = too_high | too_low | unpaid
 
@@ -83,6 +84,8 @@ def _salary_on_record(some: Examined, rows: Series) -> np.ndarray:
     """The register's, or that of the row's own job where a member's salary is kept by job."""
     salary = some.salaries.on(rows.place, rows.day)
     held = salaried_employments(some.books, some.keys)
+    if not len(held):
+        return salary
     row, jobs = held.beside(listed(some.keys)[rows.place])
     own = (jobs.employer == rows.employer[row]) & (jobs.first_day <= rows.day[row])
     for one, text in zip(row[own].tolist(), jobs.salaries[own], strict=True):
@@ -120,7 +123,7 @@ def _short_of_their_usual(some: Examined, rows: Series) -> Iterator[Finding]:
     steady = is_steady(rows.job, money)
     before = previous(rows.job, money)
     # What is usual was paid twice running, or is the middle. Low rows before a rise were not short.
-    repeated = highest_before(rows.job, np.nan_to_num(np.minimum(money, before)))
+    repeated = highest_before(rows.job, known_or(np.minimum(money, before), 0))
     usual = np.minimum(quantile(rows.job, money, 0.5), highest_before(rows.job, money))
     usual = np.where(steady, np.fmax(usual, repeated), usual)
     # A first row can only be held against the later ones, which a rise may have lifted.
@@ -172,6 +175,8 @@ def _in_a_bonus_month(rows: Series) -> np.ndarray:
     pay = rows.by_month(rows.pay)
     usual = middle(rows.job, pay)
     high = (pay > _RISE * usual) & (pay <= _WILD * usual)
+    if not high.any():
+        return high
     month, _ = groups(rows.employer, month_start(rows.day))
     count = np.bincount(month)
     return high & ((count >= _FEW) & (2 * np.bincount(month, high) > count))[month]

@@ -94,26 +94,45 @@ def check(db: Database) -> Check:
 
 def findings_of(attendance: Attendance, wanted: Set[Code]) -> list[Finding]:
     """Those of the survey of `attendance`, which is counted on the way if any of them needs it."""
-    survey = attendance.survey
-    found: list[Finding] = []
-    for of_the_scheme, codes in _OF_THE_SCHEME.items():
-        if codes & wanted:
-            found += of_the_scheme(survey)
-    for some in survey.runs():
+    examination = Examination(attendance, wanted)
+    for some in attendance.survey.runs():
+        examination.examine(some)
+    return examination.findings()
+
+
+class Examination:
+    """The checks, for a caller who comes by each run of the survey's members itself."""
+
+    def __init__(self, attendance: Attendance, wanted: Set[Code]) -> None:
+        self._attendance = attendance
+        self._wanted = wanted
+        self._of_members: list[Finding] = []
+
+    def examine(self, some: Examined) -> None:
         for of_members, codes in _OF_MEMBERS.items():
+            if codes & self._wanted:
+                self._of_members += of_members(some)
+        if _NEED_ATTENDANCE & self._wanted:
+            self._attendance.count(some)
+
+    def findings(self) -> list[Finding]:
+        """Once every run has been examined."""
+        attendance, wanted = self._attendance, self._wanted
+        survey = attendance.survey
+        found: list[Finding] = []
+        for of_the_scheme, codes in _OF_THE_SCHEME.items():
             if codes & wanted:
-                found += of_members(some)
+                found += of_the_scheme(survey)
+        found += self._of_members
         if _NEED_ATTENDANCE & wanted:
-            attendance.count(some)
-    if _NEED_ATTENDANCE & wanted:
-        found += missing.missing_payrolls(attendance)
-        for some in survey.runs(attendance.absentees()):
-            for of_absentees, codes in _OF_ABSENTEES.items():
-                if codes & wanted:
-                    found += of_absentees(some, attendance)
-    if ABOUT_SETTLING & wanted:
-        found += settling.to_be_settled(attendance)
-    return _in_order([one for one in found if one.code in wanted])
+            found += missing.missing_payrolls(attendance)
+            for some in survey.runs(attendance.absentees()):
+                for of_absentees, codes in _OF_ABSENTEES.items():
+                    if codes & wanted:
+                        found += of_absentees(some, attendance)
+        if ABOUT_SETTLING & wanted:
+            found += settling.to_be_settled(attendance)
+        return _in_order([one for one in found if one.code in wanted])
 
 
 def _in_order(findings: list[Finding]) -> list[Finding]:

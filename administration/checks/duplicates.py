@@ -114,6 +114,10 @@ def duplicate_rows(some: Examined) -> Iterator[Finding]:
     paid = some.payments
     paid = paid.take(paid.money > 0)
     when = np.where(paid.has_period, paid.first_day, paid.day)
+    # Few rows share their member and day with another, and only those need comparing.
+    day, _ = groups(paid.place, when)
+    shares_a_day = np.bincount(day)[day] > 1
+    paid, when = paid.take(shares_a_day), when[shares_a_day]
     employer = np.where(paid.paid_by > 0, paid.paid_by, some.details.employer[paid.place])
     same = (paid.place, when, paid.last_day, paid.employee, paid.employer, employer)
     group, first = groups(*same, paid.back_pay.astype(np.int64))

@@ -34,6 +34,12 @@ class PayMonths:
 
     def month_of(self, days: np.ndarray) -> np.ndarray:
         """-1 before the first, and their number after the last."""
+        return self._month_of_day.take(days - (self.starts[0] - 1), mode="clip")
+
+    @cached_property
+    def _month_of_day(self) -> np.ndarray:
+        """From the day before the first month to the day after the last."""
+        days = np.arange(self.starts[0] - 1, self.starts[-1] + 1)
         return np.searchsorted(self.starts, days, "right") - 1
 
     def by_month(

@@ -6,7 +6,7 @@ import numpy as np
 
 from administration.checks.series import middle
 from administration.checks.survey import Examined
-from ledger.rows import take
+from ledger.rows import one_key, take
 from ledger.years import NEVER
 
 _DAYS_OF_A_GAP = 4  # or more; periods of working days leave out weekends
@@ -35,7 +35,7 @@ class Gaps:
 def gaps_of(some: Examined) -> Gaps:
     slips, days = some.history.payslips, some.survey.days
     slips = slips.take(
-        np.isin(slips.place, slips.place[slips.has_period])
+        (np.bincount(slips.place[slips.has_period], minlength=len(some)) > 0)[slips.place]
         & ~slips.back_pay
         & (slips.earliest_day <= days[-1])
         & (np.where(slips.has_period, slips.last_day, slips.day) >= days[0])
@@ -43,7 +43,7 @@ def gaps_of(some: Examined) -> Gaps:
     # A row without a period covers whatever lies before it.
     first = np.where(slips.has_period, slips.first_day, days[0])
     last = np.where(slips.has_period, slips.last_day, slips.day)
-    order = np.lexsort([first, slips.place])
+    order = np.argsort(one_key(slips.place, first), kind="stable")
     place, first, last = slips.place[order], first[order], last[order]
 
     width = 4 * NEVER

@@ -14,13 +14,14 @@ from administration.lookups.owed import owed_today
 from administration.lookups.service import Careers, Spells
 from ledger import news, payments, schema
 from ledger.books import MEMBERS_PER_READ, Books
-from ledger.keys import Keys, listed, places_in
+from ledger.keys import Keys, places_in
 from ledger.register import Register, member_ids, register, spans
 from ledger.rows import Rows, groups, take
 from ledger.salaries import Salaries, salaries
 from ledger.years import NEVER
 from valuation.closing import Closing, latest_closing
 from valuation.history.members import History
+from valuation.history.open_year import Run
 from valuation.history.payslips import Payslips
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
@@ -42,17 +43,15 @@ class Survey:
         *,
         only: np.ndarray | None = None,
         until: int = NEVER,
-        everyone: Opening | None = None,
     ) -> None:
         """With `only`, just those keys are examined, and `until` leaves out later days' findings.
 
         Rows of later days are read all the same, since they show what is usual and what is missing.
-        A caller who has read `everyone` already saves that time.
         """
         self.books = books
         self.members = books.span(only)
         self.until = until
-        self._everyone = everyone
+        self._all_at_once: Examined | None = None
         self.paid_to = payments.paid_to(books)
         # Payroll goes on while a valuation is awaited. The clock plays no part.
         reached = books.calendar.year_of_day(max(self.paid_to, books.opens))
@@ -80,34 +79,33 @@ class Survey:
         return self.scheme.rule.accrues_on_pay or self.scheme.rule.depends_on_pay
 
     def opening(self, keys: Keys) -> Opening:
-        if self._everyone is None:
-            return Opening(register(self.books, keys), self.closing.part(keys).position.status)
-        places = listed(keys) - 1
-        return Opening(self._everyone.details.take(places), self._everyone.status[places])
+        return Opening(register(self.books, keys), self.closing.part(keys).position.status)
 
     def runs(self, only: np.ndarray | None = None) -> Iterator["Examined"]:
         """The members, a bounded number at a time. With `only`, at least those keys."""
         keys = self.members if only is None else only
-        if len(self.members) > MEMBERS_PER_READ:
-            for start in range(0, len(keys), MEMBERS_PER_READ):
-                yield Examined(self, keys[start : start + MEMBERS_PER_READ])
-        elif len(keys):
+        if not len(keys):
+            return
+        if only is None and len(keys) <= MEMBERS_PER_READ:
+            self._all_at_once = self._all_at_once or Examined(self, keys)
+        if self._all_at_once:
             yield self._all_at_once
-
-    @cached_property
-    def _all_at_once(self) -> "Examined":
-        return Examined(self, self.members)
+            return
+        for start in range(0, len(keys), MEMBERS_PER_READ):
+            yield Examined(self, keys[start : start + MEMBERS_PER_READ])
 
 
 class Examined:
     """Some members. Arrays by member are in the order of their keys."""
 
-    def __init__(self, survey: Survey, keys: Keys) -> None:
+    def __init__(self, survey: Survey, keys: Keys, read: Run | None = None) -> None:
+        """A caller who has `read` them already saves that time."""
+        self._read = read
         self.survey = survey
         self.books = survey.books
         self.keys = keys
         self.closing = survey.closing.part(keys)
-        self.details, self.status = survey.opening(keys)
+        self.details, self.status = (read.details, read.status) if read else survey.opening(keys)
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -143,6 +141,8 @@ class Examined:
 
     @cached_property
     def history(self) -> History:
+        if self._read:
+            return self._read.history
         return History(
             self.books,
             self.keys,

@@ -6,17 +6,18 @@ from itertools import groupby
 import numpy as np
 
 from administration.checks.attendance import Attendance
-from administration.checks.check import findings_of
+from administration.checks.check import Examination, findings_of
 from administration.checks.dates import with_doubtful_ages
 from administration.checks.findings import BEFORE_PAYMENT, BEFORE_VALUATION, Code, Finding
 from administration.checks.missing import due_before
-from administration.checks.survey import Opening, Survey
+from administration.checks.survey import Examined, Survey
 from ledger import news, schema
 from ledger.books import Books
 from ledger.errors import counted, first_few
 from ledger.status import Event
 from policies.year import Year
 from valuation.draft import DraftValuation
+from valuation.history.open_year import Run
 
 _MOST_LINES = 4
 
@@ -30,16 +31,25 @@ def before_payment(books: Books) -> list[str]:
     return _summary(findings_of(Attendance(Survey(books, only=keys)), BEFORE_PAYMENT))
 
 
-def before_valuation(books: Books, draft: DraftValuation) -> list[str]:
-    """Everyone is examined, for the year that is valued."""
-    everyone = Opening(draft.members.register.take(draft.roll.rank), draft.before.position.status)
-    year_end = books.calendar.last_day(books.open_year)
-    attendance = Attendance(Survey(books, until=year_end, everyone=everyone))
-    wanted = BEFORE_VALUATION
-    # Without any rows, the valuation says so itself, once for everyone.
-    if isinstance(draft.given, Year) and not len(draft.given.contributions.amount):
-        wanted -= {Code.NO_CONTRIBUTIONS}
-    return [*_summary(findings_of(attendance, wanted)), *_stops_early(attendance)]
+class BeforeValuation:
+    """Examines everyone for the year that is valued, from what the valuation reads of them."""
+
+    def __init__(self, books: Books) -> None:
+        year_end = books.calendar.last_day(books.open_year)
+        self._attendance = Attendance(Survey(books, until=year_end))
+        self._examination = Examination(self._attendance, BEFORE_VALUATION)
+
+    def examine(self, run: Run) -> None:
+        if len(run.keys):
+            self._examination.examine(Examined(self._attendance.survey, run.keys, run))
+
+    def warnings(self, draft: DraftValuation) -> list[str]:
+        """Once everyone has been examined."""
+        findings = self._examination.findings()
+        # Without any rows, the valuation says so itself, once for everyone.
+        if isinstance(draft.given, Year) and not len(draft.given.contributions.amount):
+            findings = [one for one in findings if one.code is not Code.NO_CONTRIBUTIONS]
+        return [*_summary(findings), *_stops_early(self._attendance)]
 
 
 def _summary(findings: list[Finding]) -> list[str]:

@@ -45,6 +45,16 @@ class Spells:
 
     def latest_begun(self, places: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first and last day of each member's latest spell to begin by a day, or -NEVER."""
+        # For the many with one spell, there is nothing to search.
+        firsts, lasts = np.full((2, self.members), -NEVER)
+        firsts[self.place], lasts[self.place] = self.first_day, self.last_day
+        first, last = firsts[places], lasts[places]
+        unsure = first > days
+        unsure |= (np.bincount(self.place, minlength=self.members) > 1)[places]
+        first[unsure], last[unsure] = self._searched(places[unsure], days[unsure])
+        return first, last
+
+    def _searched(self, places: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         width = 4 * NEVER
         starts = self.place * width + self.first_day
         order = np.argsort(starts)

@@ -12,7 +12,10 @@ import numpy as np
 
 def total(values: np.ndarray) -> float:
     """The exact sum, rounded once."""
-    return math.fsum(values[values != 0].tolist())
+    if not values.all():
+        values = values[values != 0]
+    # Through a view, Python makes one float at a time, and no list of millions.
+    return math.fsum(np.ascontiguousarray(values, float).ravel().data)
 
 
 def column_totals(rows: np.ndarray) -> np.ndarray:

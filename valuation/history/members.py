@@ -11,7 +11,7 @@ from ledger.books import Books
 from ledger.employments import salaried_employments, stored_employments, with_implied
 from ledger.keys import Keys, listed, places_in
 from ledger.register import Register
-from ledger.rows import Rows, joined, looked_up, summed, take
+from ledger.rows import Rows, joined, looked_up, only, summed, take
 from ledger.salaries import salaries
 from ledger.status import Event
 from ledger.years import NEVER
@@ -73,7 +73,7 @@ class History:
             calendar.last_day(last_year or books.open_year),
             can_be_taken=(slips.day >= start) | restated[slips.place],
         )
-        self.booked = take(
+        self.booked = only(
             payroll.booked, calendar.year_of(payroll.booked["effective"]) == books.open_year
         )
 

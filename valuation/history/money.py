@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ledger.rows import groups, summed, take
+from ledger.rows import groups, only, summed
 from ledger.years import Calendar
 from valuation.history.payslips import Payroll, Payslips
 
@@ -27,7 +27,7 @@ class CountedMoney:
     sacrifice: np.ndarray  # a part of that
 
     def of_year(self, year: int) -> "CountedMoney":
-        return CountedMoney(**take(vars(self), self.year == year))
+        return CountedMoney(**only(vars(self), self.year == year))
 
 
 def counted_money(

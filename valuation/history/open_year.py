@@ -1,6 +1,8 @@
 """Everyone's open year, for the annual job."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +21,19 @@ from valuation.history.working_year import WorkingYear, for_a_whole_year, togeth
 from valuation.movements import Lives, joining_days, member_events
 
 
+class Run(NamedTuple):
+    """What has been read of some members."""
+
+    keys: range
+    details: Register
+    status: np.ndarray  # as the year began
+    history: History
+
+
+# Is shown each run as it is read, so that one pass can also check the members' rows.
+Onlooker = Callable[[Run], None]
+
+
 @dataclass(frozen=True)
 class OpenYear:
     """The open year's news, for the rule and for the fund."""
@@ -29,8 +44,10 @@ class OpenYear:
     jobs: CurrentJobs | None = None  # if the rule wants them
 
 
-def open_year(books: Books, before: Closing, details: Register, terms: Terms) -> OpenYear:
-    """Counted by the valuation's own method."""
+def open_year(
+    books: Books, before: Closing, details: Register, terms: Terms, onlooker: Onlooker | None = None
+) -> OpenYear:
+    """Counted by the valuation's own method. The first method reads no history."""
     if terms.method.job == 1:
         return _by_method_1(books, before, details, terms)
     year, rule = books.open_year, terms.scheme.rule
@@ -39,19 +56,23 @@ def open_year(books: Books, before: Closing, details: Register, terms: Terms) ->
     jobs = []
     # A large scheme has over ten million rows in a year, so they are read for some at a time.
     for span in spans(books.everyone, MEMBERS_PER_READ):
-        some = np.arange(len(span)) + span.start - 1
+        some = slice(span.start - 1, span.stop - 1)
         own = details.take(some)
         history = History(books, span, own, year, before.restated[some], rule.accrues_on_pay)
         members = members_at(own, terms.scheme, year + 1)
         status = before.position.status[some]
-        parts.append(history.year(year, rule, members, status, take(holdings, some)))
+        work = history.year(year, rule, members, status, take(holdings, some))
+        parts.append(replace(work, employee=work.employee.narrowed(), both=work.both.narrowed()))
         if rule.tests_by_employer:
-            jobs.append(history.jobs(year, parts[-1]))
+            jobs.append(history.jobs(year, work))
         paid_in += _by_day(books, history.booked)
         transfers = history.booked_transfers
         day = transfers["effective"] - books.opens
         paid_in += summed(day, transfers["sign"] * transfers["amount"], len(paid_in))
         late_rows += _late_rows(books, history.booked)
+        if onlooker:
+            onlooker(Run(span, own, status, history))
+        del history, work  # before the next is read
     return OpenYear(together(parts), paid_in, late_rows, together(jobs) if jobs else None)
 
 

@@ -1,6 +1,7 @@
 """Members' rows of contributions as they stand today, each with what is known of its pay."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ledger import news, pay_details, schema
 from ledger.books import Books
 from ledger.keys import Keys, listed, places_in
 from ledger.news import MoneyKind
-from ledger.rows import Rows, groups, joined, looked_up, netted, size, summed, take
+from ledger.rows import Rows, groups, joined, looked_up, netted, only, size, summed, take
 from ledger.years import LAST_YEAR
 
 _COLUMNS = (
@@ -19,7 +20,11 @@ _COLUMNS = (
 
 @dataclass(frozen=True)
 class Payslips:
-    """One place in each array for each row. `ledger/pay_details.py` explains those about pay."""
+    """One place in each array for each row. `ledger/pay_details.py` explains those about pay.
+
+    There can be a million rows, and most arrays say the same of all. So arrays are shared and
+    never written to, and one that repeats a single value may take no room.
+    """
 
     place: np.ndarray  # of its member, among the keys that were read
     day: np.ndarray  # on which it counts
@@ -40,28 +45,40 @@ class Payslips:
     def __len__(self) -> int:
         return len(self.place)
 
-    @property
+    @cached_property
     def money(self) -> np.ndarray:
         return self.employee + self.employer
 
-    @property
+    @cached_property
     def has_period(self) -> np.ndarray:
         return self.last_day != 0
 
-    @property
+    @cached_property
     def earliest_day(self) -> np.ndarray:
         """The first on which it bears."""
+        if not self.has_period.any():
+            return self.day
         return np.where(self.has_period, np.minimum(self.first_day, self.day), self.day)
 
     def take(self, which: np.ndarray) -> "Payslips":
-        return Payslips(**take(vars(self), which))
+        """Those at some places, or where a mask is true."""
+        if which.dtype == bool:
+            if which.all():
+                return self
+            which = np.flatnonzero(which)
+        return Payslips(**{one.name: _at(getattr(self, one.name), which) for one in fields(self)})
+
+
+def _at(column: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    repeats_one_value = len(column) and column.strides == (0,)
+    return np.broadcast_to(column[0], len(rows)) if repeats_one_value else column[rows]
 
 
 @dataclass(frozen=True)
 class Payroll:
     """The rows that bear on the years from some year on."""
 
-    in_force: Payslips
+    in_force: Payslips  # in the order of the members, and each one's in the order of recording
     reversed: Payslips  # in a later year than they were booked in
     booked: Rows  # as the journal has them, by the day on which they take effect
 
@@ -82,10 +99,12 @@ def read_payroll(books: Books, members: Keys, first_year: int, restated: np.ndar
     # What is left of a sign of -1 undoes a row of an earlier year.
     counts = (rows["sign"] > 0) | ~allowed_for
     earlier = _earlier_rows(books, members, first_year, restated, booked)
-    rows = joined([take(rows, counts), earlier])
-    as_booked = np.append(as_booked[counts], np.zeros(size(earlier), bool))
+    rows = only(rows | {"as_booked": as_booked}, counts)
+    if size(earlier):
+        rows = joined([rows, earlier | {"as_booked": np.zeros(size(earlier), bool)}])
+    rows = take(rows, np.argsort(rows["member"], kind="stable"))
     return Payroll(
-        in_force=_as_back_pay(_payslips(books, members, rows), as_booked),
+        in_force=_as_back_pay(_payslips(books, members, rows), rows["as_booked"]),
         reversed=_payslips(books, members, undone),
         booked=booked,
     )
@@ -144,23 +163,28 @@ def _payslips(books: Books, members: Keys, rows: Rows) -> Payslips:
     first_day = books.calendar.first_day(books.first_year)
     # A row from before the books began says nothing about service in them.
     too_early = (rows["happened"] < first_day) & (details["last_day"] == 0)
-    employee, employer = sign * rows["employee"], sign * rows["employer"]
+    undoes = sign < 0
+
+    def signed(amounts: np.ndarray) -> np.ndarray:
+        return sign * amounts if undoes.any() else amounts
+
+    employee, employer = signed(rows["employee"]), signed(rows["employer"])
     return Payslips(
         place=places_in(members, rows["member"]),
         day=np.maximum(rows["happened"], first_day),
         arrived=rows["effective"],
         employee=employee,
         employer=employer,
-        sacrifice=sign * details["sacrifice"],
+        sacrifice=signed(details["sacrifice"]),
         is_refund=(rows["kind"] == books.code(MoneyKind.REFUND)) & (sign > 0),
-        pay=sign * details["pay"],
+        pay=signed(details["pay"]),
         pay_given=details["pay_given"] > 0,
         yearly_salary=details["yearly_salary"],
         first_day=details["first_day"],
         last_day=details["last_day"],
-        back_pay=(details["back_pay"] > 0) | too_early | (sign < 0) | (employee + employer < 0),
+        back_pay=(details["back_pay"] > 0) | too_early | undoes | (employee + employer < 0),
         paid_by=details["paid_by"],
-        kept=np.ones(len(sign)),
+        kept=np.broadcast_to(1.0, len(sign)),
     )
 
 

@@ -70,6 +70,7 @@ def _pay_days(slips: Payslips, days: range, of_members: np.ndarray) -> dict[int,
     last = np.where(slips.has_period, slips.last_day, slips.day)
     slips = slips.take((first <= days[-1]) & (last >= days[0]))
     by_member = defaultdict(list)
-    for place, day, first_day in zip(slips.place, slips.day, slips.first_day, strict=True):
-        by_member[int(place)].append(PayDay(int(day), int(first_day)))
+    columns = (slips.place.tolist(), slips.day.tolist(), slips.first_day.tolist())
+    for place, day, first_day in zip(*columns, strict=True):
+        by_member[place].append(PayDay(day, first_day))
     return by_member

@@ -10,7 +10,7 @@ from ledger.rows import objects, take
 from ledger.years import Calendar
 from policies.holdings import Holding
 from policies.year import Flows, Movements
-from valuation.cash_flows import DatedAmounts
+from valuation.cash_flows import DatedAmounts, both_for_the_rule
 from valuation.movements import Exit, YearMovements
 from valuation.roll import Roll
 
@@ -100,12 +100,15 @@ class WorkingYear:
 
     def money_in(self, calendar: Calendar, year: int, roll: Roll) -> MoneyIn:
         """To a rule, a transfer in is also a contribution of the member's own."""
-        parts = (
-            self.employee + self.transfers_in,
-            self.both + self.transfers_in,
-            self.transfers_in,
+        transfers = self.transfers_in
+        own, both = both_for_the_rule(
+            self.employee + transfers, self.both + transfers, calendar, year, roll
         )
-        return MoneyIn(*(part.for_the_rule(calendar, year, roll) for part in parts))
+        return MoneyIn(own, both, transfers.for_the_rule(calendar, year, roll))
+
+    def without_money(self) -> "WorkingYear":
+        """For what is still wanted once `money_in` has been taken."""
+        return replace(self, employee=DatedAmounts.none(), both=DatedAmounts.none())
 
     def holdings(self) -> dict[Holding, np.ndarray]:
         """Those that are kept under every rule."""

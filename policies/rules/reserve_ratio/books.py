@@ -159,7 +159,8 @@ def _affordable_credit(
     rest = np.broadcast_to(year.settled.rest, pension_values.shape)
     began = rest < 1  # such a pension follows the rate from when its money came in
     whole_year = capital + sums.total(pension_values * ~began) * math.exp(declared.drift)
-    fractions, day = np.unique(year.contributions.fraction, return_inverse=True)
+    fractions = np.unique(year.contributions.fraction)
+    day = np.searchsorted(fractions, year.contributions.fraction)
     by_day = np.bincount(day, year.contributions.amount) / declared.multiplier
     new = new_pensions.sources(year.settled, declared)
     since = rest[new.member]
