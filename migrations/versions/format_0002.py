@@ -70,6 +70,7 @@ _ERASABLE = {
     "contacts": ("member", "member address:text postcode:text identity_number:text"),
 }
 _WIDE = {"settlements", "settled_days"}
+_LONG_SINCE_0001 = ("register", "entries", "contributions", "payments", "positions")
 
 
 def upgrade() -> None:
@@ -86,6 +87,8 @@ def upgrade() -> None:
     _create_search_texts()
     if sqlite:
         _guard_deliveries_on_sqlite()
+        for table in _LONG_SINCE_0001:
+            _guard_sealed_on_sqlite(table)
     else:
         _guard_deliveries_on_postgres()
         _keep_no_statistics("people", "name", "birth_date")
@@ -120,8 +123,18 @@ def _guard_on_sqlite(table: str) -> None:
     refuse = f"BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"
     for change in ("update", "delete"):
         op.execute(f"CREATE TRIGGER {table}_no_{change} BEFORE {change} ON {table} {refuse}")
-    sealed = "NEW.batch_id <= (SELECT max(id) FROM batches)"
-    op.execute(f"CREATE TRIGGER {table}_sealed BEFORE INSERT ON {table} WHEN {sealed} {refuse}")
+    _guard_sealed_on_sqlite(table)
+
+
+def _guard_sealed_on_sqlite(table: str) -> None:
+    """It refuses what format 0001's does, and makes inserting a fifth quicker than that.
+
+    To abort undoes the whole statement, and so also the hidden delete of INSERT OR REPLACE.
+    """
+    refuse = f"BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"
+    sealed = "EXISTS (SELECT 1 FROM batches WHERE id >= NEW.batch_id)"
+    op.execute(f"DROP TRIGGER IF EXISTS {table}_sealed")
+    op.execute(f"CREATE TRIGGER {table}_sealed AFTER INSERT ON {table} WHEN {sealed} {refuse}")
 
 
 def _guard_on_postgres(table: str) -> None:

@@ -1,8 +1,11 @@
 """The quick ways to insert rows, held against reading them back one by one."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pytest
-from helpers import Plan, refused
+from helpers import Plan, contents, refused
 from sqlalchemy import select
 
 from ledger import schema
@@ -45,3 +48,18 @@ def test_postgres_is_not_sent_a_number_that_has_wrapped_round(tmp_path, new_post
     rows = contributions(300, [""]) | {"line": np.full(300, 2**32 + 1)}
     with refused("storage", "out of range"), transaction(db, write=True) as opened:
         insert(opened, schema.contributions, rows)
+
+
+@pytest.mark.parametrize("how", ["OR REPLACE", "OR FAIL", "OR IGNORE", ""])
+def test_rows_that_sqlite_refuses_for_a_sealed_batch_cannot_be_committed(tmp_path, how):
+    plan = Plan(tmp_path, "individual")
+    plan.members(A=40)
+    sealed = plan.book("contributions", ("A", "2023-01-25", 1, 2)).batch
+    before = contents(plan.db)
+    line = 1 if how == "OR REPLACE" else 3  # one that is there, or the next
+    rows = ", ".join(f"({batch}, 1, {line}, 0, 0, 1, 1, 2, 9)" for batch in (sealed + 1, sealed))
+    with closing(sqlite3.connect(plan.db)) as raw:
+        with pytest.raises(sqlite3.IntegrityError, match="append-only"):
+            raw.execute(f"INSERT {how} INTO entries VALUES {rows}")
+        raw.commit()
+    assert contents(plan.db) == before
