@@ -11,7 +11,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from ledger import schema
-from ledger.bulk import fetch
+from ledger.bulk import fetch, fetch_sums
 from ledger.database import transaction
 from ledger.errors import Refusal
 from ledger.facts import InitFacts, ValuationFacts
@@ -267,6 +267,11 @@ class Books:
                 rows = fetch(self.connection, table, names, within, wanted, *where)
                 if size(rows):
                     yield in_key_order(table, rows)
+
+    def sums(self, table: Table, batches: list[int]) -> Iterator[Rows]:
+        """`fetch_sums` of everyone, and of the scheme itself, a bounded number at a time."""
+        for portion in self._portions(table, batches, None):
+            yield fetch_sums(self.connection, table, *portion)
 
     def _portions(
         self, table: Table, batches: list[int], members: range | None

@@ -24,6 +24,7 @@ from ledger.rows import Rows, is_number, objects, size, take
 _END_OF_TEXT = "\x1f"  # no stored text has control characters
 _ROWS_PER_STATEMENT = 256
 _ROWS_PER_CALL = 256 * _ROWS_PER_STATEMENT
+_ROWS_AS_OBJECTS = 8 * _ROWS_PER_STATEMENT
 _BINARY_START = b"PGCOPY\n\xff\r\n\0" + bytes(8)  # a signature, no flags and no extension
 _BINARY_END = b"\xff\xff"
 
@@ -46,6 +47,17 @@ def fetch(opened: Connection, table: Table, names: Sequence[str], *where: Column
     if len({len(column) for column in rows.values()}) > 1:
         raise MisshapenRows(f"the columns of {table.name} differ in length")
     return rows
+
+
+def fetch_sums(opened: Connection, table: Table, *where: ColumnElement) -> Rows:
+    """The `amount` of matching rows, added up for each batch and `member`. In no set order."""
+    sums = select(table.c.member, func.sum(table.c.amount)).where(*where)
+    columns = sums.group_by(table.c.batch_id, table.c.member).subquery().c
+    lists = select(*(func.aggregate_strings(cast(column, Text), ",") for column in columns))
+    members, amounts = (
+        np.fromstring(listed or "", np.int64, sep=",") for listed in opened.execute(lists).one()
+    )
+    return {"member": members, "amount": amounts}
 
 
 def _fetch_one_by_one(
@@ -113,12 +125,14 @@ def _insert_sqlite(opened: Connection, table: Table, rows: Rows) -> None:
     most = min(_ROWS_PER_STATEMENT, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // width)
     whole = count - count % most
     for part, at_once in ((matrix[:whole], most), (matrix[whole:], 1)):
-        if len(part):
-            # `tolist` makes Python integers: SQLite would store numpy's as blobs.
-            values = [tuple(one.tolist()) for one in part.reshape(-1, width * at_once)]
-            opened.exec_driver_sql(
-                f"INSERT INTO {into} VALUES {', '.join([row] * at_once)}", values
-            )
+        statement = f"INSERT INTO {into} VALUES {', '.join([row] * at_once)}"
+        parameters = part.reshape(-1, width * at_once)
+        # `tolist` makes Python integers: SQLite would store numpy's as blobs. A few thousand at a
+        # time stay in the processor's cache.
+        step = _ROWS_AS_OBJECTS // at_once
+        for start in range(0, len(parameters), step):
+            values = list(map(tuple, parameters[start : start + step].tolist()))
+            opened.exec_driver_sql(statement, values)
 
 
 def _copy(opened: Connection, table: Table, rows: Rows) -> None:

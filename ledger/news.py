@@ -19,7 +19,7 @@ from ledger.facts import AnyFacts
 from ledger.flows import Flow
 from ledger.header import Header
 from ledger.keys import Keys
-from ledger.rows import Rows, netted, take
+from ledger.rows import Rows, netted, only, take
 from ledger.status import Event
 from ledger.years import FIRST_YEAR, LAST_YEAR, NEVER
 
@@ -64,8 +64,8 @@ def record(batch: Batch, table: Table, rows: Rows) -> None:
     batch.add(table, **rows)
     if table not in (schema.contributions, schema.cash, schema.transfers):
         return
-    for code in np.unique(rows["kind"]).tolist():
-        of_kind = take(rows, rows["kind"] == code)
+    for code in np.flatnonzero(np.bincount(rows["kind"])).tolist():
+        of_kind = only(rows, rows["kind"] == code)
         for entry in _ENTRIES[MoneyKind(batch.name(code))]:
             batch.post(
                 entry.flow,

@@ -1,6 +1,7 @@
 """Entries and balances, now or as of the end of a year."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence, Set
 
 import numpy as np
 from sqlalchemy import ColumnElement
@@ -10,7 +11,7 @@ from ledger.accounts import DEBIT_SIDE, LIABILITIES, Account
 from ledger.books import Books
 from ledger.keys import Keys, places_in
 from ledger.positions import positions
-from ledger.rows import Rows, empty, groups, joined, summed, take
+from ledger.rows import Rows, empty, joined, size, summed, take
 from ledger.settlements import latest_positions
 from ledger.years import FIRST_YEAR, LAST_YEAR
 
@@ -27,7 +28,7 @@ def entry_chunks(
     names: Sequence[str] | None = None,
     members: Keys | None = None,
     after_batch: int = 0,
-    among: np.ndarray | None = None,
+    among: Set[int] | None = None,
 ) -> Iterator[Rows]:
     """Entries that take effect within some years, a bounded number at a time.
 
@@ -39,7 +40,7 @@ def entry_chunks(
     wanted = (totals["year"] >= first_year) & (totals["year"] <= last_year)
     wanted &= totals["batch_id"] > after_batch
     if among is not None:
-        wanted &= np.isin(totals["batch_id"], among)
+        wanted &= np.isin(totals["batch_id"], list(among))
     where: list[ColumnElement] = []
     if flows is not None:
         codes = [books.code(flow) for flow in flows]
@@ -49,10 +50,10 @@ def entry_chunks(
         where.append(columns.effective >= books.calendar.first_day(first_year))
     if last_year < LAST_YEAR:
         where.append(columns.effective <= books.calendar.last_day(last_year))
-    batches = np.unique(totals["batch_id"][wanted])
+    batches = sorted(set(totals["batch_id"][wanted].tolist()))
     if wanted[np.isin(totals["batch_id"], batches)].all():
         where = []  # they hold nothing else, and a test of each row takes time
-    return books.chunks(schema.entries, batches.tolist(), names, *where, members=members)
+    return books.chunks(schema.entries, batches, names, *where, members=members)
 
 
 def entries(
@@ -103,32 +104,40 @@ def member_balances(
     span = books.span(members)
     closed = max((valued for valued in books.valued if valued <= year), default=0)
     balances = positions(books, books.valued.get(closed), members).balances()
-    for batches, known in _by_accounts(books.totals):
-        names = [name for name in MOVEMENT_COLUMNS if name not in known]
-        for rows in entry_chunks(
-            books, closed + 1, year, names=names, members=members, among=batches
-        ):
-            of_members = take(rows, rows["member"] > 0) | known
-            places = places_in(span, of_members["member"])
-            for account, balance in balances.items():
-                if (changes := change(books, of_members, account)).any():
-                    np.add.at(balance, places, changes)
+    if members is None:
+        movements = _everyones_movements(books, closed + 1, year)
+    else:
+        movements = entry_chunks(books, closed + 1, year, names=MOVEMENT_COLUMNS, members=members)
+    for rows in movements:
+        of_members = take(rows, rows["member"] > 0)
+        places = places_in(span, of_members["member"])
+        for account, balance in balances.items():
+            np.add.at(balance, places, change(books, of_members, account))
     return balances
 
 
-def _by_accounts(totals: Rows) -> Iterator[tuple[np.ndarray, Rows]]:
-    """Sets of batches, each with the debit and credit that all their entries have, if they do.
+def _everyones_movements(books: Books, first_year: int, last_year: int) -> Iterator[Rows]:
+    """The `MOVEMENT_COLUMNS` of some years' entries, or of their sums.
 
-    That spares reading those, and is so for nearly all imports and payment runs.
+    Nearly every import and payment run lies within the years, and has the same debit and credit
+    throughout. The database adds up such a batch far quicker than it hands over its rows.
     """
-    sides = ("debit", "credit")
-    rows = take(totals, groups(totals["batch_id"], *(totals[side] for side in sides))[1])
-    is_alone = np.bincount(rows["batch_id"])[rows["batch_id"]] == 1
-    yield rows["batch_id"][~is_alone], {}
-    rows = take(rows, is_alone)
-    pair, first = groups(*(rows[side] for side in sides))
-    for number, row in enumerate(first.tolist()):
-        yield rows["batch_id"][pair == number], {side: rows[side][row : row + 1] for side in sides}
+    totals = books.totals
+    accounts: dict[int, set[tuple[int, int]]] = defaultdict(set)
+    columns = (totals[name].tolist() for name in ("batch_id", "debit", "credit"))
+    for batch, debit, credit in zip(*columns, strict=True):
+        accounts[batch].add((debit, credit))
+    is_beyond = (totals["year"] < first_year) | (totals["year"] > last_year)
+    others = set(totals["batch_id"][is_beyond].tolist())
+    others |= {batch for batch, pairs in accounts.items() if len(pairs) > 1}
+    plain = defaultdict(list)
+    for batch in sorted(accounts.keys() - others):
+        plain[accounts[batch].pop()].append(batch)
+    for (debit, credit), batches in plain.items():
+        for sums in books.sums(schema.entries, batches):
+            count = size(sums)
+            yield sums | {"debit": np.full(count, debit), "credit": np.full(count, credit)}
+    yield from entry_chunks(books, first_year, last_year, names=MOVEMENT_COLUMNS, among=others)
 
 
 def covered(books: Books, keys: np.ndarray, amounts: np.ndarray) -> np.ndarray:

@@ -32,7 +32,7 @@ from ledger.books import Books
 from ledger.employments import employers_of
 from ledger.news import MoneyKind
 from ledger.register import Enrolment, enrolment
-from ledger.rows import Rows, take
+from ledger.rows import Rows, only, take
 
 _IDENTITY = ("member", "happened", "kind", "reference")
 _WHOLE = (*_IDENTITY, "employee", "employer")
@@ -110,7 +110,7 @@ def _book(
     _require_room(books, records, rows, new)
 
     book_new(batch, schema.contributions, records, rows, new)
-    record_new(batch, take(rows, new))
+    record_new(batch, only(rows, new))
     twins = take(booked, matching.twin[repeats])
     corrected, old_pay = correct_pay(batch, records, request, rows, repeats, twins)
 

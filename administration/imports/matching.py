@@ -15,8 +15,7 @@ class Matching:
         self.booked, self.rows = dict(booked), dict(rows)
         self.twin = np.full(size(rows), -1)  # each row's place among the booked ones
         if "reference" in rows and "reference" in booked:  # as numbers, which can be sorted quickly
-            both = np.append(booked["reference"], rows["reference"])
-            codes = distinct(both.tolist()).place_of_row
+            codes = distinct(booked["reference"].tolist() + rows["reference"].tolist()).place_of_row
             self.booked["reference"], self.rows["reference"] = np.split(codes, [size(booked)])
 
     @property

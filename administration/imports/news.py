@@ -10,7 +10,7 @@ from file_formats.reading.kinds.administration.records import FileRecords
 from ledger import news
 from ledger.batch import Batch
 from ledger.books import Books
-from ledger.rows import Rows, empty, size, take
+from ledger.rows import Rows, empty, only, size
 from ledger.years import date_of
 
 
@@ -43,7 +43,7 @@ def book_new(batch: Batch, table: Table, records: FileRecords, rows: Rows, new: 
         new & (rows["happened"] > books.calendar.last_day(books.open_year + 2)),
         f"dated more than two years after the open year, {books.open_year}.",
     )
-    news.record(batch, table, take(rows, new))
+    news.record(batch, table, only(rows, new))
 
 
 def booked_around(books: Books, table: Table, rows: Rows) -> Rows:

@@ -35,8 +35,10 @@ def reversed_rows(books: Books, table: Table, days: np.ndarray | None = None) ->
         where.append(table.c.happened.between(first, last))
         since = news.batches_with(books, table, books.calendar.year_of_day(first))
         batches = sorted(set(batches).intersection(since))
-    rows = books.read(table, batches, None, *where) if batches else empty(table)
-    rows = take(rows, np.isin(rows["origin_batch"], books.of_kind(*_IMPORTS)))
+    rows = empty(table)
+    if batches:
+        rows = books.read(table, batches, None, *where)
+        rows = take(rows, np.isin(rows["origin_batch"], books.of_kind(*_IMPORTS)))
     return rows | {"reversal": rows["batch_id"], "import": rows["origin_batch"]}
 
 

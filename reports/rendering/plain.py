@@ -14,10 +14,10 @@ def as_dict(result: Any) -> Any:
         return float(result)  # prints back as the same digits: amounts stay below 2**53 cents
     if type(result) in (str, int, float):
         return result
-    if type(result) is not dict and is_dataclass(result):
-        return _fields_as_dict(result)
     if isinstance(result, dict):
-        return {str(key): as_dict(value) for key, value in result.items()}
+        return dict(zip(map(str, result), map(as_dict, result.values()), strict=True))
+    if is_dataclass(result):
+        return _fields_as_dict(result)
     if isinstance(result, list | tuple):
         return [as_dict(value) for value in result]
     if isinstance(result, dt.date | Path):

@@ -7,7 +7,7 @@ import pytest
 from helpers import Plan, contents, refused, run_years, tamper
 
 import cdc
-from ledger import register
+from ledger import queries, register
 from ledger.audit import chain
 from ledger.books import open_books
 from ledger.rows import objects
@@ -80,3 +80,19 @@ def test_dues_are_the_same_for_a_few_members_at_a_time(tmp_path, monkeypatch):
     at_once = books_after_late_news(tmp_path / "at-once")
     monkeypatch.setattr(pension_year, "MEMBERS_PER_READ", 4)
     assert books_after_late_news(tmp_path / "in-parts") == at_once
+
+
+def test_everyones_balances_are_those_of_the_single_entries(tmp_path, db):
+    plan = run_years(tmp_path, "reserve-ratio", payments=12, db=db, members=10)
+    table = plan.table()
+    saver = table.index[table.status == "active"][0]
+    plan.book("contributions", (saver, "2026-01-25", 1, 2), (saver, "2026-02-25", 30, 40))
+    plan.book("contributions", (saver, "2026-12-25", 500, 0), (saver, "2027-01-25", 6000, 0))
+    plan.book("cash", ("2026-03-01", "expense", 7))
+    plan.pay("2026-01-01")
+    plan.pay("2026-03-01")
+    with open_books(plan.db) as books:
+        for year in (2025, 2026, 2027):
+            singly = queries.member_balances(books, year, books.everyone)
+            for account, balances in queries.member_balances(books, year).items():
+                assert balances.tolist() == singly[account].tolist()

@@ -93,13 +93,12 @@ def _regular_width(text: str, delimiter: str, line_count: int) -> int | None:
     """The number of cells in a line, if all lines have the same and nothing is quoted."""
     if delimiter == _LINED_UP or not delimiter.isascii() or '"' in text:
         return None
-    line_end = ord("\n")
-    characters = np.frombuffer(text.encode(), np.uint8)
-    cell_ends = characters[(characters == ord(delimiter)) | (characters == line_end)]
-    width, left_over = divmod(len(cell_ends) + 1, line_count)
-    if left_over or (cell_ends[width - 1 :: width] != line_end).any():
+    others = bytes(set(range(256)) - set(f"{delimiter}\n".encode()))
+    cell_ends = text.encode().translate(None, delete=others) + b"\n"
+    width = cell_ends.index(b"\n") + 1
+    if len(cell_ends) != width * line_count:
         return None
-    return width
+    return width if cell_ends == cell_ends[:width] * line_count else None
 
 
 def _lined_up_rows(text: str) -> _NumberedRows:
