@@ -20,6 +20,7 @@ from ledger.errors import Refusal
 from ledger.files import FilePath, names_a_folder
 from ledger.formats import known_format, migrate
 from ledger.locations import Database, is_url, shown, sqlite_path
+from ledger.packing import store_packs
 from ledger.search_blocks import store_blocks
 from ledger.storage import copy_rows, new_database, new_file, ready_for_use
 
@@ -48,6 +49,7 @@ def copy_books(db: Database, target: Database, *, progress: Progress | None = No
     """
     with open_books(db) as books, new_database(target) as opened:
         made = _fill(books, opened, target, schema.FORMAT, progress)
+        store_packs(load(opened))
     ready_for_use(target)
     return made
 
@@ -95,6 +97,7 @@ def upgrade(db: Database, *, backup_to: FilePath | None = None) -> Receipt:
             cause = "The upgrade was undone, as the books do not verify after it."
             raise Refusal("storage", f"{cause} {checked.problems[0]}")
         store_blocks(load(opened))
+        store_packs(load(opened))
     summary = f"Upgraded {shown(db)} to format {schema.FORMAT}. The old books are in {path}."
     return Receipt(None, summary, warnings=[*checked.problems, *checked.warnings])
 

@@ -16,6 +16,7 @@ from ledger.errors import Refusal, counted
 from ledger.header import Header
 from ledger.kinds import kinds_that_write
 from ledger.locations import Database
+from ledger.packing import pack_problems
 from ledger.text import printable
 from valuation.recomputing import Difference, differences
 
@@ -79,7 +80,10 @@ def verify_books(
     intact = not problems
     found: list[Difference] = []
     warnings: list[str] = []
-    if audited.problems:
+    of_packs = [] if audited.problems else list(pack_problems(books, after))
+    problems += of_packs
+    altered = bool(audited.problems or of_packs)
+    if altered:
         computed = []  # recomputing from altered rows would show nothing
     for header in computed:
         own = differences(books, header, audited.digests[header.id])
@@ -89,7 +93,7 @@ def verify_books(
             warnings.append(_in_words(header, "differs by rounding when it is recomputed", own))
         found += own
         step()
-    if not audited.problems:
+    if not altered:
         unhashed = check_unhashed(books)
         problems += unhashed.problems
         problems += control_problems(books)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from sqlalchemy import BigInteger, Table
 
-from ledger import schema, search_texts
+from ledger import packs, schema, search_texts
 from ledger.books import Books
 from ledger.bulk import insert
 from ledger.errors import Refusal
@@ -22,7 +22,18 @@ from ledger.header import Header
 from ledger.kinds import BatchKind, may_write
 from ledger.money import LARGEST
 from ledger.records import to_stored
-from ledger.rows import Rows, empty, groups, is_number, joined, objects, size, summed, take
+from ledger.rows import (
+    Rows,
+    empty,
+    groups,
+    is_number,
+    joined,
+    narrowed,
+    objects,
+    size,
+    summed,
+    take,
+)
 from ledger.signatures import author, signature
 from ledger.text import storable
 from ledger.version import __version__
@@ -32,6 +43,7 @@ Column = np.ndarray | int  # a value for each row, or one for all
 
 TOTAL_KEYS = ("year", "flow", "debit", "credit")
 _NUMBERED_BY_THE_BATCH = ("batch_id", "line")
+_ENTRIES_AT_ONCE = 2**16
 
 
 class Batch:
@@ -58,6 +70,9 @@ class Batch:
         self._codes = dict(books.codes)
         self._parts: dict[Table, list[Rows]] = defaultdict(list)
         self._unmerged: set[Table] = set()
+        self._totals = [empty(schema.totals, (*TOTAL_KEYS, "amount"))]
+        self._not_added_up: list[Rows] = []  # of the entries
+        self._turnover = 0.0
 
     @classmethod
     def trial(cls, books: Books) -> "Batch":
@@ -103,9 +118,13 @@ class Batch:
                 column = np.array([column]) if is_number(table, name) else objects([column])
             if is_number(table, name):
                 _require_whole(column, name)
+                if table is schema.entries:  # a valuation holds millions of them
+                    column = narrowed(column)
             rows[name] = np.broadcast_to(column, count)
         self._parts[table].append(rows)
         self._unmerged.add(table)
+        if table is schema.entries:
+            self._not_added_up.append(rows)
 
     def post(
         self,
@@ -147,6 +166,8 @@ class Batch:
         if not parts:
             return empty(table)
         if table in self._unmerged:
+            if table is schema.entries:
+                self.own_totals()  # which lets go of the parts
             parts[:] = [_merged(table, parts)]  # so that the parts can be freed
             self._unmerged.remove(table)
         rows = parts[0]
@@ -154,9 +175,20 @@ class Batch:
         numbered = {"batch_id": np.broadcast_to(self.id, count), "line": np.arange(1, count + 1)}
         return {column.name: (rows | numbered)[column.name] for column in table.c}
 
+    def own_totals(self) -> Rows:
+        """Its entries so far, added up. That needs no sorting, and each is added only once."""
+        for part in self._not_added_up:
+            self._turnover += np.abs(part["amount"]).sum(dtype=float)
+            _require_within_reach(self._turnover)
+            for start in range(0, size(part), _ENTRIES_AT_ONCE):
+                some = take(part, slice(start, start + _ENTRIES_AT_ONCE))
+                self._totals.append(totals_of(some, self.books.calendar))
+        self._not_added_up.clear()
+        return _added_up(joined(self._totals))
+
     def totals(self) -> Rows:
         """The books' totals, and those of this batch so far."""
-        own = totals_of(self.rows(schema.entries), self.books.calendar)
+        own = self.own_totals()
         return joined([{name: rows[name] for name in own} for rows in (self.books.totals, own)])
 
     def seal(self, facts: Facts) -> Header:
@@ -169,12 +201,13 @@ class Batch:
             if not size(rows):
                 continue
             if table is schema.entries:
-                self.add(schema.totals, **totals_of(rows, books.calendar))
+                self.add(schema.totals, **self.own_totals())
             if "effective" in rows:
                 ends = np.array([rows["effective"].min(), rows["effective"].max()])
                 years += books.calendar.year_of(ends).tolist()
             digests[table.name] = table_digest(table, [rows])
             insert(books.connection, table, rows)
+            packs.add(books.connection, table, rows)
             search_texts.follow(books, table, rows)
         detail = to_stored(facts) | to_stored(signature(books.connection, self._proposal))
         header = Header(
@@ -202,10 +235,18 @@ def totals_of(entries: Rows, calendar: Calendar) -> Rows:
 
     A total of 0 is kept: queries rely on the totals to find the batches that hold a flow.
     """
-    if np.abs(entries["amount"]).sum(dtype=float) > 1000 * LARGEST:
-        raise Refusal("too-large", "These amounts add up to more than the books can hold.")
+    _require_within_reach(np.abs(entries["amount"]).sum(dtype=float))
     rows = {name: entries[name] for name in ("flow", "debit", "credit", "amount")}
     rows["year"] = calendar.year_of(entries["effective"])
+    return _added_up(rows)
+
+
+def _require_within_reach(turnover: float) -> None:
+    if turnover > 1000 * LARGEST:
+        raise Refusal("too-large", "These amounts add up to more than the books can hold.")
+
+
+def _added_up(rows: Rows) -> Rows:
     group, first = groups(*(rows[key] for key in TOTAL_KEYS))
     return take(rows, first) | {"amount": summed(group, rows["amount"], len(first))}
 
@@ -225,8 +266,9 @@ def _merged(table: Table, parts: list[Rows]) -> Rows:
     for name in parts[0]:
         # A valuation of a million members holds millions of entries, so narrow columns count.
         is_narrow = is_number(table, name) and not isinstance(table.c[name].type, BigInteger)
+        wide = np.int64 if table is schema.entries else None
         pieces = [part[name] for part in parts]
-        rows[name] = np.concatenate(pieces, dtype=np.int32 if is_narrow else None)[order]
+        rows[name] = np.concatenate(pieces, dtype=np.int32 if is_narrow else wide)[order]
     return rows
 
 

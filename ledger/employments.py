@@ -123,7 +123,7 @@ def record(batch: Batch, all_of_theirs: Employments) -> None:
 
 def employers_of(books: Books, contributions: Rows) -> np.ndarray:
     """The employer of each booked row: the one that its file named, or the register's then."""
-    employers = pay_details.details_of(books, contributions)["paid_by"].copy()
+    employers = pay_details.details_of(books, contributions)["paid_by"]
     unnamed = employers == 0
     if unnamed.any():
         rows = {

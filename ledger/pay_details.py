@@ -26,30 +26,39 @@ FIELDS = (
 
 
 def plain_details(contributions: Rows) -> Rows:
-    """What holds for rows that have no details. It is for reading only: zeros take no room."""
-    details = dict.fromkeys(FIELDS, np.broadcast_to(np.int64(0), size(contributions)))
-    details["pay"] = contributions["salary"]
-    details["pay_given"] = (contributions["salary"] != 0).astype(np.int64)
-    return details
+    """What holds for rows that have no details."""
+    return {name: column.copy() for name, column in _plain_to_read(contributions).items()}
 
 
 def details_of(books: Books, contributions: Rows, members: Keys | None = None) -> Rows:
-    """The details of each of some booked rows of `members`, for reading only."""
-    details = plain_details(contributions)
+    """The details of each of some booked rows, which must all be those of `members`."""
+    details = details_to_read(books, contributions, members)
+    return {name: column.copy() for name, column in details.items()}
+
+
+def details_to_read(books: Books, contributions: Rows, members: Keys | None = None) -> Rows:
+    """The same in arrays that must not be written to. A detail that no row has takes no room."""
+    details = _plain_to_read(contributions)
     if not size(contributions):
         return details
     table = schema.pay_details
     first, last = int(contributions["happened"].min()), int(contributions["happened"].max())
     batches = news.batches_with(books, table, books.calendar.year_of_day(first))
     names = ("batch_id", "member", "line", *news.ORIGIN, *FIELDS)
-    stored = books.read(
-        table, batches, names, table.c.happened.between(first, last), members=members
-    )
+    dated = {"happened": range(first, last + 1)}
+    stored = books.read(table, batches, names, within=dated, members=members)
     if size(stored):
         place = looked_up(*([rows[key] for key in news.ORIGIN] for rows in (contributions, stored)))
         for name, plain in details.items():
             if plain.any() or stored[name].any():
                 details[name] = np.where(place >= 0, stored[name][place], plain)
+    return details
+
+
+def _plain_to_read(contributions: Rows) -> Rows:
+    details = dict.fromkeys(FIELDS, np.broadcast_to(np.int64(0), size(contributions)))
+    details["pay"] = contributions["salary"]
+    details["pay_given"] = (contributions["salary"] != 0).astype(np.int64)
     return details
 
 

@@ -14,7 +14,7 @@ from ledger.bulk import fetch, insert
 from ledger.contacts import erase_contacts
 from ledger.errors import Refusal, first_few
 from ledger.keys import Keys, is_among, places_in
-from ledger.rows import Rows, is_rising, last_of_each, looked_up, size, take
+from ledger.rows import Rows, last_of_each, looked_up, size, take
 from ledger.search_texts import Field
 from ledger.text import LONGEST, is_storable, tidy
 from ledger.years import NEVER
@@ -75,7 +75,7 @@ def register(books: Books, members: Keys | None = None) -> Register:
     columns = {name: np.zeros(len(span), np.int64) for name in FIELDS}
     for rows in books.chunks(schema.register, books.writing(schema.register), members=members):
         # Rows come in the order of recording, so the last of each member's is the current one.
-        latest = rows if is_rising(rows["member"]) else last_of_each(rows, "member")
+        latest = last_of_each(rows, "member")
         places = places_in(span, latest["member"])
         for name, column in columns.items():
             column[places] = latest[name]
@@ -95,6 +95,15 @@ def enrolment(books: Books) -> Enrolment:
         for name, column in columns.items():
             column[latest["member"] - 1] = latest[name]
     return Enrolment(**columns)
+
+
+def birth_years(books: Books) -> np.ndarray:
+    """That part of everyone's `register`."""
+    table, years = schema.register, np.zeros(books.member_count, np.int64)
+    for rows in books.chunks(table, books.writing(table), ["batch_id", "member", "birth_year"]):
+        latest = last_of_each(rows, "member")
+        years[latest["member"] - 1] = latest["birth_year"]
+    return years
 
 
 def member_ids(books: Books, members: Keys | None = None) -> np.ndarray:

@@ -35,6 +35,12 @@ def only(rows: Rows, wanted: np.ndarray) -> Rows:
     return rows if wanted.all() else take(rows, np.flatnonzero(wanted))
 
 
+def narrowed(column: np.ndarray, dtype: type[np.signedinteger] = np.int32) -> np.ndarray:
+    """In a narrower type, if all its numbers fit that with either sign."""
+    fits = max(int(column.max(initial=0)), -int(column.min(initial=0))) <= np.iinfo(dtype).max
+    return column.astype(dtype, copy=False) if fits else column
+
+
 def objects(values: Iterable[Any]) -> np.ndarray:
     """Text or bytes as an array, untouched by numpy's fixed-width strings."""
     return np.fromiter(values, dtype=object)
@@ -143,6 +149,8 @@ def in_key_order(table: Table, rows: Rows) -> Rows:
 
 def last_of_each(rows: Rows, *keys: str) -> Rows:
     """The last row with each key, in the order of the keys."""
+    if is_rising(rows[keys[0]]):
+        return {name: column.copy() for name, column in rows.items()}
     backwards = take(rows, slice(None, None, -1))
     return take(backwards, groups(*(backwards[key] for key in keys))[1])
 

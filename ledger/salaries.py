@@ -30,7 +30,7 @@ class Salaries:
 
     def on(self, places: np.ndarray, days: np.ndarray | int) -> np.ndarray:
         """The salary of the member at each place, on each day. The two are broadcast."""
-        if len(self.place) and len(self.place) == self.place[-1] + 1:  # each has only one
+        if np.array_equal(self.place, np.arange(len(self.place))):  # each member has only one
             return self.salary[np.broadcast_arrays(places, days)[0]]
         width = 4 * NEVER
         row = np.searchsorted(self.place * width + self.first_day, places * width + days, "right")

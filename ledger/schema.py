@@ -396,6 +396,17 @@ search_texts = _table(
     "search_texts", "block field", since="0002", block=Integer, field=Integer, content=LargeBinary
 )
 
+# So does this copy of large batches' numbers. See `packs.py`.
+packs = _table(
+    "packs",
+    "source batch_id block",
+    since="0002",
+    source=Text,
+    batch_id=Integer,
+    block=Integer,
+    content=LargeBinary,
+)
+
 # All that can be erased.
 WITH_DETAILS = (people, search_texts, contacts, payee_details)
 

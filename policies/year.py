@@ -13,6 +13,7 @@ import numpy as np
 from policies.accounts import Accounts
 from policies.actuarial.lookups import Lookup, lookup
 from policies.actuarial.mortality import AGES, Mortality, life_of
+from policies.flows import Flows as Flows  # rules import it from here
 from policies.jobs import Jobs
 from policies.partners import Partners
 
@@ -25,7 +26,6 @@ Holdings = Mapping[str, np.ndarray]
 Declared = Mapping[str, Any]
 # How a figure is shown. An anniversary is a number of years of service, shown as a date.
 Unit = Literal["money", "rate", "ratio", "number", "count", "year", "text", "anniversary"]
-_AT_ONCE = 2**16  # flows, of which a large scheme has millions
 
 
 @dataclass(frozen=True)
@@ -105,39 +105,6 @@ class Members:
         own = {name: getattr(self, name) for name in self.__dataclass_fields__}
         arrays: Any = {name: one[which] for name, one in own.items() if isinstance(one, np.ndarray)}
         return Members(**arrays, partners=self.partners and self.partners.take(which))
-
-
-@dataclass(frozen=True)
-class Flows:
-    """Dated amounts of one year. A member can have any number of them."""
-
-    member: np.ndarray  # whose each one is
-    fraction: np.ndarray  # the part of the year for which it earns
-    amount: np.ndarray
-    members: int  # how many members there are
-
-    @classmethod
-    def none(cls, members: int) -> "Flows":
-        return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), members)
-
-    def grown(self, factor: float) -> np.ndarray:
-        """Each member's amounts at the end of a year in which 1 grows to `factor`."""
-        sums = np.zeros(self.members)
-        for start in range(0, len(self.member), _AT_ONCE):
-            some = slice(start, start + _AT_ONCE)
-            np.add.at(sums, self.member[some], self.amount[some] * factor ** self.fraction[some])
-        return sums
-
-    @cached_property
-    def total(self) -> np.ndarray:
-        """Each member's amounts at face value."""
-        return self.grown(1.0)
-
-    @property
-    def late(self) -> np.ndarray:
-        """Each member's amounts that came after the year's end, and so earn nothing in it."""
-        late = self.fraction == 0
-        return np.bincount(self.member[late], self.amount[late], self.members).astype(float)
 
 
 @dataclass(frozen=True)

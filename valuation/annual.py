@@ -1,11 +1,10 @@
 """The annual job: from the last valuation and the year's news to the rule's outcome."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
 
-from ledger import schema
 from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
@@ -13,12 +12,12 @@ from ledger.errors import Refusal
 from ledger.facts import MovementCounts
 from ledger.positions import Positions
 from ledger.register import register
-from ledger.rows import summed
 from ledger.status import Status, is_any
 from policies.accounts import Accounts
-from policies.actuarial.sums import total
-from policies.year import Flows, Outcome, Year
+from policies.actuarial.sums import total_of_parts
+from policies.year import Flows, Outcome, ValuationInput, Year
 from valuation.ages import members_at
+from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing, latest_closing, past_valuation
 from valuation.draft import (
     DraftValuation,
@@ -64,7 +63,7 @@ def value_year(
     # 3. The pensions that fell due.
     dues = book_dues(batch, before, days[-1])
     dues = replace(dues, pensions=dues.pensions.narrowed())
-    newly_due = int(batch.rows(schema.entries)["amount"].sum())
+    newly_due = int(batch.own_totals()["amount"].sum())
 
     # 4. What is left of all that, if some members were settled on their own day.
     start = starting_point(before, scheme, in_key_order, work, dues.pensions, roll)
@@ -82,6 +81,8 @@ def value_year(
 
         # 5. The fund's return.
         fund = fund_year(batch, before, paid_in, dues)
+        start = replace(start, pensions=DatedAmounts.none())
+        del dues
         assets, fund_return = fund.assets_and_return(terms.inputs, terms.method.job)
         if terms.inputs.assets is not None and is_wild(fund_return) and not accept_return:
             raise _slipped_digit(books, assets, fund_return)
@@ -134,6 +135,8 @@ def value_year(
     warnings = list(year_warnings(given, books.currency, status_before, newly_due, late_rows))
     if scheme.rule.accrues_on_pay or scheme.rule.depends_on_pay:
         warnings += silent_job_warnings(books, silent_jobs)
+    timing, in_common = _timing(money_in.contributions), _in_common(given)
+    del given, money_in, pensions
     return DraftValuation(
         year=year,
         terms=terms,
@@ -141,25 +144,31 @@ def value_year(
         before=before,
         earlier_holdings=start.holdings,
         settled_holdings=start.settled_holdings,
-        given=given,
+        given=in_common,
         outcome=outcome,
         members=MemberState(
             in_key_order.take(roll.order), status, moved.movements.service, start.work.holdings()
         ),
         partnerships=partnerships,
-        year_facts=YearFacts(fund_return - 1, counts, _timing(money_in.contributions)),
+        year_facts=YearFacts(fund_return - 1, counts, timing),
         warnings=warnings,
     )
 
 
 def _accounts_with_cash(position: Positions, contributions: Flows, pensions: Flows) -> Accounts:
     """The accounts as the journal has them: the last close, and the year's cash at face value."""
-    count = len(position.status)
     accounts = Accounts(position.balances(), position.status == Status.RETIRED)
-    accounts.balances[Account.CAPITAL] += summed(contributions.member, contributions.amount, count)
-    accounts.balances[Account.IN_PAYMENT] -= summed(pensions.member, pensions.amount, count)
+    for some in contributions.parts():
+        np.add.at(accounts.balances[Account.CAPITAL], some.member, some.amount)
+    for some in pensions.parts():
+        np.subtract.at(accounts.balances[Account.IN_PAYMENT], some.member, some.amount)
     accounts.balances[Account.PAYABLE][:] = 0  # they fell due on the year's first day
     return accounts
+
+
+def _in_common(given: Year) -> ValuationInput:
+    """What an opening has too. Posting needs no more, and does need the memory."""
+    return ValuationInput(**{one.name: getattr(given, one.name) for one in fields(ValuationInput)})
 
 
 def _status_after(outcome: Outcome, status: np.ndarray) -> np.ndarray:
@@ -197,11 +206,11 @@ def _with_restated(counts: MovementCounts, before: Closing) -> MovementCounts:
 
 def _timing(contributions: Flows) -> float | None:
     """The part of the year for which contributions earned, on average."""
-    if not contributions.amount.any():
+    whole = sum(int(np.abs(some.amount).sum()) for some in contributions.parts())
+    if not whole:
         return None
-    whole = int(np.abs(contributions.amount).sum())
-    weighted = contributions.amount * contributions.fraction
-    return total(np.abs(weighted, out=weighted)) / whole
+    weighted = (np.abs(some.amount) * some.fraction for some in contributions.parts())
+    return total_of_parts(weighted) / whole
 
 
 def _slipped_digit(books: Books, assets: int, fund_return: float) -> Refusal:

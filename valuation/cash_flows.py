@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ledger.keys import places_in
-from ledger.rows import groups, joined, netted, summed, take
+from ledger.rows import groups, joined, narrowed, netted, summed, take
 from ledger.years import Calendar
-from policies.year import Flows
+from policies.flows import DayRows, Flows
 from valuation.roll import Roll
 
 _PLACES_AT_ONCE = 2**14
@@ -47,7 +47,7 @@ class DatedAmounts:
 
     def narrowed(self) -> "DatedAmounts":
         """In half the memory, where the numbers fit. For millions of rows that are only kept."""
-        return DatedAmounts(*map(_narrowed, vars(self).values()))
+        return DatedAmounts(*map(narrowed, vars(self).values()))
 
     def for_the_rule(self, calendar: Calendar, year: int, roll: Roll) -> Flows:
         """Added up by member and day, so that the order of rows cannot touch the last digit."""
@@ -72,24 +72,25 @@ def _flows(
     roll: Roll,
 ) -> list[Flows]:
     """For each column of amounts: a row for each place and day, unless its sum is 0."""
-    member, fraction = np.empty(len(keys), np.int64), np.empty(len(keys))
-    sums = [np.empty(len(keys), np.int64) for _ in columns]
-    count = 0
+    first_day, last_day = (int(days.min()), int(days.max())) if len(days) else (0, -1)
+    fractions = calendar.fraction(year, np.arange(first_day, last_day + 1))
+    members, offsets = [], []
+    sums: list[list[np.ndarray]] = [[] for _ in columns]
     for rows in _by_runs_of_places(keys, roll):
         place, day = roll.places(keys[rows]), days[rows].astype(np.int64)
         group, first = groups(place, day)
-        net = [summed(group, column[rows], len(first)) for column in columns]
-        moves = np.any(net, axis=0)
-        first = first[moves]
-        into = slice(count, count + len(first))
-        member[into], fraction[into] = place[first], calendar.fraction(year, day[first])
-        for whole, part in zip(sums, net, strict=True):
-            whole[into] = part[moves]
-        count = into.stop
+        members.append(narrowed(place[first]))
+        offsets.append(narrowed(day[first] - first_day, np.int16))
+        for parts, column in zip(sums, columns, strict=True):
+            parts.append(narrowed(summed(group, column[rows], len(first))))
+    member, offset = np.concatenate(members), np.concatenate(offsets)
+    del members, offsets
     flows = []
-    for amount in sums:
-        kept = slice(count) if amount[:count].all() else np.flatnonzero(amount[:count])
-        flows.append(Flows(member[kept], fraction[kept], amount[kept], len(roll)))
+    while sums:
+        amount = np.concatenate(sums.pop(0))
+        kept = slice(None) if amount.all() else amount != 0
+        by_day = DayRows(member[kept], offset[kept], amount[kept], fractions)
+        flows.append(Flows.by_day(by_day, len(roll)))
     return flows
 
 
@@ -98,13 +99,9 @@ def _by_runs_of_places(keys: np.ndarray, roll: Roll) -> Iterator[np.ndarray]:
     if len(roll) <= _PLACES_AT_ONCE:
         yield np.arange(len(keys))
         return
-    run_of_member = _narrowed(roll.rank // _PLACES_AT_ONCE, np.int8)
-    run = run_of_member[places_in(roll.members, keys)]
+    run_of_member = narrowed(roll.rank // _PLACES_AT_ONCE, np.int8)
+    run = np.concatenate(
+        [run_of_member[places_in(roll.members, some)] for some in np.array_split(keys, 16)]
+    )
     for one in range(int(run_of_member.max()) + 1):
         yield np.flatnonzero(run == one)
-
-
-def _narrowed(column: np.ndarray, dtype: type[np.signedinteger] = np.int32) -> np.ndarray:
-    """It leaves room to turn the sign."""
-    fits = max(int(column.max(initial=0)), -int(column.min(initial=0))) <= np.iinfo(dtype).max
-    return column.astype(dtype, copy=False) if fits else column

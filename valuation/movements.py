@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -58,13 +59,31 @@ class Service:
         )
         return cls(days, at_work.sum(axis=1), np.full(len(at_work), days.stop), list(changes))
 
-    def by_day(self, places: np.ndarray) -> np.ndarray:
-        """[member, day] Whether each of some members was in service. `places` are sorted."""
-        steps = np.zeros((len(places), len(self.days) + 1), np.int64)
-        steps[np.arange(len(places)), self.first_day[places] - self.days[0]] = 1
-        place, day, step = np.array(self.changes, np.int64).reshape(-1, 3).T
+    @cached_property
+    def _changes(self) -> np.ndarray:
+        return np.array(self.changes, np.int64).reshape(-1, 3).T
+
+    @property
+    def changing(self) -> np.ndarray:
+        """The places of those who have `changes`."""
+        return self._changes[0]
+
+    def days_of_change(self, places: np.ndarray) -> np.ndarray:
+        """Those on which any of some members begins to be in service, or to be out of it."""
+        place, day, _ = self._changes
+        return np.append(self.first_day[places], day[np.isin(place, places)])
+
+    def by_day(self, places: np.ndarray, days: np.ndarray | None = None) -> np.ndarray:
+        """[member, day] Whether each of some members was in service, on these days or on all.
+
+        `places` and `days` are sorted.
+        """
+        days = np.array(self.days) if days is None else days
+        steps = np.zeros((len(places), len(days) + 1), np.int64)
+        steps[np.arange(len(places)), np.searchsorted(days, self.first_day[places])] = 1
+        place, day, step = self._changes
         theirs = np.isin(place, places)
-        at = (np.searchsorted(places, place[theirs]), day[theirs] - self.days[0])
+        at = (np.searchsorted(places, place[theirs]), np.searchsorted(days, day[theirs]))
         np.add.at(steps, at, step[theirs])
         return np.cumsum(steps, axis=1)[:, :-1] > 0
 

@@ -20,6 +20,7 @@ def year_warnings(
 ) -> Iterator[str]:
     """About the year's money. `newly_due` is what the valuation itself had to book."""
     moves = year.movements
+    has_contributions = any(year.contributions.parts())
     has_paid = year.contributions.total != year.transfers_in.total
     # What a settlement took in is no longer among the year's contributions.
     may_be_settled = np.any(year.settled.rest != 1)
@@ -33,7 +34,7 @@ def year_warnings(
             f"The return comes to {year.fund_return - 1:.1%}. Check the assets and the year's "
             "files."
         )
-    if moves.active.any() and not len(year.contributions.amount) and not may_be_settled:
+    if moves.active.any() and not has_contributions and not may_be_settled:
         yield "No contributions are booked for the year, though there are active members."
     elif idle := int((moves.active & ~has_paid).sum()):
         yield (

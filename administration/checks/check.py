@@ -29,7 +29,6 @@ from ledger.locations import Database
 
 # Each check with the codes that it can give, so that a command runs only those that it needs.
 _OF_MEMBERS: dict[Callable[[Examined], Iterator[Finding]], set[Code]] = {
-    amounts.odd_amounts: {Code.SHORT_CONTRIBUTION, Code.PAY_MISMATCH, Code.PAY_JUMP},
     amounts.salary_jumps: {Code.PAY_JUMP},
     amounts.rises_counted_twice: {Code.RISE_COUNTED_TWICE},
     amounts.unknown_pay: {Code.PAY_UNKNOWN},
@@ -75,6 +74,7 @@ _OF_ABSENTEES: dict[Callable[[Examined, Attendance], Iterator[Finding]], set[Cod
     missing.missing_months: {Code.MISSING_CONTRIBUTION},
     missing.period_gaps: {Code.MISSING_CONTRIBUTION, Code.PERIOD_GAP},
 }
+_OF_AMOUNTS = {Code.SHORT_CONTRIBUTION, Code.PAY_MISMATCH, Code.PAY_JUMP}
 _NEED_ATTENDANCE = {Code.MISSING_PAYROLL, *ABOUT_SETTLING}.union(*_OF_ABSENTEES.values())
 
 
@@ -106,9 +106,12 @@ class Examination:
     def __init__(self, attendance: Attendance, wanted: Set[Code]) -> None:
         self._attendance = attendance
         self._wanted = wanted
+        self._odd_amounts = amounts.OddAmounts()
         self._of_members: list[Finding] = []
 
     def examine(self, some: Examined) -> None:
+        if _OF_AMOUNTS & self._wanted:
+            self._odd_amounts.add(some)
         for of_members, codes in _OF_MEMBERS.items():
             if codes & self._wanted:
                 self._of_members += of_members(some)
@@ -123,7 +126,7 @@ class Examination:
         for of_the_scheme, codes in _OF_THE_SCHEME.items():
             if codes & wanted:
                 found += of_the_scheme(survey)
-        found += self._of_members
+        found += [*self._odd_amounts.findings(), *self._of_members]
         if _NEED_ATTENDANCE & wanted:
             found += missing.missing_payrolls(attendance)
             for some in survey.runs(attendance.absentees()):

@@ -12,7 +12,7 @@ from administration.checks.findings import Code, Finding
 from administration.checks.partners import dead_under_one_id
 from administration.checks.survey import Examined, Survey, first_of_each
 from ledger.errors import first_few
-from ledger.register import member_ids, personal_details
+from ledger.register import birth_years, member_ids, personal_details
 from ledger.rows import groups
 from ledger.search_blocks import blocks
 from ledger.search_texts import Field, folded_lines
@@ -36,7 +36,8 @@ def duplicate_members(survey: Survey) -> Iterator[Finding]:
         names[keys.start - 1 :][: len(of_names)] = of_names
         ids[keys.start - 1 : keys.stop - 1] = _hashes(_without_zeros(contents[Field.MEMBER_ID]))
 
-    namesakes = _repeated(names) + 1
+    # Many share a name. Far fewer share their year of birth too, and only their dates are read.
+    namesakes = _repeated(names ^ birth_years(books)) + 1
     (births,) = personal_details(books, namesakes, "birth_date")
     twins = _repeated(names[namesakes - 1] ^ _hashes(births.tolist()))
     twins = twins[births[twins] != ""]  # the erased must not all look alike

@@ -20,7 +20,7 @@ from valuation.scheme.stored import scheme_record
 
 def money_after_service(some: Examined) -> Iterator[Finding]:
     """A last pay soon after service has ended is ordinary, and so is one for a period within it."""
-    paid = some.payments
+    paid = some.payments.take(some.with_ends_of_service(some.payments))
     paid = paid.take(paid.money > 0)
     for_day = np.where(paid.has_period, paid.first_day, paid.day - LAST_PAY_AFTER_LEAVING)
     _, ended = some.spells.latest_begun(

@@ -7,6 +7,7 @@ import numpy as np
 from administration.checks.survey import Examined
 from ledger.rows import differs, groups, is_in_order, is_rising, one_key, only
 from ledger.years import month_start
+from valuation.history.payslips import Payslips
 
 DAYS_IN_A_MONTH = 365.25 / 12
 _STEADY = 0.05  # the most by which one row differs from the last, in a steady run
@@ -52,20 +53,18 @@ def series_of(some: Examined) -> Series:
         order = _regular_rows(when, job, paid.money)
         paid, job, employer = paid.take(order), job[order], employer[order]
 
-    is_first = differs(job)
     gap = paid.day - previous(job, paid.day)
     usual_gap = middle(job, gap)
-    length = np.where(paid.has_period, paid.last_day - paid.first_day + 1, usual_gap)
+    length = usual_gap
+    if paid.has_period.any():
+        length = np.where(paid.has_period, paid.last_day - paid.first_day + 1, usual_gap)
     months = np.maximum(length, 1) / DAYS_IN_A_MONTH
     whole_months = np.rint(months)
     months = np.where(np.abs(months - whole_months) < 0.1 * whole_months, whole_months, months)
 
-    first = np.where(paid.has_period, paid.first_day, month_start(paid.day))
-    last = np.where(paid.has_period, paid.last_day, month_start(first + 31) - 1)
-    began, ended = some.spells.latest_begun(paid.place, first)
-    is_first_pay = (is_first | (np.roll(paid.day, 1) < began)) & (began > some.books.opens)
-    is_last_pay = np.roll(is_first, -1) & (ended < last + known_or(length, 0))
-    is_odd = is_first_pay | is_last_pay | (gap > _LONG_WAIT * usual_gap)
+    is_whole = paid.has_period | ~(gap > _LONG_WAIT * usual_gap)
+    near = some.with_ends_of_service(paid)
+    is_whole[near] &= _within_service(some, paid.take(near), job[near], length[near])
     return Series(
         place=paid.place,
         job=job,
@@ -77,8 +76,21 @@ def series_of(some: Examined) -> Series:
         pay_given=paid.pay_given,
         yearly_salary=paid.yearly_salary,
         months=months,
-        is_whole=(ended >= last) & (paid.has_period | ~is_odd),
+        is_whole=is_whole,
     )
+
+
+def _within_service(
+    some: Examined, paid: Payslips, job: np.ndarray, length: np.ndarray
+) -> np.ndarray:
+    """Which of some jobs' rows are for a time of service, and are no first or last pay."""
+    first = np.where(paid.has_period, paid.first_day, month_start(paid.day))
+    last = np.where(paid.has_period, paid.last_day, month_start(first + 31) - 1)
+    began, ended = some.spells.latest_begun(paid.place, first)
+    is_first = differs(job)
+    is_first_pay = (is_first | (np.roll(paid.day, 1) < began)) & (began > some.books.opens)
+    is_last_pay = np.roll(is_first, -1) & (ended < last + known_or(length, 0))
+    return (ended >= last) & (paid.has_period | ~(is_first_pay | is_last_pay))
 
 
 def _regular_rows(when: np.ndarray, job: np.ndarray, money: np.ndarray) -> np.ndarray:
@@ -137,6 +149,13 @@ def quantile(group: np.ndarray, values: np.ndarray, share: float, least: int = 0
 def middle(group: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For each row, its group's median: of two, the lower."""
     return quantile(group, values, 0.5 - 1e-9)
+
+
+def of_jobs_with(job: np.ndarray, which: np.ndarray) -> np.ndarray:
+    """A mask for all rows of the jobs that have any of some rows."""
+    has_any = np.zeros(int(job.max(initial=0)) + 1, bool)
+    has_any[job[which]] = True
+    return has_any[job]
 
 
 def previous(job: np.ndarray, values: np.ndarray) -> np.ndarray:

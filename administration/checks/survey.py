@@ -3,7 +3,7 @@
 Each part is read when a check first asks for it, so that a command pays only for its own checks.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,17 +14,18 @@ from administration.lookups.owed import owed_today
 from administration.lookups.service import Careers, Spells
 from ledger import news, payments, schema
 from ledger.books import MEMBERS_PER_READ, Books
-from ledger.keys import Keys, places_in
+from ledger.keys import Keys, listed, places_in
 from ledger.register import Register, member_ids, register, spans
 from ledger.rows import Rows, groups, take
 from ledger.salaries import Salaries, salaries
 from ledger.years import NEVER
 from valuation.closing import Closing, latest_closing
-from valuation.history.members import History
-from valuation.history.open_year import Run
+from valuation.history.members import MEMBERS_PER_RUN, History
 from valuation.history.payslips import Payslips
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
+
+_A_MONTH = 31  # days, at the most
 
 
 class Opening(NamedTuple):
@@ -43,14 +44,17 @@ class Survey:
         *,
         only: np.ndarray | None = None,
         until: int = NEVER,
+        in_brief: bool = False,
     ) -> None:
         """With `only`, just those keys are examined, and `until` leaves out later days' findings.
 
         Rows of later days are read all the same, since they show what is usual and what is missing.
+        `in_brief` is for a caller who shows only each code's first message: others may be empty.
         """
         self.books = books
         self.members = books.span(only)
         self.until = until
+        self.in_brief = in_brief
         self._all_at_once: Examined | None = None
         self.paid_to = payments.paid_to(books)
         # Payroll goes on while a valuation is awaited. The clock plays no part.
@@ -86,32 +90,56 @@ class Survey:
         keys = self.members if only is None else only
         if not len(keys):
             return
-        if only is None and len(keys) <= MEMBERS_PER_READ:
+        if only is None and len(keys) <= MEMBERS_PER_RUN:
             self._all_at_once = self._all_at_once or Examined(self, keys)
         if self._all_at_once:
             yield self._all_at_once
             return
-        for start in range(0, len(keys), MEMBERS_PER_READ):
-            yield Examined(self, keys[start : start + MEMBERS_PER_READ])
+        for start in range(0, len(keys), MEMBERS_PER_RUN):
+            yield Examined(self, keys[start : start + MEMBERS_PER_RUN])
 
 
 class Examined:
     """Some members. Arrays by member are in the order of their keys."""
 
-    def __init__(self, survey: Survey, keys: Keys, read: Run | None = None) -> None:
-        """A caller who has `read` them already saves that time."""
-        self._read = read
+    def __init__(
+        self,
+        survey: Survey,
+        keys: Keys,
+        opening: Opening | None = None,
+        history: History | None = None,
+    ) -> None:
+        """A caller who has read their `opening` or their `history` already saves that time."""
+        self._history = history
         self.survey = survey
         self.books = survey.books
         self.keys = keys
         self.closing = survey.closing.part(keys)
-        self.details, self.status = (read.details, read.status) if read else survey.opening(keys)
+        self.details, self.status = opening or survey.opening(keys)
 
     def __len__(self) -> int:
         return len(self.keys)
 
+    def without_rows(self) -> "Examined":
+        """The same members, to be kept for a while without all that has been read of them."""
+        return Examined(self.survey, self.keys, Opening(self.details, self.status))
+
     def finding(self, code: Code, place: int, message: str) -> Finding:
         return Finding(code, self.ids[place], message)
+
+    def findings(
+        self, code: Code, places: np.ndarray, which: np.ndarray, words: Callable[[int, str], str]
+    ) -> list[Finding]:
+        """For checks that can find very many. `words` is given what `first_of_each` yields."""
+        found = list(first_of_each(places, which))
+        if not found:
+            return []
+        ids = member_ids(self.books, listed(self.keys)[places[[row for row, _ in found]]]).tolist()
+        first = min(ids) if self.survey.in_brief else None
+        return [
+            Finding(code, one, words(*its) if first in (None, one) else "")
+            for one, its in zip(ids, found, strict=True)
+        ]
 
     def bears(self, days: np.ndarray) -> np.ndarray:
         """Whether findings of these days are wanted."""
@@ -126,7 +154,7 @@ class Examined:
 
     @cached_property
     def salaries(self) -> Salaries:
-        return salaries(self.books, self.keys)
+        return self._history.salaries if self._history else salaries(self.books, self.keys)
 
     def salaries_of(self, place: int) -> Salaries:
         """One member's, without a pass over everyone's."""
@@ -141,9 +169,7 @@ class Examined:
 
     @cached_property
     def history(self) -> History:
-        if self._read:
-            return self._read.history
-        return History(
+        return self._history or History(
             self.books,
             self.keys,
             self.details,
@@ -158,6 +184,14 @@ class Examined:
         slips, days = self.history.payslips, self.survey.days
         is_taker = slips.is_refund | (slips.money < 0) | (slips.pay < 0)
         return slips.take(~is_taker & (slips.day >= days[0]) & (slips.day <= days[-1]))
+
+    def with_ends_of_service(self, slips: Payslips) -> np.ndarray:
+        """The rows of all but those whose one spell began well before any of them, and goes on."""
+        spells, count = self.spells, len(self)
+        long_ago = slips.earliest_day.min(initial=self.books.opens) - _A_MONTH
+        unbroken = spells.throughout(long_ago, NEVER)
+        unbroken &= np.bincount(spells.place, minlength=count) == 1
+        return np.flatnonzero(~unbroken[slips.place])
 
     @cached_property
     def careers(self) -> Careers:

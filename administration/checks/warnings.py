@@ -10,12 +10,11 @@ from administration.checks.check import Examination, findings_of
 from administration.checks.dates import with_doubtful_ages
 from administration.checks.findings import BEFORE_PAYMENT, BEFORE_VALUATION, Code, Finding
 from administration.checks.missing import due_before
-from administration.checks.survey import Examined, Survey
+from administration.checks.survey import Examined, Opening, Survey
 from ledger import news, schema
 from ledger.books import Books
 from ledger.errors import counted, first_few
 from ledger.status import Event
-from policies.year import Year
 from valuation.draft import DraftValuation
 from valuation.history.open_year import Run
 
@@ -36,18 +35,19 @@ class BeforeValuation:
 
     def __init__(self, books: Books) -> None:
         year_end = books.calendar.last_day(books.open_year)
-        self._attendance = Attendance(Survey(books, until=year_end))
+        self._attendance = Attendance(Survey(books, until=year_end, in_brief=True))
         self._examination = Examination(self._attendance, BEFORE_VALUATION)
 
     def examine(self, run: Run) -> None:
         if len(run.keys):
-            self._examination.examine(Examined(self._attendance.survey, run.keys, run))
+            survey, opening = self._attendance.survey, Opening(run.details, run.status)
+            self._examination.examine(Examined(survey, run.keys, opening, run.history))
 
     def warnings(self, draft: DraftValuation) -> list[str]:
         """Once everyone has been examined."""
         findings = self._examination.findings()
         # Without any rows, the valuation says so itself, once for everyone.
-        if isinstance(draft.given, Year) and not len(draft.given.contributions.amount):
+        if draft.year_facts and draft.year_facts.timing is None:
             findings = [one for one in findings if one.code is not Code.NO_CONTRIBUTIONS]
         return [*_summary(findings), *_stops_early(self._attendance)]
 

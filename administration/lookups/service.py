@@ -119,7 +119,7 @@ class Careers:
         retirement_age = np.where(own_age > 0, own_age, scheme.written["retirement_age"])
         if scheme.on_the_day:
             events = in_order_of_time([*events, *self._birthdays(days, retirement_age)])
-        idle = np.flatnonzero(self._stopped)
+        idle = np.flatnonzero((self._stopped != 0) & slips.has_rows(len(status)))
         stopped = dict(zip(idle.tolist(), self._stopped[idle].tolist(), strict=True))
         rejoinings = unreported_work(slips, days, status, events, stopped, True).rejoinings
         self.rejoinings += rejoinings

@@ -1,7 +1,7 @@
 """Whether books are intact: every hash holds, and every balance follows from the journal."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import Table
 
@@ -29,6 +29,7 @@ class Audit:
 
 def audit(books: Books, after_batch: Callable[[], None] = lambda: None, after: int = 0) -> Audit:
     """One pass over the batches. Those up to `after` must be known to be intact."""
+    books = replace(books, uses_packs=False)  # they are not checked until the rows are
     chain, adding_up = Chain(books, after), _AddingUp(books, after)
     for header in chain.walk(adding_up.add):
         adding_up.check(header)

@@ -85,6 +85,7 @@ def upgrade() -> None:
             texts = [one.removesuffix(":text") for one in columns.split() if one.endswith(":text")]
             _keep_no_statistics(table, *texts)
     _create_search_texts()
+    _create_packs()
     if sqlite:
         _guard_deliveries_on_sqlite()
         for table in _LONG_SINCE_0001:
@@ -95,6 +96,7 @@ def upgrade() -> None:
         op.execute("ALTER TABLE search_texts ALTER COLUMN content SET STATISTICS 0")
         # Every search would have to unpack it.
         op.execute("ALTER TABLE search_texts ALTER COLUMN content SET STORAGE EXTERNAL")
+        op.execute("ALTER TABLE packs ALTER COLUMN content SET STORAGE EXTERNAL")
 
 
 def _create(table: str, key: str, columns: str, sqlite: bool) -> None:
@@ -116,6 +118,18 @@ def _create_search_texts() -> None:
         sa.Column("field", sa.Integer, nullable=False, autoincrement=False),
         sa.Column("content", sa.LargeBinary, nullable=False),
         sa.PrimaryKeyConstraint("block", "field", name="search_texts_key"),
+    )
+
+
+def _create_packs() -> None:
+    """It only copies other tables, and may be emptied, so it has no guards."""
+    op.create_table(
+        "packs",
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("batch_id", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("block", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("content", sa.LargeBinary, nullable=False),
+        sa.PrimaryKeyConstraint("source", "batch_id", "block", name="packs_key"),
     )
 
 

@@ -13,6 +13,7 @@ from helpers import ROOT, Plan, released_books, run, slow
 import cdc
 from administration.checks import check, survey, warnings
 from administration.checks.findings import BEFORE_PAYMENT, BEFORE_VALUATION, Code
+from valuation.history import open_year
 
 STAFF = {"ann": 3000, "bob": 2500, "cat": 4000, "dan": 3200, "eve": 2800, "fay": 5000}  # a month
 PAYROLL = "member_id,date,employee,employer,salary"
@@ -440,7 +441,8 @@ def test_no_finding_is_lost_by_reading_only_some_members(tmp_path, monkeypatch, 
 
     expected = cdc.check(plan.db).findings
     assert len({one.code for one in expected}) >= 7
-    monkeypatch.setattr(survey, "MEMBERS_PER_READ", 16)
+    monkeypatch.setattr(survey, "MEMBERS_PER_RUN", 16)
+    monkeypatch.setattr(open_year, "MEMBERS_PER_RUN", 16)
     monkeypatch.setattr(warnings, "_summary", lambda findings: findings)
     assert cdc.check(plan.db).findings == expected
     for result, codes in (
@@ -448,12 +450,17 @@ def test_no_finding_is_lost_by_reading_only_some_members(tmp_path, monkeypatch, 
         (plan.value(2023, 0.0, dry_run=True), BEFORE_VALUATION),
     ):
         shown = [one for one in result.warnings if not isinstance(one, str)]
-        assert shown == [one for one in expected if one.code in codes]
+        wanted = [one for one in expected if one.code in codes]
+        assert [(one.code, one.member_id) for one in shown] == [
+            (one.code, one.member_id) for one in wanted
+        ]
+        # A summary quotes only the first of each code, and need not word the others.
+        assert {one.code: one for one in shown[::-1]} == {one.code: one for one in wanted[::-1]}
 
 
 def test_every_code_has_a_check_and_a_row_in_the_manual():
     page = (ROOT / "docs" / "checks.md").read_text(encoding="utf-8")
     assert re.findall(r"(?m)^\| `([a-z-]+)` \|", page.split("###")[0]) == list(Code)
-    assert set().union(*check._OF_MEMBERS.values(), *check._OF_THE_SCHEME.values()) == (
-        set(Code) - check._NEED_ATTENDANCE - {Code.IDENTITY_NUMBER, Code.RECORD_INCOMPLETE}
-    )
+    assert set().union(
+        *check._OF_MEMBERS.values(), *check._OF_THE_SCHEME.values(), check._OF_AMOUNTS
+    ) == (set(Code) - check._NEED_ATTENDANCE - {Code.IDENTITY_NUMBER, Code.RECORD_INCOMPLETE})

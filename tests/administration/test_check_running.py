@@ -77,7 +77,7 @@ def test_a_single_employers_members_share_one_set_of_terms(tmp_path, monkeypatch
     assert ages.startswith("The pension age is 65 for 2 members, and 60 for 1 (cat).")
     assert rates.startswith("Contributions are 15.0% of pay for 2 members, and 20.0% for 1 (cat).")
     assert "SI 2022/255 reg. 4(1)" in ages
-    monkeypatch.setattr(survey, "MEMBERS_PER_READ", 3)
+    monkeypatch.setattr(survey, "MEMBERS_PER_RUN", 3)
     assert found(plan) == whole
 
 

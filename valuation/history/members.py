@@ -10,6 +10,7 @@ from ledger import choices, news, schema
 from ledger.books import Books
 from ledger.employments import salaried_employments, stored_employments, with_implied
 from ledger.keys import Keys, listed, places_in
+from ledger.packs import MEMBERS_PER_BLOCK
 from ledger.register import Register
 from ledger.rows import Rows, joined, looked_up, only, summed, take
 from ledger.salaries import salaries
@@ -31,6 +32,9 @@ from valuation.history.working_year import Exits, WorkingYear, for_a_whole_year,
 from valuation.life_events import MemberEvent, in_order_of_time
 from valuation.movements import Lives, joining_days
 from valuation.scheme.storing import stored_scheme
+
+# Whose history is worked on at once. A year of their monthly rows stays in the processor's cache.
+MEMBERS_PER_RUN = MEMBERS_PER_BLOCK
 
 
 class History:
@@ -60,7 +64,7 @@ class History:
         self._joined = details.joined
         self._employer = details.employer
         self._withdrawn = details.withdrawn
-        self._salaries = salaries(books, members)
+        self.salaries = salaries(books, members)
 
         payroll = read_payroll(books, members, first_year, restated)
         slips = payroll.in_force
@@ -210,7 +214,7 @@ class History:
             is_first_year=year == books.first_year,
             service=lives.service,
             pensioners_since=work.pensioners_since,
-            salaries=self._salaries,
+            salaries=self.salaries,
             opted_out=self._opted_out(days),
         )
         pay = earnings_by_job(self._each_period_once(), at_work, self._keys, self._employments)
@@ -244,7 +248,7 @@ class History:
         books, keys = self._books, self._keys
         days = books.calendar.days(year)
         held = with_implied(stored_employments(books, self._members), keys, self._employer)
-        salary = self._salaries.on(np.arange(len(keys)), days[-1])
+        salary = self.salaries.on(np.arange(len(keys)), days[-1])
         return current_jobs(keys, held, self.payslips, work, days, salary)
 
     def _paid_for_other_years(self, days: range) -> np.ndarray:
@@ -257,8 +261,12 @@ class History:
         return self.payslips.take(~self._is_repeat) if self._is_repeat.any() else self.payslips
 
     def _last_stopped(self, year: int) -> dict[int, int]:
-        """By place, the day of the event that had ended a member's service before a year."""
+        """By place, the day of the event that had ended a member's service before a year.
+
+        Only those with rows of payroll are listed, since the others grow in number every year.
+        """
         earlier = take(self._events, self._events["year"] < year)
+        earlier = take(earlier, self.payslips.has_rows(len(self._keys))[earlier["place"]])
         stopped: dict[int, int] = {}
         for one in _member_events(earlier):
             if one.event is Event.REJOIN:

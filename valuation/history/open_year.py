@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger import news, schema
-from ledger.books import MEMBERS_PER_READ, Books
+from ledger.books import Books
 from ledger.register import Register, spans
-from ledger.rows import Rows, summed, take
+from ledger.rows import Rows, narrowed, summed, take
 from policies.holdings import Holding
 from valuation.ages import members_at
 from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing
 from valuation.draft import Terms
 from valuation.history.jobs import CurrentJobs
-from valuation.history.members import History
+from valuation.history.members import MEMBERS_PER_RUN, History
 from valuation.history.working_year import WorkingYear, for_a_whole_year, together, year_pay
 from valuation.movements import Lives, joining_days, member_events
 
@@ -53,16 +53,17 @@ def open_year(
     year, rule = books.open_year, terms.scheme.rule
     holdings = _service_holdings(before)
     parts, paid_in, late_rows = [], np.zeros(books.calendar.length(year), np.int64), 0
-    jobs = []
+    jobs, money = [], _Money()
     # A large scheme has over ten million rows in a year, so they are read for some at a time.
-    for span in spans(books.everyone, MEMBERS_PER_READ):
+    for span in spans(books.everyone, MEMBERS_PER_RUN):
         some = slice(span.start - 1, span.stop - 1)
         own = details.take(some)
         history = History(books, span, own, year, before.restated[some], rule.accrues_on_pay)
         members = members_at(own, terms.scheme, year + 1)
         status = before.position.status[some]
         work = history.year(year, rule, members, status, take(holdings, some))
-        parts.append(replace(work, employee=work.employee.narrowed(), both=work.both.narrowed()))
+        money.add(work)
+        parts.append(work.without_money())
         if rule.tests_by_employer:
             jobs.append(history.jobs(year, work))
         paid_in += _by_day(books, history.booked)
@@ -73,7 +74,33 @@ def open_year(
         if onlooker:
             onlooker(Run(span, own, status, history))
         del history, work  # before the next is read
-    return OpenYear(together(parts), paid_in, late_rows, together(jobs) if jobs else None)
+    return OpenYear(
+        money.into(together(parts)), paid_in, late_rows, together(jobs) if jobs else None
+    )
+
+
+class _Money:
+    """All runs' contributions. Its columns grow in place: joining them would double the memory."""
+
+    def __init__(self) -> None:
+        self._columns = [np.zeros(0, np.int32) for _ in range(4)]
+
+    def add(self, work: WorkingYear) -> None:
+        """Its `employee` and `both` have the same rows."""
+        new = (work.both.member, work.both.day, work.employee.amount, work.both.amount)
+        for place, more in enumerate(map(narrowed, new)):
+            column = self._columns[place]
+            column = column.astype(np.result_type(column, more), copy=False)
+            count = len(column)
+            column.resize(count + len(more), refcheck=False)  # nothing has a view of it yet
+            column[count:] = more
+            self._columns[place] = column
+
+    def into(self, work: WorkingYear) -> WorkingYear:
+        member, day, own, both = self._columns
+        return replace(
+            work, employee=DatedAmounts(member, day, own), both=DatedAmounts(member, day, both)
+        )
 
 
 def _service_holdings(before: Closing) -> Rows:

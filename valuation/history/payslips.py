@@ -10,7 +10,7 @@ from ledger.books import Books
 from ledger.keys import Keys, listed, places_in
 from ledger.news import MoneyKind
 from ledger.rows import Rows, groups, joined, looked_up, netted, only, size, summed, take
-from ledger.years import LAST_YEAR
+from ledger.years import LAST_YEAR, NEVER
 
 _COLUMNS = (
     *("member", "origin_batch", "origin_row", "sign", "effective", "happened", "kind"),
@@ -59,6 +59,12 @@ class Payslips:
         if not self.has_period.any():
             return self.day
         return np.where(self.has_period, np.minimum(self.first_day, self.day), self.day)
+
+    def has_rows(self, members: int) -> np.ndarray:
+        """Which of so many members have any."""
+        found = np.zeros(members, bool)
+        found[self.place] = True
+        return found
 
     def take(self, which: np.ndarray) -> "Payslips":
         """Those at some places, or where a mask is true."""
@@ -112,11 +118,9 @@ def read_payroll(books: Books, members: Keys, first_year: int, restated: np.ndar
 
 def _standing(books: Books, members: Keys, first_year: int, last_year: int) -> Rows:
     table = schema.contributions
-    within = [table.c.effective >= books.calendar.first_day(first_year)]
-    if last_year < LAST_YEAR:
-        within.append(table.c.effective <= books.calendar.last_day(last_year))
     batches = news.batches_with(books, table, first_year, last_year)
-    rows = books.read(table, batches, _COLUMNS, *within, members=members)
+    days = range(books.calendar.first_day(first_year), books.calendar.last_day(last_year) + 1)
+    rows = books.read(table, batches, _COLUMNS, within={"effective": days}, members=members)
     if (rows["sign"] > 0).all():
         return rows
     return netted(rows, (*news.ORIGIN, "effective"), "sign")
@@ -152,13 +156,14 @@ def _earlier_rows(
 def _paid_in_advance(books: Books, members: Keys, year: int) -> np.ndarray:
     table = schema.pay_details
     start = books.calendar.first_day(year)
-    running_on = (table.c.happened < start, table.c.last_day >= start)
+    running_on = {"happened": range(-NEVER, start), "last_day": range(start, 4 * NEVER)}
     batches = news.batches_with(books, table, year - 1)
-    return np.unique(books.read(table, batches, ["member"], *running_on, members=members)["member"])
+    rows = books.read(table, batches, ["member"], within=running_on, members=members)
+    return np.unique(rows["member"])
 
 
 def _payslips(books: Books, members: Keys, rows: Rows) -> Payslips:
-    details = pay_details.details_of(books, rows, members)
+    details = pay_details.details_to_read(books, rows, members)
     sign = rows["sign"]
     first_day = books.calendar.first_day(books.first_year)
     # A row from before the books began says nothing about service in them.

@@ -34,11 +34,14 @@ def unreported_work(
     own_events = defaultdict(list)
     for one in events:
         own_events[one.place].append(one)
-    idle = is_any(status, *CAN_REJOIN, Status.RETIRED)
-    idle[[one.place for one in events if one.event in (Event.LEAVE, Event.RETIRE)]] = True
+    # Only rows for a time after this day can tell of anything, and most leavers have none.
+    idle_after = np.where(is_any(status, *CAN_REJOIN, Status.RETIRED), -NEVER, NEVER)
+    at_work = is_any(status, Status.PENDING, Status.ACTIVE)
+    for place in {one.place for one in events if one.event in (Event.LEAVE, Event.RETIRE)}:
+        idle_after[place] = min(one.day for one in own_events[place]) if at_work[place] else -NEVER
 
     found = UnreportedWork([], {})
-    for place, pay_days in _pay_days(slips, days, idle).items():
+    for place, pay_days in _pay_days(slips, days, idle_after).items():
         now = Status(status[place]) or Status.ACTIVE  # whoever pays in has joined
         stopped = last_stopped.get(place, -NEVER)
         for until, event in _then_the_year_ends(own_events[place], days):
@@ -63,12 +66,12 @@ def _then_the_year_ends(
     yield days[-1], None
 
 
-def _pay_days(slips: Payslips, days: range, of_members: np.ndarray) -> dict[int, list[PayDay]]:
-    """Some members' rows that stand for work in these days."""
-    slips = slips.take(of_members[slips.place] & (slips.money > 0) & ~slips.back_pay)
+def _pay_days(slips: Payslips, days: range, after: np.ndarray) -> dict[int, list[PayDay]]:
+    """The rows that stand for work in these days, which began `after` each member's day."""
+    slips = slips.take((after < NEVER)[slips.place] & (slips.money > 0) & ~slips.back_pay)
     first = np.where(slips.has_period, slips.first_day, slips.day)
     last = np.where(slips.has_period, slips.last_day, slips.day)
-    slips = slips.take((first <= days[-1]) & (last >= days[0]))
+    slips = slips.take((first <= days[-1]) & (last >= days[0]) & (first > after[slips.place]))
     by_member = defaultdict(list)
     columns = (slips.place.tolist(), slips.day.tolist(), slips.first_day.tolist())
     for place, day, first_day in zip(*columns, strict=True):

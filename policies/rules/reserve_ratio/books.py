@@ -18,6 +18,7 @@ from ledger.records import from_stored, to_stored
 from policies.actuarial import sums
 from policies.actuarial.annuities import first_instalments, whole_life
 from policies.actuarial.cents import round_to_minor
+from policies.flows import Flows
 from policies.formula import RuleError
 from policies.holdings import Holding
 from policies.rules import figures
@@ -159,9 +160,8 @@ def _affordable_credit(
     rest = np.broadcast_to(year.settled.rest, pension_values.shape)
     began = rest < 1  # such a pension follows the rate from when its money came in
     whole_year = capital + sums.total(pension_values * ~began) * math.exp(declared.drift)
-    fractions = np.unique(year.contributions.fraction)
-    day = np.searchsorted(fractions, year.contributions.fraction)
-    by_day = np.bincount(day, year.contributions.amount) / declared.multiplier
+    fractions, by_day = _by_day(year.contributions)
+    by_day /= declared.multiplier
     new = new_pensions.sources(year.settled, declared)
     since = rest[new.member]
     at_no_credit = np.exp(declared.drift * since - declared.credit * new.fraction)
@@ -169,6 +169,15 @@ def _affordable_credit(
     by_day = np.append(by_day, pension_values[new.member] * new.amount * at_no_credit)
     most = year.assets / rule.enforced_funding
     return float(formulas.affordable(declared.credit, most, whole_year, by_day, fractions))
+
+
+def _by_day(flows: Flows) -> tuple[np.ndarray, np.ndarray]:
+    """Each fraction that occurs, in rising order, and everyone's amounts for it."""
+    fractions = np.unique([one for some in flows.parts() for one in np.unique(some.fraction)])
+    amounts = np.zeros(len(fractions))
+    for some in flows.parts():
+        np.add.at(amounts, np.searchsorted(fractions, some.fraction), some.amount.astype(float))
+    return fractions, amounts
 
 
 def _credit_accounts(

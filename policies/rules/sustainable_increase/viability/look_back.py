@@ -115,7 +115,7 @@ def _of_the_first_year(
         return []
     value = sums.total(money[counts]) / growth / sums.total(year.pay[counts])
     # A scheme begins operating when it first accepts money.
-    weight = float(year.contributions.fraction.max(initial=0))
+    weight = max([0.0, *(float(some.fraction.max()) for some in year.contributions.parts())])
     return [AccrualValue(year.basis.coming_year - 1, value, weight, _FROM_CONTRIBUTIONS)]
 
 
