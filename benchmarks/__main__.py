@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from benchmarks import books, engine, finding, gathering, intake, paying, settling
+from benchmarks import books, engine, finding, gathering, intake, paying, settling, valuing
 from benchmarks.timing import Line, NewDatabase
 from benchmarks.whole_year.lines import ten_years, whole_year
 
@@ -15,12 +15,15 @@ from benchmarks.whole_year.lines import ten_years, whole_year
 Benchmark = Callable[[Path, NewDatabase], Iterator[Line]]
 
 # These take `--members`.
-OF_ANY_SIZE = {"whole_year": whole_year, "ten_years": ten_years}
+OF_ANY_SIZE: dict[str, Callable[..., Iterator[Line]]] = {
+    "monthly_million": valuing.monthly_million,
+    "whole_year": whole_year,
+    "ten_years": ten_years,
+}
 ON_SQLITE: dict[str, Benchmark] = {
     "against_beancount": intake.against_beancount,
     "a_month": intake.a_month,
     "a_million_members": books.a_million_members,
-    "monthly_million": books.monthly_million,
     "thirty_years": books.thirty_years,
     "finding": finding.finding,
     "paying": paying.paying,
@@ -90,7 +93,7 @@ def main() -> None:
         "names", nargs="*", metavar="NAME", help=f"only these of: {', '.join(ON_SQLITE)}"
     )
     parser.add_argument("--postgres", metavar="URL", help="also measure on this database")
-    parser.add_argument("--members", type=int, metavar="N", help=f"for {' and '.join(OF_ANY_SIZE)}")
+    parser.add_argument("--members", type=int, metavar="N", help=f"for {', '.join(OF_ANY_SIZE)}")
     arguments = parser.parse_args()
     if arguments.members:
         for name, benchmark in OF_ANY_SIZE.items():

@@ -35,8 +35,8 @@ def a_million_members(
             f"{valued.seconds:.1f} s: {valued.seconds / floor:.1f} times; "
             f"{valued.megabytes:,.0f} MB",
             peer=f"sqlite3 {floor:.1f} s",
-            target="2.5 times; goal 1. Under 2 GB",
-            met=valued.seconds <= 2.5 * floor and valued.megabytes < 2000,
+            target="2.5 times; goal 1. 1,200 MB",
+            met=valued.seconds <= 2.5 * floor and valued.megabytes <= 1200,
         )
         yield _one_statement(scheme)
         if kind == _USUAL_RULE:
@@ -101,27 +101,6 @@ def _scaling(large: dict[str, Run], tenth: dict[str, Run]) -> Iterator[Line]:
             target="At most 12 times",
             met=ratio <= 12,
         )
-
-
-def monthly_million(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
-    """A large scheme whose contributions and pensions are monthly."""
-    scheme = SampleScheme(folder / "monthly", _USUAL_RULE, LARGE, db=new_db(), payments=12)
-    scheme.open()
-    for month in range(1, 12):
-        scheme.cdc("import", "contributions", scheme.contributions_file(FIRST_YEAR, [month]))
-    year = scheme.run_year(FIRST_YEAR, months=[12])
-    paid = scheme.cdc("pay", "--through", f"{FIRST_YEAR + 1}-01-01", "--out", scheme.folder)
-    runs = {
-        "the twelfth month's import": year.contributions,
-        "the valuation, with no pension booked before": year.valuation,
-        "the payment run after it": paid,
-    }
-    for work, run in runs.items():
-        yield Line(
-            f"{LARGE:,} members, all monthly: {work}",
-            f"{run.seconds:.1f} s; {run.megabytes:,.0f} MB",
-        )
-    shutil.rmtree(scheme.folder)
 
 
 def thirty_years(folder: Path, new_db: NewDatabase) -> Iterator[Line]:

@@ -64,11 +64,11 @@ class SampleScheme:
         self.age = self._random.integers(ages.start, age_limit, members)  # in the first year
         self.untouched = np.ones(members, bool)  # by any event so far
 
-        self._curve_option = []
+        self.curve_option = []
         if self._rule.needs_curve:
             curve = folder / "curve.csv"
             curve.write_text("maturity,rate\n1,0.015\n30,0.028\n")
-            self._curve_option = ["--curve", curve]
+            self.curve_option = ["--curve", curve]
         scheme_file = folder / "scheme.toml"
         scheme_file.write_text(
             _SCHEME_FILE.format(
@@ -103,11 +103,15 @@ class SampleScheme:
         balances = self._file(
             "opening", member_id=self.ids, **{name: figures[name] for name in columns}
         )
-        self.cdc("open", balances, "--assets", f"{1.1 * capital.sum():.2f}", *self._curve_option)
+        self.cdc("open", balances, "--assets", f"{1.1 * capital.sum():.2f}", *self.curve_option)
+
+    def payers(self, year: int) -> np.ndarray:
+        """The IDs of those who pay in."""
+        return self.ids[self.untouched & ~self._retired_in(year)]
 
     def contributions_file(self, year: int, months: Sequence[int]) -> Path:
         """A row for each of these months and each member who pays in."""
-        paying = self.ids[self.untouched & ~self._retired_in(year)]
+        paying = self.payers(year)
         yearly_cents = self._random.integers(100_000, 300_000, len(paying) * len(months))
         employee = yearly_cents // len(months) / 100
         return self._file(
@@ -123,6 +127,12 @@ class SampleScheme:
     ) -> YearRuns:
         """Import these months' contributions and some events, and value the year."""
         imported = self.cdc("import", "contributions", self.contributions_file(year, months))
+        self.import_events(year, event_rate)
+        valued = self.cdc("value", year, "--return", 0.05, *self.curve_option, "--json")
+        return YearRuns(imported, valued)
+
+    def import_events(self, year: int, event_rate: float = 0.02) -> None:
+        """That share of the members leave, transfer or die at the end of the year."""
         touched = self.untouched & (self._random.random(len(self.ids)) < event_rate)
         self.untouched &= ~touched
         of_a_worker = self._random.choice(["leave", "transfer", "die"], touched.sum())
@@ -133,8 +143,6 @@ class SampleScheme:
             event=np.where(self._retired_in(year)[touched], "die", of_a_worker),
         )
         self.cdc("import", "events", events)
-        valued = self.cdc("value", year, "--return", 0.05, *self._curve_option, "--json")
-        return YearRuns(imported, valued)
 
     def exits_file(self, day: dt.date, count: int, retiring: str | None = None) -> Path:
         """So many members in their fifties transfer, die or retire early on a day."""
