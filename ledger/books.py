@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, Table, func, select
 
-from ledger import schema
-from ledger.bulk import fetch
+from ledger import packs, schema
+from ledger.bulk import fetch, fetch_sums
 from ledger.database import transaction
 from ledger.errors import Refusal
 from ledger.facts import InitFacts, ValuationFacts
@@ -21,10 +21,11 @@ from ledger.keys import Keys
 from ledger.kinds import BatchKind, kinds_that_write
 from ledger.locations import Database, shown
 from ledger.money import Currency
+from ledger.packs import Bounds, Pack
 from ledger.portions import KEYS_PER_READ as KEYS_PER_READ
 from ledger.portions import MEMBERS_PER_READ as MEMBERS_PER_READ
-from ledger.portions import Portion, portions
-from ledger.rows import Rows, empty, in_key_order, joined, size, take
+from ledger.reading import Wanted, chunks, portions_of
+from ledger.rows import Rows, empty, in_key_order, joined
 from ledger.years import LAST_YEAR, Calendar
 
 
@@ -39,6 +40,7 @@ class Books:
     connection: Connection
     headers: tuple[Header, ...]
     format: str = schema.FORMAT
+    uses_packs: bool = True
 
     # Batches
 
@@ -218,22 +220,18 @@ class Books:
         batches: Iterable[int],
         names: Sequence[str] | None = None,
         *where: ColumnElement,
+        within: Bounds | None = None,
         members: Keys | None = None,
     ) -> Iterator[Rows]:
         """Rows of the given batches in the order of recording, a bounded number at a time.
 
-        For `members` that are no range, that order holds only among each member's rows, and
-        `names` must include `member`.
+        For `members` that are no range, that order holds only among each member's rows.
+        Conditions that are given as `within`, and not as `where`, let packs serve the read.
         """
         if not self.has(table):
-            return
-        names = names or table.c.keys()
-        for portion in self._portions(table, list(batches), members):
-            rows = fetch(self.connection, table, names, *portion, *where)
-            if isinstance(members, np.ndarray):
-                rows = take(rows, np.isin(rows["member"], members))
-            if size(rows):
-                yield in_key_order(table, rows)
+            return iter(())
+        wanted = Wanted(table, names or table.c.keys(), where, within or {})
+        return chunks(self, wanted, list(batches), members)
 
     def read(
         self,
@@ -241,22 +239,23 @@ class Books:
         batches: Iterable[int],
         names: Sequence[str] | None = None,
         *where: ColumnElement,
+        within: Bounds | None = None,
         members: Keys | None = None,
     ) -> Rows:
         """The rows of `chunks`, all at once."""
-        parts = self.chunks(table, batches, names, *where, members=members)
+        parts = self.chunks(table, batches, names, *where, within=within, members=members)
         return joined([empty(table, names), *parts])
 
-    def _portions(
-        self, table: Table, batches: list[int], members: Keys | None
-    ) -> Iterator[Portion]:
-        if "member" not in table.c or (
-            members is None and len(batches) == 1 and self.member_count <= MEMBERS_PER_READ
-        ):
-            return ([table.c.batch_id == one] for one in batches)
-        # Without `members`, the scheme's own rows are wanted too. They have the key 0.
-        keys = range(self.member_count + 1) if members is None else members
-        return portions(self.connection, table, batches, keys)
+    @cached_property
+    def packs(self) -> set[Pack]:
+        """Those that reads may use."""
+        usable = self.uses_packs and self.has(schema.packs)
+        return packs.stored(self.connection) if usable else set()
+
+    def sums(self, table: Table, batches: list[int]) -> Iterator[Rows]:
+        """`fetch_sums` of everyone, and of the scheme itself, a bounded number at a time."""
+        for portion in portions_of(self, table, batches, None):
+            yield fetch_sums(self.connection, table, *portion)
 
 
 def load(opened: Connection, format: str = schema.FORMAT) -> Books:

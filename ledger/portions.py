@@ -20,8 +20,6 @@ MEMBERS_PER_READ = 100_000
 # An older SQLite takes 999 parameters.
 KEYS_PER_READ = 400
 _BATCHES_PER_READ = 500
-# Where more than one in this many is wanted, it is quicker to read them all and drop the others.
-_DENSE = 8
 _SEEKS_PER_ROW = 4  # that take as long as reading it
 _SEEKS_PER_STATEMENT = 2000  # that take as long as one more
 _LARGE = 5000  # rows, beside which a statement of their own costs next to nothing
@@ -49,8 +47,6 @@ def portions(opened: Connection, table: Table, batches: list[int], keys: Keys) -
     if not len(keys):
         return
     around = range(int(keys[0]), int(keys[-1]) + 1)
-    if len(around) <= _DENSE * len(keys):
-        keys = around
     if not _is_worth_asking(batches, keys):
         yield from _by_member(table, [_Extent(one, around[0], around[-1]) for one in batches], keys)
         return

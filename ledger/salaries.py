@@ -30,6 +30,8 @@ class Salaries:
 
     def on(self, places: np.ndarray, days: np.ndarray | int) -> np.ndarray:
         """The salary of the member at each place, on each day. The two are broadcast."""
+        if np.array_equal(self.place, np.arange(len(self.place))):  # each member has only one
+            return self.salary[np.broadcast_arrays(places, days)[0]]
         width = 4 * NEVER
         row = np.searchsorted(self.place * width + self.first_day, places * width + days, "right")
         return self.salary[row - 1]

@@ -45,6 +45,16 @@ class Spells:
 
     def latest_begun(self, places: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The first and last day of each member's latest spell to begin by a day, or -NEVER."""
+        # For the many with one spell, there is nothing to search.
+        firsts, lasts = np.full((2, self.members), -NEVER)
+        firsts[self.place], lasts[self.place] = self.first_day, self.last_day
+        first, last = firsts[places], lasts[places]
+        unsure = first > days
+        unsure |= (np.bincount(self.place, minlength=self.members) > 1)[places]
+        first[unsure], last[unsure] = self._searched(places[unsure], days[unsure])
+        return first, last
+
+    def _searched(self, places: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         width = 4 * NEVER
         starts = self.place * width + self.first_day
         order = np.argsort(starts)
@@ -109,7 +119,7 @@ class Careers:
         retirement_age = np.where(own_age > 0, own_age, scheme.written["retirement_age"])
         if scheme.on_the_day:
             events = in_order_of_time([*events, *self._birthdays(days, retirement_age)])
-        idle = np.flatnonzero(self._stopped)
+        idle = np.flatnonzero((self._stopped != 0) & slips.has_rows(len(status)))
         stopped = dict(zip(idle.tolist(), self._stopped[idle].tolist(), strict=True))
         rejoinings = unreported_work(slips, days, status, events, stopped, True).rejoinings
         self.rejoinings += rejoinings
