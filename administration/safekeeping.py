@@ -5,33 +5,39 @@ is when a copy is needed most.
 """
 
 import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from administration.receipts import Receipt
+from sqlalchemy import Connection
+
+from administration.receipts import OF_FILES, Receipt
 from administration.verification import Progress, verify_books
-from ledger import schema
+from ledger import backup_records, schema
 from ledger.audit.intact import audit
 from ledger.books import Books, load, open_books
-from ledger.database import transaction
+from ledger.database import building, transaction
 from ledger.errors import Refusal
 from ledger.files import FilePath, names_a_folder
 from ledger.formats import known_format, migrate
 from ledger.locations import Database, is_url, shown, sqlite_path
 from ledger.search_blocks import store_blocks
-from ledger.storage import copy_rows, new_database, ready_for_use
+from ledger.storage import copy_rows, new_database, new_file, ready_for_use
 
 _NO_COPY = "No copy was kept, as it does not verify: the books are not intact."
 
 
 @dataclass(frozen=True)
 class Copy:
-    """`warnings` has whatever `verify` finds in the copy, which is intact all the same."""
+    """`warnings` has whatever `verify` finds in the copy, which is intact all the same.
+
+    `built_on` is the earlier backup to which an incremental one added.
+    """
 
     books: str
     batches: int
     hash: str
     warnings: list[str] = field(default_factory=list)
+    built_on: str | None = field(default=None, metadata=OF_FILES)
 
 
 def copy_books(db: Database, target: Database, *, progress: Progress | None = None) -> Copy:
@@ -40,17 +46,35 @@ def copy_books(db: Database, target: Database, *, progress: Progress | None = No
     The copy is in this version's format, and is verified before it is kept. So this also restores
     a backup of any release.
     """
-    made = _verified_copy(db, target, progress, keep_format=False)
+    with open_books(db) as books, new_database(target) as opened:
+        made = _fill(books, opened, target, schema.FORMAT, progress)
     ready_for_use(target)
     return made
 
 
-def backup(db: Database, out: FilePath | None = None, *, progress: Progress | None = None) -> Copy:
+def backup(
+    db: Database,
+    out: FilePath | None = None,
+    *,
+    incremental: bool = False,
+    progress: Progress | None = None,
+) -> Copy:
     """A verified copy in a new SQLite file, in the format that the books have.
 
-    Others can go on using the books meanwhile.
+    Others can go on using the books meanwhile. An `incremental` backup is as whole as any, but
+    starts from the last such one in its folder, and so reads and verifies only the batches since.
     """
-    return _verified_copy(db, _backup_path(db, out, "backup"), progress, keep_format=True)
+    path = _backup_path(db, out, "backup")
+    with open_books(db) as books:
+        if not incremental:
+            return _full_backup(books, path, progress)
+        made = _incremental_backup(books, path, progress)
+    try:
+        backup_records.write(books, path)
+    except Refusal as refusal:
+        warning = f"The backup is kept, but the next cannot build on it. {refusal.message}"
+        return replace(made, warnings=[*made.warnings, warning])
+    return made
 
 
 def upgrade(db: Database, *, backup_to: FilePath | None = None) -> Receipt:
@@ -75,17 +99,42 @@ def upgrade(db: Database, *, backup_to: FilePath | None = None) -> Receipt:
     return Receipt(None, summary, warnings=[*checked.problems, *checked.warnings])
 
 
-def _verified_copy(
-    db: Database, target: Database, progress: Progress | None, *, keep_format: bool
+def _full_backup(books: Books, path: Path, progress: Progress | None) -> Copy:
+    with new_database(path, books.format) as opened:
+        return _fill(books, opened, path, books.format, progress)
+
+
+def _incremental_backup(books: Books, path: Path, progress: Progress | None) -> Copy:
+    """Where the last backup will not do, the night still gets one: a full one, with a warning."""
+    last = backup_records.latest(books, path.parent)
+    if last is None:
+        return _full_backup(books, path, progress)
+    try:
+        with new_file(path) as scratch:
+            last.copy_to(scratch, books)
+            with building(scratch, shown(path)) as opened:
+                made = _fill(books, opened, path, books.format, progress, last.record.batch)
+    except backup_records.Unusable as cause:
+        made = _full_backup(books, path, progress)
+        warning = f"All batches were copied and verified, since {shown(last.path)} {cause}."
+        return replace(made, warnings=[warning, *made.warnings])
+    return replace(made, built_on=shown(last.path))
+
+
+def _fill(
+    books: Books,
+    opened: Connection,
+    target: Database,
+    format: str,
+    progress: Progress | None,
+    after: int = 0,
 ) -> Copy:
-    with open_books(db) as books:
-        format = books.format if keep_format else schema.FORMAT
-        with new_database(target, format) as opened:
-            _require_none(copy_rows(books, opened))
-            checked = verify_books(load(opened, format), books.headers[-1].hash, progress)
-            if not checked.intact:
-                _require_none(checked.problems)
-            store_blocks(load(opened, format))
+    """Copy and verify what `target` lacks. It has `format`, and the batches up to `after`."""
+    _require_none(copy_rows(books, opened, after))
+    checked = verify_books(load(opened, format), books.headers[-1].hash, progress, after)
+    if not checked.intact:
+        _require_none(checked.problems)
+    store_blocks(load(opened, format))
     findings = [*checked.problems, *checked.warnings]
     return Copy(shown(target), checked.batches, checked.hash, findings)
 

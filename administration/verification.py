@@ -59,14 +59,19 @@ def verify(
 
 
 def verify_books(
-    books: Books, known_hash: str | None = None, progress: Progress | None = None
+    books: Books, known_hash: str | None = None, progress: Progress | None = None, after: int = 0
 ) -> Verification:
-    """`verify`, for books that are open already."""
+    """`verify`, for books that are open already.
+
+    The batches up to `after` must be known to be intact. They are not checked, and their entries
+    and valuations are not counted.
+    """
+    headers = books.since(after)
     valuing = kinds_that_write(schema.valuations)
     computing = valuing | kinds_that_write(schema.settled_days)
-    computed = [header for header in books.headers if header.kind in computing]
-    step = _stepper(progress, len(books.headers) + len(computed))
-    audited = audit(books, step)
+    computed = [header for header in headers if header.kind in computing]
+    step = _stepper(progress, len(headers) + len(computed))
+    audited = audit(books, step, after)
     problems = list(audited.problems)
     if known_hash is not None and not any(h.hash == known_hash.lower() for h in books.headers):
         cause = "the books were rewritten or cut short"

@@ -31,8 +31,14 @@ def verify(db: str, as_json: bool, known_hash: str | None) -> None:
 
 @click.command()
 @click.argument("out", metavar="[FILE]", required=False)
+@click.option(
+    "--incremental",
+    is_flag=True,
+    help="Start from the last such backup in the folder, and read only the batches since. The new "
+    "file is still whole.",
+)
 @options.books
-def backup(db: str, as_json: bool, out: str | None) -> None:
+def backup(db: str, as_json: bool, out: str | None, incremental: bool) -> None:
     """Make a verified copy, even while the books are in use.
 
     FILE is a new SQLite file, or a folder. Else the copy goes beside the books.
@@ -42,7 +48,7 @@ def backup(db: str, as_json: bool, out: str | None) -> None:
       cdc backup backups/scheme-2025-03.db
     """
     with progress("Backing up") as report:
-        show(cdc.backup(db, out, progress=report), as_json)
+        show(cdc.backup(db, out, incremental=incremental, progress=report), as_json)
 
 
 @click.command()

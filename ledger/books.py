@@ -59,6 +59,10 @@ class Books:
         """The same books, with a batch that this transaction has just sealed."""
         return replace(self, headers=(*self.headers, sealed))
 
+    def since(self, batch: int) -> tuple[Header, ...]:
+        """The headers after a batch. After 0 they are all, whatever their numbers."""
+        return tuple(h for h in self.headers if h.id > batch) if batch else self.headers
+
     def header(self, batch: int) -> Header:
         if batch not in self._headers_by_id:
             raise Refusal("not-found", f"There is no batch {batch}. `cdc batches` lists them.")

@@ -16,10 +16,7 @@ from ledger.register import member_id_of, one_member
 from ledger.rows import looked_up
 from ledger.signatures import Signature
 
-_WITH_DETAILS = tuple(
-    table.name
-    for table in (schema.people, schema.search_texts, schema.contacts, schema.payee_details)
-)
+_WITH_DETAILS = tuple(table.name for table in schema.WITH_DETAILS)
 _SHORTEST_TELLING = 6  # characters of a number. One with fewer is found in too many other texts
 
 

@@ -396,6 +396,9 @@ search_texts = _table(
     "search_texts", "block field", since="0002", block=Integer, field=Integer, content=LargeBinary
 )
 
+# All that can be erased.
+WITH_DETAILS = (people, search_texts, contacts, payee_details)
+
 # The hash of a batch covers these tables. `hashing.py` pins their columns.
 HASHED = (
     labels,

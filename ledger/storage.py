@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
+import numpy as np
 from sqlalchemy import ColumnElement, Connection, Table, inspect, select
 
 from ledger import schema
@@ -17,7 +19,7 @@ from ledger.formats import migrate
 from ledger.kinds import BatchKind
 from ledger.locations import Database, shown, sqlite_path
 from ledger.payees import has_payees
-from ledger.rows import Rows
+from ledger.rows import Rows, take
 
 _PEOPLE_PER_READ = 100_000
 
@@ -34,13 +36,20 @@ def new_database(db: Database, format: str = schema.FORMAT) -> Iterator[Connecti
             migrate(opened, format)
             yield opened
         return
+    with new_file(path) as scratch, building(scratch, shown(db)) as opened:
+        migrate(opened, format)
+        yield opened
+
+
+@contextmanager
+def new_file(path: Path) -> Iterator[Path]:
+    """A scratch file, which becomes the SQLite file `path` if the block ends without an error."""
     # SQLite would take the log of some earlier books for that of the new ones.
     for ending in ("", "-wal", "-journal"):
         if (taken := path.parent / f"{path.name}{ending}").exists():
             raise Refusal("conflict", f"{taken} exists already, and is left alone.")
-    with replacing(path, durable=True, new=True) as scratch, building(scratch, shown(db)) as opened:
-        migrate(opened, format)
-        yield opened
+    with replacing(path, durable=True, new=True) as scratch:
+        yield scratch
 
 
 def ready_for_use(db: Database) -> None:
@@ -54,9 +63,12 @@ def ready_for_use(db: Database) -> None:
             pass
 
 
-def copy_rows(books: Books, target: Connection) -> list[str]:
-    """Copy the books into an empty schema. Returns what is wrong with their hashes, if anything."""
-    chain = Chain(books)
+def copy_rows(books: Books, target: Connection, after: int = 0) -> list[str]:
+    """Copy the books into an empty schema, or into an earlier copy whose last batch is `after`.
+
+    Returns what is wrong with the hashes of the batches that it copies, if anything.
+    """
+    chain = Chain(books, after)
     refused: list[Refusal] = []
 
     def copy(table: Table, rows: Rows) -> None:
@@ -74,6 +86,10 @@ def copy_rows(books: Books, target: Connection) -> list[str]:
         # Each batch's own row comes last, as the guards demand.
         target.execute(schema.batches.insert(), vars(header))
     if not chain.problems:
+        if after:
+            # Details may have been corrected or erased since. Emptying a table overwrites it all.
+            for table in filter(books.has, schema.WITH_DETAILS):
+                target.execute(table.delete())
         _copy_unhashed(books, target)
     return chain.problems
 
@@ -90,7 +106,9 @@ def _copy_unhashed(books: Books, target: Connection) -> None:
         _copy_payee_details(books, target, schema.payees)
     _copy_payee_details(books, target, schema.proposed_payees)
     runs = select(schema.batches.c.id).where(schema.batches.c.kind == BatchKind.PAYMENT.value)
-    _copy_selected(books, target, deliveries, deliveries.c.batch_id.in_(runs))
+    there = target.execute(select(deliveries.c.batch_id)).scalars().all()
+    rows = _selected(books, deliveries, deliveries.c.batch_id.in_(runs))
+    insert(target, deliveries, take(rows, ~np.isin(rows["batch_id"], there)))
 
 
 def _copy_payee_details(books: Books, target: Connection, listing: Table) -> None:
@@ -104,8 +122,12 @@ def _copy_payee_details(books: Books, target: Connection, listing: Table) -> Non
 
 
 def _copy_selected(books: Books, target: Connection, table: Table, where: ColumnElement) -> None:
+    insert(target, table, _selected(books, table, where))
+
+
+def _selected(books: Books, table: Table, where: ColumnElement) -> Rows:
     try:
-        insert(target, table, fetch(books.connection, table, table.c.keys(), where))
+        return fetch(books.connection, table, table.c.keys(), where)
     except MisshapenRows:
         raise Refusal(
             "storage", f"No copy was kept: the table {table.name} holds text that cannot be read."

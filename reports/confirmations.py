@@ -58,7 +58,9 @@ def verification_lines(found: "Verification") -> list[str]:
 
 def copy_lines(copy: "Copy") -> list[str]:
     """Where a copy or a backup went."""
-    return [f"Copied {copy.batches:,} batches to {copy.books}, intact.", f"Hash: {copy.hash}"]
+    built_on = [f"It builds on {copy.built_on}, and needs no other file."] if copy.built_on else []
+    copied = f"Copied {copy.batches:,} batches to {copy.books}, intact."
+    return [copied, *built_on, f"Hash: {copy.hash}"]
 
 
 def letter_files_lines(files: "LetterFiles") -> list[str]:

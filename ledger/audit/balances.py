@@ -1,11 +1,12 @@
 """Checking what each batch states against the journal, added up from its first entry."""
 
 from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 from sqlalchemy import Table, func, select
 
-from ledger import accounts, queries, schema
+from ledger import accounts, payments, queries, schema
 from ledger.accounts import Account
 from ledger.audit.chain import about
 from ledger.audit.payment_lines import PaymentLines
@@ -17,6 +18,7 @@ from ledger.header import Header
 from ledger.kinds import BatchKind, kinds_that_write
 from ledger.positions import positions
 from ledger.rows import Rows, joined, netted, size, take
+from ledger.years import FIRST_YEAR
 
 _MEMBER_ACCOUNTS = tuple(accounts.POSITION_COLUMNS)
 _LONG_CLOSED = 0  # stands for all years that no later valuation goes back to
@@ -25,7 +27,8 @@ _LONG_CLOSED = 0  # stands for all years that no later valuation goes back to
 class Balances:
     """Is shown each batch's rows, and then asked to check that batch."""
 
-    def __init__(self, books: Books) -> None:
+    def __init__(self, books: Books, after: int) -> None:
+        """The batches up to `after` are known to be intact, and are not shown."""
         registered = select(func.count()).select_from(schema.members)
         if books.connection.execute(registered).scalar() != books.member_count:
             raise ValueError("the members are not numbered from 1 without gaps")
@@ -33,12 +36,32 @@ class Balances:
         shape = (len(_MEMBER_ACCOUNTS), books.member_count + 1)
         self._by_year: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(shape, np.int64))
         self._owed = np.zeros(books.member_count + 1, np.int64)
-        self._lines = PaymentLines(books)
+        self._lines = PaymentLines(books, after)
         self._unmatched_totals: list[Rows] = []
         valuations = books.small(schema.valuations, ["batch_id", "year"])
         self._year_valued_by = dict(
             zip(valuations["batch_id"].tolist(), valuations["year"].tolist(), strict=True)
         )
+        if after:
+            self._take_up(books.through(after))
+
+    def _take_up(self, intact: Books) -> None:
+        """Start from the sums that intact batches state, which were held to the journal before."""
+        self._owed[1 : intact.member_count + 1] = payments.owed(intact)
+        to_check = [year for batch, year in self._year_valued_by.items() if batch > intact.head]
+        if not to_check:
+            return
+        # After a reopening, the next valuation can be of an earlier year than the last was.
+        earlier = [(year, batch) for year, batch in intact.valued.items() if year < min(to_check)]
+        year, batch = max(earlier, default=(FIRST_YEAR, None))
+        stated = positions(self._books, batch).balances()
+        self._by_year[_LONG_CLOSED][:, 1:] = [stated[account] for account in _MEMBER_ACCOUNTS]
+        names = ("effective", *queries.MOVEMENT_COLUMNS)
+        for rows in chain(
+            queries.entry_chunks(intact, year + 1, names=names),
+            queries.entry_chunks(intact, last_year=year, names=names, after_batch=batch or 0),
+        ):
+            self._add_to_years(rows)
 
     def add(self, table: Table, rows: Rows) -> None:
         if table is schema.entries:
@@ -63,15 +86,17 @@ class Balances:
 
     def _add_entries(self, rows: Rows) -> None:
         books = self._books
-        totals = totals_of(rows, books.calendar)
-        self._unmatched_totals.append(totals)
-        years = books.calendar.year_of(rows["effective"])
-        for year in np.unique(totals["year"]).tolist():
-            part = take(rows, years == year)
-            for balance, account in zip(self._by_year[year], _MEMBER_ACCOUNTS, strict=True):
-                np.add.at(balance, part["member"], queries.change(books, part, account))
+        self._unmatched_totals.append(totals_of(rows, books.calendar))
+        self._add_to_years(rows)
         due = take(rows, np.isin(rows["flow"], [books.code(flow) for flow in OWED_FLOWS]))
         np.subtract.at(self._owed, due["member"], queries.change(books, due, Account.ASSETS))
+
+    def _add_to_years(self, rows: Rows) -> None:
+        years = self._books.calendar.year_of(rows["effective"])
+        for year in np.unique(years).tolist():
+            part = take(rows, years == year)
+            for balance, account in zip(self._by_year[year], _MEMBER_ACCOUNTS, strict=True):
+                np.add.at(balance, part["member"], queries.change(self._books, part, account))
 
     def _check_payments(self, header: Header) -> list[str]:
         rows = self._books.read(schema.payments, [header.id])

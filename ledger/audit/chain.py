@@ -29,17 +29,21 @@ def about(header: Header, finding: str) -> str:
 class Chain:
     """One walk along the batches. Afterwards it has any `problems`, and each batch's `digests`."""
 
-    def __init__(self, books: Books) -> None:
-        self._books = books
+    def __init__(self, books: Books, after: int = 0) -> None:
+        """With `after`, that batch and those before it are passed over."""
+        self._books, self._after = books, after
         self._tables = [table for table in schema.HASHED if books.has(table)]
-        self._batches_in = {table: _batches_in(books.connection, table) for table in self._tables}
+        self._batches_in = {
+            table: _batches_in(books.connection, table, after) for table in self._tables
+        }
         self.problems: list[str] = []
         self.digests: dict[int, Digests] = {}
 
     def walk(self, onlooker: Onlooker) -> Iterator[Header]:
         """Check each batch in order, and yield its header once its rows have been read."""
-        previous_id, previous_hash = 0, ""
-        for header in self._books.headers:
+        previous_id = self._after
+        previous_hash = self._books.header(previous_id).hash if previous_id else ""
+        for header in self._books.since(self._after):
             if header.id > previous_id + 1:
                 self.problems.append(f"Batch {previous_id + 1} is missing.")
             if not self._matches(header, previous_hash, onlooker):
@@ -76,11 +80,11 @@ class Chain:
                 self.problems.append(printable(problem))
 
 
-def _batches_in(opened: Connection, table: Table) -> set[Any]:
+def _batches_in(opened: Connection, table: Table, after: int) -> set[Any]:
     """The batches that have rows in a table, at one seek each."""
     lowest = select(func.min(table.c.batch_id))
     found = set()
-    batch = opened.execute(lowest).scalar()
+    batch = opened.execute(lowest.where(table.c.batch_id > after) if after else lowest).scalar()
     while batch is not None and batch not in found:
         found.add(batch)
         batch = opened.execute(lowest.where(table.c.batch_id > batch)).scalar()

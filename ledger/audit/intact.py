@@ -27,9 +27,9 @@ class Audit:
     digests: dict[int, Digests]  # by batch
 
 
-def audit(books: Books, after_batch: Callable[[], None] = lambda: None) -> Audit:
-    """One pass over all batches."""
-    chain, adding_up = Chain(books), _AddingUp(books)
+def audit(books: Books, after_batch: Callable[[], None] = lambda: None, after: int = 0) -> Audit:
+    """One pass over the batches. Those up to `after` must be known to be intact."""
+    chain, adding_up = Chain(books, after), _AddingUp(books, after)
     for header in chain.walk(adding_up.add):
         adding_up.check(header)
         after_batch()
@@ -40,12 +40,12 @@ def audit(books: Books, after_batch: Callable[[], None] = lambda: None) -> Audit
 class _AddingUp:
     """Runs the checks of balances until the first one fails, and survives any value."""
 
-    def __init__(self, books: Books) -> None:
+    def __init__(self, books: Books, after: int) -> None:
         self.problems: list[str] = []
         self.entries = 0
         self._balances: Balances | None = None
         try:
-            self._balances = Balances(books)
+            self._balances = Balances(books, after)
         except _UNSOUND as error:
             self.problems.append(f"The books hold values that the ledger never writes: {error}.")
 

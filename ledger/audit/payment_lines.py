@@ -14,10 +14,13 @@ from ledger.rows import Rows, groups, joined, looked_up, netted, size, take
 class PaymentLines:
     """Is asked about each batch that can move money, in their order."""
 
-    def __init__(self, books: Books) -> None:
+    def __init__(self, books: Books, after: int) -> None:
         self._books = books
         self._returned = Lines.of(np.zeros(0, np.int64))
         self._cancelled: set[int] = set()
+        if after:
+            self._returned = payment_lines.returned(books.through(after))
+            self._cancelled = set(payments.cancelled(books.through(after)))
 
     def check(self, header: Header) -> list[str]:
         books = self._books.through(header.id)
