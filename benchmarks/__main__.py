@@ -1,4 +1,4 @@
-"""python -m benchmarks [--postgres URL] [NAME ...] prints the tables of docs/performance.md."""
+"""python -m benchmarks [--postgres URL] [--members N] [NAME ...] prints tables of times."""
 
 import argparse
 import tempfile
@@ -9,10 +9,13 @@ from pathlib import Path
 
 from benchmarks import books, engine, finding, gathering, paying, settling
 from benchmarks.timing import Line, NewDatabase
+from benchmarks.whole_year.lines import ten_years, whole_year
 
 # Works in a scratch folder, and gives its lines as it measures them.
 Benchmark = Callable[[Path, NewDatabase], Iterator[Line]]
 
+# These take `--members`.
+OF_ANY_SIZE = {"whole_year": whole_year, "ten_years": ten_years}
 ON_SQLITE: dict[str, Benchmark] = {
     "against_beancount": books.against_beancount,
     "a_million_members": books.a_million_members,
@@ -28,11 +31,13 @@ ON_SQLITE: dict[str, Benchmark] = {
     "every_rule": engine.every_rule,
     "optimisation": engine.optimisation,
     "gathering": gathering.gathering,
+    **OF_ANY_SIZE,
 }
 ON_POSTGRES: dict[str, Benchmark] = {
     "against_beancount": books.against_beancount,
     "a_million_members": partial(books.a_million_members, kinds=["reserve-ratio", "reserve-fund"]),
     "thirty_years": books.thirty_years,
+    **OF_ANY_SIZE,
 }
 
 
@@ -83,7 +88,11 @@ def main() -> None:
         "names", nargs="*", metavar="NAME", help=f"only these of: {', '.join(ON_SQLITE)}"
     )
     parser.add_argument("--postgres", metavar="URL", help="also measure on this database")
+    parser.add_argument("--members", type=int, metavar="N", help=f"for {' and '.join(OF_ANY_SIZE)}")
     arguments = parser.parse_args()
+    if arguments.members:
+        for name, benchmark in OF_ANY_SIZE.items():
+            ON_SQLITE[name] = ON_POSTGRES[name] = partial(benchmark, members=arguments.members)
     all_met = _print_table("SQLite and the engine", ON_SQLITE, arguments.names, lambda: None)
     if arguments.postgres:
         with _postgres_schemas(arguments.postgres) as new_db:

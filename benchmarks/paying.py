@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.schemes import FIRST_YEAR, SampleScheme
+from benchmarks.schemes import FIRST_YEAR, SampleScheme, sample_iban
 from benchmarks.timing import Line, NewDatabase, Run, require
 
 _PAYMENTS = 1_000_000
@@ -42,17 +42,11 @@ def pensioners(folder: Path, count: int) -> SampleScheme:
     scheme_file.write_text(scheme_file.read_text() + _BANK)
     scheme.cdc("amend", scheme_file, "--from", FIRST_YEAR + 1, "--reason", "An account")
     names = np.char.add(np.where(np.arange(count) % 5, "Sample ", "Sämple "), scheme.ids)
-    payees = {"member_id": scheme.ids, "name": names, "iban": list(map(_iban, range(count)))}
+    payees = {"member_id": scheme.ids, "name": names, "iban": list(map(sample_iban, range(count)))}
     pd.DataFrame(payees).to_csv(folder / "payees.csv", index=False)
     scheme.cdc("import", "payees", folder / "payees.csv")
     scheme.cdc("pay", "--through", f"{FIRST_YEAR}-01-01", "--out", folder)
     return scheme
-
-
-def _iban(number: int) -> str:
-    """A German one at a bank that does not exist. In the check, D counts 13 and E 14."""
-    account = f"99999999{number:010}"
-    return f"DE{98 - int(f'{account}131400') % 97:02}{account}"
 
 
 def _february(scheme: SampleScheme, format: str, count: int) -> Run:

@@ -173,3 +173,9 @@ class SampleScheme:
 
 def _in_days(years: np.ndarray) -> np.ndarray:
     return (years * _DAYS_A_YEAR).astype(int)
+
+
+def sample_iban(number: int) -> str:
+    """A German one at a bank that does not exist. In the check, D counts 13 and E 14."""
+    account = f"99999999{number:010}"
+    return f"DE{98 - int(f'{account}131400') % 97:02}{account}"
