@@ -21,15 +21,11 @@ from ledger.keys import Keys
 from ledger.kinds import BatchKind, kinds_that_write
 from ledger.locations import Database, shown
 from ledger.money import Currency
+from ledger.portions import KEYS_PER_READ as KEYS_PER_READ
+from ledger.portions import MEMBERS_PER_READ as MEMBERS_PER_READ
+from ledger.portions import Portion, portions
 from ledger.rows import Rows, empty, in_key_order, joined, size, take
 from ledger.years import LAST_YEAR, Calendar
-
-MEMBERS_PER_READ = 100_000
-# An older SQLite takes 999 parameters.
-_BATCHES_PER_READ = 500
-KEYS_PER_READ = 400
-# Where more than one in this many is wanted, it is quicker to read them all and drop the others.
-_DENSE = 8
 
 
 @dataclass(frozen=True)
@@ -224,15 +220,18 @@ class Books:
         *where: ColumnElement,
         members: Keys | None = None,
     ) -> Iterator[Rows]:
-        """Rows of the given batches in the order of recording, a bounded number at a time."""
+        """Rows of the given batches in the order of recording, a bounded number at a time.
+
+        For `members` that are no range, that order holds only among each member's rows, and
+        `names` must include `member`.
+        """
         if not self.has(table):
             return
         names = names or table.c.keys()
-        if isinstance(members, np.ndarray):
-            yield from self._scattered_chunks(table, list(batches), names, where, members)
-            return
         for portion in self._portions(table, list(batches), members):
             rows = fetch(self.connection, table, names, *portion, *where)
+            if isinstance(members, np.ndarray):
+                rows = take(rows, np.isin(rows["member"], members))
             if size(rows):
                 yield in_key_order(table, rows)
 
@@ -248,51 +247,16 @@ class Books:
         parts = self.chunks(table, batches, names, *where, members=members)
         return joined([empty(table, names), *parts])
 
-    def _scattered_chunks(
-        self,
-        table: Table,
-        batches: list[int],
-        names: Sequence[str],
-        where: Sequence[ColumnElement],
-        keys: np.ndarray,
-    ) -> Iterator[Rows]:
-        """Each member's rows come in the order of recording. `names` must include `member`."""
-        if not len(keys):
-            return
-        around = range(int(keys[0]), int(keys[-1]) + 1)
-        if len(around) <= _DENSE * len(keys):
-            for rows in self.chunks(table, batches, names, *where, members=around):
-                yield take(rows, np.isin(rows["member"], keys))
-            return
-        for first in range(0, len(keys), KEYS_PER_READ):
-            wanted = table.c.member.in_(keys[first : first + KEYS_PER_READ].tolist())
-            for start in range(0, len(batches), _BATCHES_PER_READ):
-                within = table.c.batch_id.in_(batches[start : start + _BATCHES_PER_READ])
-                rows = fetch(self.connection, table, names, within, wanted, *where)
-                if size(rows):
-                    yield in_key_order(table, rows)
-
     def _portions(
-        self, table: Table, batches: list[int], members: range | None
-    ) -> Iterator[list[ColumnElement]]:
-        """Conditions that cut a read into portions: few members in many batches, or the reverse."""
-        batch = table.c.batch_id
-        if "member" not in table.c:
-            yield from ([batch == one] for one in batches)
-            return
-        member = table.c.member
-        # Without a range, the scheme's own rows are wanted too. They have the key 0.
+        self, table: Table, batches: list[int], members: Keys | None
+    ) -> Iterator[Portion]:
+        if "member" not in table.c or (
+            members is None and len(batches) == 1 and self.member_count <= MEMBERS_PER_READ
+        ):
+            return ([table.c.batch_id == one] for one in batches)
+        # Without `members`, the scheme's own rows are wanted too. They have the key 0.
         keys = range(self.member_count + 1) if members is None else members
-        if len(keys) <= MEMBERS_PER_READ + 1:
-            within = [] if members is None else [member.between(keys.start, keys.stop - 1)]
-            step = min(_BATCHES_PER_READ, max(MEMBERS_PER_READ // max(len(keys), 1), 1))
-            for start in range(0, len(batches), step):
-                yield [batch.in_(batches[start : start + step]), *within]
-            return
-        for one in batches:
-            for first in keys[::MEMBERS_PER_READ]:
-                last = min(first + MEMBERS_PER_READ, keys.stop) - 1
-                yield [batch == one, member.between(first, last)]
+        return portions(self.connection, table, batches, keys)
 
 
 def load(opened: Connection, format: str = schema.FORMAT) -> Books:
