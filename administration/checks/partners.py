@@ -43,15 +43,15 @@ def unknown_partners(some: Examined) -> Iterator[Finding]:
     )
     deaths = take(deaths, is_open)
     years = books.calendar.year_of(deaths["happened"])
+    if not len(years):
+        return
+    then = departures(books, deaths["member"], deaths["happened"])
     for year in np.unique(years).tolist():
         cover = stored_scheme(books, year).settings.cover
         if cover is None:
             continue
-        own = take(deaths, years == year)
-        then = departures(books, own["member"], own["happened"])
-        own = take(
-            own, ~then.has_gone if cover.before_retirement == "pension" else then.draws_pension
-        )
+        is_covered = ~then.has_gone if cover.before_retirement == "pension" else then.draws_pension
+        own = take(deaths, (years == year) & is_covered)
         for place, day in zip(own["place"].tolist(), own["happened"].tolist(), strict=True):
             message = (
                 f"Died on {date_of(day)} with nothing on record about a partner, so no survivor's "

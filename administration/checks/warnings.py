@@ -14,6 +14,7 @@ from administration.checks.survey import Opening, Survey
 from ledger import news, schema
 from ledger.books import Books
 from ledger.errors import counted, first_few
+from ledger.rows import Rows
 from ledger.status import Event
 from policies.year import Year
 from valuation.draft import DraftValuation
@@ -27,6 +28,7 @@ def before_payment(books: Books) -> list[str]:
     matter = events["kind"] == books.code(Event.DIE)
     matter |= (events["kind"] == books.code(Event.RETIRE)) & (events["effective"] >= books.opens)
     keys = np.union1d(events["member"][matter], with_doubtful_ages(Survey(books)))
+    keys = np.setdiff1d(keys, _long_dead(books, events))
     return _summary(findings_of(Attendance(Survey(books, only=keys)), BEFORE_PAYMENT))
 
 
@@ -40,6 +42,15 @@ def before_valuation(books: Books, draft: DraftValuation) -> list[str]:
     if isinstance(draft.given, Year) and not len(draft.given.contributions.amount):
         wanted -= {Code.NO_CONTRIBUTIONS}
     return [*_summary(findings_of(attendance, wanted)), *_stops_early(attendance)]
+
+
+def _long_dead(books: Books, events: Rows) -> np.ndarray:
+    """Of whom there is no news since a valuation saw their death. They grow more every year."""
+    dead = news.of_kind(books, events, Event.DIE)["member"]
+    quiet = np.setdiff1d(dead, events["member"][events["effective"] >= books.opens])
+    table = schema.contributions
+    batches = news.batches_with(books, table, books.open_year)
+    return np.setdiff1d(quiet, books.read(table, batches, ["member"], members=quiet)["member"])
 
 
 def _summary(findings: list[Finding]) -> list[str]:

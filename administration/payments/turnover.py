@@ -20,7 +20,8 @@ from ledger.years import NEVER, given_day
 from valuation.scheme.stored import scheme_record
 
 _ENTRY = ("member", "happened", "amount")
-_FEW = 2000  # members, whose whole history is quicker to read than one more run
+_FEW = 100  # members, whose whole history is quicker to read than one more run
+_FEW_AMONG = 10  # so is that of one member in this many
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,11 @@ def _last_pensions(
     last_run, amounts = np.zeros((2, len(keys)), np.int64)
     waiting, to_read, is_narrowed = keys, list(runs), False
     while to_read and len(waiting):
-        if len(waiting) <= _FEW and not is_narrowed:
-            rows = books.read(schema.payments, to_read, ["batch_id", "member"], members=waiting)
+        # Nearly all were in the last run, so that is read before anyone's history.
+        are_few = len(waiting) <= max(_FEW, len(keys) // _FEW_AMONG) and len(to_read) < len(runs)
+        if are_few and not is_narrowed:
+            names, was_sent = ["batch_id", "member"], schema.payments.c.amount > 0
+            rows = books.read(schema.payments, to_read, names, was_sent, members=waiting)
             to_read, is_narrowed = np.unique(rows["batch_id"]).tolist(), True
             continue
         run = to_read.pop()
