@@ -55,7 +55,7 @@ def departures(books: Books, keys: np.ndarray, days: np.ndarray) -> Departures:
     members = np.unique(keys)
     events = named_events(books, news.in_force(books, schema.events, members=members))
     settled = settled_rows(books, members=members)
-    exits = exits_until(books, members, int(days.max(initial=0)))
+    exits = exits_until(books, np.unique(keys[days >= books.opens]), int(days.max(initial=0)))
     by_age = named_events(books, settled | {"happened": settled["effective"]})
     found = departures_by(books, keys, days, [events, by_age, exits])
 
@@ -111,6 +111,7 @@ def _as_the_year_began(books: Books, keys: np.ndarray, days: np.ndarray) -> np.n
     years = books.calendar.year_of(days)
     status = latest_positions(books, members).status[places]
     for year in np.unique(years[years < books.open_year]).tolist():
-        then = positions(books, books.valued.get(year - 1), members).status[places]
-        status = np.where(years == year, then, status)
+        its_members, its_places = np.unique(keys[years == year], return_inverse=True)
+        then = positions(books, books.valued.get(year - 1), its_members)
+        status[years == year] = then.status[its_places]
     return status
