@@ -134,11 +134,32 @@ def member_key(books: Books, member_id: str) -> int:
 
 def keys_of(books: Books, ids: np.ndarray) -> np.ndarray:
     """The key of each ID, or 0 for one that is not in the register."""
-    if len(ids) * _FEW < books.member_count:
-        known = _keys_by_index(books, list(filter(is_storable, set(ids.tolist()))))
-    else:
-        known = dict(zip(member_ids(books).tolist(), books.everyone, strict=True))
+    if len(ids) * _FEW >= books.member_count:
+        return _places_of_texts(ids, member_ids(books)) + 1
+    known = _keys_by_index(books, list(filter(is_storable, set(ids.tolist()))))
     return np.fromiter(map(known.get, ids.tolist(), repeat(0)), np.int64, len(ids))
+
+
+def _places_of_texts(wanted: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The place of each text among known ones that all differ, or -1.
+
+    With a million, sorting their hashes takes half as long as filling a dict and asking it.
+    """
+    known_hashes, order = _sorted_hashes(known)
+    if not len(known) or (known_hashes[1:] == known_hashes[:-1]).any():  # a rare chance
+        place_of = {text: place for place, text in enumerate(known)}
+        return np.array([place_of.get(text, -1) for text in wanted], np.int64)
+    wanted_hashes, rows = _sorted_hashes(wanted)
+    places = np.empty(len(wanted), np.int64)
+    places[rows] = order.take(np.searchsorted(known_hashes, wanted_hashes), mode="clip")
+    return np.where(known[places] == wanted, places, -1)
+
+
+def _sorted_hashes(texts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Also the place of the text that each belongs to."""
+    hashes = np.fromiter(map(hash, texts.tolist()), np.int64, len(texts))
+    order = np.argsort(hashes)
+    return hashes[order], order
 
 
 def _keys_by_index(books: Books, ids: list[str]) -> dict[str, int]:

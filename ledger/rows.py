@@ -157,6 +157,8 @@ def of_latest_batch(rows: Rows, then_by: str) -> Rows:
 def looked_up(wanted: Sequence[np.ndarray], known: Sequence[np.ndarray]) -> np.ndarray:
     """For each wanted row, the place of the last known row with the same keys, or -1."""
     count = len(known[0])
+    if not count:
+        return np.full(len(wanted[0]), -1)
     group, first = groups(*(np.append(*pair) for pair in zip(known, wanted, strict=True)))
     places = np.full(len(first), -1)
     places[group[:count]] = np.arange(count)

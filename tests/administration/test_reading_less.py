@@ -96,3 +96,12 @@ def test_everyones_balances_are_those_of_the_single_entries(tmp_path, db):
             singly = queries.member_balances(books, year, books.everyone)
             for account, balances in queries.member_balances(books, year).items():
                 assert balances.tolist() == singly[account].tolist()
+
+
+@pytest.mark.parametrize("hashing", [hash, len, lambda text: 0], ids=["usual", "weak", "none"])
+def test_ids_are_found_by_their_text_whatever_their_hashes(monkeypatch, hashing):
+    monkeypatch.setattr(register, "hash", hashing, raising=False)
+    known, wanted = objects(["007", "7", "é7"]), objects(["7", "07", "é7", "", "007", "7", "0007"])
+    assert register._places_of_texts(wanted, known).tolist() == [1, -1, 2, -1, 0, 1, -1]
+    assert register._places_of_texts(wanted, known[:0]).tolist() == [-1] * 7
+    assert register._places_of_texts(wanted[:0], known).tolist() == []
