@@ -37,7 +37,7 @@ def fetch(opened: Connection, table: Table, names: Sequence[str], *where: Column
     """Matching rows, in no set order."""
     if any(isinstance(table.c[name].type, LargeBinary) for name in names):
         return _fetch_one_by_one(opened, table, names, *where)
-    lists = opened.execute(_as_lists(table, tuple(names)).where(*where)).one()
+    lists = opened.execute(_as_lists(table, tuple(names), opened.dialect.name).where(*where)).one()
     rows = {}
     for name, listed in zip(names, lists, strict=True):
         if is_number(table, name):
@@ -53,7 +53,7 @@ def fetch_sums(opened: Connection, table: Table, *where: ColumnElement) -> Rows:
     """The `amount` of matching rows, added up for each batch and `member`. In no set order."""
     sums = select(table.c.member, func.sum(table.c.amount)).where(*where)
     columns = sums.group_by(table.c.batch_id, table.c.member).subquery().c
-    lists = select(*(func.aggregate_strings(cast(column, Text), ",") for column in columns))
+    lists = select(*(_with_commas(column, opened.dialect.name) for column in columns))
     members, amounts = (
         np.fromstring(listed or "", np.int64, sep=",") for listed in opened.execute(lists).one()
     )
@@ -72,16 +72,22 @@ def _fetch_one_by_one(
 
 
 @cache
-def _as_lists(table: Table, names: tuple[str, ...]) -> Select:
+def _as_lists(table: Table, names: tuple[str, ...], dialect: str) -> Select:
     """One string for each column crosses the driver several times faster than a tuple a row."""
     return select(
         *(
-            func.aggregate_strings(cast(table.c[name], Text), ",")
+            _with_commas(table.c[name], dialect)
             if is_number(table, name)
             else func.aggregate_strings(table.c[name] + _END_OF_TEXT, "")
             for name in names
         )
     )
+
+
+def _with_commas(numbers: ColumnElement, dialect: str) -> ColumnElement:
+    if dialect == "sqlite":  # it needs neither cast nor comma, and is a quarter quicker without
+        return func.group_concat(numbers)
+    return func.aggregate_strings(cast(numbers, Text), ",")
 
 
 def insert(opened: Connection, table: Table, rows: Rows) -> None:

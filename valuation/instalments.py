@@ -52,7 +52,9 @@ class Pensions:
         return Pensions(**take(vars(self), which))
 
     def with_new(self, places: np.ndarray, new: "Pensions") -> "Pensions":
-        """A copy in which some members have other pensions."""
+        """The same, but that some members have other pensions."""
+        if not len(places):
+            return self
         columns = {name: column.copy() for name, column in vars(self).items()}
         for name, column in columns.items():
             column[places] = getattr(new, name)

@@ -83,8 +83,11 @@ def _without_zeros(ids: bytes) -> list[bytes]:
 
 def _repeated(hashes: np.ndarray) -> np.ndarray:
     """The places of those that occur more than once."""
-    in_order = np.sort(hashes)
-    return np.flatnonzero(np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]]))
+    order = np.argsort(hashes)
+    pairs = np.flatnonzero(np.diff(hashes[order]) == 0)
+    is_repeated = np.zeros(len(hashes), bool)
+    is_repeated[order[pairs]] = is_repeated[order[pairs + 1]] = True
+    return np.flatnonzero(is_repeated)
 
 
 def _alike(
