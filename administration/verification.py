@@ -16,6 +16,7 @@ from ledger.errors import Refusal, counted
 from ledger.header import Header
 from ledger.kinds import kinds_that_write
 from ledger.locations import Database
+from ledger.packing import pack_problems
 from ledger.text import printable
 from valuation.recomputing import Difference, differences
 
@@ -59,14 +60,19 @@ def verify(
 
 
 def verify_books(
-    books: Books, known_hash: str | None = None, progress: Progress | None = None
+    books: Books, known_hash: str | None = None, progress: Progress | None = None, after: int = 0
 ) -> Verification:
-    """`verify`, for books that are open already."""
+    """`verify`, for books that are open already.
+
+    The batches up to `after` must be known to be intact. They are not checked, and their entries
+    and valuations are not counted.
+    """
+    headers = books.since(after)
     valuing = kinds_that_write(schema.valuations)
     computing = valuing | kinds_that_write(schema.settled_days)
-    computed = [header for header in books.headers if header.kind in computing]
-    step = _stepper(progress, len(books.headers) + len(computed))
-    audited = audit(books, step)
+    computed = [header for header in headers if header.kind in computing]
+    step = _stepper(progress, len(headers) + len(computed))
+    audited = audit(books, step, after)
     problems = list(audited.problems)
     if known_hash is not None and not any(h.hash == known_hash.lower() for h in books.headers):
         cause = "the books were rewritten or cut short"
@@ -74,7 +80,10 @@ def verify_books(
     intact = not problems
     found: list[Difference] = []
     warnings: list[str] = []
-    if audited.problems:
+    of_packs = [] if audited.problems else list(pack_problems(books, after))
+    problems += of_packs
+    altered = bool(audited.problems or of_packs)
+    if altered:
         computed = []  # recomputing from altered rows would show nothing
     for header in computed:
         own = differences(books, header, audited.digests[header.id])
@@ -84,7 +93,7 @@ def verify_books(
             warnings.append(_in_words(header, "differs by rounding when it is recomputed", own))
         found += own
         step()
-    if not audited.problems:
+    if not altered:
         unhashed = check_unhashed(books)
         problems += unhashed.problems
         problems += control_problems(books)

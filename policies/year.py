@@ -13,6 +13,7 @@ import numpy as np
 from policies.accounts import Accounts
 from policies.actuarial.lookups import Lookup, lookup
 from policies.actuarial.mortality import AGES, Mortality, life_of
+from policies.flows import Flows as Flows  # rules import it from here
 from policies.jobs import Jobs
 from policies.partners import Partners
 
@@ -104,35 +105,6 @@ class Members:
         own = {name: getattr(self, name) for name in self.__dataclass_fields__}
         arrays: Any = {name: one[which] for name, one in own.items() if isinstance(one, np.ndarray)}
         return Members(**arrays, partners=self.partners and self.partners.take(which))
-
-
-@dataclass(frozen=True)
-class Flows:
-    """Dated amounts of one year. A member can have any number of them."""
-
-    member: np.ndarray  # whose each one is
-    fraction: np.ndarray  # the part of the year for which it earns
-    amount: np.ndarray
-    members: int  # how many members there are
-
-    @classmethod
-    def none(cls, members: int) -> "Flows":
-        return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64), members)
-
-    def grown(self, factor: float) -> np.ndarray:
-        """Each member's amounts at the end of a year in which 1 grows to `factor`."""
-        sums = np.bincount(self.member, self.amount * factor**self.fraction, self.members)
-        return sums.astype(float, copy=False)  # without any amounts, numpy gives integers
-
-    @cached_property
-    def total(self) -> np.ndarray:
-        """Each member's amounts at face value."""
-        return self.grown(1.0)
-
-    @property
-    def late(self) -> np.ndarray:
-        """Each member's amounts that came after the year's end, and so earn nothing in it."""
-        return np.bincount(self.member, self.amount * (self.fraction == 0), self.members)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,10 @@
 """The annual job: from the last valuation and the year's news to the rule's outcome."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
 
-from ledger import schema
 from ledger.accounts import Account
 from ledger.batch import Batch
 from ledger.books import Books
@@ -13,12 +12,12 @@ from ledger.errors import Refusal
 from ledger.facts import MovementCounts
 from ledger.positions import Positions
 from ledger.register import register
-from ledger.rows import summed
 from ledger.status import Status, is_any
 from policies.accounts import Accounts
-from policies.actuarial.sums import total
-from policies.year import Flows, Outcome, Year
+from policies.actuarial.sums import total_of_parts
+from policies.year import Flows, Outcome, ValuationInput, Year
 from valuation.ages import members_at
+from valuation.cash_flows import DatedAmounts
 from valuation.closing import Closing, latest_closing, past_valuation
 from valuation.draft import (
     DraftValuation,
@@ -31,7 +30,7 @@ from valuation.draft import (
 from valuation.dues import book_dues
 from valuation.fund_flows import fund_year
 from valuation.fund_return import is_wild
-from valuation.history.open_year import open_year
+from valuation.history.open_year import Onlooker, open_year
 from valuation.inputs import curve_of, given_assumptions
 from valuation.roll import Roll, refusing_undefined
 from valuation.settling.starting_point import starting_point
@@ -40,7 +39,9 @@ from valuation.survivors.successions import with_survivors
 from valuation.warnings import silent_job_warnings, year_warnings
 
 
-def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftValuation:
+def value_year(
+    batch: Batch, terms: Terms, accept_return: bool = True, onlooker: Onlooker | None = None
+) -> DraftValuation:
     """Value the open year. The payments that were still to be booked go into `batch`."""
     books, scheme = batch.books, terms.scheme
     year = books.open_year
@@ -50,32 +51,38 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     before = latest_closing(books)
     roll = Roll.of(books)
     in_key_order = register(books)
-    details = in_key_order.take(roll.order)
     partnerships = Partnerships(books, books.everyone, in_key_order)
-    single = members_at(in_key_order, scheme, year + 1)
-    members = partnerships.beside(single, scheme, year + 1, days[-1]).take(roll.order)
 
-    # 2. The pensions that fell due.
-    dues = book_dues(batch, before, days[-1])
-    newly_due = int(batch.rows(schema.entries)["amount"].sum())
-
-    # 3. The year's events, the pay that was earned between them, and the contributions.
-    news = open_year(books, before, in_key_order, terms)
+    # 2. The year's events, the pay that was earned between them, and the contributions.
+    news = open_year(books, before, in_key_order, terms, onlooker)
     work = with_survivors(news.work, partnerships, scheme, year)
+    paid_in, late_rows, jobs = news.paid_in, news.late_rows, news.jobs
+    silent_jobs = np.flatnonzero(work.silent_job) + 1
+    del news  # here and below: the year's money has over ten million rows in a large scheme
+
+    # 3. The pensions that fell due.
+    dues = book_dues(batch, before, days[-1])
+    dues = replace(dues, pensions=dues.pensions.narrowed())
+    newly_due = int(batch.own_totals()["amount"].sum())
 
     # 4. What is left of all that, if some members were settled on their own day.
     start = starting_point(before, scheme, in_key_order, work, dues.pensions, roll)
-    position, work = start.position, start.work
-    moved, pay = work.moved, work.pay
-    money_in = work.money_in(books.calendar, year, roll)
+    del work
+    money_in = start.work.money_in(books.calendar, year, roll)
+    start = replace(start, work=start.work.without_money())
     pensions = start.pensions.for_the_rule(books.calendar, year, roll)
+    position, moved, pay = start.position, start.work.moved, start.work.pay
+    single = members_at(in_key_order, scheme, year + 1)
+    members = partnerships.beside(single, scheme, year + 1, days[-1]).take(roll.order)
 
     with refusing_undefined(roll, year):
         require_within_table(scheme, members, moved.status)
         require_known_pay(scheme.rule, pay.unknown)
 
         # 5. The fund's return.
-        fund = fund_year(batch, before, news.paid_in, dues)
+        fund = fund_year(batch, before, paid_in, dues)
+        start = replace(start, pensions=DatedAmounts.none())
+        del dues
         assets, fund_return = fund.assets_and_return(terms.inputs, terms.method.job)
         if terms.inputs.assets is not None and is_wild(fund_return) and not accept_return:
             raise _slipped_digit(books, assets, fund_return)
@@ -110,7 +117,7 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
             yearly_employee=pay.yearly_employee,
             yearly_employer=pay.yearly_employer,
             yearly_sacrifice=pay.yearly_sacrifice,
-            jobs=news.jobs.for_the_rule(books, roll) if news.jobs else None,
+            jobs=jobs.for_the_rule(books, roll) if jobs else None,
             began_empty=not before.assets,
             pension=position.pension,
             holdings=start.holdings,
@@ -125,9 +132,11 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
     counts = _with_restated(moved.counts, before)
     counts = replace(counts, completed=int((status != moved.status).sum()))
     status_before = before.position.status[roll.order]
-    warnings = list(year_warnings(given, books.currency, status_before, newly_due, news.late_rows))
+    warnings = list(year_warnings(given, books.currency, status_before, newly_due, late_rows))
     if scheme.rule.accrues_on_pay or scheme.rule.depends_on_pay:
-        warnings += silent_job_warnings(books, np.flatnonzero(news.work.silent_job) + 1)
+        warnings += silent_job_warnings(books, silent_jobs)
+    timing, in_common = _timing(money_in.contributions), _in_common(given)
+    del given, money_in, pensions
     return DraftValuation(
         year=year,
         terms=terms,
@@ -135,23 +144,31 @@ def value_year(batch: Batch, terms: Terms, accept_return: bool = True) -> DraftV
         before=before,
         earlier_holdings=start.holdings,
         settled_holdings=start.settled_holdings,
-        given=given,
+        given=in_common,
         outcome=outcome,
-        members=MemberState(details, status, moved.movements.service, work.holdings()),
+        members=MemberState(
+            in_key_order.take(roll.order), status, moved.movements.service, start.work.holdings()
+        ),
         partnerships=partnerships,
-        year_facts=YearFacts(fund_return - 1, counts, _timing(money_in.contributions)),
+        year_facts=YearFacts(fund_return - 1, counts, timing),
         warnings=warnings,
     )
 
 
 def _accounts_with_cash(position: Positions, contributions: Flows, pensions: Flows) -> Accounts:
     """The accounts as the journal has them: the last close, and the year's cash at face value."""
-    count = len(position.status)
     accounts = Accounts(position.balances(), position.status == Status.RETIRED)
-    accounts.balances[Account.CAPITAL] += summed(contributions.member, contributions.amount, count)
-    accounts.balances[Account.IN_PAYMENT] -= summed(pensions.member, pensions.amount, count)
+    for some in contributions.parts():
+        np.add.at(accounts.balances[Account.CAPITAL], some.member, some.amount)
+    for some in pensions.parts():
+        np.subtract.at(accounts.balances[Account.IN_PAYMENT], some.member, some.amount)
     accounts.balances[Account.PAYABLE][:] = 0  # they fell due on the year's first day
     return accounts
+
+
+def _in_common(given: Year) -> ValuationInput:
+    """What an opening has too. Posting needs no more, and does need the memory."""
+    return ValuationInput(**{one.name: getattr(given, one.name) for one in fields(ValuationInput)})
 
 
 def _status_after(outcome: Outcome, status: np.ndarray) -> np.ndarray:
@@ -189,10 +206,11 @@ def _with_restated(counts: MovementCounts, before: Closing) -> MovementCounts:
 
 def _timing(contributions: Flows) -> float | None:
     """The part of the year for which contributions earned, on average."""
-    weights = np.abs(contributions.amount)
-    if not weights.any():
+    whole = sum(int(np.abs(some.amount).sum()) for some in contributions.parts())
+    if not whole:
         return None
-    return total(weights * contributions.fraction) / int(weights.sum())
+    weighted = (np.abs(some.amount) * some.fraction for some in contributions.parts())
+    return total_of_parts(weighted) / whole
 
 
 def _slipped_digit(books: Books, assets: int, fund_return: float) -> Refusal:

@@ -12,7 +12,7 @@ from administration.checks.findings import Code, Finding
 from administration.checks.partners import dead_under_one_id
 from administration.checks.survey import Examined, Survey, first_of_each
 from ledger.errors import first_few
-from ledger.register import member_ids, people
+from ledger.register import birth_years, member_ids, personal_details
 from ledger.rows import groups
 from ledger.search_blocks import blocks
 from ledger.search_texts import Field, folded_lines
@@ -36,14 +36,16 @@ def duplicate_members(survey: Survey) -> Iterator[Finding]:
         names[keys.start - 1 :][: len(of_names)] = of_names
         ids[keys.start - 1 : keys.stop - 1] = _hashes(_without_zeros(contents[Field.MEMBER_ID]))
 
-    namesakes = _repeated(names) + 1
-    known = people(books, namesakes)
-    twins = _repeated(names[namesakes - 1] ^ _hashes(known.births))
-    twins = twins[known.births[twins] != ""]  # the erased must not all look alike
+    # Many share a name. Far fewer share their year of birth too, and only their dates are read.
+    namesakes = _repeated(names ^ birth_years(books)) + 1
+    (births,) = personal_details(books, namesakes, "birth_date")
+    twins = _repeated(names[namesakes - 1] ^ _hashes(births.tolist()))
+    twins = twins[births[twins] != ""]  # the erased must not all look alike
     if len(twins):
-        plain = _without_punctuation(folded_lines(Field.NAME, known.names[twins]).encode())
+        (spelt,) = personal_details(books, namesakes[twins], "name")
+        plain = _without_punctuation(folded_lines(Field.NAME, spelt).encode())
         words = (tuple(sorted(name.split())) for name in plain.split(b"\n"))
-        both = list(zip(words, known.births[twins], strict=True))
+        both = list(zip(words, births[twins], strict=True))
         yield from dead_under_one_id(survey, namesakes[twins], both)
         yield from _alike(survey, Code.DUPLICATE_MEMBER, namesakes[twins], both)
     if len(alike := _repeated(ids) + 1):
@@ -82,8 +84,11 @@ def _without_zeros(ids: bytes) -> list[bytes]:
 
 def _repeated(hashes: np.ndarray) -> np.ndarray:
     """The places of those that occur more than once."""
-    in_order = np.sort(hashes)
-    return np.flatnonzero(np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]]))
+    order = np.argsort(hashes)
+    pairs = np.flatnonzero(np.diff(hashes[order]) == 0)
+    is_repeated = np.zeros(len(hashes), bool)
+    is_repeated[order[pairs]] = is_repeated[order[pairs + 1]] = True
+    return np.flatnonzero(is_repeated)
 
 
 def _alike(
@@ -114,6 +119,10 @@ def duplicate_rows(some: Examined) -> Iterator[Finding]:
     paid = some.payments
     paid = paid.take(paid.money > 0)
     when = np.where(paid.has_period, paid.first_day, paid.day)
+    # Few rows share their member and day with another, and only those need comparing.
+    day, _ = groups(paid.place, when)
+    shares_a_day = np.bincount(day)[day] > 1
+    paid, when = paid.take(shares_a_day), when[shares_a_day]
     employer = np.where(paid.paid_by > 0, paid.paid_by, some.details.employer[paid.place])
     same = (paid.place, when, paid.last_day, paid.employee, paid.employer, employer)
     group, first = groups(*same, paid.back_pay.astype(np.int64))

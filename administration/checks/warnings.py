@@ -6,17 +6,18 @@ from itertools import groupby
 import numpy as np
 
 from administration.checks.attendance import Attendance
-from administration.checks.check import findings_of
+from administration.checks.check import Examination, findings_of
 from administration.checks.dates import with_doubtful_ages
 from administration.checks.findings import BEFORE_PAYMENT, BEFORE_VALUATION, Code, Finding
 from administration.checks.missing import due_before
-from administration.checks.survey import Opening, Survey
+from administration.checks.survey import Examined, Opening, Survey
 from ledger import news, schema
 from ledger.books import Books
 from ledger.errors import counted, first_few
+from ledger.rows import Rows
 from ledger.status import Event
-from policies.year import Year
 from valuation.draft import DraftValuation
+from valuation.history.open_year import Run
 
 _MOST_LINES = 4
 
@@ -27,19 +28,39 @@ def before_payment(books: Books) -> list[str]:
     matter = events["kind"] == books.code(Event.DIE)
     matter |= (events["kind"] == books.code(Event.RETIRE)) & (events["effective"] >= books.opens)
     keys = np.union1d(events["member"][matter], with_doubtful_ages(Survey(books)))
+    keys = np.setdiff1d(keys, _long_dead(books, events))
     return _summary(findings_of(Attendance(Survey(books, only=keys)), BEFORE_PAYMENT))
 
 
-def before_valuation(books: Books, draft: DraftValuation) -> list[str]:
-    """Everyone is examined, for the year that is valued."""
-    everyone = Opening(draft.members.register.take(draft.roll.rank), draft.before.position.status)
-    year_end = books.calendar.last_day(books.open_year)
-    attendance = Attendance(Survey(books, until=year_end, everyone=everyone))
-    wanted = BEFORE_VALUATION
-    # Without any rows, the valuation says so itself, once for everyone.
-    if isinstance(draft.given, Year) and not len(draft.given.contributions.amount):
-        wanted -= {Code.NO_CONTRIBUTIONS}
-    return [*_summary(findings_of(attendance, wanted)), *_stops_early(attendance)]
+class BeforeValuation:
+    """Examines everyone for the year that is valued, from what the valuation reads of them."""
+
+    def __init__(self, books: Books) -> None:
+        year_end = books.calendar.last_day(books.open_year)
+        self._attendance = Attendance(Survey(books, until=year_end, in_brief=True))
+        self._examination = Examination(self._attendance, BEFORE_VALUATION)
+
+    def examine(self, run: Run) -> None:
+        if len(run.keys):
+            survey, opening = self._attendance.survey, Opening(run.details, run.status)
+            self._examination.examine(Examined(survey, run.keys, opening, run.history))
+
+    def warnings(self, draft: DraftValuation) -> list[str]:
+        """Once everyone has been examined."""
+        findings = self._examination.findings()
+        # Without any rows, the valuation says so itself, once for everyone.
+        if draft.year_facts and draft.year_facts.timing is None:
+            findings = [one for one in findings if one.code is not Code.NO_CONTRIBUTIONS]
+        return [*_summary(findings), *_stops_early(self._attendance)]
+
+
+def _long_dead(books: Books, events: Rows) -> np.ndarray:
+    """Of whom there is no news since a valuation saw their death. They grow more every year."""
+    dead = news.of_kind(books, events, Event.DIE)["member"]
+    quiet = np.setdiff1d(dead, events["member"][events["effective"] >= books.opens])
+    table = schema.contributions
+    batches = news.batches_with(books, table, books.open_year)
+    return np.setdiff1d(quiet, books.read(table, batches, ["member"], members=quiet)["member"])
 
 
 def _summary(findings: list[Finding]) -> list[str]:

@@ -70,6 +70,7 @@ _ERASABLE = {
     "contacts": ("member", "member address:text postcode:text identity_number:text"),
 }
 _WIDE = {"settlements", "settled_days"}
+_LONG_SINCE_0001 = ("register", "entries", "contributions", "payments", "positions")
 
 
 def upgrade() -> None:
@@ -84,14 +85,18 @@ def upgrade() -> None:
             texts = [one.removesuffix(":text") for one in columns.split() if one.endswith(":text")]
             _keep_no_statistics(table, *texts)
     _create_search_texts()
+    _create_packs()
     if sqlite:
         _guard_deliveries_on_sqlite()
+        for table in _LONG_SINCE_0001:
+            _guard_sealed_on_sqlite(table)
     else:
         _guard_deliveries_on_postgres()
         _keep_no_statistics("people", "name", "birth_date")
         op.execute("ALTER TABLE search_texts ALTER COLUMN content SET STATISTICS 0")
         # Every search would have to unpack it.
         op.execute("ALTER TABLE search_texts ALTER COLUMN content SET STORAGE EXTERNAL")
+        op.execute("ALTER TABLE packs ALTER COLUMN content SET STORAGE EXTERNAL")
 
 
 def _create(table: str, key: str, columns: str, sqlite: bool) -> None:
@@ -116,12 +121,34 @@ def _create_search_texts() -> None:
     )
 
 
+def _create_packs() -> None:
+    """It only copies other tables, and may be emptied, so it has no guards."""
+    op.create_table(
+        "packs",
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("batch_id", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("block", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("content", sa.LargeBinary, nullable=False),
+        sa.PrimaryKeyConstraint("source", "batch_id", "block", name="packs_key"),
+    )
+
+
 def _guard_on_sqlite(table: str) -> None:
     refuse = f"BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"
     for change in ("update", "delete"):
         op.execute(f"CREATE TRIGGER {table}_no_{change} BEFORE {change} ON {table} {refuse}")
-    sealed = "NEW.batch_id <= (SELECT max(id) FROM batches)"
-    op.execute(f"CREATE TRIGGER {table}_sealed BEFORE INSERT ON {table} WHEN {sealed} {refuse}")
+    _guard_sealed_on_sqlite(table)
+
+
+def _guard_sealed_on_sqlite(table: str) -> None:
+    """It refuses what format 0001's does, and makes inserting a fifth quicker than that.
+
+    To abort undoes the whole statement, and so also the hidden delete of INSERT OR REPLACE.
+    """
+    refuse = f"BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"
+    sealed = "EXISTS (SELECT 1 FROM batches WHERE id >= NEW.batch_id)"
+    op.execute(f"DROP TRIGGER IF EXISTS {table}_sealed")
+    op.execute(f"CREATE TRIGGER {table}_sealed AFTER INSERT ON {table} WHEN {sealed} {refuse}")
 
 
 def _guard_on_postgres(table: str) -> None:
