@@ -1,5 +1,6 @@
 """Commands that keep the books."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -180,6 +181,9 @@ def value(db: str, as_json: bool, **arguments: Any) -> None:
     Example:
       cdc value 2024 --assets 5063917.25 --dry-run
     """
+    # numpy reads this when it is imported. A valuation goes through many large arrays, and on a
+    # virtual machine each fresh huge page costs more time than it saves.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     for_curve = arguments.pop("options")
     show(cdc.value(db, curve_options=for_curve, **arguments), as_json)
 
