@@ -1,12 +1,16 @@
-"""Setting statements as PDF/A, whose rules turn a missing glyph into an error."""
+"""Setting statements as PDF/A: directly where their text is plain, and otherwise with Typst.
+
+Typst can set any script, and the rules of PDF/A turn a missing glyph into an error there. But it
+takes over ten times as long.
+"""
 
 import json
+import logging
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib.resources import files
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +19,14 @@ import typst
 from ledger.errors import Refusal
 from ledger.files import FilePath
 from ledger.temporary import temporary_fault
-from reports.statements.page import Page
+from reports.rendering.pdf.assembling import assembled
+from reports.rendering.pdf.fonts import NotPlain, font_files
+from reports.rendering.pdf.stationery import Stationery, stationery_of
+from reports.statements.layout import Layout
+from reports.statements.page import Letterhead, Page
 
-_TEMPLATE_NAME = "main.typ"
+_LOG = logging.getLogger(__name__)
+_STATEMENT, _STATIONERY = "statement.typ", "stationery.typ"
 
 
 class MissingGlyph(Exception):
@@ -26,14 +35,15 @@ class MissingGlyph(Exception):
 
 @contextmanager
 def template_folder(images: dict[str, bytes]) -> Iterator[Path]:
-    """A folder with the template and its images, where typst looks for them, for one run."""
-    template = files("reports").joinpath("templates/statement.typ").read_bytes()
+    """A folder with the templates and their images, where typst looks for them, for one run."""
+    shipped = files("reports").joinpath("templates")
+    templates = {name: shipped.joinpath(name).read_bytes() for name in (_STATEMENT, _STATIONERY)}
     with ExitStack() as stack:
         try:
             # After a failure another thread may still be reading, which on Windows bars deleting.
             made = tempfile.TemporaryDirectory(prefix="cdc-", ignore_cleanup_errors=True)
             folder = Path(stack.enter_context(made))
-            for name, content in {_TEMPLATE_NAME: template, **images}.items():
+            for name, content in (templates | images).items():
                 (folder / name).write_bytes(content)
         except OSError as error:
             raise Refusal(
@@ -49,22 +59,20 @@ class Typesetter:
         for folder in fonts:
             if not Path(folder).is_dir():
                 raise Refusal("not-found", f"{folder} is not a folder of fonts.")
-        self._template = template / _TEMPLATE_NAME
+        self._template = template / _STATEMENT
         self._logo_name = logo_name
-        self._fonts = typst.Fonts(font_paths=[str(path) for path in (*_usual_fonts(), *fonts)])
+        self._fonts = typst.Fonts(font_paths=[str(path) for path in (*font_files(), *fonts)])
         self._of_this_thread = threading.local()
 
     def pdf(self, page: Page) -> bytes:
         """Raises `MissingGlyph` if no font has one of the page's characters."""
         page_json = json.dumps(vars(page) | {"logo": self._logo_name}, default=vars)
-        compiler = self._compiler()
-        try:
-            content: bytes = compiler.compile(sys_inputs={"page": page_json}, pdf_standards="a-2b")
-        except typst.TypstError as error:
-            if "could not be displayed" in str(error) or "codepoint" in str(error):
-                raise MissingGlyph(str(error).splitlines()[0]) from None
-            raise Refusal("bad-scheme", f"A statement could not be set as PDF: {error}") from None
-        return content
+        return _compiled(self._compiler(), sys_inputs={"page": page_json})
+
+    def stationery(self) -> bytes:
+        """A PDF of the logo alone."""
+        compiler = typst.Compiler(self._template.with_name(_STATIONERY), font_paths=self._fonts)
+        return _compiled(compiler, sys_inputs={"logo": self._logo_name}, pdf_tags=False)
 
     def _compiler(self) -> Any:
         """Each thread keeps one of its own."""
@@ -73,10 +81,38 @@ class Typesetter:
         return self._of_this_thread.compiler
 
 
-def _usual_fonts() -> list[Path]:
-    """DejaVu Sans, which matplotlib brings. It also has Greek, Cyrillic, Hebrew and Arabic."""
-    matplotlib = find_spec("matplotlib")  # without the wait for importing it
-    if matplotlib is None or matplotlib.origin is None:
-        return []
-    folder = Path(matplotlib.origin).parent / "mpl-data/fonts/ttf"
-    return [folder / "DejaVuSans.ttf", folder / "DejaVuSans-Bold.ttf"]
+def _compiled(compiler: Any, **options: Any) -> bytes:
+    try:
+        content: bytes = compiler.compile(pdf_standards="a-2b", **options)
+    except typst.TypstError as error:
+        if "could not be displayed" in str(error) or "codepoint" in str(error):
+            raise MissingGlyph(str(error).splitlines()[0]) from None
+        raise Refusal("bad-scheme", f"A statement could not be set as PDF: {error}") from None
+    return content
+
+
+class DirectWriter:
+    """Sets the pages whose text is plain. That depends on each page alone, and not on its run."""
+
+    def __init__(self, typesetter: Typesetter, has_logo: bool) -> None:
+        self._has_logo = has_logo
+        self._layouts: dict[Letterhead, Layout] = {}
+        self._stationery: Stationery | None = None
+        try:
+            self._stationery = stationery_of(typesetter.stationery())
+        except MissingGlyph:
+            pass  # in the logo: Typst says so again, for each member
+        except NotPlain:
+            _LOG.warning("With this version of Typst, PDFs take much longer to make.")
+
+    def pdf(self, page: Page) -> bytes | None:
+        """None if it is for the typesetter."""
+        if self._stationery is None:
+            return None
+        try:
+            if page.head not in self._layouts:
+                logo = self._stationery if self._has_logo else None
+                self._layouts[page.head] = Layout(page.head, logo)
+            return assembled(self._layouts[page.head].document(page), self._stationery)
+        except NotPlain:
+            return None

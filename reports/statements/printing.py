@@ -60,16 +60,18 @@ def _web_pages(pages: Iterable[Addressed], scheme: Scheme) -> _Set:
 def _pdfs(pages: Iterable[Addressed], scheme: Scheme, fonts: Sequence[FilePath]) -> _Set:
     # Only PDFs wait for these to load.
     from projection.engine import Threads
-    from reports.statements.pdf import MissingGlyph, Typesetter, template_folder
+    from reports.statements.pdf import DirectWriter, MissingGlyph, Typesetter, template_folder
 
     logo = logo_of(scheme)
     with template_folder({logo.name: logo.content} if logo else {}) as template:
         typesetter = Typesetter(template, logo.name if logo else "", fonts)
+        direct = DirectWriter(typesetter, logo is not None)
 
-        def typeset(addressed: Addressed) -> tuple[Addressed, bytes | MissingGlyph]:
+        def typeset(one: Addressed, ready: bytes | None) -> tuple[Addressed, bytes | MissingGlyph]:
             try:
-                return addressed, typesetter.pdf(addressed.page)
+                return one, ready or typesetter.pdf(one.page)
             except MissingGlyph as missing:
-                return addressed, missing
+                return one, missing
 
-        yield from Threads().map(typeset, ((one,) for one in pages))
+        # Only Typst lets go of Python's lock, so only it gains from the other threads.
+        yield from Threads().map(typeset, ((one, direct.pdf(one.page)) for one in pages))

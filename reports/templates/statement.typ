@@ -1,3 +1,4 @@
+// reports/statements/layout.py sets plain text in the same way, and faster. Change the two together.
 // All text arrives as JSON strings, which typst never reads as markup.
 #let d = json(bytes(sys.inputs.page))
 #let head = d.head
@@ -7,7 +8,8 @@
 #let hairline = 0.5pt + rgb("#dde3e7")
 
 // A long name or ID without spaces must still be able to break.
-#let breakable(words) = if words.len() < 40 { words } else {
+// The pattern is slow to compile, so it waits for a word that may need it.
+#let breakable(words) = if words.split(" ").all(word => word.len() < 40) { words } else {
   words.replace(regex("\S{40}"), found => found.text + "\u{200b}")
 }
 #let note(words) = text(7.6pt, fill: soft, words)
