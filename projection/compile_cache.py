@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from ledger.errors import Refusal
@@ -70,6 +71,16 @@ class CheckedCache(FunctionCache):
         the same source. The second would then compile it again.
         """
         return signature, codegen.magic_tuple()
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        """Without first importing all that numba can compile, which takes a third of a second.
+
+        Code that is compiled already needs only the symbols of these two parts.
+        """
+        import numba.cpython.hashing  # noqa: F401
+
+        rtsys.initialize(target_context)
+        return self._load_overload(signature, target_context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:

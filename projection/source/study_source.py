@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from file_formats.reading.kinds.histories.reading import read_history
 from file_formats.reading.options import FileOptions
 from ledger.errors import Refusal
 from policies.year import Declared
 from projection.engine import RunSize
-from projection.markets.files import read_scenarios, year_returns
 from projection.markets.log_returns import MarketData
 from projection.markets.models import ScenarioGenerator
 from projection.source.snapshot import BooksSnapshot
@@ -179,13 +177,17 @@ class StudySource:
         if self.market_data_read is not None:
             return self.market_data_read
         market = self.scheme.settings.market
+        if not market.file and market.model != "bootstrap":
+            return MarketData()
+        # Only these markets wait for the readers of files to load.
+        from file_formats.reading.kinds.histories.reading import read_history
+        from projection.markets.files import read_scenarios, year_returns
+
         files = self.scheme.files
         if market.file:
             return read_scenarios(files[market.file], self.file_options)
-        if market.model == "bootstrap":
-            history = read_history([files[name] for name in market.history], self.file_options)
-            return MarketData(year_returns(history), history.steps_per_year)
-        return MarketData()
+        history = read_history([files[name] for name in market.history], self.file_options)
+        return MarketData(year_returns(history), history.steps_per_year)
 
     @property
     def scenario_file_size(self) -> RunSize | None:
