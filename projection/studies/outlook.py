@@ -4,6 +4,7 @@ A pension is linear in what a member holds and in what they pay. So two probes f
 member are enough, and a member's scenarios are those two times their own figures.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ _PENSIONER_YEARS = 5  # how far ahead a pension in payment is shown
 # Where birthdays count, each kind has probes of these two ages, between which a member lies.
 _PART_AGES = (0.001, 0.999)
 _RETURN_YEARS = 10  # over which the statement's middle return is taken
+_MEMBERS_AT_ONCE = 16  # whose scenarios then stay in the processor's cache
 _PROBES_AT_ONCE = 2000  # partners make for many kinds, and a probe can take 100 kB on each thread
 
 
@@ -117,22 +119,48 @@ class Outlook:
         next_year = yearly * paying * (1 + self.initial.population.pay_growth)
         held = _holding(rule, closing, years)
         weights = self._weights(closing)
-        pensions = np.zeros((len(place), self.scenarios))
-        for age, weight in enumerate(weights):
-            for kind, near in around:
-                pensions += (weight * near * held)[:, None] * self.from_holding[age, kind]
-                pensions += (weight * near * next_year)[:, None] * self.from_paying[age, kind]
-        if protecting := ability(rule, ProtectsPensions):
+        terms = [
+            (weight * near * amount, from_one[age], kind)
+            for age, weight in enumerate(weights)
+            for kind, near in around
+            for amount, from_one in ((held, self.from_holding), (next_year, self.from_paying))
+        ]
+
+        def bought(rows: slice) -> np.ndarray:
+            """[member, scenario]"""
+            total = np.zeros((len(place[rows]), self.scenarios))
+            for amount, from_one, kind in terms:
+                total += amount[rows, None] * from_one[kind[rows]]
+            return total
+
+        few = [
+            slice(first, first + _MEMBERS_AT_ONCE)
+            for first in range(0, len(place), _MEMBERS_AT_ONCE)
+        ]
+        pensions: Iterable[np.ndarray] = map(bought, few)
+        if protecting := ability(rule, ProtectsPensions):  # which takes all members at once
             prospects = self.prospects(valuation, paying)
-            pensions = protecting.protected(pensions, self.protection[years - 1], prospects)
+            everyones = protecting.protected(
+                bought(slice(None)), self.protection[years - 1], prospects
+            )
+            pensions = (everyones[rows] for rows in few)
+        early = (weights * self.early[:, place]).sum(axis=0)
+        percentiles = np.empty((len(place), len(PERCENTILES)))
+        for rows, some in zip(few, pensions, strict=True):
+            percentiles[rows] = self._real_percentiles(some, years[rows], early[rows])
+        return FuturePensions(percentiles, years)
+
+    def _real_percentiles(
+        self, pensions: np.ndarray, years: np.ndarray, early: np.ndarray
+    ) -> np.ndarray:
+        """[member, percentile] of pensions by [member, scenario], in today's prices."""
         prices = self.prices[years - 1]
         if self.early.any():  # those of the birthday
-            early = (weights * self.early[:, place]).sum(axis=0)[:, None]
             a_year_before = np.where(years[:, None] > 1, self.prices[years - 2], 1)
-            prices = prices + early * (a_year_before - prices)
-        ordered = np.sort(pensions / prices, axis=1)
-        ranks = [round(share * (self.scenarios - 1)) for share in PERCENTILES]
-        return FuturePensions(ordered[:, ranks], years)
+            prices = prices + early[:, None] * (a_year_before - prices)
+        real = pensions / prices
+        real.sort(axis=1)  # numpy does that faster than it picks out three ranks
+        return real[:, [round(share * (self.scenarios - 1)) for share in PERCENTILES]]
 
     def _weights(self, closing: ClosingMembers) -> np.ndarray:
         """[part age, member] How near each is to the probes of that age."""

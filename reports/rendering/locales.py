@@ -28,12 +28,14 @@ class LocaleFormats:
         self._grouping = self.locale.currency_formats["standard"].grouping
         self._around_positive = self._around(1)
         self._around_negative = self._around(-1)
+        # The plus stands where the locale puts the minus.
+        self._around_plus = [part.replace("−", "+") for part in self._around_negative]
         self.date = cache(self._date)
 
     def _around(self, one: int) -> list[str]:
         """What stands before and after the digits: the currency's symbol, and any sign."""
         sample = numbers.format_currency(one, self._currency.code, locale=self.locale)
-        return _ONE.split(sample, maxsplit=1)
+        return _ONE.split(sample.replace("-", "−"), maxsplit=1)
 
     def _digits(self, amount: Decimal, decimals: int) -> str:
         if self._grouping == (3, 3):
@@ -52,11 +54,9 @@ class LocaleFormats:
         """An amount with the decimals of the books, or with none if `whole`."""
         digits = self._digits(abs(amount), 0 if whole else self._currency.decimals)
         before, after = self._around_negative if amount < 0 else self._around_positive
-        if signed and amount > 0:  # the plus stands where the locale puts the minus
-            before, after = (
-                part.replace("-", "+").replace("−", "+") for part in self._around_negative
-            )
-        return f"{before}{digits}{after}".replace("-", "−")
+        if signed and amount > 0:
+            before, after = self._around_plus
+        return f"{before}{digits}{after}"
 
     def percent(self, rate: float, decimals: int = 1, *, signed: bool = False) -> str:
         """A rate as a percentage. One that rounds to zero has no sign."""

@@ -73,7 +73,10 @@ class Voice:
         """Empty if the wording has no text, or if the scheme has not supplied its words."""
         if self._book.supplied.get(key) == "":
             return ""
-        pieces = list(self._book.pieces(key, variant or self._variant))
+        pieces = self._book.pieces(key, variant or self._variant)
+        if len(pieces) == 1:  # most have no figure
+            return pieces[0]
+        pieces = list(pieces)
         pieces[1::2] = [self._figures.get(name, NO_FIGURE) for name in pieces[1::2]]
         return "".join(pieces)
 
