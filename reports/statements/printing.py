@@ -12,6 +12,7 @@ from reports.statements.parts import logo_of
 from valuation.scheme.model import Scheme
 
 _FONT_ADVICE = "Put a font that has it in a folder, and give that with --fonts."
+_TYPESET_AT_ONCE = 256
 
 
 class Addressed(NamedTuple):
@@ -67,11 +68,20 @@ def _pdfs(pages: Iterable[Addressed], scheme: Scheme, fonts: Sequence[FilePath])
         typesetter = Typesetter(template, logo.name if logo else "", fonts)
         direct = DirectWriter(typesetter, logo is not None)
 
-        def typeset(one: Addressed, ready: bytes | None) -> tuple[Addressed, bytes | MissingGlyph]:
+        def typeset(one: Addressed) -> tuple[Addressed, bytes | MissingGlyph]:
             try:
-                return one, ready or typesetter.pdf(one.page)
+                return one, typesetter.pdf(one.page)
             except MissingGlyph as missing:
                 return one, missing
 
-        # Only Typst lets go of Python's lock, so only it gains from the other threads.
-        yield from Threads().map(typeset, ((one, direct.pdf(one.page)) for one in pages))
+        # Only Typst lets go of Python's lock, so only its pages gain from other threads.
+        for_typst = []
+        for one in pages:
+            if content := direct.pdf(one.page):
+                yield one, content
+            else:
+                for_typst.append((one,))
+            if len(for_typst) == _TYPESET_AT_ONCE:
+                yield from Threads().map(typeset, for_typst)
+                for_typst = []
+        yield from Threads().map(typeset, for_typst)

@@ -198,11 +198,11 @@ class _File:
 @lru_cache(_SUBSETS_KEPT)
 def _font_objects(font: Font, unusual: str, first: int) -> tuple[bytes, ...]:
     """The font as the objects from number `first` on. Its codes are the numbers of its glyphs."""
-    characters = sorted(filter(font.has, _USUAL + unusual), key=font.glyph)
+    characters = [one for one in _USUAL + unusual if one in font.glyphs]
     program = font.subset(characters)
     tag = "".join(chr(ord("A") + byte % 26) for byte in hashlib.sha256(program).digest()[:6])
     name = f"/{tag}+{font.name}"
-    widths = "".join(f"{font.glyph(one)}[{1000 * font.advance(one):.3f}]" for one in characters)
+    widths = "".join(f"{font.glyphs[one]}[{1000 * font.advances[one]:.3f}]" for one in characters)
     bounds = " ".join(f"{1000 * edge:.0f}" for edge in font.bounds)
     ascent, descent = round(1000 * font.ascent), round(1000 * font.descent)
     dictionaries = (
@@ -223,7 +223,9 @@ def _font_objects(font: Font, unusual: str, first: int) -> tuple[bytes, ...]:
 
 def _to_unicode(font: Font, characters: list[str]) -> str:
     """What each glyph stands for, so that the text can be searched and copied."""
-    pairs = [f"<{font.glyph(one):04X}> <{_hex(_LETTERS_OF.get(one, one))}>\n" for one in characters]
+    pairs = [
+        f"<{font.glyphs[one]:04X}> <{_hex(_LETTERS_OF.get(one, one))}>\n" for one in characters
+    ]
     sections = ""
     for start in range(0, len(pairs), _MOST_IN_A_CMAP_SECTION):
         some = pairs[start : start + _MOST_IN_A_CMAP_SECTION]

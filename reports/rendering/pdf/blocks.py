@@ -84,14 +84,13 @@ def paragraph(text: str, style: Style, width: float) -> tuple[Block, ...]:
     """A block for each line. A page break leaves none of them alone."""
     font = dejavu(style.is_bold)
     height = font.ascent * style.size
-    start = f"{_numbers(style.colour)} rg BT/{font.name} {style.size} Tf["
     space = font.word(" ").glyphs
     lines = [line for part in text.split("\n") for line in _lines(part, font, width / style.size)]
     within, around, last = firm(style.leading), Gap(False, style.spacing), len(lines) - 1
     blocks = []
     for number, words in enumerate(lines):
         glyphs = space.join([font.word(word).glyphs for word in words]).replace("><", "")
-        mark = Mark(f"{start}{glyphs}]TJ ET", "more" if number else style.role, " ".join(words))
+        mark = Mark(_shown(glyphs, style), "more" if number else style.role, " ".join(words))
         above, below = within if number else around, within if number < last else around
         stays = number < last and number in (0, last - 1)
         blocks.append(Block(height, [(0.0, height, mark)] if text else [], above, below, stays))
@@ -129,9 +128,19 @@ def cell(text: str, style: Style, width: float) -> Block:
 
 def ending_at(right: float, text: str, style: Style) -> Block:
     """One line, as figures stand in a column."""
-    width = style.width_of(text)
-    line = cell(text, style, width)
-    return Block(line.height, line.at(right - width, 0))
+    font = dejavu(style.is_bold)
+    word, height = font.word(text), font.ascent * style.size
+    mark = Mark(_shown(word.glyphs, style), style.role, text)
+    return Block(height, [(right - word.width * style.size, height, mark)])
+
+
+def _shown(glyphs: str, style: Style) -> str:
+    return f"{_start_of_text(style)}[{glyphs}]TJ ET"
+
+
+@lru_cache
+def _start_of_text(style: Style) -> str:
+    return f"{_numbers(style.colour)} rg BT/{dejavu(style.is_bold).name} {style.size} Tf"
 
 
 def rectangle(

@@ -54,33 +54,31 @@ class Font:
             for code, name in font.getBestCmap().items()
             if _PLAIN.match(chr(code)) or chr(code) in LIGATURES.values()
         }
-        self._kerning = font["kern"].kernTables[0].kernTable
+        metrics, letters = font["hmtx"], {name: one for one, name in self._names.items()}
+        self.glyphs = {one: font.getGlyphID(name) for one, name in self._names.items()}
+        self.advances = {one: metrics[name][0] / em for one, name in self._names.items()}
+        self._codes = {ord(one): f"{glyph:04x}" for one, glyph in self.glyphs.items()}
+        self._kerning = {
+            (letters[left], letters[right]): amount / em
+            for (left, right), amount in font["kern"].kernTables[0].kernTable.items()
+            if left in letters and right in letters
+        }
+        self._plain = frozenset(filter(_PLAIN.match, self.glyphs))
         self.word = lru_cache(_WORDS_KEPT)(self._word)
-
-    def glyph(self, character: str) -> int:
-        return self._font.getGlyphID(self._names[character])
-
-    def advance(self, character: str) -> float:
-        return self._font["hmtx"][self._names[character]][0] / self._em
-
-    def has(self, character: str) -> bool:
-        return character in self._names
 
     def _word(self, text: str) -> Word:
         """With the font's ligatures and kerning, of which there is none across a space."""
         text = text.replace(_WORD_JOINER, "")
-        if not all(_PLAIN.match(one) and one in self._names for one in text):
+        if not self._plain.issuperset(text):
             raise NotPlain
-        if not text:
-            return Word(0.0, "")
         text = _LIGATURE.sub(lambda found: LIGATURES[found[0]], text)
-        width, glyphs = sum(map(self.advance, text)), f"<{self.glyph(text[0]):04x}"
-        for left, right in pairwise(text):
-            if kerning := self._kerning.get((self._names[left], self._names[right]), 0) / self._em:
+        width, glyphs, start = sum(map(self.advances.__getitem__, text)), "", 0
+        for end, kerning in enumerate(map(self._kerning.get, pairwise(text)), 1):
+            if kerning:
                 width += kerning
-                glyphs += f">{-1000 * kerning:.1f}<"
-            glyphs += f"{self.glyph(right):04x}"
-        return Word(width, glyphs + ">")
+                glyphs += f"<{text[start:end].translate(self._codes)}>{-1000 * kerning:.1f}"
+                start = end
+        return Word(width, f"{glyphs}<{text[start:].translate(self._codes)}>")
 
     def subset(self, characters: Iterable[str]) -> bytes:
         """The font with all other glyphs left empty, so that each keeps its number."""
