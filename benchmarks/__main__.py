@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import books, engine, finding, gathering, paying, settling
+from benchmarks.statements import statements
 from benchmarks.timing import Line, NewDatabase
 
 # Works in a scratch folder, and gives its lines as it measures them.
@@ -22,7 +23,7 @@ ON_SQLITE: dict[str, Benchmark] = {
     "paying": paying.paying,
     "settling": settling.settling,
     "ten_years_of_settlements": settling.ten_years_of_settlements,
-    "statements": books.statements,
+    "statements": statements,
     "reading": books.reading,
     "against_heavylight": engine.against_heavylight,
     "every_rule": engine.every_rule,

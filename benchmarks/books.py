@@ -1,4 +1,4 @@
-"""The ledger, the annual valuation and statements."""
+"""The ledger and the annual valuation."""
 
 import json
 import shutil
@@ -11,6 +11,7 @@ import pandas as pd
 import cdc
 from benchmarks import peers
 from benchmarks.schemes import FIRST_YEAR, SampleScheme, YearRuns
+from benchmarks.statements import one_statement
 from benchmarks.timing import Line, NewDatabase, Run, require, run_program, time_call
 from policies.registry import RULES
 
@@ -18,7 +19,6 @@ from policies.registry import RULES
 LARGE = 1_000_000
 MEDIUM = 100_000  # a tenth of that
 SMALL = 10_000
-PDF_STATEMENTS = 2000
 
 _USUAL_RULE = "reserve-ratio"  # for what is not measured under every rule
 _WORKING_AGES = range(22, 64)
@@ -67,7 +67,7 @@ def a_million_members(
             target="2.5 times; goal 1. Under 2 GB",
             met=valued.seconds <= 2.5 * floor and valued.megabytes < 2000,
         )
-        yield _one_statement(scheme)
+        yield one_statement(scheme, kind)
         if kind == _USUAL_RULE:
             yield from _lookups(scheme)
             tenth = SampleScheme(folder / "tenth", kind, MEDIUM, db=new_db())
@@ -87,12 +87,6 @@ def _within(work: str, run: Run, most_seconds: float) -> Line:
         target=f"Under {most_seconds} s",
         met=run.seconds < most_seconds,
     )
-
-
-def _one_statement(scheme: SampleScheme) -> Line:
-    young = scheme.ids[scheme.untouched & (scheme.age < 25)][0]  # whose outlook is the longest
-    run = scheme.cdc("statements", FIRST_YEAR, "--member", young, "--out", scheme.folder, repeats=3)
-    return _within("One statement among them, for the youngest", run, 2)
 
 
 def _lookups(scheme: SampleScheme) -> Iterator[Line]:
@@ -170,35 +164,6 @@ def thirty_years(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
         met=last / second <= 2,
     )
     shutil.rmtree(scheme.folder)
-
-
-def statements(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
-    """Everyone's statements, in both formats."""
-    html = _all_statements(folder, new_db, SMALL, "html")
-    yield Line(
-        f"{SMALL:,} statements as HTML", _pace(html, SMALL), target="15 s", met=html.seconds <= 15
-    )
-    pdf = _all_statements(folder, new_db, PDF_STATEMENTS, "pdf")
-    yield Line(
-        f"{PDF_STATEMENTS:,} statements as PDF",
-        _pace(pdf, PDF_STATEMENTS),
-        target="100 a second",
-        met=PDF_STATEMENTS / pdf.seconds >= 100,
-    )
-
-
-def _all_statements(folder: Path, new_db: NewDatabase, members: int, format: str) -> Run:
-    scheme = SampleScheme(folder / format, _USUAL_RULE, members, db=new_db())
-    _first_year(scheme)
-    scheme.cdc("project", "--scenarios", 1)  # compiles the rule, once for good
-    out = scheme.folder / "out"
-    run = scheme.cdc("statements", FIRST_YEAR, "--format", format, "--out", out)
-    require(len(list(out.iterdir())) == members, "the number of statements")
-    return run
-
-
-def _pace(run: Run, count: int) -> str:
-    return f"{run.seconds:.1f} s: {count / run.seconds:,.0f} a second; {run.megabytes:,.0f} MB"
 
 
 def reading(folder: Path, new_db: NewDatabase) -> Iterator[Line]:

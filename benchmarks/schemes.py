@@ -53,7 +53,10 @@ class SampleScheme:
         payments: int = 1,
         ages: range = range(22, 80),
         on_the_day: bool = False,
+        source: Path | None = None,
     ) -> None:
+        """With `source`, that version of the product keeps the books."""
+        self._source = source
         folder.mkdir()
         self.folder = folder
         self.db = db or folder / "scheme.db"
@@ -85,7 +88,8 @@ class SampleScheme:
 
     def cdc(self, *arguments: object, repeats: int = 1, db: Path | None = None) -> Run:
         """Run a command on these books, or on a copy."""
-        return run_program("cdc", *arguments, "--db", db or self.db, repeats=repeats)
+        arguments = (*arguments, "--db", db or self.db)
+        return run_program("cdc", *arguments, repeats=repeats, source=self._source)
 
     def open(self) -> None:
         """Take the scheme on, with money for each member that grows with their age."""
