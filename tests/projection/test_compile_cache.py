@@ -1,5 +1,6 @@
 """Whatever happens to the cache of compiled code costs time, and never a result."""
 
+import inspect
 import os
 import subprocess
 import sys
@@ -70,6 +71,29 @@ def test_code_for_other_types_is_never_loaded(tmp_path):
     (for_floats,) = set(files_in(tmp_path)) - {for_integers}
     for_floats.write_bytes(for_integers.read_bytes())
     assert jit(doubled, tmp_path)(0.25) == 0.5
+
+
+def with_arrays_and_hashes(count):
+    if count < 0:
+        raise ValueError("negative")
+    return np.sort(np.exp(-np.arange(count)))[-1] + len({"a", "b", str(count)})
+
+
+@pytest.mark.slow
+def test_a_new_process_runs_kept_code_without_loading_the_compiler(tmp_path):
+    (tmp_path / "own.py").write_text(
+        f"import numpy as np\n{inspect.getsource(with_arrays_and_hashes)}"
+    )
+    script = (
+        "import pathlib, sys, own; from projection.compiling import jit;"
+        "function = jit(own.with_arrays_and_hashes, pathlib.Path('cache').resolve());"
+        "print(function(3), 'numba.np.linalg' in sys.modules); function(-1)"
+    )
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(ROOT)}, "text": True}
+    for printed in ("4.0 True\n", "4.0 False\n"):
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, **options)
+        assert done.stdout == printed
+        assert done.stderr.endswith("ValueError: negative\n")
 
 
 @pytest.mark.slow

@@ -101,6 +101,20 @@ def test_a_lone_members_outlook_is_their_cohorts_projection(tmp_path, kind):
     assert percentiles(one.if_continued) == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.parametrize("kind", ["reserve-ratio", "reserve-fund"])
+def test_figures_do_not_depend_on_who_is_worked_out_together(tmp_path, monkeypatch, kind):
+    plan = Plan(tmp_path, kind)
+    ages = {f"M{number}": 50 + 2 * number for number in range(7)}
+    plan.members(**ages)
+    plan.book("contributions", *((id, "2023-01-01", 10 * age, 900) for id, age in ages.items()))
+    plan.value(2023, 0.05)
+    together = list(cdc.statements(plan.db, 2023))
+    assert len({one.if_continued for one in together}) == len(ages)
+    monkeypatch.setattr("projection.studies.outlook._MEMBERS_AT_ONCE", 2)
+    monkeypatch.setattr("reports.statements.run._STATEMENTS_AT_ONCE", 5)
+    assert list(cdc.statements(plan.db, 2023)) == together
+
+
 def test_a_missing_glyph_names_the_member_and_stops_nobody_else(odd, odd_names, tmp_path):
     cdc.correct(odd.db, "A", name="Sample \U00016fe4")
     result = run("statements", 2023, "--db", odd.db, "--format", "pdf", "--out", tmp_path / "out")
