@@ -25,7 +25,8 @@ from reports.letters.exits import Exit, exits_of
 from reports.letters.notice import notice_page
 from reports.statements.parts import safe_id
 from reports.statements.phrases import Phrasebook
-from reports.statements.printing import Addressed, print_pages
+from reports.statements.press import Addressed
+from reports.statements.printing import print_pages
 from reports.statements.run import StatementRun, statement_run
 from reports.statements.sentences import has_a_future, is_overtaken
 from reports.statements.telling import RunWords

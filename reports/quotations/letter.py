@@ -29,7 +29,8 @@ from reports.statements.page import (
 )
 from reports.statements.parts import Outcomes, as_an_estimate, records_date
 from reports.statements.phrases import Phrasebook, Voice
-from reports.statements.printing import Addressed, print_pages
+from reports.statements.press import Addressed
+from reports.statements.printing import print_pages
 from valuation.scheme.model import Scheme
 from valuation.scheme.storing import stored_scheme
 from valuation.scheme.wording import require_wording

@@ -14,7 +14,8 @@ from projection.source import Changes
 from reports.statements.composing import statement_page
 from reports.statements.data_files import write_csv, write_json
 from reports.statements.parts import safe_id
-from reports.statements.printing import Addressed, print_pages
+from reports.statements.press import Addressed
+from reports.statements.printing import print_pages
 from reports.statements.run import StatementRun, statement_run
 from reports.statements.statement import Statement
 from reports.statements.telling import RunWords
