@@ -115,16 +115,17 @@ def test_pages_break_at_the_same_places(writers):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("language", ["en", "de", "nl"])
-def test_statements_and_letters_are_as_typst_sets_them(tmp_path, monkeypatch, language):
-    plan = every_state(tmp_path, "fair-horizon", on_the_day=True)
-    direct = documents(plan, language, "pdf")
-    direct = {file: file.read_bytes() for some in direct.values() for file in some.values()}
-    monkeypatch.setattr(DirectWriter, "pdf", lambda self, page: None)
-    documents(plan, language, "pdf")
-    for file, ours in list(direct.items())[::3]:
-        assert b"Typst" not in ours
-        assert out_of_place(ours, file.read_bytes()) == [], file.name
+def test_statements_and_letters_are_as_typst_sets_them(writers, tmp_path, monkeypatch):
+    direct, typesetter = writers
+    plan, pages = every_state(tmp_path, "fair-horizon", on_the_day=True), []
+    with monkeypatch.context() as patch:
+        patch.setattr(DirectWriter, "pdf", lambda self, page: pages.append(page) or b"noted")
+        for language in ("en", "de", "nl"):
+            documents(plan, language, "pdf")
+    assert len(pages) > 100
+    assert all(map(direct.pdf, pages))
+    for page in pages[::7]:
+        assert out_of_place(direct.pdf(page), typesetter.pdf(page)) == [], (page.title, page.name)
 
 
 def picture(format):
