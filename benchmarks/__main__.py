@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import books, engine, finding, gathering, intake, paying, settling, valuing
+from benchmarks.statements import statements
 from benchmarks.timing import Line, NewDatabase
 from benchmarks.whole_year.lines import ten_years, whole_year
 
@@ -29,7 +30,7 @@ ON_SQLITE: dict[str, Benchmark] = {
     "paying": paying.paying,
     "settling": settling.settling,
     "ten_years_of_settlements": settling.ten_years_of_settlements,
-    "statements": books.statements,
+    "statements": statements,
     "reading": intake.reading,
     "against_heavylight": engine.against_heavylight,
     "every_rule": engine.every_rule,
