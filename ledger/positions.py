@@ -51,8 +51,7 @@ def benefits(books: Books, valuation: int | None, members: Keys) -> Benefits:
     table = schema.positions
     found = Benefits(*np.zeros((2, len(members)), np.int64))
     batches = [] if valuation is None else [valuation]
-    has_any = (table.c.pension != 0) | (table.c.lump_sum != 0)
-    for rows in books.chunks(table, batches, ["member", *found._fields], has_any, members=members):
+    for rows in books.chunks(table, batches, ["member", *found._fields], members=members):
         places = places_in(members, rows["member"])
         found.pension[places], found.lump_sum[places] = rows["pension"], rows["lump_sum"]
     return found

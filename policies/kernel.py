@@ -120,6 +120,7 @@ class ProjectionBasis:
     delayed: int = 0  # instalments, in each year that follows a valuation on these terms
     cover: Cover | None = None  # in a projection without heirs
     heirs: Sequence[PartnerLives] = ()  # the lives of each set of those cells
+    holds_throughout: bool = False  # whether no amendment comes in during the projection
 
     @property
     def payments_per_year(self) -> int:

@@ -37,6 +37,7 @@ def stages_of(
             delayed=scheme.settings.delayed_instalments,
             cover=timeline.cover_from.get(year, no_cover()) if timeline.heirs else None,
             heirs=timeline.heirs,
+            holds_throughout=not source.later,
         )
         stages.append(Stage(year, scheme.rule, basis, scheme.settings.market))
     return stages

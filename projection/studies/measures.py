@@ -29,4 +29,6 @@ def is_cut(pension_change: np.ndarray) -> np.ndarray:
 
 def price_index(inflation: np.ndarray) -> np.ndarray:
     """[year, scenario] Prices at each year's end, for 1 at time 0."""
+    if (inflation == inflation[:, :1]).all():  # a product down each column is slow
+        return np.repeat(np.cumprod(inflation[:, :1], axis=0), inflation.shape[1], axis=1)
     return np.cumprod(inflation, axis=0)

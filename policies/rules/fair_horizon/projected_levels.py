@@ -23,14 +23,26 @@ from policies.kernel import (
     zeros,
 )
 from policies.rules.fair_horizon.projected_prices import Horizons
-from policies.rules.fair_horizon.projected_state import VALUES
+from policies.rules.fair_horizon.projected_state import DRAWING, DYING, VALUES
 
 
 class Payments(NamedTuple):
-    """[horizon, scenario] All members' levels before the adjustment, each times a chance."""
+    """[horizon, scenario] All members' levels, each times a chance."""
 
     drawing: np.ndarray  # that of drawing it as the horizon begins
     dying: np.ndarray  # that of dying in it
+
+
+@formula
+def opening_payments(fund: np.ndarray, ages: int, carries_over: bool) -> Payments:
+    """They stand in the fund's rows: last year's, a horizon nearer, or else zeros to add to."""
+    for first in (DRAWING, DYING):
+        for k in range(ages):
+            if carries_over and k + 1 < ages:
+                copy_into(fund[first + k], fund[first + k + 1])
+            else:
+                fill(fund[first + k], 0.0)
+    return Payments(fund[DRAWING : DRAWING + ages], fund[DYING : DYING + ages])
 
 
 @formula
@@ -100,13 +112,15 @@ def set_levels(
     horizons: Horizons,
     chances: np.ndarray,
     bought: np.ndarray,
+    as_foreseen: bool,
 ) -> None:
     """Give a cell its final levels and its pension, and its value if a study reads that."""
     age, value = age_at(cells, c, t + 1), state.value[c]
-    fill(value, 0.0)
+    if state.watched[c]:
+        fill(value, 0.0)
     needed = chances.shape[1] - age
-    if cells.staying[t, c] == 0 and not state.watched[c]:
-        # Nothing reads a probe's levels for the years after its last.
+    if (as_foreseen or cells.staying[t, c] == 0) and not state.watched[c]:
+        # Nothing will read its levels for the years after it was last followed.
         needed = min(needed, cells.followed_until[c] - t)
     in_use = False
     for k in range(needed):
@@ -136,7 +150,7 @@ def store_values(
     payments: Payments,
     bought: np.ndarray,
 ) -> None:
-    """Set VALUES to what the adjusted levels and the new ones are worth."""
+    """Bring `payments` to the adjusted levels and the new ones, and set VALUES to their worth."""
     ages = len(horizons.price)
     for row in range(1 + _deaths_save(cells)):
         buying = zeros(ages, len(bought))  # [horizon, cell] heads, times their chance

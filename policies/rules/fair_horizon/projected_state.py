@@ -32,6 +32,8 @@ CASH = OWN  # the one-year rate, as a factor
 VALUES = CASH + 1  # of all members' payments
 OWN_PRICES = VALUES + AGES
 MARKET_PRICES = OWN_PRICES + AGES
+DRAWING = MARKET_PRICES + AGES  # the two parts of `Payments`, once a year has been projected
+DYING = DRAWING + AGES
 
 
 def gather(valued: ClosingMembers, cell: np.ndarray, cells: int) -> np.ndarray:
@@ -44,11 +46,12 @@ def gather(valued: ClosingMembers, cell: np.ndarray, cells: int) -> np.ndarray:
 
 
 def fund_rows(rule: FairHorizon, declared: Declaration, scale: int) -> list[float]:
-    """The rows from CASH to the last of MARKET_PRICES."""
+    """The rows from CASH to the last of DYING."""
     prices = prices_on(rule.design(declared.payments_per_year), np.array(declared.curve)[:, None])
     values = np.array(declared.values) / scale
     cash = math.exp(-declared.curve[1])
-    return [cash, *values.tolist(), *prices.own[:, 0].tolist(), *prices.market[:, 0].tolist()]
+    rows = [[cash], values, prices.own[:, 0], prices.market[:, 0], np.zeros(2 * AGES)]
+    return [float(row) for row in np.concatenate(rows)]
 
 
 def market_curve(rule: FairHorizon, declared: Declaration, inflation: float) -> np.ndarray | None:

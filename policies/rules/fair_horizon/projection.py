@@ -46,9 +46,9 @@ from policies.rules.fair_horizon.projected_days import (
     settle,
 )
 from policies.rules.fair_horizon.projected_levels import (
-    Payments,
     add_levels,
     fill_bought,
+    opening_payments,
     set_levels,
     store_values,
 )
@@ -69,20 +69,39 @@ class Terms(NamedTuple):
     ages: int  # nobody reaches this age
     cover: Cover | None
     savers_leave_pensions: bool
+    as_foreseen: bool  # see `_goes_as_foreseen`
 
 
 def terms_of(rule: FairHorizon, plan: ProjectionBasis) -> Terms:
     """What the steps need, for one projection."""
     oldest = max(plan.mortality[0].last_age, int(plan.cells.age.max(initial=0)) + 1)
+    q = Lives.chances_of_dying(plan, plan.mortality)
     return Terms(
         design=rule.design(plan.payments_per_year),
         indexed=rule.indexed,
         log_inflation=math.log1p(plan.inflation) if rule.indexed else 0.0,
-        q=Lives.chances_of_dying(plan, plan.mortality),
+        q=q,
         ages=AGES if plan.heirs else min(oldest + 1, AGES),  # a partner can outlive the table
         cover=plan.cover,
         savers_leave_pensions=plan.savers_leave_pensions,
+        as_foreseen=_goes_as_foreseen(plan, q),
     )
+
+
+def _goes_as_foreseen(plan: ProjectionBasis, q: Lives) -> bool:
+    """Whether each valuation finds just the members that the one before it counted on.
+
+    All members' `Payments` then carry over from year to year. No cell's levels need adding up
+    again, so those for years beyond the projection need not be kept.
+    """
+    cells = plan.cells
+    has_blends = plan.exact_ages or bool(plan.heirs) or cells.early.any()
+    if has_blends or not plan.holds_throughout or len(plan.mortality) > 1:
+        return False
+    ages = np.clip(cells.age + np.arange(1, len(cells.staying))[:, None], 0, AGES - 1)
+    before, after = cells.staying[:-1], cells.staying[1:]
+    foreseen = before * (1 - q.younger[0, np.arange(len(cells.age)), ages])
+    return bool(np.allclose(after[before > 0], foreseen[before > 0], rtol=1e-14, atol=0))
 
 
 @formula
@@ -114,12 +133,14 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     chances = np.empty((len(state.value), 2, terms.ages))
     # [cell, scenario] The price of what a saver's death leaves, for each 1 of their first level.
     left_early = zeros(cells.first_heir * terms.savers_leave_pensions, count)
-    payments = Payments(zeros(terms.ages, count), zeros(terms.ages, count))
+    carries_over = terms.as_foreseen and t > 0
+    payments = opening_payments(fund, terms.ages, carries_over)
     all_values = filled(count, 0.0)
     for c in live(cells, t):
         fill_chances(terms.q, cells, c, t + 1, False, chances[c])
         add_cover(terms.cover, terms.q, cells, t, c, horizons, chances[c], left_early)
-        add_levels(cells, t, c, state, chances[c], payments)
+        if not carries_over:
+            add_levels(cells, t, c, state, chances[c], payments)
     for k in range(terms.ages):
         factor, price, saved = horizons.factor[k], horizons.price[k], horizons.saved[k]
         drawing, dying = payments.drawing[k], payments.dying[k]
@@ -163,7 +184,7 @@ def project_year(terms: Terms, cells: Cells, market: Market, t: int, state: Stat
     bought = np.empty(state.value.shape)
     for c in live(cells, t)[::-1]:  # the last cells' levels are still in the processor's cache
         fill_bought(cells, t, c, horizons, chances[c], left_early, money[c], bought[c])
-        set_levels(cells, t, c, state, horizons, chances[c], bought[c])
+        set_levels(cells, t, c, state, horizons, chances[c], bought[c], terms.as_foreseen)
     store_values(cells, t, fund, horizons, chances, payments, bought)
     store_left_early(terms.cover, cells, t, state, left_early)
     if cells.delayed[t + 1]:
