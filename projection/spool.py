@@ -11,7 +11,7 @@ from ledger.errors import Refusal
 from ledger.temporary import temporary_fault
 
 _IN_MEMORY_BYTES = 200 * 2**20
-_SLAB_BYTES = 50 * 2**20
+_SLAB_BYTES = 12 * 2**20
 _MOST_SLAB_ROWS = 16  # so that a small run still gives every thread a slab
 _FLOAT_BYTES = 8
 

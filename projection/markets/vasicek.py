@@ -45,7 +45,7 @@ class Vasicek:
         shift = first_curve - level + loading * self.first_rate
         times = np.arange(len(short_rates))[:, None]
         certain = level[maturities] + shift[times + maturities] - shift[times]
-        prices = -loading[maturities][:, None] * short_rates[:, None, :]
+        prices = np.einsum("m,ts->tms", -loading[maturities], short_rates, order="C")
         prices += certain[:, :, None]
         return prices
 
