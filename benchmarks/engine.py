@@ -23,7 +23,6 @@ SCENARIOS = 10_000
 _PAPERS = Path(__file__).resolve().parent.parent / "examples" / "papers"
 _BAMS = _PAPERS / "bams.toml"
 _PUBLISHED_BENEFIT = 0.32  # Lucas and Smith's Table 8, at the lower risk
-_REPEATS = 5
 _TIMES_THE_RELEASE = {("fair-horizon", 1): 4, ("sustainable-increase", 1): 2}  # the targets
 _PROJECT = """import cdc, json, sys, time
 model, scenarios, changes = sys.argv[1], int(sys.argv[2]), json.loads(sys.argv[3])
@@ -41,39 +40,54 @@ def against_heavylight(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
     ours = cdc.paths(_BAMS, years=YEARS, scenarios=SCENARIOS)
     returns = np.ascontiguousarray(1 + ours.fund_return.to_numpy().reshape(SCENARIOS, YEARS).T)
     closing_assets = ours.assets[ours.year == YEARS]
+    for model in (bams_peers.with_heavylight, bams_peers.with_tuned_numpy):
+        require(np.allclose(model(returns), closing_assets, rtol=1e-7), model.__name__)
+    whole = cdc.project(_BAMS, years=YEARS, scenarios=SCENARIOS)
+    require(np.isclose(whole.years[-1].assets.p50, closing_assets.median()), "the median assets")
 
-    def time_peer(name: str, model: Callable[[np.ndarray], np.ndarray]) -> float:
-        require(np.allclose(model(returns), closing_assets, rtol=1e-7), f"{name}'s assets")
-        return time_call(partial(_last_year_of_a_peer, model), _REPEATS)
-
-    models = {"heavylight": bams_peers.with_heavylight, "NumPy": bams_peers.with_tuned_numpy}
-    peers = {name: time_peer(name, model) for name, model in models.items()}
-
-    def line(work: str, ours: Callable[[], object], peer: str, least: float) -> Line:
-        seconds, theirs = time_call(ours, _REPEATS), peers[peer]
-        return Line(
+    for work, call, peer, least in (
+        ("draws and last-year statistics", "last_year", "numpy", 2),
+        ("the same on one thread", "on_one_thread", "numpy", 1.2),
+        ("all of `cdc project`'s statistics, for every year", "every_year", "heavylight", 7),
+    ):
+        # They take turns, since this machine's speed drifts.
+        turns = [[_time_bams(name) for name in (call, peer)] for _ in range(3)]
+        seconds, theirs = np.median(turns, axis=0)
+        yield Line(
             f"The Bams model, {SCENARIOS:,} scenarios of {YEARS} years: {work}",
             f"{seconds:.2f} s: {theirs / seconds:.1f} times as fast",
             f"{peer} {theirs:.2f} s",
             f"{least} times",
-            theirs / seconds >= least,
+            bool(theirs / seconds >= least),
         )
-
-    yield line("draws and last-year statistics", _last_year, "NumPy", 2)
-    yield line("the same on one thread", partial(_last_year, threads=1), "NumPy", 1.2)
-    whole = partial(cdc.project, _BAMS, years=YEARS, scenarios=SCENARIOS)
-    require(np.isclose(whole().years[-1].assets.p50, closing_assets.median()), "the median assets")
-    yield line("all of `cdc project`'s statistics, for every year", whole, "heavylight", 7)
     yield from _as_a_command()
 
 
-def _last_year(threads: int | None = None) -> None:
-    paths = cdc.paths(_BAMS, years=YEARS, scenarios=SCENARIOS, last_years=1, threads=threads)
-    paths.assets.quantile([0.05, 0.5, 0.95])
+def _time_bams(call: str) -> float:
+    """Each has a process of its own, since the engine changes how its process keeps memory."""
+    script = "import sys; from benchmarks.engine import time_bams; print(time_bams(sys.argv[1]))"
+    return float(run_program("python", "-c", script, call, source=_PAPERS.parent.parent).output)
 
 
-def _last_year_of_a_peer(model: Callable[[np.ndarray], np.ndarray]) -> None:
-    np.percentile(model(bams_peers.draw_returns(YEARS, SCENARIOS)), (5, 50, 95))
+def time_bams(call: str) -> float:
+    """The seconds of the middle one of five calls, after a first."""
+
+    def last_year(threads: int | None = None) -> None:
+        paths = cdc.paths(_BAMS, years=YEARS, scenarios=SCENARIOS, last_years=1, threads=threads)
+        paths.assets.quantile([0.05, 0.5, 0.95])
+
+    def of_a_peer(model: Callable[[np.ndarray], np.ndarray]) -> None:
+        np.percentile(model(bams_peers.draw_returns(YEARS, SCENARIOS)), (5, 50, 95))
+
+    calls: dict[str, Callable[[], object]] = {
+        "last_year": last_year,
+        "on_one_thread": partial(last_year, threads=1),
+        "every_year": lambda: cdc.project(_BAMS, years=YEARS, scenarios=SCENARIOS),
+        "numpy": partial(of_a_peer, bams_peers.with_tuned_numpy),
+        "heavylight": partial(of_a_peer, bams_peers.with_heavylight),
+    }
+    calls[call]()
+    return time_call(calls[call], 5)
 
 
 def _as_a_command() -> Iterator[Line]:
@@ -95,7 +109,8 @@ def every_rule(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
         for pensions, payments in (("yearly", 1), ("monthly", 12)):
             changes = {f"policy.{key}": value for key, value in keys.items()}
             changes["payments_per_year"] = payments
-            ours, assets = _time_projection(changes, source=None)
+            # The release's valuations knew the coming year's contributions.
+            ours, assets = _time_projection(changes | {"population.foresight": True}, source=None)
             theirs, their_assets = _time_projection(changes, first_release(folder))
             require(np.isclose(assets, their_assets, rtol=1e-9), f"the assets under {kind}")
             work = (
@@ -145,7 +160,8 @@ def optimisation(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
 def first_study(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
     """`cdc project` with nothing compiled yet."""
 
-    def cold(model: Path, source: Path | None) -> Run:
+    def cold(name: str, source: Path | None) -> Run:
+        model = (source / "examples" / "papers" if source else _PAPERS) / f"{name}.toml"
         run_program("cdc", "project", model, "--scenarios", 1, source=source)  # Python's bytecode
         runs = []
         for _ in range(3):
@@ -154,7 +170,7 @@ def first_study(folder: Path, new_db: NewDatabase) -> Iterator[Line]:
         return sorted(runs, key=lambda run: run.seconds)[1]
 
     for name, least in (("bams", 2), ("goecke-2018", None), ("boelaars-broeders", None)):
-        runs = [cold(_PAPERS / f"{name}.toml", source) for source in (None, first_release(folder))]
+        runs = [cold(name, source) for source in (None, first_release(folder))]
         assets = [json.loads(run.output)["years"][-1]["assets"]["mean"] for run in runs]
         require(np.isclose(*assets, rtol=1e-9), f"the assets of {name}")
         work = f"The first study after installing, of `{name}.toml`"
