@@ -259,6 +259,8 @@ def roll(account: np.ndarray, factor: np.ndarray, paid_in: float, earned: np.nda
 @formula
 def instalment_cost(factor: np.ndarray, fractions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """What a year's pension of 1 costs by the year's end, and how much of that a death saves."""
+    if len(fractions) == 1:
+        return part_year(factor, fractions[0]), filled(len(factor), 0.0)
     return delayed_cost(factor, fractions, len(fractions))
 
 

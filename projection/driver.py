@@ -27,7 +27,7 @@ from policies.kernel import (
 )
 from policies.kernel_days import begins, pay_the_old_level
 from projection.counts import Counts
-from projection.output import Output, Series, Tallied, Watch
+from projection.output import Output, Tallied, Watch
 from projection.solvency import Solvency, is_over, review_the_solvent, wind_up_failures
 
 
@@ -64,20 +64,20 @@ def open_year(
     cells: Cells, counts: Counts, market: Market, t: int, state: State, watch: Watch, output: Output
 ) -> None:
     """Pay what the last valuation set, and take the assets to the year's end."""
-    fund, series = state.fund, output.series
+    fund, series, row = state.fund, output.series, _row_of(watch, t)
     due = _pensions_of(counts.drawing, cells, t, state)
     of_the_dying = _pensions_of(counts.dying, cells, t, state)
-    copy_into(output.old_pensions, _pensions_of(counts.continuing, cells, t, state))
+    fill(output.old_pensions, 0.0)
+    add_rows(output.old_pensions, counts.continuing[t], state.pension, live(cells, t))
 
     # The lump sums of the last valuation and the year's pensions, at face value. Deaths are spread
     # evenly over the year, and the first instalment is always paid.
-    payouts, m = series.payouts[t], cells.fractions.shape[1]
-    copy_into(payouts, fund[kernel.LUMP_SUMS])
-    add_scaled(payouts, 1.0, due)
-    add_scaled(payouts, (1 - m) / (2 * m), of_the_dying)
-    copy_into(series.welfare[t], payouts)
+    payouts, welfare, lump_sums = series.payouts[row], series.welfare[row], fund[kernel.LUMP_SUMS]
+    unpaid = (cells.fractions.shape[1] - 1) / (2 * cells.fractions.shape[1])
+    for s in range(len(due)):
+        payouts[s] = welfare[s] = lump_sums[s] + due[s] - unpaid * of_the_dying[s]
     if watch.equality != 1:
-        _weigh_for_equality(counts.drawing[t], state, watch.equality, due, series.welfare[t])
+        _weigh_for_equality(counts.drawing[t], state, watch.equality, due, welfare)
 
     set_scaled(fund[kernel.RETURN], market.jolt[t], fund[kernel.RETURN])
     _move_assets(cells, t, fund, due, of_the_dying)
@@ -90,12 +90,19 @@ def close_year(
 ) -> None:
     """Record the year as the rule has closed it, and correct that where a scheme fails."""
     fund, series, solvency = state.fund, output.series, output.solvency
-    _record_valuation(cells, counts, t, state, output.old_pensions, series)
-    wind_up_failures(t, fund, output.opening_assets, cells.remnant[t], solvency, series)
-    review_the_solvent(t, fund, solvency, series)
+    row = _row_of(watch, t)
+    _record_valuation(cells, counts, t, state, output, row)
+    wind_up_failures(row, fund, output.opening_assets, cells.remnant[t], solvency, series)
+    review_the_solvent(row, fund, solvency, series)
     _record_pensions(cells, t, state, watch, output)
     _record_trace(counts, t, state, watch, output)
     _record_tallies(cells, t, state, watch, output)
+
+
+@formula
+def _row_of(watch: Watch, t: int) -> int:
+    """The row of `Series` for year t."""
+    return max(t - watch.series_from, 0)
 
 
 @formula
@@ -153,20 +160,20 @@ def _clear_last_valuation(cells: Cells, counts: Counts, t: int, state: State) ->
 
 @formula
 def _record_valuation(
-    cells: Cells, counts: Counts, t: int, state: State, old_pensions: np.ndarray, series: Series
+    cells: Cells, counts: Counts, t: int, state: State, output: Output, row: int
 ) -> None:
-    fund = state.fund
-    add_scaled(series.payouts[t], 1.0, state.paid)
-    add_scaled(series.welfare[t], 1.0, state.paid)
-    copy_into(series.fund_return[t], fund[kernel.RETURN])
-    copy_into(series.equity_share[t], fund[kernel.SHARE])
-    copy_into(series.assets[t], fund[kernel.ASSETS])
-    copy_into(series.liabilities[t], fund[kernel.LIABILITIES])
-    copy_into(series.protection[t], fund[kernel.PROTECTION])
-    adjustment, change = series.adjustment[t], series.pension_change[t]
+    fund, series, old_pensions = state.fund, output.series, output.old_pensions
+    add_scaled(series.payouts[row], 1.0, state.paid)
+    add_scaled(series.welfare[row], 1.0, state.paid)
+    copy_into(series.fund_return[row], fund[kernel.RETURN])
+    copy_into(series.equity_share[row], fund[kernel.SHARE])
+    copy_into(series.assets[row], fund[kernel.ASSETS])
+    copy_into(series.liabilities[row], fund[kernel.LIABILITIES])
+    copy_into(series.protection[row], fund[kernel.PROTECTION])
+    adjustment, change = series.adjustment[row], series.pension_change[row]
     copy_into(adjustment, fund[kernel.ADJUSTMENT])
     new_pensions = _pensions_of(counts.continuing, cells, t, state)
-    conditions, condition = series.condition[t], counts.condition[t]
+    conditions, condition = series.condition[row], counts.condition[t]
     for s in range(len(change)):
         change[s] = new_pensions[s] / old_pensions[s] - 1 if old_pensions[s] > 0 else adjustment[s]
     for s in range(len(conditions)):

@@ -40,6 +40,7 @@ class Watch(NamedTuple):
     weights: np.ndarray  # [tally, year, cell]
     equality: float  # ρ of Bams, Schotman and Tyagi, Eq. 10, for `Series.welfare`
     as_they_began: bool = False  # a pension that began within that year, before its adjustment
+    series_from: int = 0  # the year of the first row of `Series`, which earlier years write over
 
 
 def nothing_watched() -> Watch:
@@ -90,7 +91,7 @@ def empty_output(years: int, scenarios: int, watch: Watch) -> Output:
     # Each is an array of its own, so that a study can keep some and let the others go.
     types = (np.int8 if name == "condition" else float for name in Series._fields)
     return Output(
-        series=Series(*(np.empty((years, scenarios), one) for one in types)),
+        series=Series(*(np.empty((years - watch.series_from, scenarios), one) for one in types)),
         pensions=np.zeros((len(watch.pension_cells), scenarios)),
         trace=Trace(*np.zeros((len(Trace._fields), years, len(watch.traced_cells), scenarios))),
         tallies=np.zeros((len(watch.tallied), years, scenarios)),

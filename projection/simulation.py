@@ -116,6 +116,10 @@ class Simulation:
         )
         return replace(self, watch=watch)
 
+    def with_series_from(self, year: int) -> Self:
+        """The same, without the rows of `Series` before that year's, which saves memory."""
+        return replace(self, watch=self.watch._replace(series_from=year))
+
     def weighing_welfare(self, equality: float) -> Self:
         """The same, with `Series.welfare` weighed by this ρ."""
         return replace(self, watch=self.watch._replace(equality=float(equality)))

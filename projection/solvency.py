@@ -1,4 +1,7 @@
-"""What the driver does with a scenario in which the scheme cannot go on. It runs compiled."""
+"""What the driver does with a scenario in which the scheme cannot go on. It runs compiled.
+
+`row` is that of `Series` for the year that has just been closed.
+"""
 
 from enum import IntEnum
 
@@ -26,7 +29,7 @@ def is_over(solvency: int) -> bool:
 
 @formula
 def wind_up_failures(
-    t: int,
+    row: int,
     fund: np.ndarray,
     opening_assets: np.ndarray,
     remnant: bool,
@@ -38,8 +41,8 @@ def wind_up_failures(
     Every closed scheme comes to a year in which a rule can no longer steer. If only a `remnant` of
     its members is left by then, it has ended rather than failed.
     """
-    assets, liabilities = series.assets[t], series.liabilities[t]
-    pension_change, condition = series.pension_change[t], series.condition[t]
+    assets, liabilities = series.assets[row], series.liabilities[row]
+    pension_change, condition = series.pension_change[row], series.condition[row]
     # Counting first is quicker, since the processor does that for several scenarios at once.
     sound = 0
     for s in range(len(solvency)):
@@ -56,18 +59,18 @@ def wind_up_failures(
             if is_sound or condition[s] == Condition.ENDED:
                 continue
             # It failed within the year, so its payouts fall short by what the assets lack.
-            paid = max(series.payouts[t, s] + min(assets[s], 0.0), 0.0)
+            paid = max(series.payouts[row, s] + min(assets[s], 0.0), 0.0)
         elif solvency[s] == Solvency.FAILING:
             paid = opening_assets[s]
         if not is_over(solvency[s]):
             solvency[s] = Solvency.RUN_OFF if remnant else Solvency.WOUND_UP
             change = 0.0 if remnant else -1.0
         # The rule goes on running in this scenario, and its return may no longer be a number.
-        series.fund_return[t, s] = earned[s] = earned[s] if earned[s] > 0 else 1.0
+        series.fund_return[row, s] = earned[s] = earned[s] if earned[s] > 0 else 1.0
         fund[kernel.SHARE, s] = fund[kernel.PROTECTION, s] = 0.0
-        series.equity_share[t, s] = series.protection[t, s] = assets[s] = liabilities[s] = 0.0
-        series.payouts[t, s] = series.welfare[t, s] = paid
-        series.adjustment[t, s] = pension_change[s] = change
+        series.equity_share[row, s] = series.protection[row, s] = assets[s] = liabilities[s] = 0.0
+        series.payouts[row, s] = series.welfare[row, s] = paid
+        series.adjustment[row, s] = pension_change[s] = change
         condition[s] = Condition.ENDED if solvency[s] == Solvency.RUN_OFF else Condition.EXHAUSTED
 
 
@@ -80,17 +83,17 @@ def _is_sound(assets: float, liabilities: float, pension_change: float) -> bool:
 
 
 @formula
-def review_the_solvent(t: int, fund: np.ndarray, solvency: np.ndarray, series: Series) -> None:
+def review_the_solvent(row: int, fund: np.ndarray, solvency: np.ndarray, series: Series) -> None:
     """Nothing is adjusted once the members are gone, or where the coming year cannot be paid."""
     assets, lump_sums = fund[kernel.ASSETS], fund[kernel.LUMP_SUMS]
-    undefined, condition = fund[kernel.UNDEFINED], series.condition[t]
-    adjustment = series.adjustment[t]
+    undefined, condition = fund[kernel.UNDEFINED], series.condition[row]
+    adjustment = series.adjustment[row]
     for s in range(len(solvency)):
         if is_over(solvency[s]):
             continue
         if condition[s] == Condition.ENDED:
-            series.assets[t, s] = assets[s] = max(assets[s], 0.0)
-            adjustment[s] = series.pension_change[t, s] = 0.0
+            series.assets[row, s] = assets[s] = max(assets[s], 0.0)
+            adjustment[s] = series.pension_change[row, s] = 0.0
         elif undefined[s] or lump_sums[s] > assets[s]:
             adjustment[s] = 0.0
             solvency[s] = Solvency.FAILING

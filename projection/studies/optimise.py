@@ -21,6 +21,7 @@ from projection.source import (
     load_study_source,
     record_of,
 )
+from projection.studies.halton import halton_points
 from projection.studies.objectives.common_scenarios import CommonScenarios
 from projection.studies.objectives.scoring import (
     Score,
@@ -245,10 +246,8 @@ def _search_a_line(loss: Callable[[np.ndarray], float]) -> None:
 def _search_a_cube(loss: Callable[[np.ndarray], float], dimensions: int) -> None:
     """Points spread over the unit cube, then a simplex from the best of them."""
     from scipy.optimize import minimize
-    from scipy.stats import qmc
 
-    spread = qmc.Halton(dimensions, scramble=False).random(_FIRST_LOOK * dimensions + 1)
-    best = min(spread[1:], key=loss)  # the sequence begins in a corner
+    best = min(halton_points(_FIRST_LOOK * dimensions, dimensions), key=loss)
     inwards = np.diag(np.where(best < 0.5, 0.2, -0.2))
     options = {
         "initial_simplex": np.vstack([best, best + inwards]),

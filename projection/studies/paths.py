@@ -63,6 +63,7 @@ def paths(
         raise Refusal("too-large", f"That is over {_MOST_ROWS:,} rows. Ask for fewer paths.")
 
     simulation = prepare(initial_state(study_source), years, seed, event=event)
+    simulation = simulation.with_series_from(shown.start)
     extract = partial(_columns, shown, contributions_received(simulation.cells))
     blocks = list(Threads(threads).run(simulation, scenarios, extract))
     columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
@@ -79,23 +80,23 @@ def _columns(
 ) -> dict[str, np.ndarray]:
     """A block's part of the table: one scenario's years after another's."""
     series = output.series
-    exhausted = series.condition[shown] == Condition.EXHAUSTED
+    exhausted = series.condition == Condition.EXHAUSTED
     by_year_and_scenario = {
         "equity": market.equity[shown] - 1,
         "bonds": market.bonds[shown] - 1,
         "cash": market.cash[shown] - 1,
         "inflation": market.inflation[shown] - 1,
-        "equity_share": series.equity_share[shown],
-        "fund_return": series.fund_return[shown] - 1,
+        "equity_share": series.equity_share,
+        "fund_return": series.fund_return - 1,
         "contributions": np.where(exhausted, 0.0, contributions[shown, None]),
-        "payouts": series.payouts[shown],
-        "assets": series.assets[shown],
-        "liabilities": series.liabilities[shown],
-        "reserve": series.assets[shown] - series.liabilities[shown],
-        "funding_ratio": funding_of(series, shown),
-        "adjustment": series.adjustment[shown],
-        "pension_change": series.pension_change[shown],
-        "condition": series.condition[shown],
+        "payouts": series.payouts,
+        "assets": series.assets,
+        "liabilities": series.liabilities,
+        "reserve": series.assets - series.liabilities,
+        "funding_ratio": funding_of(series),
+        "adjustment": series.adjustment,
+        "pension_change": series.pension_change,
+        "condition": series.condition,
     }
     # `flatten` copies, so that the rest of the block can be freed.
     return {name: values.T.flatten() for name, values in by_year_and_scenario.items()}

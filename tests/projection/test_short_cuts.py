@@ -1,6 +1,7 @@
 """Each short cut that makes the engine fast, beside the plain way to the same result."""
 
 import math
+from dataclasses import replace
 from decimal import Decimal, getcontext
 
 import numpy as np
@@ -9,14 +10,17 @@ from helpers import PAPERS, POLICIES
 from hypothesis import given
 from hypothesis import strategies as st
 
+import cdc
 from policies import elementary
 from policies.actuarial.annuities import year_prices
 from policies.formula import STAND_INS
 from policies.kernel import add_rows
 from policies.rules.fair_horizon.projected_prices import _fill_year_prices
+from policies.rules.return_smoothing.formulas import payout_rates
 from policies.rules.sustainable_increase.formulas import cost
 from projection import spool
 from projection.engine import RunSize, Threads
+from projection.events import Event
 from projection.initial_state import initial_state
 from projection.population.assumptions import demography_of
 from projection.population.members import entrants
@@ -24,6 +28,7 @@ from projection.population.timeline import timeline
 from projection.preparing import prepare
 from projection.source import load_study_source
 from projection.statistics import chances, distributions, estimate
+from projection.studies.halton import halton_points
 from projection.studies.objectives.common_scenarios import CommonScenarios
 from projection.studies.project.cohorts import cohort_probes
 
@@ -81,6 +86,30 @@ def test_a_row_of_prices_is_the_price_of_each(instalments):
     assert found == pytest.approx(np.array(year_prices(start, end, instalments)), rel=1e-13)
 
 
+def test_the_optimisers_first_points_are_haltons():
+    from scipy.stats import qmc
+
+    expected = qmc.Halton(6, scramble=False).random(49)[1:]
+    assert halton_points(48, 6) == pytest.approx(expected, abs=1e-15)
+
+
+def test_payout_rates_by_discounting_are_the_payout_rates():
+    arguments = np.array([0.93, 1.0, 1.08]), 1 - np.arange(12) / 12, 20
+    assert STAND_INS[payout_rates](*arguments) == pytest.approx(payout_rates(*arguments), rel=1e-13)
+
+
+def test_the_last_years_alone_are_as_in_the_whole_run_even_after_a_failure():
+    arguments = {
+        "years": 30,
+        "scenarios": 40,
+        "changes": {"market.equity_volatility": 0.9, "policy.adjustment_speed": 0.01},
+    }
+    whole = cdc.paths(PAPERS / "bams.toml", **arguments)
+    last = cdc.paths(PAPERS / "bams.toml", last_years=3, **arguments)
+    assert set(whole.condition[whole.year == last.year.min() - 1]) == {"running", "exhausted"}
+    assert last.equals(whole[whole.year >= last.year.min()].reset_index(drop=True))
+
+
 def a_model(kind, **changes):
     changes |= {f"policy.{key}": value for key, value in POLICIES[kind].items()}
     changes |= {"policy.kind": kind, "payments_per_year": 12, "population.leave_rates": 0.04}
@@ -101,6 +130,18 @@ def test_leaving_out_what_no_study_reads_changes_nothing_that_one_does(kind, tim
     assert found.pensions == pytest.approx(expected.pensions, rel=1e-12)
     assert np.array(found.series) == pytest.approx(np.array(expected.series), rel=1e-12)
     assert np.array(found.trace) == pytest.approx(np.array(expected.trace), rel=1e-12)
+
+
+@pytest.mark.parametrize("shift", [0.0, 0.3])
+def test_payments_that_are_carried_over_are_those_that_the_levels_add_up_to(shift):
+    simulation = prepare(a_model("fair-horizon"), 25, event=Event(mortality_shift=shift))
+    [stage] = simulation.stages
+    assert stage.terms.as_foreseen == (shift == 0)
+    added_up = replace(stage, basis=replace(stage.basis, holds_throughout=False))
+    assert not added_up.terms.as_foreseen
+    market = simulation.generator.draw(0, 3)
+    expected = replace(simulation, stages=[added_up]).run(market).series
+    assert np.array(simulation.run(market).series) == pytest.approx(np.array(expected), rel=1e-11)
 
 
 def test_blocks_that_are_joined_give_just_what_they_give_apart():

@@ -45,6 +45,7 @@ from policies.rules.reserve_fund.projected_days import (
     FLOOR,
     OWN_PART,
     SLOTS,
+    floor_of,
     largest_lump_sum,
     nobody_waiting,
     settle,
@@ -173,13 +174,13 @@ def _credit(
     for c in live(cells, t):
         capital = state.value[c]
         held = state.held[c]
-        floor = held[FLOOR]
         employee = cells.employee[t, c]
         employer = cells.employer[t, c]
-        paid_in = employee + employer
-        for s in range(count):
-            capital[s] = capital[s] * capped[s] + paid_in * capped_part[s]
-            floor[s] = floor[s] * at_floor + paid_in * at_floor_part
+        roll(capital, capped, employee + employer, capped_part)
+        floor = floor_of(held) * at_floor + (employee + employer) * at_floor_part
+        held[FLOOR, 0] = floor
+        if state.watched[c]:
+            fill(held[FLOOR], floor)
 
         service = cells.service[c] + t + 1
         leavers = awaiting(cells, t, cells.died[t, c] + cells.left[t, c])
@@ -205,16 +206,16 @@ def _credit(
 def _add_claims(
     heads: float,
     capital: np.ndarray,
-    floor: np.ndarray,
+    floor: float,
     most: float,
     owed: np.ndarray,
     short: np.ndarray,
 ) -> None:
     if heads != 0:
         for s in range(len(owed)):
-            own, least = capital[s], floor[s]
+            own = capital[s]
             owed[s] += heads * min(own, most)
-            short[s] += heads * shortfall(own, least, most)
+            short[s] += heads * shortfall(own, floor, most)
 
 
 @formula
@@ -263,9 +264,9 @@ def _lump_sum(
     elif unprotected:
         copy_into(out, capital)
     else:
-        floor = held[FLOOR]
+        floor = floor_of(held)
         for s in range(len(out)):
-            out[s] = min(capital[s], most) + share[s] * shortfall(capital[s], floor[s], most)
+            out[s] = min(capital[s], most) + share[s] * shortfall(capital[s], floor, most)
 
 
 @formula

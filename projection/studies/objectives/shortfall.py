@@ -84,7 +84,7 @@ class _Career:
                 "not-applicable", "Replacement rates need pay: set population.pay, or salaries."
             )
         simulation = prepare(initial, years, scenarios.seed, probe, event=event)
-        simulation = simulation.watching_probes(probe.retires)
+        simulation = simulation.watching_probes(probe.retires).with_series_from(years - 1)
         cells = simulation.cells
         growth = population.pay_growth
         self._scenarios = scenarios
