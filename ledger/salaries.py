@@ -29,12 +29,16 @@ class Salaries:
     salary: np.ndarray
 
     def on(self, places: np.ndarray, days: np.ndarray | int) -> np.ndarray:
-        """The salary of the member at each place, on each day. The two are broadcast."""
-        if np.array_equal(self.place, np.arange(len(self.place))):  # each member has only one
+        """The salary of the member at each place, on each day. The two are broadcast.
+
+        It is 0 for someone outside the register, such as a partner whom a quotation assumes.
+        """
+        all_are_here = places.max(initial=0) < len(self.place)
+        if all_are_here and np.array_equal(self.place, np.arange(len(self.place))):  # one each
             return self.salary[np.broadcast_arrays(places, days)[0]]
         width = 4 * NEVER
         row = np.searchsorted(self.place * width + self.first_day, places * width + days, "right")
-        return self.salary[row - 1]
+        return np.where(self.place[row - 1] == places, self.salary[row - 1], 0)
 
     def changing_in(self, days: range) -> np.ndarray:
         """The places of members whose salary is not the same on all these days."""
