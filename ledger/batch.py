@@ -207,7 +207,6 @@ class Batch:
                 years += books.calendar.year_of(ends).tolist()
             digests[table.name] = table_digest(table, [rows])
             insert(books.connection, table, rows)
-            packs.add(books.connection, table, rows)
             search_texts.follow(books, table, rows)
         detail = to_stored(facts) | to_stored(signature(books.connection, self._proposal))
         header = Header(
@@ -225,6 +224,8 @@ class Batch:
         )
         previous = books.headers[-1].hash if books.headers else ""
         header = replace(header, hash=batch_hash(previous, header, digests))
+        for table in packs.TABLES:
+            packs.add(books.connection, header, table, self.rows(table))
         # Its own row comes last: from then on the guards take no more rows for this batch.
         books.connection.execute(schema.batches.insert(), asdict(header))
         return header

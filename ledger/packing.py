@@ -12,13 +12,13 @@ from ledger.text import printable
 
 def pack_problems(books: Books, after: int = 0) -> Iterator[str]:
     """Of the batches after one. Their rows must be intact."""
+    batches = {header.id for header in books.headers}
     for pack in sorted(books.packs, key=lambda one: str((one.batch, one.table.name, one.block))):
         is_numbered = isinstance(pack.batch, int) and isinstance(pack.block, int)
         if is_numbered and pack.batch <= after:
             continue
-        rows = _rows_of(books, pack) if is_numbered and pack.block in _blocks(books) else {}
-        content = packs.content_of(books.connection, pack)
-        if not size(rows) or content != packs.packed(pack.table, rows):
+        has_a_place = is_numbered and pack.batch in batches and pack.block in _blocks(books)
+        if not (has_a_place and _matches(books, pack)):
             yield printable(pack.fault("differs from them"))
             return
 
@@ -34,7 +34,14 @@ def store_packs(books: Books) -> None:
     for table, batches in wanted.items():
         for batch in batches:
             for block in _blocks(books):
-                packs.add(books.connection, table, _rows_of(books, Pack(table, batch, block)))
+                rows = _rows_of(books, Pack(table, batch, block))
+                packs.add(books.connection, books.header(batch), table, rows)
+
+
+def _matches(books: Books, pack: Pack) -> bool:
+    rows = _rows_of(books, pack)
+    content = packs.content_of(books.connection, books.header(pack.batch), pack)
+    return bool(size(rows)) and content == packs.packed(pack.table, rows)
 
 
 def _blocks(books: Books) -> range:

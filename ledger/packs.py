@@ -2,9 +2,11 @@
 
 A valuation reads a year of payroll, and the database takes some twenty times as long over its rows
 as over their packs. A pack has one batch's rows of one table for a *block* of members. Packs stand
-outside the hashes, and `verify` holds each to its rows. Any may be absent: the rows are then read.
+outside the hashes and the guards, so each has a checksum that ties it to its batch, and `verify`
+holds each to its rows. Where one is absent or fails its checksum, the rows are read.
 """
 
+import zlib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,10 +14,10 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, Table, select
 
 from ledger import schema
-from ledger.errors import Refusal
+from ledger.header import Header
 from ledger.rows import Rows, is_number, size, take
 
-# These and the layout in `packed` are part of the stored format.
+# These, the layout in `packed` and `_checksum` are part of the stored format.
 TABLES = (schema.register, schema.positions, schema.contributions, schema.pay_details)
 MEMBERS_PER_BLOCK = 20_000
 _WIDTHS = (0, 1, 2, 4, 8)  # in bytes
@@ -67,18 +69,24 @@ def stored(opened: Connection) -> set[Pack]:
     return {Pack(tables[name], batch, block) for name, batch, block in found if name in tables}
 
 
-def add(opened: Connection, table: Table, rows: Rows) -> None:
+def add(opened: Connection, header: Header, table: Table, rows: Rows) -> None:
     """`rows` are in key order, and are all that one batch has for their blocks."""
     if table not in TABLES or size(rows) < FEWEST_ROWS:
         return
-    keys, batch = rows["member"], int(rows["batch_id"][0])
+    keys = rows["member"]
     for block in blocks_of(range(int(keys[0]), int(keys[-1]) + 1)):
-        own = Pack(table, batch, block).keys
-        part = take(rows, slice(*np.searchsorted(keys, [own.start, own.stop])))
+        pack = Pack(table, header.id, block)
+        part = take(rows, slice(*np.searchsorted(keys, [pack.keys.start, pack.keys.stop])))
         if size(part) >= FEWEST_ROWS:
             content = packed(table, part)
-            row = {"source": table.name, "batch_id": batch, "block": block, "content": content}
-            opened.execute(schema.packs.insert(), row)
+            key = {"source": table.name, "batch_id": header.id, "block": block}
+            held = {"checksum": _checksum(header, pack, content), "content": content}
+            opened.execute(schema.packs.insert(), key | held)
+
+
+def _checksum(header: Header, pack: Pack, content: bytes) -> int:
+    """It fails for damage, and for a pack of other rows or other books. It stops no forger."""
+    return zlib.crc32(content, zlib.crc32(f"{header.hash} {pack.table.name} {pack.block}".encode()))
 
 
 def packed(table: Table, rows: Rows) -> bytes:
@@ -97,32 +105,32 @@ def packed(table: Table, rows: Rows) -> bytes:
     return b"".join([np.array(heading, "<i8").tobytes(), *columns])
 
 
-def content_of(opened: Connection, pack: Pack) -> bytes:
-    """As `packed` made it."""
+def content_of(opened: Connection, header: Header, pack: Pack) -> bytes | None:
+    """As `packed` made it, or None if it fails its checksum. `header` is its batch's."""
     columns = schema.packs.c
-    found = select(columns.content).where(
+    found = select(columns.checksum, columns.content).where(
         columns.source == pack.table.name,
         columns.batch_id == pack.batch,
         columns.block == pack.block,
     )
-    content: bytes = opened.execute(found).scalar_one()
-    return content
+    checksum, content = opened.execute(found).one()
+    is_sound = isinstance(content, bytes) and checksum == _checksum(header, pack, content)
+    return content if is_sound else None
 
 
-def read(opened: Connection, pack: Pack, names: Sequence[str], keys: range, within: Bounds) -> Rows:
+def unpacked(
+    table: Table, content: bytes, names: Sequence[str], keys: range, within: Bounds
+) -> Rows:
     """Some columns of some members' rows, in key order."""
-    content, all_names = content_of(opened, pack), columns_of(pack.table)
-    try:
-        heading = np.frombuffer(content, "<i8", 1 + 2 * len(all_names))
-        count, start, columns = int(heading[0]), heading.nbytes, {}
-        for name, (lowest, width) in zip(all_names, heading[1:].reshape(-1, 2), strict=True):
-            excess = np.broadcast_to(np.uint8(0), count)
-            if width:
-                excess = np.frombuffer(content, f"<u{width}", count, start)
-            columns[name] = lowest, excess
-            start += int(width) * count
-    except (ValueError, TypeError):
-        raise Refusal("storage", pack.fault("cannot be read")) from None
+    all_names = columns_of(table)
+    heading = np.frombuffer(content, "<i8", 1 + 2 * len(all_names))
+    count, start, columns = int(heading[0]), heading.nbytes, {}
+    for name, (lowest, width) in zip(all_names, heading[1:].reshape(-1, 2), strict=True):
+        excess = np.broadcast_to(np.uint8(0), count)
+        if width:
+            excess = np.frombuffer(content, f"<u{width}", count, start)
+        columns[name] = lowest, excess
+        start += int(width) * count
 
     def column(name: str, rows: slice | np.ndarray) -> np.ndarray:
         lowest, excess = columns[name]

@@ -1,5 +1,6 @@
 """How `Books.chunks` gets its rows: from packs where it can, and else in bounded queries."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple, Protocol
@@ -9,10 +10,13 @@ from sqlalchemy import ColumnElement, Connection, Table
 
 from ledger import packs
 from ledger.bulk import fetch
+from ledger.header import Header
 from ledger.keys import Keys
 from ledger.packs import Bounds, Pack
 from ledger.portions import MEMBERS_PER_READ, Portion, portions
 from ledger.rows import Rows, in_key_order, size, take
+
+_LOG = logging.getLogger(__name__)
 
 # Where more than one in this many is wanted, it is quicker to read them all and drop the others.
 _DENSE = 8
@@ -27,6 +31,7 @@ class Source(Protocol):
     def member_count(self) -> int: ...
     @property
     def packs(self) -> set[Pack]: ...
+    def header(self, batch: int) -> Header: ...
 
 
 class Wanted(NamedTuple):
@@ -79,10 +84,21 @@ def _from_packs(
     keys = range(1, source.member_count + 1) if members is None else members
     for batch in batches:
         for block in packs.blocks_of(keys):
-            if (pack := Pack(wanted.table, batch, block)) in source.packs:
-                yield packs.read(source.connection, pack, wanted.names, keys, wanted.within)
+            pack = Pack(wanted.table, batch, block)
+            if content := _sound_content(source, pack):
+                yield packs.unpacked(pack.table, content, wanted.names, keys, wanted.within)
             else:
                 yield wanted.fetched(source, *pack.conditions(keys))
+
+
+def _sound_content(source: Source, pack: Pack) -> bytes | None:
+    """A damaged pack must neither set a pension nor hold one up, as its rows are still there."""
+    if pack not in source.packs:
+        return None
+    content = packs.content_of(source.connection, source.header(pack.batch), pack)
+    if content is None:
+        _LOG.warning(pack.fault("is damaged, so the rows themselves were read"))
+    return content
 
 
 def _scattered_chunks(

@@ -404,6 +404,7 @@ packs = _table(
     source=Text,
     batch_id=Integer,
     block=Integer,
+    checksum=BigInteger,
     content=LargeBinary,
 )
 

@@ -113,7 +113,7 @@ def refused(code, *words):
 
 def contents(db):
     """Every row of the books, but for times of day, salts, and the hashes that cover them."""
-    varying = ("recorded_at", "hash", "delivered_at", "salt", "digest")
+    varying = ("recorded_at", "hash", "delivered_at", "salt", "digest", "checksum")
     with transaction(db) as opened:
         return {
             table.name: opened.execute(

@@ -128,6 +128,7 @@ def _create_packs() -> None:
         sa.Column("source", sa.Text, nullable=False),
         sa.Column("batch_id", sa.Integer, nullable=False, autoincrement=False),
         sa.Column("block", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("checksum", sa.BigInteger, nullable=False),
         sa.Column("content", sa.LargeBinary, nullable=False),
         sa.PrimaryKeyConstraint("source", "batch_id", "block", name="packs_key"),
     )

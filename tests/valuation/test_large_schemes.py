@@ -7,13 +7,13 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from helpers import Plan, contents, execute, refused, slow
+from helpers import Plan, contents, execute, slow
 
 import cdc
 from administration.checks import series, survey
 from administration.lookups.service import Spells
 from ledger import packs, schema
-from ledger.books import open_books
+from ledger.database import transaction
 from ledger.years import NEVER, Calendar
 from policies.actuarial.sums import total, total_of_parts
 from valuation import cash_flows
@@ -105,16 +105,37 @@ def test_verify_holds_a_pack_to_its_rows_and_a_copy_mends_it(tmp_path, monkeypat
     checked = cdc.verify(plan.db)
     assert (checked.intact, checked.ok) == (True, False)
     assert "rows in register differs from them" in checked.problems[0]
-    if "substr" in change:
-        with refused("storage", "cannot be read", "cdc copy"):
-            plan.value(2023, 0.0)
     copy = new_db()
     assert not cdc.copy_books(plan.db, copy).warnings
     assert contents(copy)["packs"] == as_written
 
 
-def test_a_pack_keeps_numbers_of_every_width(tmp_path, monkeypatch):
+@pytest.mark.parametrize("mishap", ["a bit", slow("cut short"), slow("of other books")])
+def test_a_damaged_pack_sets_no_pension(tmp_path, monkeypatch, caplog, new_db, mishap):
+    def opened(capital):
+        plan = Plan(tmp_path / str(capital), "return-smoothing", db=new_db())
+        plan.members(**dict.fromkeys(IDS[:5], 70))
+        plan.open(5 * capital, "capital,payments_left", *((id, capital, 1) for id in IDS[:5]))
+        with transaction(plan.db) as connection:
+            return plan, connection.execute(schema.packs.select().where(of_positions)).one()
+
     in_small_packs(monkeypatch)
+    of_positions = schema.packs.c.source == "positions"
+    plan, pack = opened(1000)
+    content = bytearray(pack.content)
+    content[8 + 16 * packs.columns_of(schema.positions).index("pension")] ^= 1
+    damage = {"content": bytes(content[:20] if mishap == "cut short" else content)}
+    if mishap == "of other books":
+        damage = opened(2000)[1]._asdict()
+    with transaction(plan.db, write=True) as connection:
+        connection.execute(schema.packs.update().where(of_positions).values(damage))
+
+    assert plan.pay("2023-01-01") == dict.fromkeys(IDS[:5], 1000)  # the last payment is all of it
+    assert "rows in positions is damaged" in caplog.text
+    assert "rows in positions differs from them" in cdc.verify(plan.db).problems[0]
+
+
+def test_a_pack_keeps_numbers_of_every_width():
     ends = [(5, 5), (-1, 254), (-1, 255), (7, 2**16 + 7), (0, 2**32 - 1), (-(2**61), 2**61)]
     names = ("status", "capital", "in_payment", "worker", "floor", "pension")
     rows = {
@@ -125,10 +146,8 @@ def test_a_pack_keeps_numbers_of_every_width(tmp_path, monkeypatch):
         "member": np.array([1, 2, 4, 7]),
         "lump_sum": np.arange(4),
     }
-    with open_books(Plan(tmp_path, "individual").db, write=True) as books:
-        packs.add(books.connection, schema.positions, rows)
-        pack, bounds = packs.Pack(schema.positions, 1, 0), {"lump_sum": range(3)}
-        found = packs.read(books.connection, pack, list(rows), range(2, 8), bounds)
+    content, bounds = packs.packed(schema.positions, rows), {"lump_sum": range(3)}
+    found = packs.unpacked(schema.positions, content, list(rows), range(2, 8), bounds)
     assert {name: found[name].tolist() for name in rows} == {
         name: rows[name][1:3].tolist() for name in rows
     }
