@@ -55,7 +55,10 @@ class _Process:
     def __init__(self) -> None:
         command = [sys.executable, "-P", "-c", _SCRIPT]
         try:
-            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            # In the terminal's session, Ctrl-C would reach it before `serve` can ignore that.
+            self._process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+            )
         except OSError as error:
             raise _failure(f"could not be started: {error.strerror}") from None
         self._orders = cast(IO[bytes], self._process.stdin)
@@ -95,7 +98,7 @@ def _send(message: object, pipe: IO[bytes]) -> None:
 
 def serve() -> None:
     """The work of one such process. It ends with its orders, and so never outlasts its starter."""
-    # These reach all of a command's processes, and would leave a scratch file behind.
+    # These can reach all of a command's processes, and would leave a scratch file behind.
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)

@@ -1,5 +1,6 @@
 """A large run's pages are set and written by other processes, with the same result."""
 
+import os
 import subprocess
 import sys
 
@@ -59,3 +60,14 @@ def test_a_process_that_ends_early_is_not_taken_for_done(odd, tmp_path, started,
     monkeypatch.setattr(press_processes, "_SCRIPT", "pass")
     with refused("storage", "ended early"):
         cdc.write_statements(odd.db, 2023, tmp_path / "out")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no process groups")
+def test_ctrl_c_does_not_reach_a_process_that_is_still_starting():
+    """A terminal signals its whole group, and each would print a traceback of its imports."""
+    press = press_processes._Process()
+    try:
+        assert os.getpgid(press._process.pid) != os.getpgrp()
+    finally:
+        press.send(sys.path)
+        press.close()
