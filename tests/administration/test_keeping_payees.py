@@ -17,7 +17,7 @@ from helpers import (
 from payee_plans import AT, DE, FR, GB, NL, TR, by_sepa, nominate, own, pensioners, shown
 
 import cdc
-from ledger import schema
+from ledger import packs, schema
 from ledger.locations import is_url
 
 
@@ -146,6 +146,7 @@ def test_a_persons_export_has_their_rows_of_every_table_and_nobody_elses(tmp_pat
         "holdings": held["holdings"][0]["figures"]["built_up"] > 0,
         "labels": held["tables"]["register"][-1]["employer"] == "Sample Works",
         "search_texts": held["tables"]["people"][0]["name"] == "Sample old",  # it is a copy
+        "packs": all(held["tables"][table.name] for table in packs.TABLES),  # so are they
     }
     of_the_scheme = {"totals", "schemes", "valuations", "reopenings", "documents", "deliveries"}
     for table in schema.metadata.sorted_tables:
