@@ -60,14 +60,14 @@ def _build(rule: type[Rule]) -> Callable[..., None]:
     threads_in_environment()  # refuses a bad value before numba meets it
     import numba
 
-    from projection import borrowing, linking, registering
+    from projection import borrowing, counts, linking, output, registering
 
     run = driver(*rule.steps())
     if numba.config.DISABLE_JIT:  # the plain reference, for a debugger
         return run
     registering.register_formulas()
     checks = "checked" if numba.config.BOUNDSCHECK else "plain"
-    shaping = modules_hash(borrowing, linking, registering)
+    shaping = modules_hash(borrowing, counts, linking, output, registering)
     code = f"{fingerprint(rule)}-{loaded_hash(run)}-{shaping}"
     folder = _cache_folder(f"{code}-{numba.__version__}-{checks}")
     return jit(run, folder)

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 import policies
+from policies.formula import FOR_DAYS, STAND_INS
 
 _POLICIES = Path(inspect.getfile(policies)).parent
 # numba has its own code for these, so their Python is never compiled.
@@ -38,6 +39,7 @@ def loaded_hash(run: Callable[..., None]) -> str:
     for function in _functions_reached(run):
         for value in (function.__code__, function.__defaults__, *_values_named_in(function)):
             parts.extend(_contents(value))
+        parts.append(b"for days" if function in FOR_DAYS else b"")
     return _hash(parts)
 
 
@@ -62,7 +64,7 @@ def _functions_reached(run: Callable[..., None]) -> list[Callable[..., Any]]:
     """`run`, and every function that it can call, in a fixed order."""
     reached = [run]
     for function in reached:  # the list grows as it is read
-        for value in _values_named_in(function):
+        for value in (*_values_named_in(function), STAND_INS.get(function)):
             called = getattr(value, "py_func", value)  # a rule may have compiled it itself
             is_own = isinstance(called, FunctionType) and not _is_library(called.__module__)
             if is_own and called not in reached:

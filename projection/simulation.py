@@ -137,7 +137,7 @@ class Simulation:
         """Project the scheme through each scenario of the market."""
         state = self.opening_state(market, room_of_this_thread())
         # Nobody sees this state afterwards, but a user's rule may read any of it on the way.
-        if self.rule.steps()[1].__module__.startswith(_SHIPPED):
+        if type(self.rule).__module__.startswith(_SHIPPED):
             state.watched[:] = self._watched
         return self.advance(state, market)
 

@@ -16,17 +16,21 @@ from policies.actuarial.annuities import year_prices
 from policies.formula import STAND_INS
 from policies.kernel import add_rows
 from policies.rules.fair_horizon.projected_prices import _fill_year_prices
+from policies.rules.fair_horizon.rule import FairHorizon
 from policies.rules.return_smoothing.formulas import payout_rates
-from policies.rules.sustainable_increase.formulas import cost
+from policies.rules.sustainable_increase.formulas import cost, decide
 from projection import spool
 from projection.engine import RunSize, Threads
 from projection.events import Event
+from projection.fingerprints import loaded_hash
 from projection.initial_state import initial_state
 from projection.population.assumptions import demography_of
 from projection.population.members import entrants
 from projection.population.timeline import timeline
 from projection.preparing import prepare
+from projection.solvency import Solvency
 from projection.source import load_study_source
+from projection.source.study_source import Amendment
 from projection.statistics import chances, distributions, estimate
 from projection.studies.halton import halton_points
 from projection.studies.objectives.common_scenarios import CommonScenarios
@@ -142,6 +146,48 @@ def test_payments_that_are_carried_over_are_those_that_the_levels_add_up_to(shif
     market = simulation.generator.draw(0, 3)
     expected = replace(simulation, stages=[added_up]).run(market).series
     assert np.array(simulation.run(market).series) == pytest.approx(np.array(expected), rel=1e-11)
+
+
+def test_payments_are_not_carried_over_past_a_users_own_step():
+    class WithABonus(FairHorizon):
+        @classmethod
+        def steps(cls):
+            return FairHorizon.steps()[0], lambda terms, cells, market, t, state: None
+
+    [stage] = prepare(a_model("fair-horizon"), 3).stages
+    assert stage.terms.as_foreseen
+    assert not WithABonus.model_construct(**dict(stage.rule)).terms(stage.basis).as_foreseen
+
+
+def test_all_lump_sums_are_each_cells_even_once_the_employers_part_has_ended():
+    keys = {"policy.unvested_employer_rate": 0.02, "population.employer_rate": 0.1}
+    source = load_study_source(PAPERS / "lucas-smith.toml", keys)
+    rule = source.scheme.rule.model_copy(update={"unvested_employer_rate": None})
+    amended = replace(source, later=(Amendment(1, replace(source.scheme, rule=rule)),))
+    simulation = prepare(initial_state(amended), 4)
+    simulation = simulation.tracing(np.arange(len(simulation.cell_points)))
+    output = simulation.run(simulation.generator.draw(0, 2))
+    by_cell = output.trace.lump.sum(axis=1)
+    assert output.series.payouts[1:] == pytest.approx(by_cell[:-1], rel=1e-12)
+
+
+@pytest.mark.slow
+def test_a_scenario_that_fails_changes_no_other_in_its_block():
+    keys = {"settlement.timing": "on-the-day", "settlement.adjustment_delay_months": 9}
+    source = load_study_source(PAPERS / "bams.toml", keys | {"payments_per_year": 12})
+    simulation = prepare(initial_state(source), 5)
+    market = simulation.generator.draw(0, 2)
+    expected = simulation.run(market).series.payouts[:, 1]
+    market.equity[0, 0] = market.bonds[0, 0] = 0.001
+    output = simulation.run(market)
+    assert output.solvency.tolist() == [Solvency.WOUND_UP, Solvency.SOLVENT]
+    assert output.series.payouts[:, 1].tolist() == expected.tolist()
+
+
+def test_another_stand_in_makes_another_build(monkeypatch):
+    before = loaded_hash(decide)
+    monkeypatch.setitem(STAND_INS, cost, lambda payments, factors: 0.0)
+    assert loaded_hash(decide) != before
 
 
 def test_blocks_that_are_joined_give_just_what_they_give_apart():

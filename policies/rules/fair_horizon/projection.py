@@ -84,7 +84,8 @@ def terms_of(rule: FairHorizon, plan: ProjectionBasis) -> Terms:
         ages=AGES if plan.heirs else min(oldest + 1, AGES),  # a partner can outlive the table
         cover=plan.cover,
         savers_leave_pensions=plan.savers_leave_pensions,
-        as_foreseen=_goes_as_foreseen(plan, q),
+        # A subclass with a step of its own may change levels between valuations.
+        as_foreseen=rule.steps()[1] is project_year and _goes_as_foreseen(plan, q),
     )
 
 

@@ -43,12 +43,6 @@ class Waiting(NamedTuple):
 
 
 @formula
-def floor_of(held: np.ndarray) -> float:
-    """A cell's floor is the same in every scenario, so only the first one's is kept up."""
-    return held[FLOOR, 0]
-
-
-@formula
 def largest_lump_sum(terms: Terms, final_pay: float) -> float:
     """A retiree's cap. One whose pay is unknown has none."""
     return terms.most_per_pay * final_pay if final_pay > 0 else np.inf
@@ -123,10 +117,9 @@ def _lump_sum(
     paid_in = contribution(cells, t, c)
     amount = carried(state.value[c], paid_in, earnings(cells, t, capped, years))
     if not cells.linear[c]:
-        at_floor = earnings(cells, t, filled(1, terms.floor), years)
-        floor = carried(filled(1, floor_of(held)), paid_in, at_floor)[0]
+        floor = carried(held[FLOOR], paid_in, earnings(cells, t, filled(count, terms.floor), years))
         for s in range(count):
-            short[s] = shortfall(amount[s], floor, most)
+            short[s] = shortfall(amount[s], floor[s], most)
             amount[s] = min(amount[s], most)
     return amount
 

@@ -45,7 +45,6 @@ from policies.rules.reserve_fund.projected_days import (
     FLOOR,
     OWN_PART,
     SLOTS,
-    floor_of,
     largest_lump_sum,
     nobody_waiting,
     settle,
@@ -174,13 +173,13 @@ def _credit(
     for c in live(cells, t):
         capital = state.value[c]
         held = state.held[c]
+        floor = held[FLOOR]
         employee = cells.employee[t, c]
         employer = cells.employer[t, c]
-        roll(capital, capped, employee + employer, capped_part)
-        floor = floor_of(held) * at_floor + (employee + employer) * at_floor_part
-        held[FLOOR, 0] = floor
-        if state.watched[c]:
-            fill(held[FLOOR], floor)
+        paid_in = employee + employer
+        for s in range(count):
+            capital[s] = capital[s] * capped[s] + paid_in * capped_part[s]
+            floor[s] = floor[s] * at_floor + paid_in * at_floor_part
 
         service = cells.service[c] + t + 1
         leavers = awaiting(cells, t, cells.died[t, c] + cells.left[t, c])
@@ -191,7 +190,8 @@ def _credit(
             add_scaled(owed, leavers + retirees, held[OWN_PART])
             if terms.employer_factor > 0:
                 roll(held[EMPLOYER_PART], fixed, employer, fixed_part)
-                add_scaled(owed, leavers + retirees, held[EMPLOYER_PART])
+            # It is theirs even after an amendment has ended it.
+            add_scaled(owed, leavers + retirees, held[EMPLOYER_PART])
         else:
             most = largest_lump_sum(terms, cells.final_pay[t, c])
             short = shortfalls[rank(terms.longest_first, service)]
@@ -206,16 +206,16 @@ def _credit(
 def _add_claims(
     heads: float,
     capital: np.ndarray,
-    floor: float,
+    floor: np.ndarray,
     most: float,
     owed: np.ndarray,
     short: np.ndarray,
 ) -> None:
     if heads != 0:
         for s in range(len(owed)):
-            own = capital[s]
+            own, least = capital[s], floor[s]
             owed[s] += heads * min(own, most)
-            short[s] += heads * shortfall(own, floor, most)
+            short[s] += heads * shortfall(own, least, most)
 
 
 @formula
@@ -264,9 +264,9 @@ def _lump_sum(
     elif unprotected:
         copy_into(out, capital)
     else:
-        floor = floor_of(held)
+        floor = held[FLOOR]
         for s in range(len(out)):
-            out[s] = min(capital[s], most) + share[s] * shortfall(capital[s], floor, most)
+            out[s] = min(capital[s], most) + share[s] * shortfall(capital[s], floor[s], most)
 
 
 @formula

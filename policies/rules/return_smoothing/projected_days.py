@@ -53,7 +53,7 @@ def settle(cells: Cells, t: int, state: State) -> None:
             term = cells.end[c] - t - 1 + (rest == 1)
             rate = payout_rates(growth, fractions, term)[term]
             earlier, delayed = state.fund[EARLIER_GROWTH], state.delayed[c]
-            if delay_left(cells, t, years) > 0 and earlier[0] > 0 and term > 1:
+            if delay_left(cells, t, years) > 0 and _any(earlier) and term > 1:
                 # It begins at the old level, as the others go on at that.
                 copy_into(pension, payout_rates(earlier, fractions, term)[term])
                 multiply(pension, capital)
@@ -138,6 +138,15 @@ def set_pensions_by_days(cells: Cells, t: int, state: State, rates: np.ndarray) 
         multiply(pension, rate)
         if cells.delayed[t + 1]:
             fill(delayed, 0.0)
+
+
+@formula
+def _any(factors: np.ndarray) -> bool:
+    """Whether they have been declared. No one scenario can tell, since it may have failed."""
+    found = False
+    for s in range(len(factors)):
+        found |= factors[s] != 0
+    return found
 
 
 @formula
