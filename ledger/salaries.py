@@ -33,7 +33,7 @@ class Salaries:
 
         It is 0 for someone outside the register, such as a partner whom a quotation assumes.
         """
-        all_are_here = places.max(initial=0) < len(self.place)
+        all_are_here = np.max(places, initial=0) < len(self.place)
         if all_are_here and np.array_equal(self.place, np.arange(len(self.place))):  # one each
             return self.salary[np.broadcast_arrays(places, days)[0]]
         width = 4 * NEVER
