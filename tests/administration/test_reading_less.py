@@ -63,6 +63,7 @@ def test_parts_of_the_register_are_those_of_the_whole(tmp_path, db, monkeypatch)
             assert names.tolist() == [f"Sample {key - 1:03}" for key in keys]
 
 
+@pytest.mark.slow
 def test_dues_are_the_same_for_a_few_members_at_a_time(tmp_path, monkeypatch):
     def books_after_late_news(folder):
         folder.mkdir()

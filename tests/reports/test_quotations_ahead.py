@@ -121,6 +121,7 @@ def assert_lognormal(outcomes, known, years):
         assert math.log(amount) == pytest.approx(expected, abs=error * deviation)
 
 
+@pytest.mark.slow
 def test_a_year_that_awaits_its_valuation_has_a_range_for_the_days_since_the_mark(saver):
     cdc.mark(saver.db, "2023-12-31", fund_return=-0.3)
     cdc.mark(saver.db, "2024-03-31", fund_return=0.1)

@@ -3,7 +3,7 @@
 import pytest
 from beancount import loader
 from documents import WebPage
-from helpers import PAPERS
+from helpers import PAPERS, rules_with_quick
 from python_calamine import CalamineWorkbook
 
 import cdc
@@ -14,6 +14,7 @@ def assert_has_charts_and_needs_no_network(page):
     assert all(link.startswith("#") for link in page.links)
 
 
+@rules_with_quick("reserve-ratio", "fair-horizon")
 def test_the_valuation_report_and_its_workbook(mixed, kind, tmp_path):
     plan = mixed(kind)
     valuation = plan.valuations[-1]

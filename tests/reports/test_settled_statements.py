@@ -27,6 +27,7 @@ def pages(plan, year=2023):
     }
 
 
+@pytest.mark.slow
 def test_a_retirement_with_cash_a_transfer_and_a_delay(tmp_path):
     """Nothing earns anything and a pension lasts ten years, so it is a tenth of the account."""
     settlement = ON_THE_DAY["settlement"] | {"adjustment_delay_months": 3}

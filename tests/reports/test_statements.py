@@ -7,7 +7,7 @@ from dataclasses import astuple
 
 import pytest
 from documents import WebPage, on_one_line, pdf_text
-from helpers import Plan, refused, run
+from helpers import Plan, refused, rules_with_quick, run
 from pypdf import PdfReader
 
 import cdc
@@ -32,6 +32,7 @@ def assert_is_on_its_page(statement, folder):
     assert not re.search(r"\{\w+\}|\bnan\b|None", text)
 
 
+@rules_with_quick("reserve-ratio", "fair-horizon")
 def test_figures_equal_the_ledgers_and_add_up_to_the_valuation(mixed, kind, tmp_path):
     plan = mixed(kind)
     before = plan.table(2023)

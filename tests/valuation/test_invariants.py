@@ -29,6 +29,7 @@ def credit_balance(entries, *accounts):
 
 
 @pytest.mark.parametrize("setup", [*map(slow, SETUPS[:2]), SETUPS[2], slow(SETUPS[3])], ids=str)
+@rules_with_quick("reserve-ratio", "fair-horizon")
 def test_books_balance_and_no_money_appears(tmp_path, kind, setup):
     plan = run_years(tmp_path, kind, **setup)
     journal = cdc.export(plan.db, "journal")
