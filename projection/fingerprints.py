@@ -64,7 +64,7 @@ def _functions_reached(run: Callable[..., None]) -> list[Callable[..., Any]]:
     """`run`, and every function that it can call, in a fixed order."""
     reached = [run]
     for function in reached:  # the list grows as it is read
-        for value in (*_values_named_in(function), STAND_INS.get(function)):
+        for value in (*_values_named_in(function), STAND_INS.get(function, function)):
             called = getattr(value, "py_func", value)  # a rule may have compiled it itself
             is_own = isinstance(called, FunctionType) and not _is_library(called.__module__)
             if is_own and called not in reached:

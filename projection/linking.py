@@ -20,12 +20,14 @@ class _LibraryToLink(JITCodeLibrary):
     _final_module: Any
     is_called = False  # and not copied into each of its callers
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if self.is_called and function.blocks and function.name.startswith(_MANGLED):
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
-        if self.is_called:
-            for function in module.functions:
-                if not function.is_declaration and function.name.startswith(_MANGLED):
-                    function.add_function_attribute("noinline")
 
     def _optimize_final_module(self) -> None:
         pass
