@@ -1,6 +1,6 @@
 """The member register: IDs, what the rules need of each member, and their personal details."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import repeat
 from typing import NamedTuple
@@ -72,13 +72,7 @@ class People(NamedTuple):
 def register(books: Books, members: Keys | None = None) -> Register:
     """Each member's latest details. Those who are not registered yet have zeros."""
     span = books.span(members)
-    columns = {name: np.zeros(len(span), np.int64) for name in FIELDS}
-    for rows in books.chunks(schema.register, books.writing(schema.register), members=members):
-        # Rows come in the order of recording, so the last of each member's is the current one.
-        latest = last_of_each(rows, "member")
-        places = places_in(span, latest["member"])
-        for name, column in columns.items():
-            column[places] = latest[name]
+    columns = _current(books, FIELDS, members)
     born = np.full(len(span), NEVER)
     for rows in books.chunks(schema.birthdays, books.writing(schema.birthdays), members=members):
         latest = last_of_each(rows, "member")
@@ -88,22 +82,26 @@ def register(books: Books, members: Keys | None = None) -> Register:
 
 def enrolment(books: Books) -> Enrolment:
     """That part of everyone's `register`, which takes half as long to read."""
-    table = schema.register
-    columns = {field.name: np.zeros(books.member_count, np.int64) for field in fields(Enrolment)}
-    for rows in books.chunks(table, books.writing(table), ["batch_id", "member", *columns]):
-        latest = last_of_each(rows, "member")
-        for name, column in columns.items():
-            column[latest["member"] - 1] = latest[name]
-    return Enrolment(**columns)
+    return Enrolment(**_current(books, [field.name for field in fields(Enrolment)]))
 
 
 def birth_years(books: Books) -> np.ndarray:
     """That part of everyone's `register`."""
-    table, years = schema.register, np.zeros(books.member_count, np.int64)
-    for rows in books.chunks(table, books.writing(table), ["batch_id", "member", "birth_year"]):
+    return _current(books, ["birth_year"])["birth_year"]
+
+
+def _current(books: Books, names: Sequence[str], members: Keys | None = None) -> Rows:
+    """Some columns of the register as they stand, in the order of the keys."""
+    table, span = schema.register, books.span(members)
+    columns = {name: np.zeros(len(span), np.int64) for name in names}
+    wanted = ["batch_id", "member", *names]
+    for rows in books.chunks(table, books.writing(table), wanted, members=members):
+        # Rows come in the order of recording, so the last of each member's is the current one.
         latest = last_of_each(rows, "member")
-        years[latest["member"] - 1] = latest["birth_year"]
-    return years
+        places = places_in(span, latest["member"])
+        for name, column in columns.items():
+            column[places] = latest[name]
+    return columns
 
 
 def member_ids(books: Books, members: Keys | None = None) -> np.ndarray:
